@@ -1,0 +1,60 @@
+"""scikit-learn estimators for continuous glucose monitor data. A sample is a subject."""
+
+from . import exceptions, indices, model_selection, pipelines
+from ._persistence import publish as _publish
+from ._version import __version__
+from .classification import PLAIndexClassifier, wavelet_levels
+from .containers import Cohort, DaySets
+from .datasets import make_cohort
+from .decomposition import LassoSparsePCA, rank_features
+from .features import (
+    DayAggregator,
+    GVIndices,
+    MealFeatures,
+    PLAFactor,
+    WaveletSignature,
+    WindowShape,
+    mann_kendall,
+    pla_breakpoints,
+    pla_factor,
+    wavelet_signature,
+)
+from .io import read_cgm, read_meals
+from .manifold import HausdorffEmbedding, hausdorff_distances, laplacian_eigenmap
+from .pipelines import detect_meals
+from .preprocessing import DaySegmenter, LaplacianEigenmapOutlierTrimmer, meal_windows
+
+__all__ = [
+    "Cohort",
+    "DayAggregator",
+    "DaySegmenter",
+    "DaySets",
+    "GVIndices",
+    "HausdorffEmbedding",
+    "LaplacianEigenmapOutlierTrimmer",
+    "LassoSparsePCA",
+    "MealFeatures",
+    "PLAFactor",
+    "PLAIndexClassifier",
+    "WaveletSignature",
+    "WindowShape",
+    "__version__",
+    "detect_meals",
+    "exceptions",
+    "hausdorff_distances",
+    "indices",
+    "laplacian_eigenmap",
+    "make_cohort",
+    "mann_kendall",
+    "meal_windows",
+    "model_selection",
+    "pipelines",
+    "pla_breakpoints",
+    "pla_factor",
+    "rank_features",
+    "read_cgm",
+    "read_meals",
+    "wavelet_levels",
+    "wavelet_signature",
+]
+_publish(__name__)

@@ -1,0 +1,291 @@
+"""What the estimators share: input conversion, output wrapping and the version stamp."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+import pandas as pd
+from joblib import effective_n_jobs
+from sklearn import get_config
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils import Tags
+from sklearn.utils.parallel import Parallel, delayed
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from . import _ragged as ragged
+from ._checks import check_number, check_option, require, warn
+from ._persistence import Versioned
+from .containers import Cohort, DaySets
+from .containers._convert import to_container, warn_if_mmol
+from .containers._samples import id_index
+
+E = TypeVar("E", bound="Transformer")
+C = TypeVar("C", Cohort, DaySets)
+T = TypeVar("T")
+
+ANY_DAYS = ("signatures", "readings", "factors", "indices", "windows", "window features")
+_MAKERS = {
+    "readings": "DaySegmenter",
+    "factors": "PLAFactor",
+    "signatures": "WaveletSignature",
+    "indices": "GVIndices(per_day=True)",
+    "windows": "meal_windows",
+    "window features": "MealFeatures",
+}
+
+
+class Estimator(Versioned, BaseEstimator):
+    """Takes any form of input, and refuses that which belongs elsewhere in a pipeline."""
+
+    # What the step takes, the usual first: "cohort", kinds of DaySets, "array" for a plain one.
+    _takes: ClassVar[tuple[str, ...]]
+    _vectors_are_days: ClassVar[bool] = False
+    _allow_nan: ClassVar[bool] = False
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = self._allow_nan
+        tags.input_tags.three_d_array = any(kind in self._takes for kind in ANY_DAYS)
+        return tags
+
+    def _check_input(self, X: Any, *, reset: bool) -> Any:
+        """Return `X` as a container that this step takes, or as a 2-D float array."""
+        if not reset:
+            check_is_fitted(self)
+        data: Any = to_container(
+            X, vectors_are_days=self._vectors_are_days, plain="array" in self._takes
+        )
+        self._check_place(data)
+        if data is None:
+            finite = "allow-nan" if self.__sklearn_tags__().input_tags.allow_nan else True
+            data = validate_data(self, X, reset=reset, dtype=np.float64, ensure_all_finite=finite)
+        elif reset:
+            if not len(data):
+                raise ValueError(f"{type(self).__name__} was given no subjects to fit.")
+            for name in ("n_features_in_", "feature_names_in_", "day_columns_", "day_interval_"):
+                vars(self).pop(name, None)
+        if isinstance(data, DaySets):
+            self._check_days(data, reset)
+        if (
+            self._takes[0] in ("cohort", "readings", "windows")
+            and getattr(data, "kind", None) is None
+        ):
+            warn_if_mmol(getattr(data, "glucose", getattr(data, "values", data)))
+        return data
+
+    def _check_place(self, data: Cohort | DaySets | None) -> None:
+        kinds = [kind for kind in self._takes if kind in ANY_DAYS]
+        if isinstance(data, DaySets):
+            if data.kind in kinds or (kinds and data.kind is None):
+                return
+            received = f"DaySets of {data.kind or 'values'}"
+        elif ("array" if data is None else "cohort") in self._takes:
+            return
+        else:
+            received = "a plain array" if data is None else "a Cohort of raw readings"
+
+        if self._takes == ("array",):
+            maker = "GVIndices" if isinstance(data, Cohort) else "DayAggregator"
+            needs, remedy = "a table with a row a subject", f"Put {maker} before it."
+        elif not kinds:
+            needs, remedy = "a Cohort", "Make it the first step."
+        else:
+            general = len(kinds) == len(ANY_DAYS)
+            needs = "DaySets" if general else f"DaySets of {kinds[0]}"
+            maker = "a feature of days, such as WaveletSignature," if general else _MAKERS[kinds[0]]
+            if not isinstance(data, DaySets) and kinds[0] != "windows" and maker != "DaySegmenter":
+                maker = f"DaySegmenter and {maker}"
+            remedy = f"Put {maker} directly before it."
+        raise ValueError(f"{type(self).__name__} received {received}, but needs {needs}. {remedy}")
+
+    def _check_days(self, days: DaySets, reset: bool) -> None:
+        name = type(self).__name__
+        if days.kind is None and (
+            np.isinf(days.values).any() if self._allow_nan else not np.isfinite(days.values).all()
+        ):
+            raise ValueError(
+                f"{name} received days that hold NaN or infinity. Leave out padding: subjects may "
+                "have different numbers of days. DaySegmenter fills missing readings."
+            )
+        if reset:
+            self.day_columns_ = list(days.columns)
+            self.day_interval_ = days.interval
+            self.n_features_in_ = len(days.columns)
+            return
+        width = getattr(self, "n_features_in_", len(days.columns))
+        columns = getattr(self, "day_columns_", ["x0"])
+        renamed = days.kind is not None and columns[0] != "x0" and list(days.columns) != columns
+        if (len(days.columns) != width and len(days.values)) or renamed:
+            raise ValueError(
+                f"{name} was fitted on days of {width} columns, from {columns[0]!r}, but received "
+                f"{len(days.columns)}, from {days.columns[0]!r}. Use the same steps before it."
+            )
+        interval = getattr(self, "day_interval_", None)
+        if interval and days.interval and interval != days.interval:
+            warn(
+                f"{name} was fitted on {interval}-minute days and received {days.interval}-minute "
+                "ones, which are not comparable. Use the fitted DaySegmenter, or fix its interval."
+            )
+
+    def _names_in(self, input_features: Any = None) -> list[str]:
+        """Return the names of the input's columns."""
+        check_is_fitted(self)
+        if hasattr(self, "day_columns_") or not hasattr(self, "n_features_in_"):
+            # ColumnTransformer passes the name of the column that held the containers.
+            return list(getattr(self, "day_columns_", []))
+        known = getattr(self, "feature_names_in_", None)
+        if input_features is None:
+            return [f"x{i}" for i in range(self.n_features_in_)] if known is None else list(known)
+        if known is not None and not np.array_equal(known, input_features):
+            raise ValueError("input_features is not equal to feature_names_in_.")
+        if len(input_features) != self.n_features_in_:
+            raise ValueError(
+                "input_features should have length equal to number of features "
+                f"({self.n_features_in_}), got {len(input_features)}."
+            )
+        return list(input_features)
+
+
+class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):
+    """A step that defines ``_check_params``, ``_fit``, ``_transform`` and ``_names_out``."""
+
+    _check_params: Callable[..., Any]
+    _transform: Callable[..., Any]
+    _names_out: Callable[..., Sequence[str]]
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        # scikit-learn's own wrapper crashes on a container and loses the subjects' ids.
+        super().__init_subclass__(**kwargs | {"auto_wrap_output_keys": None})
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return getattr(self, "_fitted", False)
+
+    def _fit(self, data: Any) -> None:
+        """Learn from the training subjects. Most steps have nothing to learn."""
+
+    def _fit_checked(self, X: Any) -> Any:
+        self._fitted = False
+        self._check_params()
+        data = self._check_input(X, reset=True)
+        self._fit(data)
+        self._fitted = True
+        return data
+
+    def _transform_training(self, data: Any) -> Any:
+        return self._transform(data)
+
+    def fit(self: E, X: Any, y: Any = None) -> E:
+        """Check the parameters, and learn whatever this step learns from the training subjects.
+
+        Parameters
+        ----------
+        X : Cohort, DaySets or array-like
+            The subjects, in a form that the class describes.
+        y : ignored
+            Present for pipelines.
+
+        Returns
+        -------
+        self
+            The fitted step.
+        """
+        self._fit_checked(X)
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """Transform each subject, whoever else is in the call.
+
+        Parameters
+        ----------
+        X : Cohort, DaySets or array-like
+            The subjects, in a form that the class describes.
+
+        Returns
+        -------
+        DaySets, ndarray or DataFrame
+            One sample for each sample of `X`.
+        """
+        return self._transform_and_wrap(self._transform, self._check_input(X, reset=False), X)
+
+    def fit_transform(self, X: Any, y: Any = None) -> Any:
+        """Fit, then transform the same subjects.
+
+        Parameters
+        ----------
+        X : Cohort, DaySets or array-like
+            The subjects, in a form that the class describes.
+        y : ignored
+            Present for pipelines.
+
+        Returns
+        -------
+        DaySets, ndarray or DataFrame
+            One sample for each sample of `X`.
+        """
+        return self._transform_and_wrap(self._transform_training, self._fit_checked(X), X)
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """Return the names of the output's columns.
+
+        Parameters
+        ----------
+        input_features : array-like of str, optional
+            The names of the input's columns, where it was a plain array.
+
+        Returns
+        -------
+        ndarray of str
+            The names.
+        """
+        return np.array(self._names_out(self._names_in(input_features)), dtype=object)
+
+    def set_output(self: E, *, transform: str | None = None) -> E:
+        """Choose the type of tables. Containers stay containers.
+
+        Parameters
+        ----------
+        transform : {"default", "pandas", "polars"}, optional
+            With ``"pandas"``, tables are indexed by subject id. None changes nothing.
+
+        Returns
+        -------
+        self
+            This step.
+        """
+        check_option("transform", transform, ("default", "pandas", "polars", None))
+        if transform is not None:
+            # Under this name, clone() carries the setting over.
+            self._sklearn_output_config = {"transform": transform}
+        return self
+
+    def _transform_and_wrap(self, transform: Callable[[Any], Any], data: Any, X: Any) -> Any:
+        result = transform(data)
+        config = getattr(self, "_sklearn_output_config", {})
+        wanted = config.get("transform", get_config()["transform_output"])
+        if wanted == "default" or not isinstance(result, np.ndarray):
+            return result
+        names = self.get_feature_names_out()
+        if wanted == "polars":
+            polars = require("polars", "dev", "Output for polars")
+            return polars.DataFrame(result, schema=list(names), orient="row")
+        if isinstance(data, np.ndarray):
+            index = X.index if isinstance(X, pd.DataFrame) else None
+        else:
+            index = id_index(data.ids)
+        return pd.DataFrame(result, index, names, copy=False)
+
+
+def check_n_jobs(n_jobs: Any) -> None:
+    """Require what joblib takes."""
+    check_number("n_jobs", n_jobs, whole=True, also=[None])
+    if n_jobs == 0:
+        raise ValueError("n_jobs must not be 0; use None or 1 for one job, and -1 for all cores.")
+
+
+def map_blocks(function: Callable[[C], T], data: C, size: int, n_jobs: int | None = 1) -> list[T]:
+    """Apply a function to blocks of subjects that have about `size` rows, and so fit the cache."""
+    parts = (data[block] for block in ragged.blocks(data.offsets, size))
+    if data.offsets[-1] <= size or effective_n_jobs(n_jobs) == 1:
+        return [function(part) for part in parts]
+    # NumPy releases the lock, and a block costs less to compute than to send to a process.
+    return list(Parallel(n_jobs, prefer="threads")(delayed(function)(part) for part in parts))

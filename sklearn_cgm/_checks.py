@@ -1,0 +1,118 @@
+"""Checks of arguments, and the wording that errors and warnings share."""
+
+import importlib
+import math
+import re
+import sys
+import warnings
+from collections.abc import Collection, Iterable
+from datetime import time, timedelta
+from numbers import Integral, Real
+from types import FrameType, ModuleType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .exceptions import CGMWarning
+
+
+def check_number(
+    name: str,
+    value: Any,
+    low: float = -math.inf,
+    high: float = math.inf,
+    *,
+    whole: bool = False,
+    above: bool = False,
+    below: bool = False,
+    also: Collection[Any] = (),
+) -> None:
+    """Require a finite number in a range, or one of `also`. `above` and `below` open its ends."""
+    if isinstance(value, str | None) and value in also:
+        return
+    if isinstance(value, Integral if whole else Real) and not isinstance(value, bool):
+        x = float(value)
+        if (
+            math.isfinite(x)
+            and (x > low if above else x >= low)
+            and (x < high if below else x <= high)
+        ):
+            return
+    limits = [f"{'above' if above else 'at least'} {low:g}"] if low > -math.inf else []
+    limits += [f"{'below' if below else 'at most'} {high:g}"] if high < math.inf else []
+    wanted = ", ".join([f"a {'whole ' * whole}number", *limits])
+    others = "".join(f", or {other!r}" for other in also)
+    raise ValueError(f"{name} must be {wanted}{others}; got {value!r}.")
+
+
+def check_option(name: str, value: Any, options: Collection[Any]) -> None:
+    """Require one of a few strings, booleans or None."""
+    if not isinstance(value, str | bool | np.bool_ | None) or value not in options:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}.")
+
+
+def check_rows(name: str, rows: Any, *, allow_nan: bool = False) -> np.ndarray:
+    """Return one series, or a row a series, as a 2-D float array."""
+    array = np.atleast_2d(np.asarray(rows, dtype=float))
+    if array.ndim != 2 or array.shape[1] == 0:
+        raise ValueError(f"{name} must be one series or a row a series; got shape {array.shape}.")
+    if np.isinf(array).any() if allow_nan else not np.isfinite(array).all():
+        raise ValueError(f"{name} holds NaN or infinity. Fill or remove those values first.")
+    return array
+
+
+def clock_seconds(name: str, value: Any) -> int:
+    """Return the seconds since midnight of a clock time such as ``"06:30"``."""
+    text = value.strftime("%H:%M") if isinstance(value, time) else value
+    match = re.fullmatch(r"(\d\d?):([0-5]\d)(:00)?", text) if isinstance(text, str) else None
+    if match is None or (minutes := int(match[1]) * 60 + int(match[2])) > 1440:
+        raise ValueError(f"{name} must be a clock time such as '06:00'; got {value!r}.")
+    return minutes * 60
+
+
+def duration_seconds(name: str, value: Any, *, allow_zero: bool = False) -> int:
+    """Return the seconds in a duration such as ``"90D"``. A bare number has no unit: refused."""
+    seconds = math.nan
+    if isinstance(value, timedelta | np.timedelta64):
+        seconds = pd.Timedelta(value).total_seconds()
+    elif isinstance(value, str) and (
+        match := re.fullmatch(
+            r"(\d+(?:\.\d+)?) ?(w|weeks?|d|days?|h|hours?|min|minutes?|s)", value.strip().lower()
+        )
+    ):
+        unit = {"w": 604800, "d": 86400, "h": 3600, "m": 60, "s": 1}[match[2][0]]
+        seconds = float(match[1]) * unit
+    if not (0 if allow_zero else 1) <= seconds < 2**33:
+        raise ValueError(
+            f"{name} must be a positive duration with a unit, such as '90D', '2h' or '30min'; "
+            f"got {value!r}."
+        )
+    return round(seconds)
+
+
+def require(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"{purpose} needs {module.partition('.')[0]}, from the extra sklearn-cgm[{extra}]. "
+            f'In the project\'s folder, run: pip install ".[{extra}]"'
+        ) from error
+
+
+def some(names: Iterable[Any], limit: int = 5) -> str:
+    """List the first few names, and count the rest."""
+    names = list(names)
+    more = f" and {len(names) - limit} more" if len(names) > limit else ""
+    return ", ".join(f"'{name}'" for name in names[:limit]) + more
+
+
+def warn(message: str, category: type[Warning] = CGMWarning) -> None:
+    """Warn at the caller's own line, however deep in a pipeline the cause lies."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").startswith(("sklearn", "joblib")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

@@ -1,0 +1,1 @@
+"""From cells to readings: the layer beneath every reader and ``Cohort.from_frame``."""

@@ -1,0 +1,9 @@
+"""The classes of the PLA index, and the levels of the wavelet statistics."""
+
+from .._persistence import publish
+from ._cutoffs import best_cutoffs
+from ._levels import wavelet_levels
+from ._pla_index import PLAIndexClassifier
+
+__all__ = ["PLAIndexClassifier", "best_cutoffs", "wavelet_levels"]
+publish(__name__)

@@ -1,0 +1,7 @@
+"""The ``sklearn-cgm`` command."""
+
+from .._persistence import publish
+from ._main import main
+
+__all__ = ["main"]
+publish(__name__)

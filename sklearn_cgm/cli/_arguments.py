@@ -1,0 +1,159 @@
+"""The command's flags, and the analysis that they describe."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from .._version import __version__
+from ..pipelines import CohortAnalysis
+from ..pipelines._analysis import STEPS
+
+SUBJECT_PAGES_UP_TO = 200
+
+
+def _number_or_word(text: str) -> Any:
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return text
+
+
+def _names(text: str) -> Any:
+    names = [name.strip() for name in text.split(",")]
+    return names[0] if len(names) == 1 else tuple(names)
+
+
+def _numbers(text: str) -> Any:
+    return text if text.isalpha() else tuple(map(_number_or_word, text.split(",")))
+
+
+def _hours(text: str) -> Any:
+    return tuple(re.split("[-,]", text))
+
+
+# Each flag sets the parameter of its own name: (step, type, metavar, help).
+ANALYSIS_FLAGS = {
+    "interval": ("segmenter", _number_or_word, "MIN", "minutes between a day's slots"),
+    "max_missing": ("segmenter", int, "N", "longest run of empty slots in a complete day"),
+    "fill": ("segmenter", str, "HOW", "fill empty slots with previous or linear"),
+    "day_start": ("segmenter", str, "HH:MM", "when a day starts"),
+    "tolerance": ("pla", float, "MG_DL", "tolerance of the PLA"),
+    "method": ("pla", str, "NAME", "sliding_window or optimal"),
+    "thresholds": ("classifier", _numbers, "A,B", "cut-offs of the PLA classes"),
+    "wavelet": ("signature", str, "NAME", "wavelet of the signature"),
+    "mode": ("signature", str, "NAME", "how the wavelet extends a day's edges"),
+    "trim_fraction": ("trimmer", float, "SHARE", "share of each subject's days to trim"),
+    "n_neighbors": ("embedding", int, "N", "neighbours on the map"),
+    "max_days": ("embedding", int, "N", "most days a subject on the map"),
+    "n_landmarks": ("embedding", int, "N", "fit the map on this many subjects, and place the rest"),
+    "indices": ("indices", _names, "NAMES", "fabris, consensus, all, or names with commas"),
+    "low": ("indices", float, "MG_DL", "low limit of the target range"),
+    "high": ("indices", float, "MG_DL", "high limit of the target range"),
+    "hours": ("indices", _hours, "FROM-TO", "hours for indices and episodes, as 00:00-06:00"),
+    "day_closed": ("indices", str, "SIDE", "left, or right to match iglu"),
+    "output_units": ("indices", str, "UNIT", "mg/dL or mmol/L, for indices, episodes and report"),
+    "n_components": ("sparse_pca", _number_or_word, "X", "share of variance, or a count"),
+    "n_nonzero": ("sparse_pca", _number_or_word, "N", "indices in each sparse component"),
+    "min_variance": ("sparse_pca", float, "SHARE", "variance for the chosen indices to keep"),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message}. See sklearn-cgm --help.")
+
+
+def flag(name: str) -> str:
+    """Return the flag of a parameter."""
+    return "--" + name.replace("_", "-")
+
+
+def make_parser() -> argparse.ArgumentParser:
+    """Return the parser. Abbreviations are off, since a later flag could make one ambiguous."""
+    parser = _Parser(
+        prog="sklearn-cgm",
+        description="Analyse CGM records: PLA classes, wavelet map and glucose indices. "
+        "A research tool, not a medical device.",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("inputs", nargs="*", metavar="INPUT", help="files, folders or zips; none: simulated data")
+    add("--out", type=Path, default=Path("results"), metavar="DIR", help="default: results")
+    add("--check", action="store_true", help="describe the input, and analyse nothing")
+    add("--model", type=Path, metavar="FILE", help="apply a model.joblib that you trust; no refit")
+    add("--period", metavar="LENGTH", help="also write periods.csv, for periods such as 90D")
+    add("--meals", metavar="LOG", help="also write meals.csv, from a log of ids and times")
+    add("--no-report", action="store_true", help="skip report.pdf")
+    add("--subject-pages", action="store_true", help=f"even past {SUBJECT_PAGES_UP_TO} subjects")
+    add("--version", action="version", version=f"sklearn-cgm {__version__}")
+
+    add = parser.add_argument_group("reading").add_argument
+    add("--id-col", metavar="NAME", help="column of ids; '' if each table holds one person")
+    add("--time-col", type=_names, metavar="NAME", help="column of times, or DATE,TIME")
+    add("--glucose-col", metavar="NAME", help="column of glucose")
+    add("--units", metavar="UNIT", help="mg/dL or mmol/L, for files that do not tell")
+    add("--tz", metavar="ZONE", help="the wearer's zone, as Europe/Berlin or +02:00")
+    add("--dayfirst", action="store_const", const=True, help="01/02 is 1 February")
+    add("--monthfirst", action="store_const", const=False, dest="dayfirst", help="it is 2 January")
+    add("--id-from", choices=["file", "folder", "column"], default="file", help="what to merge by")
+    add("--skip-bad", action="store_true", help="go on past glucose files that cannot be read")
+
+    add = parser.add_argument_group("analysis").add_argument
+    for name, (step, kind, metavar, meaning) in ANALYSIS_FLAGS.items():
+        default = getattr(STEPS[step](), name)
+        shown = "" if default is None else f" (default: {default})"
+        add(flag(name), type=kind, metavar=metavar, help=meaning + shown)
+    return parser
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    """Return the arguments."""
+    words = list(argv)
+    if "--tz" in words[:-1]:  # argparse would take an offset such as -05:00 for a flag
+        at = words.index("--tz")
+        words[at : at + 2] = ["=".join(words[at : at + 2])]
+    return make_parser().parse_intermixed_args(words)
+
+
+def chosen_parameters(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the parameters of the analysis that flags set."""
+    return {name: getattr(args, name) for name in ANALYSIS_FLAGS if getattr(args, name) is not None}
+
+
+def make_analysis(args: argparse.Namespace) -> CohortAnalysis:
+    """Return the unfitted analysis, with its parameters checked."""
+    model = CohortAnalysis(**{name: kind() for name, kind in STEPS.items()})
+    chosen = chosen_parameters(args)
+    model.set_params(**{f"{ANALYSIS_FLAGS[name][0]}__{name}": chosen[name] for name in chosen})
+    model._new_steps()
+    return model
+
+
+_IN_FLAGS = {
+    "dayfirst=True": "--dayfirst",
+    "dayfirst=False": "--monthfirst",
+    "id_col=False": "--id-col ''",
+    "ids='column'": "--id-from column",
+    "time_col=('Date', 'Time')": "--time-col Date,Time",
+    "DaySegmenter's ": "",
+    "summary()": "--check",
+    "Pass thresholds of your own, or fit with y.": "Pass --thresholds of your own.",
+}
+_PARAMETERS = "|".join([*ANALYSIS_FLAGS, "id_col", "time_col", "glucose_col", "units", "tz"])
+
+
+def in_flags(message: str) -> str:
+    """Reword a message of the library, which names arguments, to name flags."""
+    for argument, words in _IN_FLAGS.items():
+        message = message.replace(argument, words)
+    message = re.sub(rf"^({_PARAMETERS})(?= must)", lambda found: flag(found[1]), message)
+    message = re.sub(
+        rf"(?<=\s)({_PARAMETERS})=(?=([\w'])?)", lambda m: flag(m[1]) + " " * bool(m[2]), message
+    )
+    return re.sub(
+        rf"(?<=\s)(?=\w+_)({_PARAMETERS})\b(?![\w/\\'])", lambda found: flag(found[1]), message
+    )

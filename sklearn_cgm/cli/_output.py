@@ -1,0 +1,141 @@
+"""The output folder: all of a run's files arrive, or none; and only our own are ever replaced."""
+
+import hashlib
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import pandas as pd
+
+from .._atomic import Writer, write_whole
+from .._checks import some
+
+RECORD = "run.json"
+OURS = (
+    "subjects.csv",
+    "days.csv",
+    "selected_indices.csv",
+    "episodes.csv",
+    "periods.csv",
+    "meals.csv",
+    "model.joblib",
+    "report.pdf",
+)
+_STAGING = ".sklearn-cgm-"
+
+
+def checksum(path: Path) -> str:
+    """Return a file's SHA-256."""
+    digest = hashlib.sha256()
+    with path.open("rb") as stream:
+        while block := stream.read(1 << 20):
+            digest.update(block)
+    return digest.hexdigest()
+
+
+def _as_text(cell: Any) -> Any:
+    """Keep a spreadsheet from running a cell as a formula."""
+    is_formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if is_formula else cell
+
+
+def csv_writer(table: pd.DataFrame) -> Writer:
+    """Return what writes a table as CSV, with the byte-order mark that Excel needs for accents."""
+    texts = [name for name, dtype in table.dtypes.items() if dtype.kind == "O"]
+    safe = table.assign(**{str(name): table[name].map(_as_text) for name in texts})
+
+    def write(stream: BinaryIO) -> None:
+        text = safe.to_csv(index=False, lineterminator="\r\n")
+        stream.write(text.encode("utf-8-sig", "backslashreplace"))
+
+    return write
+
+
+def last_outputs(folder: Path) -> dict[str, str]:
+    """Return the files that the last run here wrote, with their checksums."""
+    try:
+        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
+        outputs = record["outputs"] if "sklearn_cgm" in record["versions"] else None
+        return {name: outputs[name] for name in OURS if name in outputs} | {RECORD: ""}
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}
+
+
+def check_folder(folder: Path, names: Iterable[str]) -> None:
+    """Refuse a folder in which a run would replace what no run of ours wrote."""
+    if folder.exists() and not folder.is_dir():
+        raise ValueError(f"'{folder}' is a file. Name a folder with --out.")
+    ours = last_outputs(folder)
+    there = [name for name in (*names, RECORD) if os.path.lexists(folder / name)]
+    if others := [name for name in there if name not in ours or (folder / name).is_dir()]:
+        raise ValueError(
+            f"'{folder}' already holds {some(others)}, which its {RECORD} does not list as ours. "
+            "Move them, or name another folder with --out."
+        )
+
+
+def _swap(folder: Path, staging: Path, names: list[str], stale: list[str]) -> None:
+    """Move the new files in and the stale ones out; undo it all if anything intervenes."""
+    old = staging / "old"
+    old.mkdir()
+    for name in (*names, *stale):
+        if (folder / name).exists():
+            try:
+                os.link(folder / name, old / name)
+            except OSError:  # not every file system has links
+                shutil.copy2(folder / name, old / name)
+    touched = []
+    try:
+        for name in (*stale, *names):
+            touched.append(name)
+            if name in stale:
+                (folder / name).unlink()
+            else:
+                (staging / name).replace(folder / name)
+    except BaseException:
+        for name in touched:
+            # A file that could not be replaced, as one open in Excel, needs no restoring.
+            with suppress(OSError):
+                if (old / name).exists():
+                    (old / name).replace(folder / name)
+                else:
+                    (folder / name).unlink()
+        raise
+
+
+def write_run(folder: Path, writers: dict[str, Writer], record: dict[str, Any]) -> None:
+    """Replace the last run's files with this one's."""
+    check_folder(folder, writers)
+    stale = [
+        name
+        for name, digest in last_outputs(folder).items()
+        # One that has been changed since is the user's now.
+        if name not in writers and (folder / name).is_file() and checksum(folder / name) == digest
+    ]
+    is_new = not folder.exists()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as temporary:
+            staging = Path(temporary)
+            for name, write in writers.items():
+                write_whole(staging / name, write)
+            outputs = {name: checksum(staging / name) for name in writers}
+            text = json.dumps(record | {"outputs": outputs}, indent=2, default=str) + "\n"
+            write_whole(staging / RECORD, lambda stream: stream.write(text.encode()))
+            _swap(folder, staging, [*writers, RECORD], stale)
+    except OSError as error:
+        raise OSError(
+            f"Cannot write to '{folder}': {error.strerror or error}. Earlier results are as they "
+            "were. Free some space, close the files, or name another folder with --out."
+        ) from None
+    finally:
+        if is_new:
+            with suppress(OSError):
+                folder.rmdir()  # succeeds only if nothing was written
+    for leftover in folder.glob(f"{_STAGING}*"):  # of a run that was killed
+        shutil.rmtree(leftover, ignore_errors=True)

@@ -1,0 +1,196 @@
+"""One run of the command: read, analyse, write."""
+
+import argparse
+import io
+import platform
+import warnings
+from collections.abc import Callable
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import joblib
+import numpy as np
+import pandas as pd
+
+from .. import plotting
+from .._atomic import Writer
+from .._checks import duration_seconds, require
+from .._parsing.readings import Options
+from .._progress import progress_bar
+from .._version import __version__
+from ..containers import Cohort
+from ..datasets import make_cohort
+from ..exceptions import CGMWarning
+from ..features import MealFeatures
+from ..indices import episodes
+from ..io import read_meals
+from ..io._files import File, find_files
+from ..io._read import nothing_found, read_files
+from ..pipelines import CohortAnalysis
+from ..preprocessing._windows import locate_meals, warn_of_lost_meals, window_grid, windows_at
+from ._arguments import SUBJECT_PAGES_UP_TO, chosen_parameters, flag, make_analysis
+from ._output import OURS, check_folder, checksum, csv_writer, last_outputs, write_run
+from ._summary import count, describe_input, describe_results
+
+_LIBRARIES = ("scikit-learn", "numpy", "scipy", "pandas", "PyWavelets", "joblib")
+
+
+def _input_files(args: argparse.Namespace) -> list[File]:
+    """List the input, without the last run's files, should the output lie inside it."""
+    ours = {(args.out / name).resolve() for name in last_outputs(args.out)}
+    return [
+        file for file in find_files(args.inputs) if file.named or file.path.resolve() not in ours
+    ]
+
+
+def _read(args: argparse.Namespace, files: list[File]) -> tuple[Cohort, list[str]]:
+    id_col = False if args.id_col == "" else args.id_col
+    options = Options(id_col, args.time_col, args.glucose_col, args.units, args.tz, args.dayfirst)
+    if not args.inputs:
+        return make_cohort(), ["No input was given, so this is a simulated cohort."]
+    ids, errors = (
+        None if args.id_from == "file" else args.id_from,
+        "skip" if args.skip_bad else "raise",
+    )
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Files that gave no data", CGMWarning)  # listed below
+        cohort = read_files(progress_bar(files, "Reading"), options, ids, errors)
+    if not len(cohort):
+        raise nothing_found("readings", cohort.skipped)
+    return cohort, []
+
+
+def _load(args: argparse.Namespace) -> tuple[CohortAnalysis, bytes]:
+    if fixed := chosen_parameters(args):
+        flags = ", ".join(map(flag, fixed))
+        raise ValueError(f"--model refits nothing, so {flags} cannot apply. Leave one side out.")
+    if not args.model.is_file():
+        raise ValueError(f"There is no file '{args.model}' for --model. Check the path.")
+    data = args.model.read_bytes()
+    try:
+        model = joblib.load(io.BytesIO(data))
+    except Exception as error:
+        if "Upgrade sklearn_cgm" in str(error):
+            raise ValueError(str(error)) from None
+        model = None
+    if not isinstance(model, CohortAnalysis) or not hasattr(model, "steps_"):
+        raise ValueError(f"'{args.model}' is not a saved analysis. Pass a run's model.joblib.")
+    return model, data
+
+
+def _period_table(model: CohortAnalysis, cohort: Cohort, length: str) -> pd.DataFrame:
+    periods, subjects = cohort.periods(length)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", CGMWarning)  # they were given for the whole records
+        table = model.transform(periods).reset_index(drop=True)
+    table.insert(0, "period_start", pd.Series(periods.notes["period"]).replace("NaT", ""))
+    table.insert(0, "id", subjects)
+    return table
+
+
+def _meal_table(args: argparse.Namespace, cohort: Cohort, indices: Any) -> pd.DataFrame:
+    log = read_meals(args.meals, cohort, tz=args.tz, dayfirst=args.dayfirst)
+    windows, kept, status = windows_at(
+        cohort, *locate_meals(cohort, log), window_grid("30min", "2h")
+    )
+    warn_of_lost_meals(status, cohort)
+    features = MealFeatures(indices.low, indices.high).fit_transform(windows)
+    return log.assign(status=status).join(pd.DataFrame(features.values, kept, features.columns))
+
+
+def _tables(args: argparse.Namespace, model: CohortAnalysis, found: Any) -> dict[str, pd.DataFrame]:
+    cohort, indices = found.cohort, model.steps_["indices"]
+    settings = {name: getattr(indices, name) for name in ("hours", "day_closed", "output_units")}
+    tables = {
+        "subjects.csv": found.subjects.reset_index(),
+        "days.csv": found.day_table.reset_index(),
+        "selected_indices.csv": model.selected_indices(),
+        "episodes.csv": episodes(cohort, **settings),
+    }
+    if args.period:
+        tables["periods.csv"] = _period_table(model, cohort, args.period)
+    if args.meals:
+        tables["meals.csv"] = _meal_table(args, cohort, indices)
+    return tables
+
+
+def _why_no_report(args: argparse.Namespace) -> list[str] | None:
+    """Return None if there will be a report, or else what to say about it."""
+    if args.no_report:
+        return []
+    try:
+        require("matplotlib", "plot", "report.pdf")
+    except ImportError as error:
+        return [str(error)]
+    return None
+
+
+def _record(
+    args: argparse.Namespace, model: Any, files: list[File], cohort: Cohort
+) -> dict[str, Any]:
+    paths = [file.path for file in (*files, *find_files(args.meals or []))]
+    paths += [args.model] if args.model else []
+    versions = {"sklearn_cgm": __version__, "python": platform.python_version()}
+    return {
+        "versions": versions | {name: version(name) for name in _LIBRARIES},
+        "arguments": {name: value for name, value in vars(args).items() if name != "out"},
+        "parameters": {name: step.get_params() for name, step in model.steps_.items()},
+        "simulated": not args.inputs,
+        "inputs": [
+            {"path": str(path), "sha256": checksum(path)}
+            for path in paths
+            if str(path) not in cohort.skipped and path.is_file()
+        ],
+        "skipped": cohort.skipped,
+    }
+
+
+def run(args: argparse.Namespace, notes: Callable[[], list[str]]) -> list[str]:
+    """Do what the arguments ask, and return the summary. `notes` gives the warnings so far."""
+    files = _input_files(args)
+    if args.check:
+        cohort, lines = _read(args, files)
+        table = cohort.summary().to_string(float_format="{:.1f}".format, index_names=False)
+        return [*lines, *table.split("\n"), *describe_input(cohort, in_full=True), *notes()]
+
+    model, saved = _load(args) if args.model else (make_analysis(args), b"")
+    if args.period:
+        duration_seconds("--period", args.period)
+    no_report = _why_no_report(args)
+    optional = {
+        "periods.csv": args.period,
+        "meals.csv": args.meals,
+        "report.pdf": no_report is None,
+    }
+    check_folder(args.out, [name for name in OURS if optional.get(name, True)])
+    if args.meals and Path(args.meals).resolve() == (args.out / "meals.csv").resolve():
+        raise ValueError("meals.csv would replace the meal log. Name another folder with --out.")
+
+    cohort, lines = _read(args, files)
+    found = model.analyse(cohort) if args.model else model.fit_analyse(cohort)
+    tables = _tables(args, model, found)
+    lines += (
+        [f"Applied the saved analysis '{args.model.name}'; nothing was refitted."] if saved else []
+    )
+    lines += [*describe_input(cohort), *describe_results(model, found)]
+    if args.meals:
+        kept = int(np.sum(tables["meals.csv"]["status"] == "kept"))
+        lines.append(f"{kept:,} of {count(len(tables['meals.csv']), 'meal')} have a window.")
+    lines += notes()
+
+    writers: dict[str, Writer] = {name: csv_writer(table) for name, table in tables.items()}
+    writers["model.joblib"] = (
+        (lambda out: out.write(saved)) if saved else partial(joblib.dump, model)
+    )
+    if no_report is None:
+        pages = args.subject_pages or len(cohort) <= SUBJECT_PAGES_UP_TO
+        lines += (
+            [] if pages else ["The report has no page for each subject; --subject-pages adds them."]
+        )
+        writers["report.pdf"] = lambda out: plotting.write_report(
+            out, model, found, lines, subject_pages=pages, progress=True
+        )
+    write_run(args.out, writers, _record(args, model, files, cohort))
+    return [*lines, *(no_report or []), f"Wrote {', '.join(writers)} and run.json to '{args.out}'."]

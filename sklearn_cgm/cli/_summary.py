@@ -1,0 +1,79 @@
+"""What the command tells its user."""
+
+from pathlib import Path
+from typing import Any
+
+from .._checks import some
+from ..containers import Cohort
+from ..io._files import LITTER
+from ..pipelines import CohortAnalysis
+from ._arguments import in_flags
+
+_LEFT_OUT = {
+    "repeated": "merged with another at the same time",
+    "empty": "empty",
+    "sensor_codes": "outside 20-900 mg/dL",
+    "unreadable": "unreadable",
+    "other_rows": "not sensor readings",
+}
+
+
+def count(n: int, noun: str) -> str:
+    """Return a number with its noun."""
+    return f"{n:,} {noun}{'s' * (n != 1)}"
+
+
+def describe_input(cohort: Cohort, *, in_full: bool = False) -> list[str]:
+    """Say what was read, and what was left out of it."""
+    table = cohort.summary()
+    lines = [f"Read {count(len(cohort), 'subject')}, {count(len(cohort.glucose), 'reading')}."]
+    if losses := [f"{n:,} {how}" for name, how in _LEFT_OUT.items() if (n := table[name].sum())]:
+        lines.append(f"Rows left out: {'; '.join(losses)}.")
+    if (low := table["low"].sum()) + (high := table["high"].sum()):
+        lines.append(f"{low:,} Low and {high:,} High cells were read as 40 and 400 mg/dL.")
+    if changed := table["repeated_hour"].sum() + table["skipped_hour"].sum():
+        lines.append(f"{count(changed, 'reading')} fall in an hour that a clock change touched.")
+    others = [path for path, reason in cohort.skipped.items() if in_full or reason != LITTER]
+    for path in others if in_full else others[:10]:
+        reason = in_flags(cohort.skipped[path])
+        lines.append(f"Skipped '{path if in_full else Path(path).name}': {reason}")
+    if not in_full and (rest := len(cohort.skipped) - len(others[:10])):
+        lines.append(f"Skipped {count(rest, 'more file')}, which --check and run.json list.")
+    return lines
+
+
+def describe_results(model: CohortAnalysis, found: Any) -> list[str]:
+    """Say what the analysis found, and what it could not."""
+    subjects, steps = found.subjects, model.steps_
+    days = subjects["days"][subjects["days"] > 0]
+    lines = [
+        f"{count(days.sum(), 'complete day')} at {found.days.interval} minutes; "
+        f"{found.trimmed.sum():,} trimmed for the map."
+    ]
+    if short := subjects["short_record"].sum():
+        lines.append(f"Records short of 14 days at 70% wear: {short:,}.")
+    if len(days):
+        sizes, classifier = subjects["pla_class"].value_counts(), steps["classifier"]
+        classes = ", ".join(f"{sizes.get(c, 0)} {c}" for c in classifier.ordered_classes_)
+        origin = "the paper's, for its own sensor" if classifier._uses_paper else "as given"
+        cuts = " and ".join(f"{cut:g}" for cut in classifier.thresholds_)
+        lines.append(f"PLA classes: {classes}. Cut-offs: {cuts} ({origin}).")
+    if model.levels_ is not None:
+        lines.append("A high wavelet level means smooth days, so it goes with a low PLA class.")
+    if len(days) and "embedding" in steps:
+        used = found.kept.n_days[found.kept.n_days > 0].clip(max=steps["embedding"].max_days)
+        if used.max() >= max(1.5 * used.min(), used.min() + 5) or used.max() > 2 * used.min():
+            lines.append(
+                f"The map has {used.min()} to {used.max()} days a subject, so it also measures "
+                "wear time. --max-days evens that out."
+            )
+    if "sparse_pca" in steps:
+        pca = steps["sparse_pca"]
+        kept = pca.explained_variance_ratio_.sum()
+        lines.append(f"Indices chosen, which keep {kept:.0%} of the training variance:")
+        lines += [f"  {n}: {', '.join(names)}" for n, names in enumerate(pca.selected_features_, 1)]
+        if gaps := found.indices.columns[found.indices.isna().any()].tolist():
+            lines.append(
+                f"Some records give no {some(gaps, 3)}; a fit takes the cohort's mean there."
+            )
+    return lines + model.unmet_

@@ -1,0 +1,359 @@
+"""Subjects' time-stamped readings."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from .. import _ragged as ragged
+from .._checks import duration_seconds, some
+from .._parsing.columns import find_columns
+from .._parsing.frames import frame_table
+from .._parsing.readings import Columns, Options, Readings, to_readings, warn_of_losses
+from .._parsing.zones import parse_zone
+from .._ragged import DAY
+from ._assemble import assemble
+from ._samples import Samples, as_datetimes, id_index, object_array
+from ._spacing import clock_changes, runs_forward, seconds_worn, sensor_intervals
+
+
+def _trace_readings(trace: Any) -> Readings:
+    if isinstance(trace, pd.Series) and isinstance(trace.index, pd.DatetimeIndex):
+        columns = Columns("series", pd.Series(trace.index), trace.reset_index(drop=True))
+        return to_readings(columns, Options())
+    values = np.asarray(trace, dtype=float)
+    if values.ndim == 0 and np.isnan(values):
+        values = np.empty(0)
+    if values.ndim != 1 or np.isinf(values).any():
+        raise ValueError(
+            "Each subject's readings must be a Series on a DatetimeIndex or a 1-D array with no "
+            f"infinity; got {type(trace).__name__} of shape {values.shape}."
+        )
+    slots = np.flatnonzero(~np.isnan(values))
+    counts = {"empty": np.array([len(values) - len(slots)])}
+    owner = np.zeros(len(slots), dtype=np.int32)
+    return Readings(None, owner, slots * 300, values[slots], format="array", counts=counts)
+
+
+def match_ids(ids: Iterable[Any], keys: Iterable[Any]) -> np.ndarray:
+    """Return the place of each id among `keys`, or -1. The number 7 matches the text '7'."""
+    places = {key: place for place, key in enumerate(keys)}
+    as_text = {str(key): place for key, place in places.items()}
+    return np.array([places.get(i, as_text.get(str(i), -1)) for i in ids], dtype=np.int64)
+
+
+class Cohort(Samples):
+    """Each subject's time-stamped readings, in mg/dL. A sample is a subject.
+
+    Most cohorts come from :func:`read_cgm`, :meth:`from_frame` or :func:`make_cohort`. A cohort
+    is immutable. ``cohort[i]`` or ``cohort["id"]`` is one subject's ``pandas.Series``; a slice, a
+    mask or an array of positions gives a smaller cohort.
+
+    Parameters
+    ----------
+    traces : list or dict of Series or 1-D arrays
+        A Series on a ``DatetimeIndex`` is cleaned as :meth:`from_frame` describes. An array is
+        taken as it is, as 5-minute readings from midnight with NaN for a missing one.
+    ids : sequence, optional
+        The subjects' ids. By default a dict's keys, or else 0, 1, 2 and so on.
+
+    Attributes
+    ----------
+    ids : ndarray of shape (n_subjects,)
+        The subjects' ids.
+    times : ndarray of shape (n_readings,)
+        All subjects' times end to end, in whole seconds since 1970 on the wearer's clock.
+    glucose : ndarray of shape (n_readings,)
+        The readings at those times.
+    offsets : ndarray of shape (n_subjects + 1,)
+        Subject ``i`` owns the readings ``offsets[i]:offsets[i + 1]``.
+    intervals : ndarray of shape (n_subjects,)
+        The sensor's interval in minutes; NaN for a subject with fewer than two readings.
+    skipped : dict
+        The files that :func:`read_cgm` left out, each with the reason.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from sklearn_cgm import Cohort
+    >>> times = pd.date_range("2024-03-01 08:00", periods=3, freq="5min")
+    >>> cohort = Cohort({"ann": pd.Series([5.5, 6.0, 10.0], times)})
+    >>> cohort["ann"].tolist()
+    [99.0, 108.0, 180.0]
+    """
+
+    times: np.ndarray
+    glucose: np.ndarray
+    utc_offsets: np.ndarray | None
+    zones: np.ndarray
+    intervals: np.ndarray
+    notes: dict[str, np.ndarray]
+    skipped: dict[str, str]
+    _per_row = ("times", "glucose", "utc_offsets")
+    _per_subject = ("ids", "zones", "intervals", "notes")
+
+    def __init__(self, traces: Any, ids: Iterable[Any] | None = None) -> None:
+        if isinstance(traces, pd.DataFrame):
+            raise TypeError("For a DataFrame, use Cohort.from_frame(frame).")
+        if isinstance(traces, Mapping):
+            ids, traces = traces.keys() if ids is None else ids, traces.values()
+        parts = [_trace_readings(trace) for trace in traces]
+        names = list(range(len(parts)) if ids is None else ids)
+        if len(names) != len(parts):
+            raise ValueError(f"There are {len(names)} ids for {len(parts)} subjects.")
+        self._set(**assemble(parts, list(np.arange(len(parts))[:, None]), names))
+
+    @classmethod
+    def _from_readings(
+        cls, parts: list[Readings], subjects: list[np.ndarray], ids: list[Any]
+    ) -> "Cohort":
+        cohort = object.__new__(cls)
+        cohort._set(**assemble(parts, subjects, ids))
+        return cohort
+
+    @classmethod
+    def from_frame(
+        cls,
+        df: Any,
+        id_col: Any = None,
+        time_col: Any = None,
+        glucose_col: Any = None,
+        units: str | None = None,
+        tz: Any = None,
+        dayfirst: bool | None = None,
+    ) -> "Cohort":
+        """Build a cohort from a long table, a row a reading.
+
+        Readings are sorted, and those at one time become their mean. Empty cells and values
+        outside 20-900 mg/dL are left out; :meth:`summary` counts them.
+
+        Parameters
+        ----------
+        df : pandas or polars DataFrame
+            The table.
+        id_col, time_col, glucose_col : column names, optional
+            Found by name or content where not given. `time_col` may be a pair (date, time);
+            ``id_col=False`` says that the table holds one person.
+        units : {"mg/dL", "mmol/L"}, optional
+            Needed only where neither the header nor the values tell.
+        tz : str, number or tzinfo, optional
+            The wearer's zone: a name, an offset such as ``"+02:00"``, or hours east of UTC.
+        dayfirst : bool, optional
+            Needed only where dates written as text fit both orders.
+
+        Returns
+        -------
+        Cohort
+            The subjects, in the order in which they first appear.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from sklearn_cgm import Cohort
+        >>> frame = pd.DataFrame({
+        ...     "id": ["a", "a", "b"],
+        ...     "time": ["2024-03-01 08:00", "2024-03-01 08:05", "2024-03-01 08:00"],
+        ...     "gl": [101, "Low", 140],
+        ... })
+        >>> Cohort.from_frame(frame)
+        Cohort(2 subjects, 3 readings)
+        """
+        options = Options(id_col, time_col, glucose_col, units, tz, dayfirst)
+        part = to_readings(find_columns(frame_table(df), options), options)
+        ids = ["subject"] if part.ids is None else part.ids
+        if not ids or not len(df):
+            raise ValueError("The table holds no readings.")
+        warn_of_losses([part])
+        return cls._from_readings([part], [np.arange(len(ids))], ids)
+
+    def _index(self, rows: slice, zone: str) -> pd.DatetimeIndex:
+        if not zone:
+            return as_datetimes(self.times[rows], "time")
+        shift = 0 if self.utc_offsets is None else self.utc_offsets[rows]
+        instants = as_datetimes(self.times[rows] - shift, "time")
+        return instants.tz_localize("UTC").tz_convert(parse_zone(zone))
+
+    def _item(self, position: int) -> pd.Series:
+        rows = slice(*self.offsets[position : position + 2])
+        index = self._index(rows, str(self.zones[position]))
+        return pd.Series(self.glucose[rows].copy(), index, name=self.ids[position])
+
+    def _on_one_clock(self) -> tuple["Cohort", np.ndarray]:
+        """Drop the second pass of repeated hours; mark the first reading after a clock change."""
+        if self.utc_offsets is None:
+            return self, np.zeros(len(self.times), dtype=bool)
+        keep = runs_forward(self.times, self.offsets)
+        cohort = self._keep(keep)
+        return cohort, clock_changes(self.utc_offsets[keep], cohort.offsets)
+
+    def __array__(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise TypeError(
+            "A Cohort holds readings over time, not a table of features. Put GVIndices before "
+            "this step, or DaySegmenter, a feature of days and DayAggregator."
+        )
+
+    def __repr__(self) -> str:
+        return f"Cohort({len(self)} subjects, {len(self.times):,} readings)"
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the readings as a long table.
+
+        Returns
+        -------
+        DataFrame
+            Columns ``id``, ``time`` and ``glucose``. Times are on the wearer's clock, and carry
+            their zone if all subjects share one.
+
+        Examples
+        --------
+        >>> from sklearn_cgm import make_cohort
+        >>> list(make_cohort(2, 1).to_frame())
+        ['id', 'time', 'glucose']
+        """
+        zones = set(self.zones.tolist())
+        return pd.DataFrame(
+            {
+                "id": id_index(self.ids).to_flat_index().repeat(np.diff(self.offsets)),
+                "time": self._index(slice(None), zones.pop() if len(zones) == 1 else ""),
+                "glucose": self.glucose,
+            }
+        )
+
+    def to_column(self) -> pd.Series:
+        """Return a column with a trace in each cell, for a table that has a row a subject.
+
+        Returns
+        -------
+        Series
+            Indexed by id. ``ColumnTransformer`` can send it to any of our estimators.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from sklearn_cgm import make_cohort
+        >>> pd.DataFrame({"cgm": make_cohort(2, 1).to_column(), "age": [34, 61]}).shape
+        (2, 2)
+        """
+        return pd.Series(object_array(self), id_index(self.ids), name="cgm")
+
+    def summary(self) -> pd.DataFrame:
+        """Describe each record, and count what cleaning did to it.
+
+        Returns
+        -------
+        DataFrame
+            A row a subject. :doc:`/reading` explains the columns.
+
+        Examples
+        --------
+        >>> from sklearn_cgm import make_cohort
+        >>> make_cohort(2, 3).summary()["interval"].tolist()
+        [5.0, 5.0]
+        """
+        start = ragged.reduce(np.minimum, self.times, self.offsets)
+        end = ragged.reduce(np.maximum, self.times, self.offsets)
+        span = end - start + np.nan_to_num(self.intervals, nan=5.0) * 60
+        forward, _ = self._on_one_clock()
+        worn = seconds_worn(forward.times, forward.offsets, self.intervals)
+        columns = {
+            "readings": np.diff(self.offsets),
+            "start": as_datetimes(start.astype("M8[s]")),
+            "end": as_datetimes(end.astype("M8[s]")),
+            "span_days": span / DAY,
+            "interval": self.intervals,
+            "wear_percent": 100 * worn / span,
+        }
+        return pd.DataFrame(columns | self.notes).set_axis(id_index(self.ids))
+
+    def align(self, labels: Any) -> np.ndarray:
+        """Put labels in the order of the subjects.
+
+        Parameters
+        ----------
+        labels : Series or dict
+            Keyed by subject id. It may hold other subjects too.
+
+        Returns
+        -------
+        ndarray of shape (n_subjects,)
+            The ``y`` for this cohort.
+
+        Examples
+        --------
+        >>> from sklearn_cgm import Cohort
+        >>> Cohort({"b": [100], "a": [120]}).align({"a": 0, "b": 1})
+        array([1, 0])
+        """
+        if not isinstance(labels, pd.Series | Mapping):
+            raise TypeError(
+                f"labels must be a Series or dict keyed by subject id; got {type(labels).__name__}."
+            )
+        labels = pd.Series(labels)
+        places = match_ids(self.ids, labels.index)
+        missing = np.append(labels.isna(), True)[places]
+        if missing.any():
+            raise ValueError(
+                f"{missing.sum()} subjects have no label: {some(self.ids[missing])}. The labels "
+                f"are keyed by {some(labels.index, 3)}. Add them, or index the cohort by a mask."
+            )
+        if labels.index.has_duplicates:
+            clash = labels.groupby(level=0).transform("nunique").to_numpy()[places] > 1
+            if clash.any():
+                raise ValueError(f"{some(self.ids[clash])} have more than one label. Keep one.")
+        return np.asarray(labels.iloc[places].infer_objects())
+
+    def periods(self, length: Any, step: Any = None) -> tuple["Cohort", np.ndarray]:
+        """Cut each record into periods, to follow an index over time.
+
+        Periods count from the midnight before a subject's first reading, until one reaches the
+        last. That one may be short. A period with no readings gives no sample.
+
+        Parameters
+        ----------
+        length : str or timedelta
+            The length of a period, such as ``"90D"``.
+        step : str or timedelta, optional
+            The time from one start to the next; by default `length`.
+
+        Returns
+        -------
+        periods : Cohort
+            A sample for each subject and period. Its summary has ``subject`` and ``period``.
+        groups : ndarray
+            The subject of each sample. Pass it to a group splitter, such as ``GroupKFold``.
+
+        Examples
+        --------
+        >>> from sklearn_cgm import make_cohort
+        >>> periods, groups = make_cohort(1, 14).periods("7D")
+        >>> periods.ids.tolist(), groups.tolist()
+        (['sim-001 2024-01-01', 'sim-001 2024-01-08'], ['sim-001', 'sim-001'])
+        """
+        size = duration_seconds("length", length)
+        stride = size if step is None else duration_seconds("step", step)
+        first, last = (
+            ragged.reduce(f, self.times, self.offsets, 0).astype(np.int64)
+            for f in (np.minimum, np.maximum)
+        )
+        origin = first // DAY * DAY
+        n_periods = np.maximum(last - origin - size + stride, 0) // stride + 1
+        subject = np.repeat(np.arange(len(self)), n_periods)
+        number = ragged.ranges(np.zeros_like(n_periods), n_periods)
+        start = origin[subject] + number * stride
+        line = np.maximum.accumulate(ragged.timeline(self.times, ragged.owners(self.offsets)))
+        lo, hi = (np.searchsorted(line, ragged.timeline(t, subject)) for t in (start, start + size))
+        unread = np.diff(self.offsets)[subject] == 0
+        keep = (hi > lo) | unread
+        subject, lo, counts = subject[keep], lo[keep], (hi - lo)[keep]
+        starts = np.where(unread, np.datetime64("NaT"), start.view("M8[s]"))[keep]
+
+        periods = self._take(subject, ragged.ranges(lo, counts), ragged.offsets_of(counts))
+        groups = self.ids[subject]
+        stamps = np.datetime_as_string(starts, "s" if stride % DAY else "D")
+        notes = {name: periods.notes[name] for name in ("format", "units")}
+        return periods._replace(
+            ids=object_array(f"{who} {when}" for who, when in zip(groups, stamps, strict=True)),
+            intervals=sensor_intervals(periods.times, periods.offsets),
+            notes={"subject": groups.astype(str), "period": stamps} | notes,
+        ), groups

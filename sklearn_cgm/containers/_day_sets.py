@@ -1,0 +1,166 @@
+"""Subjects' days, a row each."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from .. import _ragged as ragged
+from ._samples import Samples, as_datetimes, id_index, object_array
+
+
+class DaySets(Samples):
+    """Each subject's days, a row a day and perhaps none. A sample is a subject.
+
+    :class:`DaySegmenter` and the steps after it return these. A ``DaySets`` is immutable.
+    ``days[i]`` is one subject's array of shape ``(n_days, n_columns)``; a slice, a mask or an
+    array of positions gives a smaller ``DaySets``.
+
+    Parameters
+    ----------
+    sets : list or dict of 2-D arrays, or a 3-D array
+        Each subject's rows. They have no kind and no dates.
+    ids : sequence, optional
+        The subjects' ids. By default a dict's keys, or else 0, 1, 2 and so on.
+
+    Attributes
+    ----------
+    ids : ndarray of shape (n_subjects,)
+        The subjects' ids.
+    values : ndarray of shape (n_rows, n_columns)
+        All subjects' rows end to end.
+    offsets : ndarray of shape (n_subjects + 1,)
+        Subject ``i`` owns the rows ``offsets[i]:offsets[i + 1]``.
+    dates : ndarray of shape (n_rows,) or None
+        The date on which each day starts, or the time of each meal.
+    kind : str or None
+        What a row holds: ``"readings"``, ``"factors"``, ``"signatures"``, ``"indices"``,
+        ``"windows"`` or ``"window features"``.
+    columns : tuple of str
+        The names of the columns.
+    interval : int or None
+        The minutes between the readings behind the rows.
+    settings : dict
+        The parameters behind the rows, such as the PLA's ``tolerance``.
+
+    Examples
+    --------
+    >>> from sklearn_cgm import DaySets
+    >>> days = DaySets({"a": [[1, 2], [3, 4]], "b": []})
+    >>> days.n_days
+    array([2, 0])
+    """
+
+    values: np.ndarray
+    dates: np.ndarray | None
+    kind: str | None
+    columns: tuple[str, ...]
+    interval: int | None
+    settings: dict[str, Any]
+    _per_row = ("values", "dates")
+
+    def __init__(self, sets: Any, ids: Iterable[Any] | None = None) -> None:
+        if isinstance(sets, Mapping):
+            ids, sets = sets.keys() if ids is None else ids, sets.values()
+        arrays = [np.asarray(rows, dtype=float) for rows in sets]
+        shapes = {rows.shape[1:] for rows in arrays if rows.size}
+        shapes = shapes or {rows.shape[1:] for rows in arrays if rows.ndim == 2} or {(1,)}
+        shape = shapes.pop()
+        if shapes or len(shape) != 1:
+            raise ValueError(
+                "Each subject's days must be a 2-D array, a row a day, and all of one width."
+            )
+        names = object_array(range(len(arrays)) if ids is None else ids)
+        if len(names) != len(arrays):
+            raise ValueError(f"There are {len(names)} ids for {len(arrays)} subjects.")
+        self._set(
+            ids=names,
+            offsets=ragged.offsets_of([len(rows) if rows.size else 0 for rows in arrays]),
+            values=np.concatenate([np.empty((0, *shape)), *(a for a in arrays if a.size)]),
+            dates=None,
+            kind=None,
+            columns=tuple(f"x{i}" for i in range(shape[0])),
+            interval=None,
+            settings={},
+        )
+
+    @classmethod
+    def _build(
+        cls,
+        ids: np.ndarray,
+        offsets: np.ndarray,
+        values: np.ndarray,
+        columns: Iterable[str],
+        **fields: Any,
+    ) -> "DaySets":
+        return cls([])._replace(
+            ids=ids, offsets=offsets, values=values, columns=tuple(columns), **fields
+        )
+
+    def _describe(
+        self, values: np.ndarray, kind: str, columns: Iterable[str], **settings: Any
+    ) -> "DaySets":
+        """Return the same days with other columns."""
+        return self._replace(
+            values=values, kind=kind, columns=tuple(columns), settings=self.settings | settings
+        )
+
+    def _item(self, position: int) -> np.ndarray:
+        return self.values[self.offsets[position] : self.offsets[position + 1]]
+
+    def __array__(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise TypeError(
+            "A DaySets holds a row a day, and this step needs a row a subject. Put DayAggregator "
+            "or HausdorffEmbedding before it, or call .stack() for the days themselves."
+        )
+
+    def __repr__(self) -> str:
+        rows, width = self.values.shape
+        return f"DaySets({len(self)} subjects, {rows:,} rows of {width} {self.kind or 'values'})"
+
+    @property
+    def n_days(self) -> np.ndarray:
+        """The number of rows that each subject has."""
+        return np.diff(self.offsets)
+
+    def stack(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return all rows as one matrix.
+
+        Returns
+        -------
+        matrix : ndarray of shape (n_rows, n_columns)
+            A copy of the rows.
+        ids : ndarray of shape (n_rows,)
+            The subject of each row, for the ``groups`` of a splitter.
+
+        Examples
+        --------
+        >>> from sklearn_cgm import DaySets
+        >>> DaySets({"a": [[1], [2]], "b": [[3]]}).stack()[1].tolist()
+        ['a', 'a', 'b']
+        """
+        return self.values.copy(), ragged.spread(self.ids, self.offsets)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return all rows as a table.
+
+        Returns
+        -------
+        DataFrame
+            Indexed by ``id`` and ``date``. Rows without dates are numbered within their subject.
+
+        Examples
+        --------
+        >>> from sklearn_cgm import DaySegmenter, make_cohort
+        >>> DaySegmenter().fit_transform(make_cohort(2, 3, gaps=0)).to_frame().shape
+        (6, 288)
+        """
+        ids = id_index(self.ids).to_flat_index().repeat(self.n_days)
+        dates = (
+            ragged.ranges(np.zeros(len(self), dtype=int), self.n_days)
+            if self.dates is None
+            else as_datetimes(self.dates)
+        )
+        index = pd.MultiIndex.from_arrays([ids, dates], names=["id", "date"])
+        return pd.DataFrame(self.values.copy(), index, list(self.columns))

@@ -1,0 +1,8 @@
+"""A simulator, and four public cohorts."""
+
+from .._persistence import publish
+from ._fetch import fetch_cohort
+from ._simulate import make_cohort
+
+__all__ = ["fetch_cohort", "make_cohort"]
+publish(__name__)

@@ -1,0 +1,123 @@
+"""Four public cohorts, in the Glucose-ML project's harmonised copies."""
+
+import io
+import warnings
+import zipfile
+from http.client import HTTPException
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+from sklearn.utils import Bunch
+
+from .._parsing.cells import key
+from ..exceptions import CGMWarning
+from ..io import read_cgm
+
+BASE_URL = (
+    "https://raw.githubusercontent.com/Augmented-Health-Lab/Glucose-ML-Project/"
+    "372876f2fee3eeb28adfdc4cbe47a119b4850c5a/3_Glucose-ML-collection"
+)
+
+
+class _Source(NamedTuple):
+    folder: str
+    sha256: str
+    citation: str
+
+
+SOURCES = {
+    "azt1d": _Source(
+        "AZT1D",
+        "77e1b4859b875c55b80bbbd0ccfd67f9f2173e409df7d234f20be5c3bf68c632",
+        "Khamesian et al. (2025), doi:10.17632/gk9m674wcx.1",
+    ),
+    "brist1d": _Source(
+        "Bris-T1D_Open",
+        "70af636664ce19907b21a118aa63c28814ae798b5c82bd4c81b4539d6a783500",
+        "James et al. (2025), doi:10.5523/bris.33z5jc8fa6tob21ptrugzqog08",
+    ),
+    "colas": _Source(
+        "Colas_2019",
+        "7c83749cd03b9251be8d975098f37d8211946209e9ed47bc501d1e41fc1c6ec3",
+        "Colás et al. (2019), doi:10.1371/journal.pone.0225817",
+    ),
+    "hall": _Source(
+        "Hall_2018",
+        "f79711f5248e9d87d15f5456abfd553c8c86eeb7e1595f8c90a7d92bcca46ae7",
+        "Hall et al. (2018), doi:10.1371/journal.pbio.2005143",
+    ),
+}
+
+
+def fetch_cohort(
+    name: str,
+    *,
+    data_home: Any = None,
+    base_url: str = BASE_URL,
+    download_if_missing: bool = True,
+    n_retries: int = 2,
+) -> Bunch:
+    """Download a public cohort once, check it, and read it.
+
+    Parameters
+    ----------
+    name : {"azt1d", "brist1d", "colas", "hall"}
+        The cohort; :doc:`/validation` describes them.
+    data_home : path, optional
+        Where downloads are kept; by default scikit-learn's data home.
+    base_url : str, optional
+        A mirror of the Glucose-ML collection.
+    download_if_missing : bool, default=True
+        If False, never use the network.
+    n_retries : int, default=2
+        Further tries after a failed download.
+
+    Returns
+    -------
+    Bunch
+        ``cohort``; ``labels``, each subject's diagnosis by the study's authors, and
+        ``metadata``, both indexed by id in the cohort's order; ``citation`` and ``licence``.
+
+    Examples
+    --------
+    >>> from sklearn_cgm.datasets import fetch_cohort
+    >>> try:
+    ...     hall = fetch_cohort("hall", data_home="data", download_if_missing=False)
+    ... except OSError as error:
+    ...     print(str(error).split(".")[0])
+    Hall_2018 has not been downloaded
+    """
+    # Imported here, so that those who fetch nothing do not wait for it.
+    from sklearn.datasets import fetch_file, get_data_home
+
+    by_folder = {key(source.folder): source for source in SOURCES.values()}
+    if (source := (SOURCES | by_folder).get(key(name))) is None:
+        raise ValueError(f"name must be one of {', '.join(map(repr, SOURCES))}; got {name!r}.")
+    path = Path(get_data_home(data_home), "sklearn_cgm", f"{source.folder}-from-Glucose-ML.zip")
+    url = f"{base_url.rstrip('/')}/{source.folder}/{path.name}"
+    remedy = f"Get {url} some other way, and save it as {path}"
+    if not download_if_missing and not path.exists():
+        raise OSError(f"{source.folder} has not been downloaded. {remedy}")
+    path.parent.mkdir(exist_ok=True)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Retry downloading|SHA256 checksum of existing")
+        warnings.simplefilter("ignore", CGMWarning)  # about the zip's README and metadata
+        try:
+            # Offline, the file is its own source, and only its checksum is tested.
+            origin = url if download_if_missing else path.resolve().as_uri()
+            fetch_file(origin, path.parent, path.name, source.sha256, n_retries=n_retries)
+        except (OSError, HTTPException) as error:
+            raise OSError(f"{source.folder} could not be fetched ({error}). {remedy}") from None
+        cohort = read_cgm(path)
+    with zipfile.ZipFile(path) as archive:
+        table = io.BytesIO(archive.read(f"{source.folder}-metadata.csv"))
+    metadata = pd.read_csv(table, dtype={"person_id": str}).set_index("person_id")
+    metadata = metadata.loc[cohort.ids].rename_axis("id")
+    return Bunch(
+        cohort=cohort,
+        labels=metadata["diabetes_type"],
+        metadata=metadata,
+        citation=f"{source.citation}; harmonised by the Glucose-ML project",
+        licence="CC BY 4.0",
+    )

@@ -1,0 +1,25 @@
+"""Features of days, records and meal windows."""
+
+from .._persistence import publish
+from ._aggregator import DayAggregator
+from ._gv import GVIndices
+from ._meals import MealFeatures, mann_kendall, meal_features
+from ._pla import PLAFactor, pla_breakpoints, pla_factor
+from ._shape import WindowShape, window_shape
+from ._wavelet import WaveletSignature, wavelet_signature
+
+__all__ = [
+    "DayAggregator",
+    "GVIndices",
+    "MealFeatures",
+    "PLAFactor",
+    "WaveletSignature",
+    "WindowShape",
+    "mann_kendall",
+    "meal_features",
+    "pla_breakpoints",
+    "pla_factor",
+    "wavelet_signature",
+    "window_shape",
+]
+publish(__name__)

@@ -1,0 +1,121 @@
+"""Glucose indices as a step."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import _ragged as ragged
+from .._base import Transformer, check_n_jobs, map_blocks
+from .._checks import check_option, warn
+from .._parsing.glucose import check_units
+from ..containers import Cohort, DaySets
+from ..indices._compute import BLOCK, choose, evaluate
+from ..indices._records import Records, Settings
+
+
+class GVIndices(Transformer):
+    """Compute indices of glucose level and variability.
+
+    Takes a :class:`Cohort`, :class:`DaySets` of readings, or an array with a recording of
+    5-minute readings in each row. Gives a row a subject, with NaN for an index that a record
+    cannot give. :doc:`/indices` lists the indices.
+
+    Parameters
+    ----------
+    indices : str or list, default="fabris"
+        ``"fabris"`` (the paper's 25), ``"consensus"``, ``"all"``, or a list of names, functions
+        and ``(name, function)`` pairs. A function takes a record's readings in mg/dL, as a
+        ``pandas.Series`` on their times, and returns a number.
+    low, high : float, default=70 and 180
+        The limits of the target range, always in mg/dL.
+    per_day : bool, default=False
+        Give :class:`DaySets` instead, with each date's indices from that date's readings alone.
+        Partial days are included; put :class:`DaySegmenter` first for complete days only.
+    day_closed : {"left", "right"}, default="left"
+        Whether a row of the day grid runs from 00:00 to 23:55 or, as in iglu, from 00:05 to 24:00.
+    hours : pair of str, optional
+        Use only the readings from the first clock time up to the second, as in
+        ``("22:00", "06:00")``.
+    output_units : {"mg/dL", "mmol/L"}, default="mg/dL"
+        The unit of the indices that carry one.
+    m_reference : float, default=100
+        The ideal level of ``m_value``, in mg/dL.
+    mage_direction : {"first", "rises", "falls", "both"}, default="first"
+        The limbs that ``mage`` averages.
+    n_jobs : int, optional
+        Threads, over blocks of subjects.
+
+    Examples
+    --------
+    >>> from sklearn_cgm import GVIndices
+    >>> GVIndices(["mean", "time_in_range"]).fit_transform([[60, 100, 140, 200]])
+    array([[125.,  50.]])
+    """
+
+    _takes = ("cohort", "readings", "array")
+    _allow_nan = True
+
+    def __init__(
+        self,
+        indices: Any = "fabris",
+        low: float = 70,
+        high: float = 180,
+        per_day: bool = False,
+        day_closed: str = "left",
+        hours: tuple[str, str] | None = None,
+        output_units: str = "mg/dL",
+        m_reference: float = 100,
+        mage_direction: str = "first",
+        n_jobs: int | None = None,
+    ) -> None:
+        self.indices = indices
+        self.low = low
+        self.high = high
+        self.per_day = per_day
+        self.day_closed = day_closed
+        self.hours = hours
+        self.output_units = output_units
+        self.m_reference = m_reference
+        self.mage_direction = mage_direction
+        self.n_jobs = n_jobs
+
+    def _settings(self) -> Settings:
+        return Settings(
+            self.low, self.high, self.day_closed, self.hours, self.m_reference, self.mage_direction
+        )
+
+    def _check_params(self) -> None:
+        choose(self.indices)
+        self._settings()
+        check_option("per_day", self.per_day, (True, False))
+        check_units("output_units", self.output_units)
+        check_n_jobs(self.n_jobs)
+        if self.high < 35:
+            warn(
+                f"low and high are in mg/dL, but high={self.high} looks like mmol/L. Multiply by 18."
+            )
+
+    def _transform(self, data: Any) -> DaySets | np.ndarray:
+        data = Cohort(data) if isinstance(data, np.ndarray) else data
+        choice, settings = choose(self.indices), self._settings()
+        units = check_units("output_units", self.output_units)
+
+        def of_records(part: Any) -> np.ndarray:
+            return evaluate(Records.of(part, settings, self.per_day), choice, units)
+
+        def of_dates(part: Cohort) -> tuple[np.ndarray, ...]:
+            days, offsets = Records.of(part, settings).by_day()
+            dates = days.times[days.offsets[:-1]] // ragged.DAY * ragged.DAY
+            return evaluate(days, choice, units), dates.view("M8[s]"), np.diff(offsets)
+
+        if self.per_day and isinstance(data, Cohort):
+            blocks = map_blocks(of_dates, data, BLOCK, self.n_jobs)
+            rows, dates, counts = map(np.concatenate, zip(*blocks, strict=True))
+            offsets = ragged.offsets_of(counts)
+            return DaySets._build(data.ids, offsets, rows, choice, dates=dates, kind="indices")
+        size = BLOCK if isinstance(data, Cohort) else BLOCK // len(data.columns)
+        rows = np.concatenate(map_blocks(of_records, data, size, self.n_jobs))
+        return data._describe(rows, "indices", choice) if self.per_day else rows
+
+    def _names_out(self, names_in: list[str]) -> list[str]:
+        return list(choose(self.indices))

@@ -1,0 +1,19 @@
+"""Glucose indices as plain functions. Every name in :func:`catalogue` is a function here."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from .._persistence import publish
+from ._catalogue import INDICES
+from ._functions import catalogue, compute_indices, episodes, index_function, mage
+
+__all__ = ["catalogue", "compute_indices", "episodes", "mage"]
+
+_generated = {name: index_function(name) for name in INDICES if name not in __all__}
+globals().update(_generated)
+__all__ += [name for name in _generated if name != "range"]  # import * must spare the builtin
+publish(__name__)
+
+if TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Callable[..., Any]: ...

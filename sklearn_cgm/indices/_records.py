@@ -1,0 +1,166 @@
+"""Subjects' readings, ready for the indices, with the work that several indices share."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .. import _ragged as ragged
+from .._checks import check_number, check_option, clock_seconds
+from .._ragged import DAY
+from ..containers import Cohort, DaySets
+from ..containers._spacing import clock_changes, day_step, gaps_before, runs_forward
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The parameters of the indices."""
+
+    low: float = 70
+    high: float = 180
+    day_closed: str = "left"
+    hours: Any = None
+    m_reference: float = 100
+    mage_direction: str = "first"
+
+    def __post_init__(self) -> None:
+        check_number("low", self.low, 0)
+        check_number("high", self.high, self.low, above=True)
+        check_option("day_closed", self.day_closed, ("left", "right"))
+        check_number("m_reference", self.m_reference, 0, above=True)
+        check_option("mage_direction", self.mage_direction, ("first", "rises", "falls", "both"))
+        self.window()
+
+    def window(self) -> tuple[int, int]:
+        """Return the start and the length, in seconds, of the hours that count."""
+        if self.hours is None:
+            return 0, DAY
+        if not isinstance(self.hours, tuple | list) or len(self.hours) != 2:
+            raise ValueError(
+                f"hours must be a pair such as ('00:00', '06:00'); got {self.hours!r}."
+            )
+        start, end = (clock_seconds("hours", clock) for clock in self.hours)
+        if start == end:
+            raise ValueError(f"hours={self.hours!r} starts where it ends. For all day, pass None.")
+        return start % DAY, (end - start) % DAY or DAY
+
+
+@dataclass(frozen=True)
+class Records:
+    """Flat readings of several records. A record is a subject, or with `per_day` one day."""
+
+    times: np.ndarray
+    glucose: np.ndarray
+    offsets: np.ndarray
+    steps: np.ndarray  # of each record's grid, in minutes
+    settings: Settings
+    utc_offsets: np.ndarray | None = None
+    day_start: int = 0  # the clock time that `times` counts as midnight
+
+    @classmethod
+    def of(cls, data: Cohort | DaySets, settings: Settings, per_row: bool = False) -> "Records":
+        """Prepare a cohort, or days of readings, each of which is a record if `per_row`."""
+        if isinstance(data, Cohort):
+            steps = day_step(data.intervals)
+            records = cls(data.times, data.glucose, data.offsets, steps, settings, data.utc_offsets)
+            return records._within_hours()
+        n_rows, width = data.values.shape
+        if data.interval is None and 1440 % width and width > 288:
+            raise ValueError(f"A day of {width} readings has no whole interval. Use DaySegmenter.")
+        step = data.interval or (5 if 1440 % width else 1440 // width)
+        midnights = np.arange(n_rows) * DAY if data.dates is None else data.dates.view(np.int64)
+        offsets = (np.arange(n_rows + 1) if per_row else data.offsets) * width
+        records = cls(
+            (midnights[:, None] + np.arange(width) * step * 60).ravel(),
+            data.values.ravel(),
+            offsets,
+            np.full(len(offsets) - 1, step),
+            replace(settings, day_closed="left"),
+            day_start=data.settings.get("day_start", 0),
+        )
+        return records.keep(~np.isnan(records.glucose))._within_hours()
+
+    def __len__(self) -> int:
+        return len(self.steps)
+
+    def keep(self, rows: np.ndarray) -> "Records":
+        """Return the records with only the marked readings."""
+        if rows.all():
+            return self
+        return replace(
+            self,
+            times=self.times[rows],
+            glucose=self.glucose[rows],
+            offsets=ragged.kept_offsets(rows, self.offsets),
+            utc_offsets=None if self.utc_offsets is None else self.utc_offsets[rows],
+        )
+
+    def select(self, chosen: np.ndarray) -> "Records":
+        """Return the marked records."""
+        if chosen.all():
+            return self
+        offsets = ragged.offsets_of(np.diff(self.offsets)[chosen])
+        kept = self.keep(ragged.spread(chosen, self.offsets))
+        return replace(kept, offsets=offsets, steps=self.steps[chosen])
+
+    def by_day(self) -> tuple["Records", np.ndarray]:
+        """Return a record for each date with readings, and the offsets of each subject's."""
+        subjects = np.searchsorted(self.days, self.offsets)
+        steps = ragged.spread(self.steps, subjects)
+        return replace(self, offsets=self.days, steps=steps), subjects
+
+    @property
+    def is_windowed(self) -> bool:
+        """Whether some hours are left out."""
+        return self.settings.window()[1] < DAY
+
+    def window_of(self, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the number of the window that began last before each time, and the time since."""
+        return np.divmod(times + self.day_start - self.settings.window()[0], DAY)
+
+    def _within_hours(self) -> "Records":
+        if not self.is_windowed:
+            return self
+        return self.keep(self.window_of(self.times)[1] < self.settings.window()[1])
+
+    @cached_property
+    def days(self) -> np.ndarray:
+        """The offsets of the readings of each record's calendar dates."""
+        dates = self.times // DAY
+        if self.utc_offsets is not None:  # a clock may go back over midnight
+            dates = np.maximum.accumulate(ragged.timeline(dates, ragged.owners(self.offsets)))
+        return ragged.runs(ragged.changes(dates, self.offsets))
+
+    @cached_property
+    def gaps(self) -> np.ndarray:
+        """The seconds that passed before each reading; 0 for a record's first."""
+        return gaps_before(self.times, self.offsets)
+
+    @cached_property
+    def cuts(self) -> np.ndarray:
+        """The first reading of each record and of each window of hours, as a mask."""
+        if self.is_windowed:
+            return ragged.changes(self.window_of(self.times)[0], self.offsets)
+        cuts = np.zeros(len(self.times), dtype=bool)
+        cuts[ragged.firsts(self.offsets)] = True
+        return cuts
+
+    def on_one_clock(self) -> tuple["Records", np.ndarray]:
+        """Drop the second pass of repeated hours; mark the readings that nothing may bridge to."""
+        if self.utc_offsets is None:
+            return self, self.cuts
+        keep = runs_forward(self.times, self.offsets)
+        kept = self.keep(keep)
+        return kept, kept.cuts | clock_changes(self.utc_offsets[keep], kept.offsets)
+
+    def active_percent(self) -> np.ndarray:
+        """Return the share of the expected readings that are there."""
+        records, _ = self.on_one_clock()
+        window, since = self.window_of(records.times)
+        gaps = gaps_before(window * self.settings.window()[1] + since, records.offsets) / 60
+        step = ragged.spread(self.steps, records.offsets)
+        lost = np.where(np.round(gaps) > step, gaps - step, 0)
+        missing = np.round(ragged.total(lost, records.offsets) / self.steps)
+        expected = np.round(ragged.reduce(np.add, gaps, records.offsets) / self.steps) + 1
+        return 100 * (expected - missing) / expected

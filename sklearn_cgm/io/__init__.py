@@ -1,0 +1,8 @@
+"""Reading device exports, research tables and meal logs."""
+
+from .._persistence import publish
+from ._meal_log import read_meals
+from ._read import read_cgm
+
+__all__ = ["read_cgm", "read_meals"]
+publish(__name__)

@@ -1,0 +1,9 @@
+"""Distances between sets of days, and the map of subjects."""
+
+from .._persistence import publish
+from ._eigenmap import laplacian_eigenmap
+from ._embedding import HausdorffEmbedding
+from ._hausdorff import hausdorff_distances
+
+__all__ = ["HausdorffEmbedding", "hausdorff_distances", "laplacian_eigenmap"]
+publish(__name__)

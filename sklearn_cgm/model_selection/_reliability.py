@@ -1,0 +1,112 @@
+"""How well a measure agrees between the two halves of a record."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.pipeline import Pipeline
+
+from .. import _ragged as ragged
+from .._checks import warn
+from .._ragged import DAY
+from ..classification import PLAIndexClassifier
+from ..containers import Cohort, DaySets
+from ..containers._convert import to_container
+from ..exceptions import NoCompleteDayWarning
+
+
+def split_halves(X: Any) -> tuple[Any, Any]:
+    """Cut each record at the midnight nearest its middle reading.
+
+    Parameters
+    ----------
+    X : Cohort or DaySets
+        The records. Sets of days are cut at their middle row.
+
+    Returns
+    -------
+    first, second : Cohort or DaySets
+        The same subjects, before and after their cuts.
+
+    Examples
+    --------
+    >>> from sklearn_cgm import make_cohort
+    >>> from sklearn_cgm.model_selection import split_halves
+    >>> split_halves(make_cohort(1, 4, gaps=0))
+    (Cohort(1 subjects, 576 readings), Cohort(1 subjects, 576 readings))
+    """
+    data = to_container(X)
+    if data is None:
+        raise ValueError("A plain table cannot be cut in halves of time. Pass a Cohort.")
+    middle = ragged.spread((data.offsets[:-1] + data.offsets[1:]) // 2, data.offsets)
+    if isinstance(data, Cohort):
+        early = data.times < (data.times[middle] + DAY // 2) // DAY * DAY
+    else:
+        early = np.arange(len(middle)) < middle
+    return data._keep(early), data._keep(~early)
+
+
+def _measure(estimator: Any, X: Any) -> np.ndarray:
+    while isinstance(estimator, Pipeline):
+        for _, step in estimator.steps[:-1]:
+            X = X if step in (None, "passthrough") else step.transform(X)
+        estimator = estimator.steps[-1][1]
+    if isinstance(estimator, PLAIndexClassifier):
+        return estimator.pla_index(X)[:, None]
+    if estimator not in (None, "passthrough"):
+        if not hasattr(estimator, "transform"):
+            raise ValueError(
+                "reliability_scorer needs a pipeline that ends in a transformer or in "
+                f"PLAIndexClassifier, not in {type(estimator).__name__}."
+            )
+        X = estimator.transform(X)
+    if isinstance(X, DaySets):
+        raise ValueError("reliability_scorer needs a row a subject. End with DayAggregator.")
+    return np.asarray(X, dtype=float)
+
+
+def reliability_scorer(estimator: Any, X: Any, y: Any = None) -> float:
+    """Score a fitted pipeline by how well its output agrees between the halves of each record.
+
+    Pass it as ``scoring`` to ``GridSearchCV``, with shuffled folds and no imputer. It says that
+    a measure is stable, not that it is useful.
+
+    Parameters
+    ----------
+    estimator : fitted estimator
+        One that gives a row a subject, or ends in :class:`~sklearn_cgm.PLAIndexClassifier`.
+    X : Cohort
+        The held-out subjects.
+    y : ignored
+        Present for searches.
+
+    Returns
+    -------
+    float
+        Spearman's correlation between the halves over subjects, averaged over the columns. In
+        each column, subjects for whom a half gives NaN are left out. A column that does not vary,
+        or has under three subjects, is left out; if all are, the score is NaN, with a warning.
+
+    Examples
+    --------
+    >>> from sklearn_cgm import GVIndices, make_cohort
+    >>> from sklearn_cgm.model_selection import reliability_scorer
+    >>> cohort = make_cohort()
+    >>> reliability_scorer(GVIndices(["mean"]).fit(cohort), cohort) > 0.8
+    True
+    """
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NoCompleteDayWarning)
+        first, second = (_measure(estimator, half) for half in split_halves(X))
+    correlations = []
+    for pair in zip(first.T, second.T, strict=True):
+        ranks = pd.DataFrame(np.column_stack(pair)).dropna().rank()
+        if len(ranks) >= 3 and (ranks.nunique() > 1).all():
+            correlations.append(np.corrcoef(ranks.to_numpy().T)[0, 1])
+    if not correlations:
+        warn(
+            "Reliability is NaN: it needs 3 subjects whose values vary and exist in both halves. "
+            "Use fewer folds, or longer records."
+        )
+    return float(np.mean(correlations)) if correlations else np.nan

@@ -1,0 +1,83 @@
+"""How often the sparse PCA chooses each column."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+from sklearn.pipeline import Pipeline
+from sklearn.utils import check_random_state
+from sklearn.utils.parallel import Parallel, delayed
+
+from .._base import check_n_jobs
+from .._checks import check_number, warn
+from ..decomposition import LassoSparsePCA
+from ..decomposition._pca import is_constant
+from ..exceptions import CGMWarning
+
+
+def _support(model: LassoSparsePCA, table: np.ndarray) -> np.ndarray | None:
+    if is_constant(table):
+        return None
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", CGMWarning)
+        return clone(model).fit(table).get_support()
+
+
+def selection_frequency(
+    estimator: Any,
+    X: Any,
+    n_resamples: int = 200,
+    *,
+    random_state: Any = 0,
+    n_jobs: int | None = None,
+) -> pd.Series:
+    """Refit a sparse PCA on bootstrap samples of subjects, and count its choices.
+
+    Parameters
+    ----------
+    estimator : LassoSparsePCA, or a Pipeline that ends in one
+        It is cloned. A pipeline's earlier steps are fitted once, on all subjects.
+    X : table or Cohort
+        What the estimator takes.
+    n_resamples : int, default=200
+        The number of bootstrap samples.
+    random_state : int, RandomState or None, default=0
+        The seed.
+    n_jobs : int, optional
+        Processes, over the samples.
+
+    Returns
+    -------
+    Series
+        The share of fits that chose each column, in the order of the columns.
+
+    Examples
+    --------
+    >>> from sklearn_cgm import make_cohort
+    >>> from sklearn_cgm.model_selection import selection_frequency
+    >>> from sklearn_cgm.pipelines import make_sparse_indices
+    >>> selection_frequency(make_sparse_indices(), make_cohort(), 10).shape
+    (25,)
+    """
+    check_number("n_resamples", n_resamples, 1, whole=True)
+    check_n_jobs(n_jobs)
+    model = estimator[-1] if isinstance(estimator, Pipeline) else estimator
+    if not isinstance(model, LassoSparsePCA):
+        raise TypeError(
+            f"estimator must be or end in a LassoSparsePCA; got {type(model).__name__}."
+        )
+    if isinstance(estimator, Pipeline) and len(estimator) > 1:
+        X = clone(estimator[:-1]).set_output(transform="pandas").fit_transform(X)
+    names = clone(model).fit(X)._names_in()
+    table, rng = np.asarray(X, dtype=float), check_random_state(random_state)
+    samples = (table[rng.randint(len(table), size=len(table))] for _ in range(n_resamples))
+    fits = Parallel(n_jobs)(delayed(_support)(model, sample) for sample in samples)
+    chosen = [mask for mask in fits if mask is not None]
+    if len(chosen) < n_resamples:
+        warn(
+            f"{n_resamples - len(chosen)} samples held no two subjects who differ, and were left out."
+        )
+    shares = np.mean(chosen, axis=0) if chosen else np.nan
+    return pd.Series(shares, names, name="selection_frequency")

@@ -1,0 +1,19 @@
+"""Figures, as Display classes. They need the extra plot."""
+
+from .._persistence import publish
+from ._agp import AGPDisplay
+from ._days import MealWindowsDisplay, PLADisplay, TrimmedDaysDisplay
+from ._map import MapDisplay
+from ._report import write_report
+from ._sparse_pca import SparsePCADisplay
+
+__all__ = [
+    "AGPDisplay",
+    "MapDisplay",
+    "MealWindowsDisplay",
+    "PLADisplay",
+    "SparsePCADisplay",
+    "TrimmedDaysDisplay",
+    "write_report",
+]
+publish(__name__)

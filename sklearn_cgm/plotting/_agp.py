@@ -1,0 +1,135 @@
+"""The ambulatory glucose profile."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._checks import check_number, require
+from ..containers import Cohort
+from ..indices import compute_indices
+from ._style import (
+    BLUE,
+    GREEN,
+    ORANGE,
+    PURPLE,
+    RED,
+    SKY,
+    axes,
+    clock_axis,
+    glucose_axis,
+    legend,
+    say,
+)
+
+_BANDS = ["below_54", "in_54_69", "time_in_range", "in_181_250", "above_250"]
+_LIMITS = {
+    True: ["under 54", "54–69", "70–180", "181–250", "over 250"],
+    False: ["under 3.0", "3.0–3.8", "3.9–10.0", "10.1–13.9", "over 13.9"],
+}
+
+
+class AGPDisplay:
+    """The ambulatory glucose profile: centiles by time of day, and the time in five ranges.
+
+    Parameters
+    ----------
+    hours : array-like of shape (n_bins,)
+        The middle of each bin of the day.
+    centiles : array-like of shape (n_bins, 5)
+        Its 5th, 25th, 50th, 75th and 95th centile, in mg/dL.
+    ranges : array-like of shape (5,)
+        The percent of readings in each range, the lowest first.
+
+    Attributes
+    ----------
+    ax_, ranges_ax_, figure_, median_line_, bands_, bars_ : matplotlib objects
+        The two axes, the figure, the median, the two shaded bands and the five bars.
+
+    Examples
+    --------
+    >>> from sklearn_cgm import make_cohort
+    >>> from sklearn_cgm.plotting import AGPDisplay
+    >>> round(float(AGPDisplay.from_readings(make_cohort(1)[0]).ranges.sum()))
+    100
+    """
+
+    def __init__(self, hours: Any, centiles: Any, ranges: Any) -> None:
+        self.hours = np.asarray(hours, dtype=float)
+        self.centiles = np.asarray(centiles, dtype=float)
+        self.ranges = np.asarray(ranges, dtype=float)
+
+    @classmethod
+    def from_readings(
+        cls, readings: Any, bin_minutes: int = 30, *, ax: Any = None, units: str = "mg/dL"
+    ) -> "AGPDisplay":
+        """Compute the profile and draw it.
+
+        Parameters
+        ----------
+        readings : Series or Cohort
+            One subject's readings on their times, or a cohort, whose readings are pooled.
+        bin_minutes : int, default=30
+            The width of the bins. The centiles are not smoothed further.
+        ax, units
+            As for :meth:`plot`.
+
+        Returns
+        -------
+        AGPDisplay
+            The display.
+        """
+        check_number("bin_minutes", bin_minutes, 1, 720, whole=True)
+        cohort = readings if isinstance(readings, Cohort) else Cohort([readings])
+        bins = np.arange(-(-1440 // bin_minutes))
+        centiles = np.full((len(bins), 5), np.nan)
+        if len(cohort.glucose):
+            by_bin = pd.Series(cohort.glucose).groupby(cohort.times % 86400 // (60 * bin_minutes))
+            found = by_bin.quantile(np.array([0.05, 0.25, 0.5, 0.75, 0.95]))
+            centiles[found.index.unique(level=0)] = found.to_numpy().reshape(-1, 5)
+        ranges = compute_indices(cohort.glucose, _BANDS).to_numpy()[0]
+        return cls((bins + 0.5) * bin_minutes / 60, centiles, ranges).plot(ax, units=units)
+
+    def plot(self, ax: Any = None, *, units: str = "mg/dL") -> "AGPDisplay":
+        """Draw.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            By default, those of a new figure. Their right quarter goes to the ranges.
+        units : {"mg/dL", "mmol/L"}, default="mg/dL"
+            The unit of glucose.
+
+        Returns
+        -------
+        self
+            This display.
+        """
+        ax = axes(ax, (9, 4))
+        self.ax_, self.figure_ = ax, ax.figure
+        if np.isnan(self.ranges).all():
+            say(ax, "No readings")
+            return self
+        scale = glucose_axis(ax, units)
+        y = self.centiles.T / scale
+        self.bands_ = [
+            ax.fill_between(self.hours, y[i], y[-1 - i], color=SKY, alpha=alpha, linewidth=0)
+            for i, alpha in enumerate((0.3, 0.7))
+        ]
+        (self.median_line_,) = ax.plot(self.hours, y[2], ".-", color=BLUE, markersize=2)
+        clock_axis(ax)
+        legend(
+            ax, [self.median_line_, *self.bands_[::-1]], ["Median", "25th–75th", "5th–95th centile"]
+        )
+
+        grids = require("mpl_toolkits.axes_grid1", "plot", "Plotting")
+        side = self.ranges_ax_ = grids.make_axes_locatable(ax).append_axes("right", "32%", pad=0.4)
+        self.bars_ = side.barh(range(5), self.ranges, 0.35, color=[PURPLE, RED, GREEN, SKY, ORANGE])
+        for place, (limits, share) in enumerate(zip(_LIMITS[scale == 1], self.ranges, strict=True)):
+            unit = "mg/dL" if scale == 1 else "mmol/L"
+            side.text(2, place + 0.22, f"{limits} {unit}: {share:.1f}%", va="bottom", size="small")
+        side.set(
+            xlim=(0, 100), ylim=(-0.4, 4.7), xticks=[0, 50, 100], yticks=[], xlabel="Readings (%)"
+        )
+        side.spines[["top", "right"]].set_visible(False)
+        return self

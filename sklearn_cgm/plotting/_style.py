@@ -1,0 +1,75 @@
+"""What the figures share: colours, axes, units and users' text."""
+
+import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+from .._checks import require
+from .._parsing.glucose import MG, MG_PER_MMOL, check_units
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, GREY = (
+    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#F0E442", "#777777"
+)  # fmt: skip
+SUBSTITUTE_NOTE = "<U+…> stands for a character that the font cannot show."
+
+
+def matplotlib(module: str) -> Any:
+    """Import a part of matplotlib, or say how to install it."""
+    return require(f"matplotlib.{module}", "plot", "Plotting")
+
+
+def axes(ax: Any, size: tuple[float, float] = (8, 4)) -> Any:
+    """Return the axes given, or new ones."""
+    if ax is None:
+        ax = matplotlib("pyplot").subplots(figsize=size, layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def glucose_axis(ax: Any, units: str) -> float:
+    """Label the y axis and shade the target range; return the mg/dL in one unit."""
+    units = check_units("units", units)
+    scale = 1.0 if units == MG else MG_PER_MMOL
+    ax.set_ylabel(f"Glucose ({units})")
+    ax.axhspan(70 / scale, 180 / scale, color="#EEEEEE", zorder=0, linewidth=0)
+    return scale
+
+
+def clock_axis(ax: Any, start: float = 0.0) -> None:
+    """Make the x axis a day that starts at the hour `start`."""
+    hours = [start + step for step in range(0, 25, 6)]
+    ax.set_xticks(hours, [f"{int(hour) % 24:02d}:{round(hour % 1 * 60):02d}" for hour in hours])
+    ax.set(xlim=(start, start + 24), xlabel="Time of day (h:min)")
+
+
+def printable(text: Any, limit: int = 80) -> str:
+    """Return a user's text as the font can show it, with ``<U+XXXX>`` for what it cannot."""
+    fonts = matplotlib("font_manager")
+    font = fonts.get_font(fonts.findfont(fonts.FontProperties()))
+
+    def shows(letter: str) -> bool:
+        # Not every matplotlib lays out right-to-left scripts; backwards, an id is another id.
+        backwards = unicodedata.bidirectional(letter) in ("R", "AL")
+        return letter.isprintable() and not backwards and bool(font.get_char_index(ord(letter)))
+
+    shown = "".join(c if shows(c) else f"<U+{ord(c):04X}>" for c in str(text))
+    return shown if len(shown) <= limit else f"{shown[: limit // 2]}…{shown[1 - limit // 2 :]}"
+
+
+def legend(ax: Any, handles: Sequence[Any], labels: Sequence[Any], **style: Any) -> Any:
+    """Put a legend above the axes, where it hides no data. Its labels are taken literally."""
+    style = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": len(labels)} | style
+    box = ax.legend(
+        handles, ["-"] * len(labels), frameon=False, borderaxespad=0, columnspacing=1.2, **style
+    )
+    for entry, label in zip(box.get_texts(), labels, strict=True):
+        entry.set(text=printable(label, 40), parse_math=False)
+    box.get_title().set_parse_math(False)
+    return box
+
+
+def say(ax: Any, message: str) -> None:
+    """Fill axes that have nothing to show with the reason."""
+    ax.text(0.5, 0.5, message, ha="center", va="center", color=GREY, transform=ax.transAxes)
+    ax.set_axis_off()

@@ -1,0 +1,15 @@
+"""Cutting records into days and meal windows, and trimming odd days."""
+
+from .._persistence import publish
+from ._segmenter import DaySegmenter, segment_days
+from ._trimmer import LaplacianEigenmapOutlierTrimmer, trim_outliers
+from ._windows import meal_windows
+
+__all__ = [
+    "DaySegmenter",
+    "LaplacianEigenmapOutlierTrimmer",
+    "meal_windows",
+    "segment_days",
+    "trim_outliers",
+]
+publish(__name__)

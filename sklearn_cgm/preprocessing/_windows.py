@@ -1,0 +1,177 @@
+"""Cutting the readings around meals."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _ragged as ragged
+from .._checks import duration_seconds, some, warn
+from .._parsing.cells import text
+from .._parsing.frames import as_pandas, frame_table
+from .._parsing.times import parse_times
+from .._parsing.zones import offsets_at, parse_zone
+from ..containers import Cohort, DaySets
+from ..containers._cohort import match_ids
+from ..containers._convert import to_container
+
+STEP = 300
+# Twenty minutes, and what jitter may add to them.
+_MAX_GAP = 20 * 60 + 30
+KEPT = "kept"
+
+
+def window_grid(before: Any, after: Any) -> np.ndarray:
+    """Return a window's times in seconds from its meal."""
+    start = duration_seconds("before", before, allow_zero=True)
+    end = duration_seconds("after", after, allow_zero=True)
+    if start % STEP or end % STEP or not start + end:
+        raise ValueError("before and after must be multiples of 5 minutes, and not both 0.")
+    return np.arange(-start, end + 1, STEP)
+
+
+def as_cohort(data: Any) -> Cohort:
+    """Return records with times, in any form, as a cohort."""
+    cohort = to_container(data)
+    if not isinstance(cohort, Cohort):
+        raise ValueError(f"Meals are cut from a Cohort; got {type(data).__name__}. See read_cgm.")
+    return cohort
+
+
+def locate_meals(cohort: Cohort, meals: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Return each meal's place in the cohort (-1 if unknown) and wall-clock time (NaN if none)."""
+    table = frame_table(as_pandas(meals))
+    column = table.id_named()
+    if column is None and len(cohort) != 1:
+        raise ValueError(f"The meals need a column 'id'.{table.listing()}")
+    if len(set(cohort.ids.tolist())) < len(cohort):
+        raise ValueError("The cohort has an id twice, so meals cannot be matched to subjects.")
+    time = table.find_time(None)
+    cells = table.load_time(time, dict(zip(time, table.load(time), strict=True)))
+    subject = np.zeros(len(cells), dtype=np.int64)
+    if column is not None:
+        codes, names = pd.factorize(table.load([column])[0])
+        keys = [text(name) if isinstance(name, float) else name for name in names.tolist()]
+        subject = np.append(match_ids(keys, cohort.ids), -1)[codes]
+    times = parse_times(cells, subject + 1)
+    wall = np.where(False if times.date_only is None else times.date_only, np.nan, times.wall)
+    if times.offset is not None:
+        zones = np.append(cohort.zones, "")[subject]
+        for zone in set(zones.tolist()) - {""}:
+            rows = (zones == zone) & ~np.isnan(wall)
+            instants = (wall - times.offset)[rows].astype(np.int64)
+            wall[rows] = instants + offsets_at(instants, parse_zone(zone))
+        if not times.offset.any() and ((zones == "") & (subject >= 0)).any():
+            warn(
+                "The meals are in UTC and the readings have no zone, so both were taken as one "
+                "clock. Convert the meals to the wearer's clock if that is wrong."
+            )
+    return subject, wall
+
+
+def cut_windows(
+    cohort: Cohort, subject: np.ndarray, times: np.ndarray, grid: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the windows without a long gap, and the status of every window asked for."""
+    cohort, clock_changed = cohort._on_one_clock()
+    line = ragged.timeline(cohort.times, ragged.owners(cohort.offsets))
+    centre = ragged.timeline(times, subject)
+    start, end = centre + grid[0], centre + grid[-1]
+    first, stop = np.searchsorted(line, start), np.searchsorted(line, end, "right")
+    status = np.where(stop > first, "gap", "no readings").astype(object)
+    at = np.flatnonzero(stop > first)
+    first, last = first[at], stop[at] - 1
+
+    # broken[i] says that nothing may be interpolated between readings i - 1 and i.
+    broken = np.append((np.diff(line, prepend=line[:1] - 2**34) > _MAX_GAP) | clock_changed, True)
+    breaks = np.cumsum(broken)
+    edges = np.maximum(line[first] - start[at], end[at] - line[last])
+    good = (breaks[first] == breaks[last]) & (edges <= _MAX_GAP)
+    at, first, last = at[good], first[good], last[good]
+    status[at] = KEPT
+    if not len(at):
+        return np.empty((0, len(grid))), status
+    # Past a break at either end, the nearest reading repeats.
+    lowest = np.where(broken[first], line[first], start[at])
+    highest = np.where(broken[last + 1], line[last], end[at])
+    points = np.clip(centre[at, None] + grid, lowest[:, None], highest[:, None])
+    return np.interp(points, line, cohort.glucose), status
+
+
+def windows_at(
+    cohort: Cohort, subject: np.ndarray, times: np.ndarray, grid: np.ndarray
+) -> tuple[DaySets, np.ndarray, np.ndarray]:
+    """Return the windows by subject and time, the meal behind each row, and every meal's status."""
+    status = np.where(subject < 0, "unknown id", "no time").astype(object)
+    known = np.flatnonzero((subject >= 0) & ~np.isnan(times))
+    known = known[np.lexsort((times[known], subject[known]))]
+    values, status[known] = cut_windows(cohort, subject[known], times[known].astype(np.int64), grid)
+    kept = known[status[known] == KEPT]
+    windows = DaySets._build(
+        cohort.ids,
+        ragged.offsets_by_owner(subject[kept], len(cohort)),
+        values,
+        [f"{seconds // 60:+d}min" for seconds in grid],
+        dates=times[kept].astype("M8[s]"),
+        kind="windows",
+        interval=STEP // 60,
+        settings={"before": int(-grid[0])},
+    )
+    return windows, kept, status
+
+
+def warn_of_lost_meals(status: np.ndarray, cohort: Cohort) -> None:
+    """Count the meals that gave no window."""
+    lost = Counter(status[status != KEPT].tolist())
+    if lost:
+        reasons = ", ".join(f"{reason}: {n}" for reason, n in sorted(lost.items()))
+        hint = f" The cohort's ids are {some(cohort.ids, 3)}." if "unknown id" in lost else ""
+        warn(f"{lost.total()} of {len(status)} meals were left out ({reasons}).{hint}")
+
+
+def meal_windows(
+    cohort: Any,
+    meals: Any,
+    before: Any = "30min",
+    after: Any = "2h",
+    *,
+    return_status: bool = False,
+) -> Any:
+    """Cut the readings around each meal, on a 5-minute grid.
+
+    Values are interpolated linearly. A window with a gap of over 20 minutes is left out, as is a
+    meal with no readings, no time or an unknown id; a warning counts them.
+
+    Parameters
+    ----------
+    cohort : Cohort
+        The records.
+    meals : DataFrame
+        A row a meal, with the columns ``id`` and ``time``.
+    before, after : str or timedelta, default="30min" and "2h"
+        The window's reach, in multiples of 5 minutes. The defaults give 31 readings.
+    return_status : bool, default=False
+        Also return what became of each meal, instead of warning.
+
+    Returns
+    -------
+    windows : DaySets
+        A row a window, in time order within each subject. Its dates are the meals' times.
+    status : ndarray of shape (n_meals,)
+        ``"kept"``, ``"gap"``, ``"no readings"``, ``"no time"`` or ``"unknown id"``. Only with
+        `return_status`.
+
+    Examples
+    --------
+    >>> from sklearn_cgm import make_cohort, meal_windows
+    >>> cohort, meals = make_cohort(2, 3, gaps=0, return_meals=True)
+    >>> meal_windows(cohort, meals).values.shape == (len(meals), 31)
+    True
+    """
+    cohort, grid = as_cohort(cohort), window_grid(before, after)
+    windows, _, status = windows_at(cohort, *locate_meals(cohort, meals), grid)
+    if return_status:
+        return windows, status
+    warn_of_lost_meals(status, cohort)
+    return windows
