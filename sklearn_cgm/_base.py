@@ -63,7 +63,7 @@ class Estimator(Versioned, BaseEstimator):
             if not len(data):
                 raise ValueError(f"{type(self).__name__} was given no subjects to fit.")
             for name in ("n_features_in_", "feature_names_in_", "day_columns_", "day_interval_"):
-                vars(self).pop(name, None)
+                self.__dict__.pop(name, None)
         if isinstance(data, DaySets):
             self._check_days(data, reset)
         if (
@@ -146,7 +146,7 @@ class Estimator(Versioned, BaseEstimator):
         return list(input_features)
 
 
-class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):
+class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     """A step that defines ``_check_params``, ``_fit``, ``_transform`` and ``_names_out``."""
 
     _check_params: Callable[..., Any]

@@ -117,7 +117,7 @@ def _join(parts: list[Part]) -> pd.DataFrame:
     ids = pd.Index([i for table in tables for i in table.index.unique(level=0)])
     if ids.has_duplicates:
         raise ValueError(
-            f"The ids {some(ids[ids.duplicated()].unique())} stand in more than one chunk of files. "
+            f"The ids {some(ids[ids.duplicated()].unique())} stand in several chunks of files. "
             "Keep each person in one table, or give the files ids with ids=."
         )
     messages = list(dict.fromkeys(message for _, _, own in parts for message in own))

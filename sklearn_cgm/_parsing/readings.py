@@ -1,4 +1,4 @@
-"""From the columns that a reader picked to readings in mg/dL, with all that was left out counted."""
+"""From the columns that a reader picked to readings in mg/dL, counting all that is left out."""
 
 from dataclasses import dataclass, field
 from typing import Any

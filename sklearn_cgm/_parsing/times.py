@@ -32,7 +32,7 @@ class Times:
 def seconds_of(stamps: pd.DatetimeIndex) -> np.ndarray:
     """Return the wall clock of an index in whole seconds, with NaN for NaT."""
     values = stamps.tz_localize(None).to_numpy()
-    per_second = np.timedelta64(1, "s") // np.timedelta64(1, np.datetime_data(values.dtype)[0])
+    per_second = 1000 ** ["s", "ms", "us", "ns"].index(stamps.unit)
     seconds = ((values.view("i8") + per_second // 2000) // per_second).astype(float)
     seconds[np.isnat(values)] = np.nan
     return seconds
@@ -92,7 +92,7 @@ def _settle_order(f: Fields, subject: np.ndarray, dayfirst: bool | None) -> np.n
             "Some dates are day first and others month first. Export the file again, or write "
             "its dates in one order."
         )
-    if len(fitting) == 2 and np.array_equal(*fitting.values(), equal_nan=True):
+    if len(fitting) == 2 and np.array_equal(as_written, orders["month first"], equal_nan=True):
         return as_written
     found = _clear_winner(fitting, clock, subject) if len(fitting) == 2 else next(iter(fitting))
     asked = None if dayfirst is None else "day first" if dayfirst else "month first"

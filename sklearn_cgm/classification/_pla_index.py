@@ -194,7 +194,7 @@ class PLAIndexClassifier(ClassifierMixin, Estimator):
         self
             The fitted classifier.
         """
-        vars(self).pop("fallback_", None)
+        self.__dict__.pop("fallback_", None)
         is_named = isinstance(self.thresholds, str)
         learns = is_named and self.thresholds == "auto" and y is not None
         cuts = None if learns else self._fixed_cutoffs()

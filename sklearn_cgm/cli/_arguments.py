@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -36,7 +36,7 @@ def _hours(text: str) -> Any:
 
 
 # Each flag sets the parameter of its own name: (step, type, metavar, help).
-ANALYSIS_FLAGS = {
+ANALYSIS_FLAGS: dict[str, tuple[str, Callable[[str], Any], str, str]] = {
     "interval": ("segmenter", _number_or_word, "MIN", "minutes between a day's slots"),
     "max_missing": ("segmenter", int, "N", "longest run of empty slots in a complete day"),
     "fill": ("segmenter", str, "HOW", "fill empty slots with previous or linear"),

@@ -60,7 +60,9 @@ def last_outputs(folder: Path) -> dict[str, str]:
     """Return the files that the last run here wrote, with their checksums."""
     try:
         record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
-        outputs = record["outputs"] if "sklearn_cgm" in record["versions"] else None
+        if "sklearn_cgm" not in record["versions"]:
+            return {}
+        outputs = record["outputs"]
         return {name: outputs[name] for name in OURS if name in outputs} | {RECORD: ""}
     except (OSError, ValueError, KeyError, TypeError):
         return {}

@@ -20,7 +20,7 @@ _LEFT_OUT = {
 
 def count(n: int, noun: str) -> str:
     """Return a number with its noun."""
-    return f"{n:,} {noun}{'s' * (n != 1)}"
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"
 
 
 def describe_input(cohort: Cohort, *, in_full: bool = False) -> list[str]:

@@ -91,9 +91,7 @@ class GVIndices(Transformer):
         check_units("output_units", self.output_units)
         check_n_jobs(self.n_jobs)
         if self.high < 35:
-            warn(
-                f"low and high are in mg/dL, but high={self.high} looks like mmol/L. Multiply by 18."
-            )
+            warn(f"high={self.high} looks like mmol/L, but limits are in mg/dL. Multiply by 18.")
 
     def _transform(self, data: Any) -> DaySets | np.ndarray:
         data = Cohort(data) if isinstance(data, np.ndarray) else data

@@ -71,7 +71,9 @@ def evaluate(records: Records, choice: Choice, units: str = MG) -> np.ndarray:
     ours = [column for column, name in enumerate(names) if choice[name] is None]
     with np.errstate(all="ignore"):
         for chosen, work in by_step(records) if ours else ():
-            out[np.ix_(chosen, ours)] = np.column_stack([work[names[column]] for column in ours])
+            out[np.flatnonzero(chosen)[:, None], ours] = np.column_stack(
+                [work[names[column]] for column in ours]
+            )
     out[np.isinf(out)] = np.nan
     for column, (name, function) in enumerate(choice.items()):
         if function is not None:

@@ -42,10 +42,9 @@ def find_table(sheet: Sheet, wanted: list[str]) -> Table:
     names, body = sheet.head[header], sheet.head[header + 1 :]
     longer = [row for row in body if len(row) == len(names) + 1 and row[-1]]
     if header >= 0 and longer:
-        if len(longer) == len(body) and all(row[0].isdigit() for row in body):
-            if len({row[0] for row in body}) == len(body):
-                names.insert(0, "")  # R writes row numbers with no header above them
-                return sheet.table(header)
+        if len(longer) == len(body) == len({row[0] for row in body if row[0].isdigit()}):
+            names.insert(0, "")  # R writes row numbers with no header above them
+            return sheet.table(header)
         split = [r for r in longer for i in glucose_named(names) if (r[i] + r[i + 1]).isdigit()]
         if split and getattr(sheet, "separator", "") == ",":
             raise ValueError(

@@ -76,8 +76,6 @@ def selection_frequency(
     fits = Parallel(n_jobs)(delayed(_support)(model, sample) for sample in samples)
     chosen = [mask for mask in fits if mask is not None]
     if len(chosen) < n_resamples:
-        warn(
-            f"{n_resamples - len(chosen)} samples held no two subjects who differ, and were left out."
-        )
+        warn(f"{n_resamples - len(chosen)} samples whose subjects were all alike were left out.")
     shares = np.mean(chosen, axis=0) if chosen else np.nan
     return pd.Series(shares, names, name="selection_frequency")

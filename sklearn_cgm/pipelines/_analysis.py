@@ -196,7 +196,7 @@ class CohortAnalysis(Estimator):
         Bunch
             As from :meth:`analyse`.
         """
-        vars(self).pop("steps_", None)
+        self.__dict__.pop("steps_", None)
         steps = self._new_steps()
         found = self._describe(self._check_input(X, reset=True), steps, "fit_transform")
         self._fit_cohort_steps(found, steps)

@@ -76,7 +76,7 @@ class SparsePCADisplay:
             raise ValueError("ax must hold three axes, as from plt.subplots(1, 3).")
         self.axes_, pca = [axes(one) for one in np.ravel(ax)], self.estimator
         self.figure_ = self.axes_[0].figure
-        share = pca.n_components if isinstance(pca.n_components, float) else None
+        share: float | None = pca.n_components if isinstance(pca.n_components, float) else None
         self.pca_line_ = _curve(
             self.axes_[0], pca.pca_variance_path_, pca.n_components_, share, "Principal components"
         )

@@ -232,8 +232,8 @@ class DaySegmenter(Transformer):
                     f"{coarse.sum()} wore a coarser sensor, which interval={needed} would take in."
                 ]
             warn(
-                f"{dayless.sum()} of {len(cohort)} subjects have no complete {self.interval_}-minute"
-                f" day: {some(cohort.ids[dayless])}. {' '.join(remedies)}",
+                f"{dayless.sum()} of {len(cohort)} subjects have no complete "
+                f"{self.interval_}-minute day: {some(cohort.ids[dayless])}. {' '.join(remedies)}",
                 NoCompleteDayWarning,
             )
         return days
