@@ -1,5 +1,6 @@
 """What the estimators share: input conversion, output wrapping and the version stamp."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, TypeVar
 
@@ -13,10 +14,11 @@ from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from . import _ragged as ragged
-from ._checks import check_number, check_option, require, warn
+from ._checks import check_number, check_option, check_rows, require, some, warn
+from ._parsing.frames import is_frame
 from ._persistence import Versioned
 from .containers import Cohort, DaySets
-from .containers._convert import to_container, warn_if_mmol
+from .containers._convert import check_day_width, to_container, warn_if_mmol
 from .containers._samples import id_index
 
 E = TypeVar("E", bound="Transformer")
@@ -24,6 +26,7 @@ C = TypeVar("C", Cohort, DaySets)
 T = TypeVar("T")
 
 ANY_DAYS = ("signatures", "readings", "factors", "indices", "windows", "window features")
+_FEATURE = re.compile(r"gmi|map_\d+|sparse_pc_\d+|([a-z]\w*_)?(mean|sd|std|median|min|max)")
 _MAKERS = {
     "readings": "DaySegmenter",
     "factors": "PLAFactor",
@@ -52,11 +55,25 @@ class Estimator(Versioned, BaseEstimator):
         """Return `X` as a container that this step takes, or as a 2-D float array."""
         if not reset:
             check_is_fitted(self)
-        data: Any = to_container(
-            X, vectors_are_days=self._vectors_are_days, plain="array" in self._takes
+        is_table = self._takes == ("array",) and is_frame(X) and X.shape[1] > 1
+        data: Any = (
+            None
+            if is_table
+            else to_container(
+                X, vectors_are_days=self._vectors_are_days, plain="array" in self._takes
+            )
         )
         self._check_place(data)
+        if data is None and self._takes[0] != "array" and len(self._takes) <= 3:
+            self._refuse_features(X)
+        if data is None and not reset and self._vectors_are_days and hasattr(self, "day_columns_"):
+            data = DaySets(check_rows("X", X, allow_nan=True)[:, :, None])
         if data is None:
+            if isinstance(X, np.ndarray) and X.ndim == 2 and not len(X):
+                raise ValueError(
+                    f"{type(self).__name__} received an array with no rows. Check the warnings of "
+                    "the steps before it, for days or windows that they left out."
+                )
             finite = "allow-nan" if self.__sklearn_tags__().input_tags.allow_nan else True
             data = validate_data(self, X, reset=reset, dtype=np.float64, ensure_all_finite=finite)
         elif reset:
@@ -88,7 +105,7 @@ class Estimator(Versioned, BaseEstimator):
             maker = "GVIndices" if isinstance(data, Cohort) else "DayAggregator"
             needs, remedy = "a table with a row a subject", f"Put {maker} before it."
         elif not kinds:
-            needs, remedy = "a Cohort", "Make it the first step."
+            needs, remedy = "a Cohort", "Make it the first step, or leave it out for days."
         else:
             general = len(kinds) == len(ANY_DAYS)
             needs = "DaySets" if general else f"DaySets of {kinds[0]}"
@@ -98,8 +115,20 @@ class Estimator(Versioned, BaseEstimator):
             remedy = f"Put {maker} directly before it."
         raise ValueError(f"{type(self).__name__} received {received}, but needs {needs}. {remedy}")
 
+    def _refuse_features(self, X: Any) -> None:
+        """Refuse a table whose columns show that an earlier step made it."""
+        names = [str(name) for name in getattr(X, "columns", ())]
+        if len(names) > 1 and all(map(_FEATURE.fullmatch, names[:2])):
+            raise ValueError(
+                f"{type(self).__name__} received a table of features ({some(names, 3)}), but "
+                f"needs {self._takes[0].replace('cohort', 'readings')}. Remove the step that made "
+                "the table, or join the two with make_union."
+            )
+
     def _check_days(self, days: DaySets, reset: bool) -> None:
         name = type(self).__name__
+        if "readings" in self._takes[:2] and self._takes[0] != "signatures":
+            check_day_width(days)
         if days.kind is None and (
             np.isinf(days.values).any() if self._allow_nan else not np.isfinite(days.values).all()
         ):

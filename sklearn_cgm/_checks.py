@@ -116,3 +116,10 @@ def warn(message: str, category: type[Warning] = CGMWarning) -> None:
     while frame and frame.f_globals.get("__name__", "").startswith(("sklearn", "joblib")):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+def warn_of_mmol_limits(low: float | None, high: float | None) -> None:
+    """Warn of a limit of the target range that can only be in mmol/L."""
+    for name, limit in (("low", low), ("high", high)):
+        if limit is not None and 0 < limit < 30:
+            warn(f"{name}={limit} looks like mmol/L, but limits are in mg/dL. Multiply by 18.")

@@ -2,11 +2,15 @@
 
 import hashlib
 import json
+import re
 import shutil
 import warnings
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import partial
+from numbers import Number
 from pathlib import Path
+from types import CodeType, FunctionType
 from typing import Any
 
 import joblib
@@ -16,9 +20,9 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
-from ._atomic import write_whole
 from ._base import check_n_jobs
 from ._checks import check_number, check_option, require, some, warn
+from ._disk import write_whole
 from ._parsing.readings import Options
 from ._progress import progress_bar
 from ._version import __version__
@@ -65,10 +69,19 @@ def _plain(value: Any) -> Any:
         return [_plain(item) for item in value]
     if isinstance(value, np.ndarray):
         return [value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
-    if code := getattr(value, "__code__", None):
-        constants = [item for item in code.co_consts if not hasattr(item, "co_code")]
-        closure = [cell.cell_contents for cell in value.__closure__ or ()]
-        return [code.co_code.hex(), code.co_names, _plain([constants, closure])]
+    if isinstance(value, CodeType):
+        return [value.co_code.hex(), value.co_names, _plain(value.co_consts)]
+    if isinstance(value, FunctionType):
+        cells = [cell.cell_contents for cell in value.__closure__ or ()]
+        names = set(re.findall(r"\w+", json.dumps(code := _plain(value.__code__))))
+        constants = {
+            name: item
+            for name, item in value.__globals__.items()
+            if name in names and isinstance(item, Number | str | tuple | np.ndarray)
+        }
+        return [code, _plain([cells, constants, value.__defaults__, value.__kwdefaults__])]
+    if isinstance(value, set | frozenset):
+        return sorted(map(repr, value))
     return value if isinstance(value, str | int | float | None) else joblib.hash(value)
 
 
@@ -103,8 +116,9 @@ def _extract(files: list[File], transformer: Any, options: Options, ids: Any, er
         table = table.to_frame()
     elif table is not None:
         if not isinstance(table, pd.DataFrame):
-            names = getattr(transformer, "get_feature_names_out", lambda: None)()
-            table = pd.DataFrame(np.asarray(table), columns=names)
+            table = pd.DataFrame(np.asarray(table)).add_prefix("x")
+            with suppress(AttributeError):  # not every step names its columns
+                table.columns = transformer.get_feature_names_out()
         table = table.set_axis(id_index(cohort.ids))
     return table, cohort.skipped, [str(warning.message) for warning in caught]
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .cells import text
-from .columns import Table
+from .table import Table
 
 
 def is_frame(data: Any) -> bool:
@@ -32,8 +32,15 @@ def as_pandas(frame: Any) -> pd.DataFrame:
 def frame_table(frame: Any) -> Table:
     """Present a DataFrame as a `Table`. An index of ids or times counts as columns."""
     frame = as_pandas(frame)
-    if isinstance(frame.index, pd.DatetimeIndex) or any(frame.index.names):
-        frame = frame.reset_index(drop=any(name in frame.columns for name in frame.index.names))
+    index, frame = frame.index, frame.reset_index(drop=True)
+    for level, name in enumerate(index.names):
+        cells = index.get_level_values(level)
+        if name is None and isinstance(cells, pd.DatetimeIndex):
+            name = "index"
+        elif name is None and level == 0 and index.nlevels > 1:
+            name = "id"  # the keys of pd.concat
+        if name is not None and name not in frame.columns:
+            frame.insert(0, name, cells)
     head = frame.iloc[np.unique(np.linspace(0, len(frame) - 1, min(len(frame), 200), dtype=int))]
     return Table(
         list(frame.columns),

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._checks import check_option, warn
 from . import zones
-from .cells import distinct, filled, masked, text
+from .cells import NotGlucoseError, distinct, filled, masked, text
 from .glucose import (
     HIGH,
     LOW,
@@ -93,6 +93,11 @@ def number_subjects(cells: pd.Series, needed: np.ndarray) -> tuple[np.ndarray, l
     codes, values = pd.factorize(cells)
     names = [name.strip() if isinstance(name, str) else name for name in values.tolist()]
     has_id = np.array([text(name) != "" for name in names] + [False])[codes]
+    if "NA" in names[1:]:
+        # R writes NA under an id that stands on a first row only. Elsewhere NA is someone's id.
+        is_na = codes == names.index("NA")
+        if (has_id & ~is_na).sum() == len(names) - 1 < is_na.sum() / 10:
+            has_id &= ~is_na
     if (needed & ~has_id).any():
         if not has_id[needed.argmax()] or 2 * has_id.sum() > needed.sum() + 2:
             raise ValueError(
@@ -186,15 +191,18 @@ def to_readings(columns: Columns, options: Options) -> Readings:
     rows[rows & cells.empty] = filled(columns.time[rows & cells.empty])
     subject, ids = np.zeros(n, dtype=np.int32), None
     if columns.ids is not None:
-        named = rows & (~cells.empty | (columns.ids.notna() & (columns.ids != "")).to_numpy(bool))
-        subject, ids = number_subjects(columns.ids, named)
+        has_id = (columns.ids.notna() & (columns.ids != "")).to_numpy(bool)
+        is_value = ~np.isnan(cells.values) | cells.low | cells.high
+        subject, ids = number_subjects(columns.ids, rows & (has_id | is_value))
 
     has_value = rows & ~cells.empty
     times = Times(np.zeros(n))
     if has_value.any():
         times = parse_times(columns.time, subject, options.dayfirst)
     if times.date_only is not None and times.date_only[has_value].all() and has_value.sum() > 1:
-        raise ValueError(
+        # A value a visit is a laboratory's, and may lie in a folder of records.
+        visits = len(np.unique([subject[has_value], times.wall[has_value]], axis=1).T)
+        raise (NotGlucoseError if has_value.sum() <= 2 * visits else ValueError)(
             "The times are dates with no time of day. Name both columns, as in "
             "time_col=('Date', 'Time')."
         )
@@ -236,6 +244,6 @@ def warn_of_losses(parts: list[Readings]) -> None:
         )
     if unreadable := sum(part.counts["unreadable"].sum() for part in parts):
         warn(
-            f"{unreadable} rows whose time or glucose cannot be read were left out; summary() "
+            f"Rows whose time or glucose cannot be read were left out: {unreadable}. summary() "
             "counts them by subject."
         )

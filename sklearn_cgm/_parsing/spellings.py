@@ -74,7 +74,7 @@ def _blank(shape: str, start: int, end: int) -> str:
 
 def _date_spans(rest: str, named_month: bool) -> tuple[dict[str, Span], bool] | None:
     found = [match.span() for match in re.finditer("9+", rest)]
-    sizes = "".join(str(end - start) for start, end in found).replace("1", "2")
+    sizes = "".join(str(min(end - start, 9)) for start, end in found).replace("1", "2")
     if sizes == "8" and not named_month:
         at = found[0][0]
         found, sizes = [(at, at + 4), (at + 4, at + 6), (at + 6, at + 8)], "422"
@@ -92,6 +92,7 @@ def _date_spans(rest: str, named_month: bool) -> tuple[dict[str, Span], bool] | 
 def _layout(shape: str) -> _Layout | None:
     rest = "".join(letter.lower()[0] for letter in shape)
     rest = re.sub(r"\(.*", lambda remark: " " * len(remark[0]), rest)
+    rest = re.sub(r"^(99[a-z]{3}99):", r"\1 ", rest)  # SAS writes 04MAR24:00:05:00
     spans: dict[str, Span] = {}
     half, sign, month = "", None, 0
     if marker := _HALF.search(rest):

@@ -47,14 +47,36 @@ def _days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
     return np.where(valid & (days < _MONTH_STARTS[index + 1]), days, np.nan)
 
 
-def _continuity(days: np.ndarray, clock: np.ndarray, subject: np.ndarray) -> tuple[int, int]:
-    """Count the midnights that a record runs through, and its pairs of consecutive dates."""
+def _next_days(days: np.ndarray, clock: np.ndarray, subject: np.ndarray) -> list[np.ndarray]:
+    """Return the subject of each midnight that a record runs through, and of each next date."""
     known = ~np.isnan(days)
     day, owner = days[known].astype(np.int64), subject[known]
     moments = timeline(day * DAY + clock[known].astype(np.int64), owner)
     order = np.argsort(moments, kind="stable")
     next_day = (np.diff(day[order]) == 1) & (np.diff(owner[order]) == 0)
-    return int((next_day & (np.diff(moments[order]) <= 3 * 3600)).sum()), int(next_day.sum())
+    through = next_day & (np.diff(moments[order]) <= 3 * 3600)
+    return [owner[order][1:][marked] for marked in (through, next_day)]
+
+
+def _continuity(days: np.ndarray, clock: np.ndarray, subject: np.ndarray) -> list[int]:
+    return [len(found) for found in _next_days(days, clock, subject)]
+
+
+def _warn_if_swapped(days: np.ndarray, f: Fields, subject: np.ndarray) -> None:
+    """Warn of records that run through midnight only with their day and month exchanged."""
+    rows = ~np.isin(subject, np.unique(subject[np.maximum(f.day, f.month) > 12]))
+    if not rows.any():
+        return
+    as_written = _days(f.year[rows], f.month[rows], f.day[rows])
+    swapped = _days(f.year[rows], f.day[rows], f.month[rows])
+    other = np.where(days[rows] == as_written, swapped, as_written)
+    clock = np.nan_to_num(f.clock[rows])
+    mended, as_read = (_next_days(d, clock, subject[rows])[0] for d in (other, days[rows]))
+    if n := len(np.setdiff1d(mended, as_read)):
+        warn(
+            f"Records jump a month at midnight ({n}), as when a spreadsheet has swapped day and "
+            "month. Check their dates, or read the original export."
+        )
 
 
 def _clear_winner(
@@ -196,7 +218,10 @@ def _parse(cells: pd.Series, subject: np.ndarray, dayfirst: bool | None) -> Time
     dated, timed = ~np.isnan(f.year), ~np.isnan(f.clock)
     if dated.sum() < (timed & ~dated).sum():
         return Times(_roll_over(np.where(dated, np.nan, f.clock), subject))
-    wall = _settle_order(f, subject, dayfirst) * DAY + np.nan_to_num(f.clock)
+    days = _settle_order(f, subject, dayfirst)
+    if dayfirst is None:
+        _warn_if_swapped(days, f, subject)
+    wall = days * DAY + np.nan_to_num(f.clock)
     zoned = ~np.isnan(f.offset)
     if not zoned.any():
         return Times(wall, date_only=dated & ~timed)
@@ -212,7 +237,7 @@ def _date_text(cell: str) -> str:
     if NUMBER.fullmatch(cell) and abs(number := float(cell.replace(",", "."))) < 80000:
         # A spreadsheet's serial number, or a day of the study.
         return str(np.datetime64(int(number) - _EXCEL_1970 * (number > 15000), "D"))
-    return re.sub(r"[ T]0?0:00(:00(\.0+)?)?$|[ ]12:00(:00)? AM$", "", cell)
+    return re.sub(r"[ T]0?0:00(:00(\.0+)?)?([-+]\d\d:\d\d)?$|[ ]12:00(:00)? AM$", "", cell)
 
 
 def _clock_text(cell: str) -> str:
@@ -227,6 +252,9 @@ def join_date_and_clock(dates: pd.Series, clocks: pd.Series) -> pd.Series:
     """Make one column of a column of dates and one of clock times."""
     date_codes, date_texts = distinct(dates)
     clock_codes, clock_texts = distinct(clocks)
+    if any(re.fullmatch(r"(0?[1-9]|[12]\d)\.\d\d", cell) for cell in clock_texts):
+        # 00.05 beside 13.05 is a clock time, not a fraction of a day.
+        clock_texts = [re.sub(r"^(\d+)\.(\d\d)$", r"\1:\2", cell) for cell in clock_texts]
     date = np.array([_date_text(cell) for cell in date_texts], dtype=object)[date_codes]
     clock = np.array([" " + _clock_text(cell) for cell in clock_texts], dtype=object)[clock_codes]
     # A date whose clock cell is empty is no reading at midnight.

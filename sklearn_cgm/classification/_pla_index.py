@@ -115,10 +115,11 @@ class PLAIndexClassifier(ClassifierMixin, Estimator):
             )
         return cuts.astype(float)
 
-    def _check_paper_fits(self, data: DaySets | np.ndarray, index: np.ndarray) -> None:
+    def _check_factors(self, data: DaySets | np.ndarray, index: np.ndarray) -> None:
         if isinstance(data, DaySets) and data.kind == "factors":
             used = data.settings | {"interval": data.interval or 5}
-            if other := [f"{k}={used[k]!r}" for k, v in _PAPER_SETTINGS.items() if used[k] != v]:
+            other = [f"{k}={used[k]!r}" for k, v in _PAPER_SETTINGS.items() if used[k] != v]
+            if other and self._uses_paper:
                 warn(
                     "The paper's cut-offs are for 5-minute days, tolerance=12 and the sliding "
                     f"window, but these factors have {' and '.join(other)}. Pass thresholds of "
@@ -128,16 +129,18 @@ class PLAIndexClassifier(ClassifierMixin, Estimator):
         values = data.values if isinstance(data, DaySets) else data
         several = values.size > len(data)
         if (index > 100).any() or (several and (values % 1 > 0).any()):
-            raise ValueError(
+            message = (
                 "This array cannot hold PLA factors, which are whole numbers that average well "
-                "under 100. Put DaySegmenter and PLAFactor before PLAIndexClassifier."
+                "under 100. Put DaySegmenter and PLAFactor directly before PLAIndexClassifier."
             )
+            if self._uses_paper:
+                raise ValueError(message)
+            warn(message)
 
     def _checked_index(self, data: DaySets | np.ndarray) -> np.ndarray:
         days = _as_days(data)
         index = _index(days)
-        if self._uses_paper:
-            self._check_paper_fits(data, index)
+        self._check_factors(data, index)
         dayless = np.isnan(index)
         if self.fallback is None and dayless.any():
             raise ValueError(

@@ -1,6 +1,5 @@
 """The output folder: all of a run's files arrive, or none; and only our own are ever replaced."""
 
-import hashlib
 import json
 import os
 import shutil
@@ -12,8 +11,8 @@ from typing import Any, BinaryIO
 
 import pandas as pd
 
-from .._atomic import Writer, write_whole
 from .._checks import some
+from .._disk import Writer, checksum, write_whole
 
 RECORD = "run.json"
 OURS = (
@@ -27,15 +26,6 @@ OURS = (
     "report.pdf",
 )
 _STAGING = ".sklearn-cgm-"
-
-
-def checksum(path: Path) -> str:
-    """Return a file's SHA-256."""
-    digest = hashlib.sha256()
-    with path.open("rb") as stream:
-        while block := stream.read(1 << 20):
-            digest.update(block)
-    return digest.hexdigest()
 
 
 def _as_text(cell: Any) -> Any:

@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 
 from .. import plotting
-from .._atomic import Writer
 from .._checks import duration_seconds, require
+from .._disk import Writer, checksum
 from .._parsing.readings import Options
 from .._progress import progress_bar
 from .._version import __version__
@@ -31,7 +31,7 @@ from ..io._read import nothing_found, read_files
 from ..pipelines import CohortAnalysis
 from ..preprocessing._windows import locate_meals, warn_of_lost_meals, window_grid, windows_at
 from ._arguments import SUBJECT_PAGES_UP_TO, chosen_parameters, flag, make_analysis
-from ._output import OURS, check_folder, checksum, csv_writer, last_outputs, write_run
+from ._output import OURS, check_folder, csv_writer, last_outputs, write_run
 from ._summary import count, describe_input, describe_results
 
 _LIBRARIES = ("scikit-learn", "numpy", "scipy", "pandas", "PyWavelets", "joblib")

@@ -5,15 +5,41 @@ from typing import Any
 import numpy as np
 
 from .. import _ragged as ragged
+from .._checks import some, warn
 from .._parsing.readings import COUNTS, Readings
 from ._samples import object_array
 from ._spacing import runs_forward, sensor_intervals
+
+_CLASH = 5  # mg/dL; more than rounding leaves between two copies of a reading
+_LEAP = 40
 
 
 def _joined(arrays: list[np.ndarray], dtype: type) -> np.ndarray:
     if len(arrays) == 1:
         return arrays[0].astype(dtype, copy=False)
     return np.concatenate([np.empty(0, dtype), *arrays]).astype(dtype, copy=False)
+
+
+def _warn_of_clashes(ids: list[Any], clashes: np.ndarray, times: np.ndarray) -> None:
+    if len(suspect := np.flatnonzero(clashes > np.maximum(24, times / 5))):
+        warn(
+            f"Many repeated times of {some(ids[i] for i in suspect)} hold different values, which "
+            "were averaged. If they are several people or days, name the columns with id_col= and "
+            "time_col=."
+        )
+
+
+def _warn_of_two_streams(
+    ids: list[Any], times: np.ndarray, glucose: np.ndarray, owner: np.ndarray
+) -> None:
+    close = np.flatnonzero(np.abs(np.diff(times)) <= 150)
+    jumps = close[np.abs(glucose[close + 1] - glucose[close]) > _LEAP]
+    if len(suspect := np.flatnonzero(np.bincount(owner[jumps]) > 100)):
+        warn(
+            f"The readings of {some(ids[i] for i in suspect)} often leap by over {_LEAP} mg/dL in "
+            "a minute or two, as when two sensors are mixed. That inflates every measure of "
+            "change, so keep one of them."
+        )
 
 
 def assemble(parts: list[Readings], subjects: list[np.ndarray], ids: list[Any]) -> dict[str, Any]:
@@ -47,7 +73,10 @@ def assemble(parts: list[Readings], subjects: list[np.ndarray], ids: list[Any]) 
         departures = glucose[order] - np.repeat(glucose[first], sizes)
         glucose = glucose[first] + ragged.total(departures, groups) / sizes
         owner, times, shift = owner[first], times[first], None if shift is None else shift[first]
+        clashes = ragged.reduce(np.maximum, np.abs(departures), groups) > _CLASH
+        _warn_of_clashes(ids, np.bincount(owner, clashes, n), np.bincount(owner, minlength=n))
         counts["repeated"] += np.bincount(owner, sizes - 1, minlength=n).astype(np.int64)
+    _warn_of_two_streams(ids, times, glucose, owner)
     offsets = ragged.offsets_by_owner(owner, n)
     if shift is not None:
         counts["repeated_hour"] += np.bincount(owner[~runs_forward(times, offsets)], minlength=n)

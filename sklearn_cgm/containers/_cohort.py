@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from .. import _ragged as ragged
-from .._checks import duration_seconds, some
+from .._checks import duration_seconds, some, warn
 from .._parsing.columns import find_columns
 from .._parsing.frames import frame_table
+from .._parsing.glucose import MMOL, to_mg
 from .._parsing.readings import Columns, Options, Readings, to_readings, warn_of_losses
+from .._parsing.spellings import kind_of
 from .._parsing.zones import parse_zone
 from .._ragged import DAY
 from ._assemble import assemble
@@ -18,11 +20,20 @@ from ._samples import Samples, as_datetimes, id_index, object_array
 from ._spacing import clock_changes, runs_forward, seconds_worn, sensor_intervals
 
 
-def _trace_readings(trace: Any) -> Readings:
-    if isinstance(trace, pd.Series) and isinstance(trace.index, pd.DatetimeIndex):
+def is_trace(item: Any) -> bool:
+    """Tell a Series whose index holds times, of whatever type."""
+    if not isinstance(item, pd.Series):
+        return False
+    if isinstance(item.index, pd.DatetimeIndex | pd.TimedeltaIndex | pd.PeriodIndex):
+        return True
+    return len(item) > 0 and kind_of(str(item.index[0])) in ("datetime", "clock")
+
+
+def _trace_readings(trace: Any, options: Options) -> Readings:
+    if is_trace(trace):
         columns = Columns("series", pd.Series(trace.index), trace.reset_index(drop=True))
-        return to_readings(columns, Options())
-    values = np.asarray(trace, dtype=float)
+        return to_readings(columns, options)
+    values = np.asarray(np.nan if trace is pd.NA else trace, dtype=float)
     if values.ndim == 0 and np.isnan(values):
         values = np.empty(0)
     if values.ndim != 1 or np.isinf(values).any():
@@ -30,6 +41,7 @@ def _trace_readings(trace: Any) -> Readings:
             "Each subject's readings must be a Series on a DatetimeIndex or a 1-D array with no "
             f"infinity; got {type(trace).__name__} of shape {values.shape}."
         )
+    values = to_mg(values) if options.units == MMOL else values
     slots = np.flatnonzero(~np.isnan(values))
     counts = {"empty": np.array([len(values) - len(slots)])}
     owner = np.zeros(len(slots), dtype=np.int32)
@@ -56,7 +68,10 @@ class Cohort(Samples):
         A Series on a ``DatetimeIndex`` is cleaned as :meth:`from_frame` describes. An array is
         taken as it is, as 5-minute readings from midnight with NaN for a missing one.
     ids : sequence, optional
-        The subjects' ids. By default a dict's keys, or else 0, 1, 2 and so on.
+        The subjects' ids. By default a dict's keys, the Series' names if they all differ, or
+        else 0, 1, 2 and so on.
+    units : {"mg/dL", "mmol/L"}, optional
+        Needed for arrays in mmol/L, and for Series whose values do not tell.
 
     Attributes
     ----------
@@ -93,13 +108,19 @@ class Cohort(Samples):
     _per_row = ("times", "glucose", "utc_offsets")
     _per_subject = ("ids", "zones", "intervals", "notes")
 
-    def __init__(self, traces: Any, ids: Iterable[Any] | None = None) -> None:
+    def __init__(
+        self, traces: Any, ids: Iterable[Any] | None = None, *, units: str | None = None
+    ) -> None:
         if isinstance(traces, pd.DataFrame):
             raise TypeError("For a DataFrame, use Cohort.from_frame(frame).")
         if isinstance(traces, Mapping):
             ids, traces = traces.keys() if ids is None else ids, traces.values()
-        parts = [_trace_readings(trace) for trace in traces]
-        names = list(range(len(parts)) if ids is None else ids)
+        traces, options = list(traces), Options(units=units)
+        parts = [_trace_readings(trace, options) for trace in traces]
+        if ids is None:
+            own = [getattr(trace, "name", None) for trace in traces]
+            ids = own if len(set(own) - {None}) == len(own) else range(len(own))
+        names = list(ids)
         if len(names) != len(parts):
             raise ValueError(f"There are {len(names)} ids for {len(parts)} subjects.")
         self._set(**assemble(parts, list(np.arange(len(parts))[:, None]), names))
@@ -235,6 +256,13 @@ class Cohort(Samples):
         >>> pd.DataFrame({"cgm": make_cohort(2, 1).to_column(), "age": [34, 61]}).shape
         (2, 2)
         """
+        shifts = np.zeros_like(self.times) if self.utc_offsets is None else self.utc_offsets
+        changed = ragged.total(clock_changes(shifts, self.offsets), self.offsets) > 0
+        if (lost := changed & (self.zones == "")).any():
+            warn(
+                f"The clock changes of {some(self.ids[lost])} are lost in a column, since their "
+                "times have no zone name. Those days will pass for 24 hours long."
+            )
         return pd.Series(object_array(self), id_index(self.ids), name="cgm")
 
     def summary(self) -> pd.DataFrame:
@@ -295,7 +323,8 @@ class Cohort(Samples):
         if missing.any():
             raise ValueError(
                 f"{missing.sum()} subjects have no label: {some(self.ids[missing])}. The labels "
-                f"are keyed by {some(labels.index, 3)}. Add them, or index the cohort by a mask."
+                f"are keyed by {some(labels.index, 3)}. Add them, or index the cohort by a mask. "
+                "For periods, use labels[groups]."
             )
         if labels.index.has_duplicates:
             clash = labels.groupby(level=0).transform("nunique").to_numpy()[places] > 1

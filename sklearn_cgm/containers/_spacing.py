@@ -54,7 +54,10 @@ def seconds_worn(times: np.ndarray, offsets: np.ndarray, intervals: np.ndarray) 
     """Return the time that each subject's readings cover, an interval for one before a gap."""
     step = np.nan_to_num(intervals, nan=5.0) * 60
     gaps, each = gaps_before(times, offsets), ragged.spread(step, offsets)
-    covered = ragged.total(np.where(gaps < 1.5 * each, gaps, each), offsets)
+    # A steady run of longer gaps is a spell on a coarser sensor.
+    like_last = np.abs(np.diff(gaps, prepend=0)) <= 90
+    steady = (gaps <= 17 * 60) & like_last & np.roll(like_last, 1)
+    covered = ragged.total(np.where(steady | (gaps < 1.5 * each), gaps, each), offsets)
     return covered + step * (np.diff(offsets) > 0)
 
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 from sklearn.utils import Bunch
 
+from .._disk import checksum
 from .._parsing.cells import key
 from ..exceptions import CGMWarning
 from ..io import read_cgm
@@ -86,7 +87,7 @@ def fetch_cohort(
     ...     hall = fetch_cohort("hall", data_home="data", download_if_missing=False)
     ... except OSError as error:
     ...     print(str(error).split(".")[0])
-    Hall_2018 has not been downloaded
+    Hall_2018 has not been downloaded whole
     """
     # Imported here, so that those who fetch nothing do not wait for it.
     from sklearn.datasets import fetch_file, get_data_home
@@ -97,16 +98,14 @@ def fetch_cohort(
     path = Path(get_data_home(data_home), "sklearn_cgm", f"{source.folder}-from-Glucose-ML.zip")
     url = f"{base_url.rstrip('/')}/{source.folder}/{path.name}"
     remedy = f"Get {url} some other way, and save it as {path}"
-    if not download_if_missing and not path.exists():
-        raise OSError(f"{source.folder} has not been downloaded. {remedy}")
+    if not download_if_missing and not (path.exists() and checksum(path) == source.sha256):
+        raise OSError(f"{source.folder} has not been downloaded whole. {remedy}")
     path.parent.mkdir(exist_ok=True)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Retry downloading|SHA256 checksum of existing")
         warnings.simplefilter("ignore", CGMWarning)  # about the zip's README and metadata
         try:
-            # Offline, the file is its own source, and only its checksum is tested.
-            origin = url if download_if_missing else path.resolve().as_uri()
-            fetch_file(origin, path.parent, path.name, source.sha256, n_retries=n_retries)
+            fetch_file(url, path.parent, path.name, source.sha256, n_retries=n_retries)
         except (OSError, HTTPException) as error:
             raise OSError(f"{source.folder} could not be fetched ({error}). {remedy}") from None
         cohort = read_cgm(path)

@@ -44,6 +44,10 @@ def rank_features(features: Any, n_components: float = 0.85) -> pd.Series:
         if names is None and pca is not features and len(features) > 1:
             names = features[:-1].get_feature_names_out()
         loadings, shares = pca.components_.T, pca.explained_variance_ratio_
+        if not pca.explained_variance_.sum() > 0:
+            raise ValueError(
+                "Every feature is constant, so none ranks first. Add windows that differ."
+            )
         is_share = isinstance(n_components, float)
         loadings = loadings[
             :, : (shares.cumsum() < n_components).sum() + 1 if is_share else n_components

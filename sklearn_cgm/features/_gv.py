@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import _ragged as ragged
 from .._base import Transformer, check_n_jobs, map_blocks
-from .._checks import check_option, warn
+from .._checks import check_option
 from .._parsing.glucose import check_units
 from ..containers import Cohort, DaySets
 from ..indices._compute import BLOCK, choose, evaluate
@@ -90,8 +90,6 @@ class GVIndices(Transformer):
         check_option("per_day", self.per_day, (True, False))
         check_units("output_units", self.output_units)
         check_n_jobs(self.n_jobs)
-        if self.high < 35:
-            warn(f"high={self.high} looks like mmol/L, but limits are in mg/dL. Multiply by 18.")
 
     def _transform(self, data: Any) -> DaySets | np.ndarray:
         data = Cohort(data) if isinstance(data, np.ndarray) else data

@@ -7,7 +7,7 @@ from scipy.special import ndtr
 
 from .. import _ragged as ragged
 from .._base import Transformer
-from .._checks import check_number, check_option, check_rows
+from .._checks import check_number, check_option, check_rows, warn_of_mmol_limits
 from ..containers import DaySets
 
 _FFT_COLUMNS = {"magnitude_sd": "fft_sd", "complex_variance": "fft_variance"}
@@ -86,6 +86,7 @@ def _check(low: Any, high: Any, alpha: Any, fft: Any) -> None:
     check_number("high", high, low or 0, above=True, also=[None])
     check_number("alpha", alpha, 0, 1)
     check_option("fft", fft, _FFT_COLUMNS)
+    warn_of_mmol_limits(low, high)
 
 
 def _ranges(windows: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from .. import _ragged as ragged
 from .._checks import check_option, check_rows
 from .._parsing.glucose import MG, MG_PER_MMOL, check_units
 from ..containers import Cohort, DaySets
-from ..containers._convert import to_container, warn_if_mmol
+from ..containers._convert import check_day_width, to_container, warn_if_mmol
 from ..containers._samples import as_datetimes, id_index
 from ._catalogue import INDICES, SETS
 from ._compute import BLOCK, by_step, choose, evaluate
@@ -20,6 +20,8 @@ from ._records import Records, Settings
 
 def _readings(glucose: Any, times: Any = None) -> Cohort | DaySets:
     if times is not None:
+        if np.asarray(times).dtype.kind in "iuf" and np.size(times):
+            raise ValueError("times must be datetimes; got numbers. See pandas.to_datetime.")
         glucose = pd.Series(np.asarray(glucose, dtype=float), pd.DatetimeIndex(times))
     data = to_container(glucose)
     if data is None:
@@ -27,6 +29,8 @@ def _readings(glucose: Any, times: Any = None) -> Cohort | DaySets:
         data = Cohort([[]] if empty else check_rows("glucose", glucose, allow_nan=True))
     if isinstance(data, DaySets) and data.kind not in (None, "readings"):
         raise ValueError(f"Indices need readings, but received DaySets of {data.kind}.")
+    if isinstance(data, DaySets):
+        check_day_width(data)
     warn_if_mmol(data.glucose if isinstance(data, Cohort) else data.values)
     return data
 

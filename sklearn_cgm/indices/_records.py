@@ -7,10 +7,16 @@ from typing import Any
 import numpy as np
 
 from .. import _ragged as ragged
-from .._checks import check_number, check_option, clock_seconds
+from .._checks import check_number, check_option, clock_seconds, warn_of_mmol_limits
 from .._ragged import DAY
 from ..containers import Cohort, DaySets
-from ..containers._spacing import clock_changes, day_step, gaps_before, runs_forward
+from ..containers._spacing import (
+    clock_changes,
+    day_step,
+    gaps_before,
+    runs_forward,
+    sensor_intervals,
+)
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,7 @@ class Settings:
         check_number("m_reference", self.m_reference, 0, above=True)
         check_option("mage_direction", self.mage_direction, ("first", "rises", "falls", "both"))
         self.window()
+        warn_of_mmol_limits(self.low, self.high)
 
     def window(self) -> tuple[int, int]:
         """Return the start and the length, in seconds, of the hours that count."""
@@ -107,7 +114,9 @@ class Records:
     def by_day(self) -> tuple["Records", np.ndarray]:
         """Return a record for each date with readings, and the offsets of each subject's."""
         subjects = np.searchsorted(self.days, self.offsets)
-        steps = ragged.spread(self.steps, subjects)
+        # People change sensors, but a few readings do not tell which one they wore.
+        own = day_step(sensor_intervals(self.times, self.days))
+        steps = np.where(np.diff(self.days) >= 12, own, ragged.spread(self.steps, subjects))
         return replace(self, offsets=self.days, steps=steps), subjects
 
     @property

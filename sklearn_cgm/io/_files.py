@@ -1,5 +1,6 @@
 """From paths to bytes: folders, zips, litter and the limits on size."""
 
+import gzip
 import io
 import os
 import zipfile
@@ -124,11 +125,27 @@ def _read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
         ) from None
 
 
+def _gunzip(data: bytes) -> bytes:
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    limit = min(MAX_FILE_BYTES, max(64 << 20, MAX_COMPRESSION * len(data)))
+    try:
+        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
+    except Exception:
+        raise ValueError("The gzip file is damaged or cut short. Download it again.") from None
+    if len(data) > limit:
+        raise ValueError(
+            f"It would unpack to more than the limit of {MAX_FILE_BYTES >> 30} GiB or "
+            f"{MAX_COMPRESSION} times its own size. If you trust it, unpack it and split it."
+        )
+    return data
+
+
 def unpack(file: File, depth: int = 0, budget: list[int] | None = None) -> Iterator[File]:
     """Yield a file, or the files in it if it is a zip. Errors wait until each is read."""
     budget = [MAX_UNPACKED_BYTES] if budget is None else budget
     try:
-        data = file.read()
+        data = _gunzip(file.read())
         archive = open_zip(data) if data.startswith((b"PK\x03\x04", b"PK\x05\x06")) else None
         if archive is not None and not is_workbook(archive):
             if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):

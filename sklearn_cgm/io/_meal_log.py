@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from .._checks import warn
-from .._parsing.cells import NotGlucoseError, filled, numbers, text
+from .._parsing.cells import NotGlucoseError, filled, text
+from .._parsing.meals import carb_columns, grams
 from .._parsing.readings import Options, number_subjects
+from .._parsing.table import glucose_named
 from .._parsing.times import parse_times
 from .._parsing.zones import offsets_at
 from ..containers import Cohort
@@ -24,11 +26,13 @@ from ._table import find_table
 def _read_log(file: File, options: Options) -> pd.DataFrame:
     table = find_table(open_sheets(file.read())[0], [])
     time = table.find_time(options.time_col)
-    subject = table.id_named() if options.id_col is None else table.named(options.id_col, "id_col")
-    carbs = table.matching(r"carb|\bcho\b|kohlenhydrat|glucid")[:1]
+    subject = table.id_named(options.id_col)
+    carbs = carb_columns(table)
     needed = sorted({*time, *carbs, *([] if subject is None else [subject])})
     cells = dict(zip(needed, table.load(needed), strict=True))
     rows = np.any([filled(column) for column in cells.values()], axis=0)
+    if carbs and glucose_named(table.names) and len(rows) > 2 * filled(cells[carbs[0]]).sum():
+        rows = filled(cells[carbs[0]])  # a device's export, whose other rows are readings
     if not rows.any():
         raise NotGlucoseError("The table holds no meals.")
 
@@ -38,6 +42,8 @@ def _read_log(file: File, options: Options) -> pd.DataFrame:
         log["id"] = np.array([text(name) for name in names], dtype=object)[owner]
     times = parse_times(table.load_time(time, cells), owner, options.dayfirst)
     wall = np.where(False if times.date_only is None else times.date_only, np.nan, times.wall)
+    if times.offset is None and table.is_utc(time):
+        times.offset = np.zeros(len(wall))
     if times.offset is not None and options.tz is not None:
         known = ~np.isnan(wall)
         instants = (wall - times.offset)[known].astype(np.int64)
@@ -45,7 +51,7 @@ def _read_log(file: File, options: Options) -> pd.DataFrame:
     elif times.offset is not None and not times.offset.any():
         warn("A meal log is in UTC, and was left so. Pass the tz= that the readings were given.")
     log["time"] = as_datetimes(wall.astype("M8[s]"))
-    log["carbs"] = numbers(cells[carbs[0]]) if carbs else np.nan
+    log["carbs"] = grams(cells[carbs[0]]) if carbs else np.nan
     return log[rows]
 
 

@@ -1,6 +1,7 @@
 """Subjects' ids: which tables are one person, and what each person is called."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
@@ -46,7 +47,8 @@ def shortest_names(paths: list[Path], *, stems: bool = True) -> dict[Path, str]:
     def name(path: Path, depth: int) -> str:
         is_extension = path.suffix[1:2].isalpha() and len(path.suffix) <= 8
         bare = stems and is_extension and twins[path.with_suffix("")] == 1
-        return "/".join([*path.parts[1:-1][::-1][:depth][::-1], path.stem if bare else path.name])
+        last = re.sub(r"\.[a-z]{3,4}$", "", path.stem) if path.suffix == ".gz" else path.stem
+        return "/".join([*path.parts[1:-1][::-1][:depth][::-1], last if bare else path.name])
 
     depths = dict.fromkeys(paths, 0)
     twins = Counter(path.with_suffix("") for path in depths if path.name)

@@ -1,12 +1,11 @@
 """Files to a cohort."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any, TypeVar
 
 from .._checks import check_option, some, warn
-from .._parsing.cells import NotGlucoseError
+from .._parsing.cells import NotGlucoseError, key
 from .._parsing.readings import Columns, Options, Readings, to_readings, warn_of_losses
 from .._progress import progress_bar
 from ..containers import Cohort
@@ -21,11 +20,14 @@ T = TypeVar("T")
 
 
 def _pick_columns(sheet: Sheet, options: Options) -> Columns:
-    if options.id_col or options.time_col is not None or options.glucose_col is not None:
+    named = options.time_col is not None or options.glucose_col is not None
+    if named:
         with suppress(NotGlucoseError):
             return _table.read(sheet, options)
     for vendor in VENDORS:
         if (columns := vendor.read(sheet, options)) is not None:
+            if named:
+                warn(f"A {columns.format} export lacks the columns named, so its own were read.")
             return columns
     return _table.read(sheet, options)
 
@@ -50,7 +52,7 @@ def _read_file(file: File, options: Options, skipped: dict[str, str]) -> dict[st
     """Return the readings of each sheet that has some."""
     sheets = open_sheets(file.read())
     # Diasend and Tidepool put the meter's values on other sheets, under the same header.
-    from_sensor = [sheet for sheet in sheets if re.match("cgm|sensor gl", sheet.name.lower())]
+    from_sensor = [sheet for sheet in sheets if key(sheet.name) in ("cgm", "sensorglucose")]
     found, reasons = {}, {}
     for sheet in sheets:
         try:
@@ -99,7 +101,8 @@ def read_files(files: Iterable[File], options: Options, ids: Any, errors: str) -
         files, lambda f: _read_file(f, options, skipped), errors, skipped
     ):
         for name, part in sheets.items():
-            is_part = part.format == glooko.FORMAT and file.archive is not None
+            zipped = part.format == glooko.FORMAT and file.archive is not None
+            is_part = zipped and glooko.PART.fullmatch(file.path.name) is not None
             sheet = name if len(sheets) > 1 else ""
             origins.append(Origin(file.path, file.archive, part.ids, sheet, is_part))
             parts.append(part)

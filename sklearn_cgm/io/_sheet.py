@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from .._parsing.cells import key, text
-from .._parsing.columns import Table
+from .._parsing.table import Table
 
 HEAD_ROWS = 200
 _PREAMBLE_ROWS = 60

@@ -3,8 +3,9 @@
 import re
 
 from .._parsing.cells import NotGlucoseError, key
-from .._parsing.columns import Table, find_columns, glucose_named, time_kind
+from .._parsing.columns import find_columns
 from .._parsing.readings import Columns, Options
+from .._parsing.table import Table, glucose_named, time_kind
 from ._sheet import Sheet
 
 
@@ -41,16 +42,9 @@ def find_table(sheet: Sheet, wanted: list[str]) -> Table:
     header = find_header(sheet, wanted)
     names, body = sheet.head[header], sheet.head[header + 1 :]
     longer = [row for row in body if len(row) == len(names) + 1 and row[-1]]
-    if header >= 0 and longer:
-        if len(longer) == len(body) == len({row[0] for row in body if row[0].isdigit()}):
-            names.insert(0, "")  # R writes row numbers with no header above them
-            return sheet.table(header)
-        split = [r for r in longer for i in glucose_named(names) if (r[i] + r[i + 1]).isdigit()]
-        if split and getattr(sheet, "separator", "") == ",":
-            raise ValueError(
-                "Rows have more cells than the header: commas seem to be both the separator and "
-                "the decimal mark. Save the file with semicolons or decimal points."
-            )
+    numbered = {row[0] for row in longer if row[0].isdigit()}
+    if header >= 0 and 0 < len(body) == len(numbered):
+        names.insert(0, "")  # R writes row numbers with no header above them
     return sheet.table(header)
 
 

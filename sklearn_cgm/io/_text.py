@@ -10,7 +10,9 @@ from itertools import islice
 import pandas as pd
 
 from .._parsing.cells import NUMBER, NotGlucoseError
+from .._parsing.glucose import MMOL, unit_in
 from .._parsing.spellings import kind_of
+from .._parsing.table import Table, glucose_named
 from ._sheet import HEAD_ROWS, Sheet
 
 _MARKS = (
@@ -76,6 +78,22 @@ class TextSheet(Sheet):
         self.text, self.separator = text, max(heads, key=lambda sep: _fit(heads[sep]))
         self.head = [row for row, _ in heads[self.separator]]
         self.ends = [end for _, end in heads[self.separator]]
+
+    def table(self, header: int) -> Table:
+        """Return the table under a row of the head, unless its numbers are cut in two."""
+        names = self.head[header] if header >= 0 and self.separator == "," else []
+        longer = [row for row in self.head[header + 1 :] if len(row) == len(names) + 1]
+        for i in glucose_named(names) if longer else ():
+            split = [row for row in longer if row[i].isdigit() and row[i + 1].isdigit()]
+            # Where the last cell is empty, the extra comma may just end the line.
+            if any(
+                row[-1] or (unit_in(names[i]) == MMOL and len(row[i + 1]) == 1) for row in split
+            ):
+                raise ValueError(
+                    "Rows have more cells than the header: commas seem to be both the separator "
+                    "and the decimal mark. Save the file with semicolons or decimal points."
+                )
+        return super().table(header)
 
     def rows(self) -> list[list[str]]:
         """Return every row."""

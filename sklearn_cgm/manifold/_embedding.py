@@ -8,6 +8,7 @@ from sklearn.utils import Tags, check_random_state
 from .. import _ragged as ragged
 from .._base import ANY_DAYS, Transformer, check_n_jobs, map_blocks
 from .._checks import check_number, check_option, warn
+from .._parsing.frames import is_frame
 from .._spectral import varies
 from ..containers import DaySets
 from ._eigenmap import BLOCK_CELLS, Distances, laplacian_eigenmap, nearest, neighbour_graph
@@ -121,6 +122,11 @@ class HausdorffEmbedding(Transformer):
         least = self.n_components + 1
         check_number("n_landmarks", self.n_landmarks, least, whole=True, also=[None])
         check_n_jobs(self.n_jobs)
+
+    def _check_input(self, X: Any, *, reset: bool) -> Any:
+        # The columns of a table of distances are subjects' ids, which no model may keep.
+        bare = np.asarray(X) if self.metric == "precomputed" and is_frame(X) else X
+        return super()._check_input(bare, reset=reset)
 
     def _as_days(self, data: DaySets | np.ndarray) -> DaySets:
         if isinstance(data, np.ndarray):

@@ -11,8 +11,8 @@ from sklearn.preprocessing import StandardScaler
 
 from .. import _ragged as ragged
 from .._checks import check_number, clock_seconds, duration_seconds, warn
-from .._parsing.cells import numbers
 from .._parsing.frames import frame_table
+from .._parsing.meals import carb_columns, grams
 from .._ragged import DAY
 from ..containers import Cohort
 from ..containers._samples import as_datetimes
@@ -129,10 +129,14 @@ def labelled_meal_windows(
     check_number("min_carbs", min_carbs, 0, also=[None])
     cohort, grid = as_cohort(cohort), window_grid(before, after)
     subject, times = locate_meals(cohort, meals)
-    table, large = frame_table(meals), np.ones(len(subject), dtype=bool)
-    if min_carbs is not None and (column := table.matching("carb")):
-        carbs = numbers(table.load(column[:1])[0])
-        large = large if np.isnan(carbs).all() else carbs >= min_carbs
+    large = np.ones(len(subject), dtype=bool)
+    if min_carbs is not None:
+        table = frame_table(meals)
+        carbs = [grams(cells) for cells in table.load(carb_columns(table))]
+        if np.isnan(carbs).all():
+            warn("The log gives no carbs, so every meal counts. Pass min_carbs=None to say so.")
+        else:
+            large = carbs[0] >= min_carbs
     logged = (subject >= 0) & ~np.isnan(times)
     who, when = _quiet_hours(
         subject[logged],
@@ -221,6 +225,8 @@ def detect_meals(
     check_number("threshold", threshold, 0, 1)
     if not hasattr(model, "predict_proba"):
         raise ValueError("model needs predict_proba. Fit one from make_meal_detector().")
+    if list(getattr(model, "classes_", (0, 1))) != [0, 1]:
+        raise ValueError("model must be fitted with y of 1 for a meal and 0 for none.")
     cohort, grid = as_cohort(cohort), window_grid(before, after)
     apart, tables = duration_seconds("separation", separation), []
     for block in ragged.blocks(cohort.offsets, 1 << 15):

@@ -168,7 +168,7 @@ def write_report(
     """
     units = check_units("output_units", model.steps_["indices"].output_units)
     unit_of = catalogue()["unit"].str.replace("mg/dL", units)
-    settings = {"font.size": 9, "pdf.fonttype": 42, "text.usetex": False}
+    settings = {"font.size": 9, "pdf.fonttype": 42, "text.usetex": False, "axes.titley": 1}
     # Without a creation date, the same input gives the same bytes.
     with (
         require("matplotlib", "plot", "The report").rc_context(settings),

@@ -34,6 +34,16 @@ def _nearest(line: np.ndarray, values: np.ndarray, slots: np.ndarray, step: int)
     return np.where((late > -step / 2) & (late <= step / 2), values[nearest], np.nan)
 
 
+def _changed_days(changed: np.ndarray, times: np.ndarray, days: np.ndarray) -> np.ndarray:
+    """Mark the days that hold a change of the clock, given the first reading after each."""
+    first = days[:-1]
+    within = ragged.total(changed, days) > changed[first]
+    # Between two days, the change belongs to the second only if that one lacks its first hour.
+    between = changed[first] & (times[first] // DAY - times[first - 1] // DAY == 1)
+    late = times[first] % DAY >= 1800
+    return within | (between & late) | np.roll(between & ~late, -1)
+
+
 def _cut(cohort: Cohort, step: int, max_missing: int, start: int) -> tuple[np.ndarray, ...]:
     """Return the days that may be complete, with NaN in empty slots; their dates and subjects."""
     width = DAY // step
@@ -46,9 +56,7 @@ def _cut(cohort: Cohort, step: int, max_missing: int, start: int) -> tuple[np.nd
     owner = ragged.owner_of(days[:-1], cohort.offsets)
     phase, jitter = _phases(times, days, step)
     sparse = ragged.total(gaps_before(times, days) >= 1.5 * step, days) > (counts - 1) / 2
-    # A change at a day's very edge shows as the gap that it leaves.
-    clock_changed[days[:-1]] = False
-    usable = ~sparse & (ragged.total(clock_changed, days) == 0)
+    usable = ~sparse & ~_changed_days(clock_changed, times, days)
     usable &= (counts + 2) * (min(max_missing, width) + 1) >= width
 
     # Jitter scatters ticks on the hour to both sides of it. Those that fall early belong after.

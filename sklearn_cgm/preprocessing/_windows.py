@@ -39,6 +39,20 @@ def as_cohort(data: Any) -> Cohort:
     return cohort
 
 
+def _wearers_offsets(cohort: Cohort, subject: np.ndarray, instants: np.ndarray) -> np.ndarray:
+    """Return the UTC offset of each subject's clock at a moment; NaN where it is not known."""
+    offsets, zones = np.full(len(subject), np.nan), cohort.zones[subject]
+    if (shifts := cohort.utc_offsets) is not None:
+        line = ragged.timeline(cohort.times - shifts, ragged.owners(cohort.offsets))
+        known = (ragged.total(shifts != 0, cohort.offsets) > 0)[subject]
+        after = np.searchsorted(line, ragged.timeline(instants, subject))
+        nearby = np.minimum(after, cohort.offsets[subject + 1] - 1)
+        offsets[known] = shifts[nearby[known]]
+    for zone in set(zones.tolist()) - {""}:
+        offsets[zones == zone] = offsets_at(instants[zones == zone], parse_zone(zone))
+    return offsets
+
+
 def locate_meals(cohort: Cohort, meals: Any) -> tuple[np.ndarray, np.ndarray]:
     """Return each meal's place in the cohort (-1 if unknown) and wall-clock time (NaN if none)."""
     table = frame_table(as_pandas(meals))
@@ -57,12 +71,11 @@ def locate_meals(cohort: Cohort, meals: Any) -> tuple[np.ndarray, np.ndarray]:
     times = parse_times(cells, subject + 1)
     wall = np.where(False if times.date_only is None else times.date_only, np.nan, times.wall)
     if times.offset is not None:
-        zones = np.append(cohort.zones, "")[subject]
-        for zone in set(zones.tolist()) - {""}:
-            rows = (zones == zone) & ~np.isnan(wall)
-            instants = (wall - times.offset)[rows].astype(np.int64)
-            wall[rows] = instants + offsets_at(instants, parse_zone(zone))
-        if not times.offset.any() and ((zones == "") & (subject >= 0)).any():
+        rows = (subject >= 0) & ~np.isnan(wall)
+        instants = (wall - times.offset)[rows].astype(np.int64)
+        offsets = _wearers_offsets(cohort, subject[rows], instants)
+        wall[rows] = np.where(np.isnan(offsets), wall[rows], instants + offsets)
+        if not times.offset.any() and np.isnan(offsets).any():
             warn(
                 "The meals are in UTC and the readings have no zone, so both were taken as one "
                 "clock. Convert the meals to the wearer's clock if that is wrong."

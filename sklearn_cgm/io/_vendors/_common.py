@@ -1,9 +1,12 @@
 """What the vendors' modules share."""
 
 import re
+from typing import Any
 
 import pandas as pd
 
+from ..._checks import warn
+from ..._parsing.cells import NotGlucoseError, filled
 from .._sheet import Sheet
 
 
@@ -12,10 +15,19 @@ def find(keys: list[str], pattern: str) -> int | None:
     return next((i for i, name in enumerate(keys) if re.match(pattern, name)), None)
 
 
-def load(sheet: Sheet, header: int, **which: int | None) -> dict[str, pd.Series]:
+def load(sheet: Sheet, header: int, id_col: Any, **which: int | None) -> dict[str, pd.Series]:
     """Load the columns that exist, and as ``ids`` any that researchers added to pool exports."""
     table = sheet.table(header)
-    subject = table.id_named(bare=False)
+    try:
+        subject = table.id_named(id_col)
+    except NotGlucoseError:
+        warn(f"A device export has no column {id_col!r}, so id_col did not apply to it.")
+        subject, id_col = table.id_named(), None
     which["ids"] = subject if subject is not None and table.sample[subject] else None
     present = {name: i for name, i in which.items() if i is not None}
-    return dict(zip(present, table.load(list(present.values())), strict=True))
+    cells = dict(zip(present, table.load(list(present.values())), strict=True))
+    if "ids" in cells and id_col is None and table.may_number_rows(present["ids"]):
+        ids = cells["ids"]
+        if ids.nunique() > len(ids) / 10 or filled(ids).mean() < 0.9:
+            del cells["ids"]
+    return cells

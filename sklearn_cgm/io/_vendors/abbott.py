@@ -34,11 +34,19 @@ def read(sheet: Sheet, options: Options) -> Columns | None:
             time = table.find_time(None)
         else:
             continue
-        cells = load(sheet, header, glucose=glucose, kind=kind, first=time[0], last=time[-1])
-        times = table.load_time(time, {time[0]: cells["first"], time[-1]: cells["last"]})
+        # The desktop export's ID numbers the rows, and a spreadsheet rounds it.
+        is_desktop = keys[0] == "id" and time == [1]
+        id_col = (
+            False
+            if is_desktop and options.id_col is None and table.id_named() == 0
+            else options.id_col
+        )
+        wanted = {f"time {i}": i for i in time}
+        cells = load(sheet, header, id_col, glucose=glucose, kind=kind, **wanted)
+        times = table.load_time(time, {i: cells[name] for name, i in wanted.items()})
         # Automatic readings are of type 0, but of type 1 in the Pro layout.
         rows = filled(cells["glucose"]) | (labels(cells["kind"]) == "0")
-        name = "Libre desktop" if keys[0] == "id" else "LibreView"
+        name = "Libre desktop" if is_desktop else "LibreView"
         unit = unit_in(keys[glucose])
         return Columns(name, times, cells["glucose"], unit, cells.get("ids"), rows)
     return None

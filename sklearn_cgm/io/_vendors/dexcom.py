@@ -50,14 +50,12 @@ def read(sheet: Sheet, options: Options) -> Columns | None:
         if (time := find(keys, _TIME)) is None:
             continue
         event = find(keys, _EVENT)
-        if event is None and len(keys) < time + 7:
-            return None
         with_unit = (i for i, name in enumerate(keys) if unit_in(name) and "min" not in name)
         glucose = next(with_unit, time + 6)
-        if glucose >= len(keys):
+        if glucose >= len(keys) or (event is None and glucose != time + 6):
             return None
         event = time + 1 if event is None else event
-        cells = load(sheet, header, time=time, event=event, glucose=glucose)
+        cells = load(sheet, header, options.id_col, time=time, event=event, glucose=glucose)
         rows = _reading_rows(cells["event"], cells["time"], cells["glucose"])
         unit = unit_in(keys[glucose])
         values = _translate_limits(cells["glucose"], rows, unit)

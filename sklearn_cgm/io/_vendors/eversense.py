@@ -12,7 +12,9 @@ def read(sheet: Sheet, options: Options) -> Columns | None:
     """Pick the values."""
     for header, keys in sheet.headers():
         if set(_FIELDS[:3]) <= set(keys):
-            cells = load(sheet, header, **{name: find(keys, f"{name}$") for name in _FIELDS})
+            cells = load(
+                sheet, header, options.id_col, **{name: find(keys, f"{name}$") for name in _FIELDS}
+            )
             time = join_date_and_clock(cells["eventdatestr"], cells["eventtimestr"])
             unit = cells.get("unitmeasureval")
             return Columns("Eversense", time, cells["value"], unit, cells.get("ids"))

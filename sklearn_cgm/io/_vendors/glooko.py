@@ -12,6 +12,7 @@ from .._sheet import Sheet
 from ._common import find, load
 
 FORMAT = "Glooko"
+PART = re.compile(r"cgm_data_\d+\.csv", re.IGNORECASE)
 _SERIAL = "serialnumber|seriennummer|serienummer|numerodeserie"
 
 
@@ -25,7 +26,7 @@ def read(sheet: Sheet, options: Options) -> Columns | None:
         if glucose is None and has_title and sum(map(bool, keys)) == 3 and unit_in(keys[1]):
             glucose = 1
         if glucose == 1 and (has_title or has_serial) and sum(map(bool, keys)) == 3:
-            cells, unit = load(sheet, header, time=0, glucose=1), unit_in(keys[1])
+            cells, unit = load(sheet, header, False, time=0, glucose=1), unit_in(keys[1])
             # Beyond the sensor's range it writes these two numbers.
             low, high = (0.1, 111.1) if unit == MMOL else (1, 2001)
             values = numbers(cells["glucose"])

@@ -17,7 +17,7 @@ def _is_header(keys: list[str]) -> bool:
     return find(keys, _GLUCOSE) is not None and find(keys, "isig|rawtype|.*isig$") is not None
 
 
-def _section(sheet: Sheet) -> pd.DataFrame:
+def _section(sheet: Sheet, options: Options) -> pd.DataFrame:
     keys = [key(name) for name in sheet.head[0]]
     glucose, stamp = find(keys, _GLUCOSE), find(keys, "timestamp$")
     date, clock = (
@@ -26,7 +26,7 @@ def _section(sheet: Sheet) -> pd.DataFrame:
     )
     if glucose is None or (stamp is None and None in (date, clock)):
         raise ValueError("A section has no Date and Time columns. Export the file again.")
-    cells = load(sheet, 0, glucose=glucose, date=date, clock=clock, stamp=stamp)
+    cells = load(sheet, 0, options.id_col, glucose=glucose, date=date, clock=clock, stamp=stamp)
     if date is not None and clock is not None:
         cells["stamp"] = join_date_and_clock(cells["date"], cells["clock"])
     return pd.DataFrame(cells).assign(unit=keys[glucose])
@@ -44,7 +44,7 @@ def read(sheet: Sheet, options: Options) -> Columns | None:
         for number, row in enumerate(rows)
         if text(row[0]) == first and _is_header([key(cell) for cell in row])
     ]
-    sections = [_section(GridSheet(rows[a:b])) for a, b in pairwise([*starts, len(rows)])]
+    sections = [_section(GridSheet(rows[a:b]), options) for a, b in pairwise([*starts, len(rows)])]
     cells = pd.concat(sections, ignore_index=True)
     is_ipro = "ipro" in key(sheet.head[0][0]) or "usedincalibration" in map(key, rows[0])
     name = "iPro2" if is_ipro else "CareLink"

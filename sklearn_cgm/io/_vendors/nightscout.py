@@ -1,6 +1,7 @@
 """Nightscout entries, as JSON or CSV. Times are UTC; some uploaders add the wearer's offset."""
 
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +15,9 @@ from .._sheet import GridSheet, Sheet
 from ._common import find, load
 
 
-def _entries(sheet: Sheet, header: int, **which: int | None) -> Columns | None:
-    cells = load(sheet, header, **which)
-    sample = [] if which["epoch"] is None else sheet.table(header).sample[which["epoch"]]
+def _entries(sheet: Sheet, header: int, id_col: Any, **which: int | None) -> Columns | None:
+    cells = load(sheet, header, id_col, **which)
+    sample = list(filter(None, map(text, cells["epoch"][:200]))) if "epoch" in cells else []
     # A spreadsheet rounds 1775421029000 to 1.77542E+12.
     exact = 2 * sum(bool(re.fullmatch(r"\d{10,13}([.,]\d*)?", c)) for c in sample) > len(sample)
     if not exact and "written" not in cells:
@@ -60,6 +61,7 @@ def read(sheet: Sheet, options: Options) -> Columns | None:
             return _entries(
                 sheet,
                 header,
+                options.id_col,
                 glucose=keys.index("sgv"),
                 epoch=find(keys, "(date|mills)$"),
                 written=find(keys, "datestring$"),
@@ -68,5 +70,5 @@ def read(sheet: Sheet, options: Options) -> Columns | None:
             )
     for first, row in enumerate(sheet.head[:5]):
         if _is_bare_entry(row) and (first == 0 or sum(map(bool, sheet.head[first - 1])) < 3):
-            return _entries(sheet, first - 1, written=0, epoch=1, glucose=2)
+            return _entries(sheet, first - 1, False, written=0, epoch=1, glucose=2)
     return None

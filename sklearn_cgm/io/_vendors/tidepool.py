@@ -19,7 +19,9 @@ def read(sheet: Sheet, options: Options) -> Columns | None:
         types = {cell.lower() for cell in sheet.table(header).sample[keys.index("type")]}
         if not ({"cbg", "smbg"} & types or {"uploadid", "timezoneoffset"} & set(keys)):
             continue
-        cells = load(sheet, header, **{name: find(keys, f"{name}$") for name in _FIELDS})
+        cells = load(
+            sheet, header, options.id_col, **{name: find(keys, f"{name}$") for name in _FIELDS}
+        )
         rows = labels(cells["type"]) == "cbg"
         offset = np.full(len(rows), np.nan)
         if "timezoneoffset" in cells:

@@ -1,5 +1,6 @@
-"""Writing a file whole or not at all."""
+"""Files on disk: checksums, and writing whole or not at all."""
 
+import hashlib
 import os
 import uuid
 from collections.abc import Callable
@@ -7,6 +8,15 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 Writer = Callable[[BinaryIO], Any]
+
+
+def checksum(path: Path) -> str:
+    """Return a file's SHA-256."""
+    digest = hashlib.sha256()
+    with path.open("rb") as stream:
+        while block := stream.read(1 << 20):
+            digest.update(block)
+    return digest.hexdigest()
 
 
 def write_whole(path: Path, write: Writer) -> None:

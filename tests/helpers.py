@@ -1,0 +1,40 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from sklearn_cgm import Cohort, DaySets
+
+dayless_ok = pytest.mark.filterwarnings("ignore::sklearn_cgm.exceptions.NoCompleteDayWarning")
+pieces_ok = pytest.mark.filterwarnings("ignore:The graph of neighbours is not connected")
+skips_ok = pytest.mark.filterwarnings("ignore:Files that gave no data")
+
+
+def trace(values, start="2024-03-01", minutes=5, tz=None):
+    """Evenly spaced readings; NaN is a missing one."""
+    times = pd.date_range(start, periods=len(values), freq=f"{minutes}min", tz=tz)
+    return pd.Series(np.asarray(values, dtype=float), times).dropna()
+
+
+def walk(n, seed=0):
+    """Whole-number readings that wander over the sensor's range."""
+    rng = np.random.default_rng(seed)
+    swing = 90 * np.sin(np.arange(n) / 19 + seed) + 40 * np.sin(np.arange(n) / 7.3)
+    return np.clip(np.round(150 + swing + rng.normal(0, 5, n)), 40, 400)
+
+
+def one(readings):
+    return Cohort({"a": readings})
+
+
+def numbers(result):
+    """The numbers in any step's output."""
+    return result.values if isinstance(result, DaySets) else np.asarray(result)
+
+
+def assert_same(a, b, tolerance=1e-9):
+    if isinstance(a, DaySets):
+        np.testing.assert_array_equal(a.n_days, b.n_days)
+    if numbers(a).dtype.kind == "f":
+        np.testing.assert_allclose(numbers(a), numbers(b), tolerance, tolerance)
+    else:
+        np.testing.assert_array_equal(numbers(a), numbers(b))
