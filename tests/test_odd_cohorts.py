@@ -20,7 +20,7 @@ pytestmark = pytest.mark.filterwarnings(
 
 ODD = {
     "constant": lambda seed: trace(np.full(288 * 5, 100)),
-    "one reading": lambda seed: trace([100 + seed]),
+    "one reading": lambda seed: trace([100 + seed], "2024-03-01 08:00"),
     "no reading": lambda seed: trace([]),
     "all gaps": lambda seed: trace(walk(30, seed), minutes=200),
     "identical": lambda seed: trace(walk(288 * 5)),

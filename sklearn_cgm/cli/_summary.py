@@ -61,7 +61,7 @@ def describe_results(model: CohortAnalysis, found: Any) -> list[str]:
     if model.levels_ is not None:
         lines.append("A high wavelet level means smooth days, so it goes with a low PLA class.")
     if len(days) and "embedding" in steps:
-        used = found.kept.n_days[found.kept.n_days > 0].clip(max=steps["embedding"].max_days)
+        used = found.kept.n_days[found.kept.n_days > 0].clip(1, steps["embedding"].max_days)
         if used.max() >= max(1.5 * used.min(), used.min() + 5) or used.max() > 2 * used.min():
             lines.append(
                 f"The map has {used.min()} to {used.max()} days a subject, so it also measures "

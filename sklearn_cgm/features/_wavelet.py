@@ -18,7 +18,7 @@ COLUMNS = [
 
 def _predict(predictors: np.ndarray, target: np.ndarray) -> np.ndarray:
     """Fit every day's least squares at once. `predictors` is shaped (day, predictor, place)."""
-    gram = np.einsum("dip,djp->dij", predictors, predictors)
+    gram = predictors @ predictors.transpose(0, 2, 1)
     moment = predictors @ target[:, :, None]
     trace = np.maximum(np.einsum("dii->d", gram), np.finfo(float).tiny)
     # The normal equations square the condition number, so the few near-singular days take an SVD.
@@ -49,15 +49,11 @@ def _signatures(days: np.ndarray, wavelet: pywt.Wavelet, mode: str, floor: float
     for _ in range(3):
         days, detail = pywt.dwt(days, wavelet, mode)
         details.append(np.abs(detail, out=detail))
-    finest, parent, grandparent = details
+    finest, parent, _ = details
     n = finest.shape[1]
-    mirrored = finest[:, np.pad(np.arange(n), (1, 2), mode="reflect")]
-    predictors = np.empty((len(finest), 4, n))
-    predictors[:, 0], predictors[:, 1] = mirrored[:, :n], mirrored[:, 3:]
-    predictors[:, 2], predictors[:, 3] = (
-        parent[:, np.arange(n) // 2],
-        grandparent[:, np.arange(n) // 4],
-    )
+    place, mirrored = np.arange(n), np.pad(np.arange(n), (1, 2), mode="reflect")
+    neighbours = [mirrored[:n], mirrored[3:], n + place // 2, n + parent.shape[1] + place // 4]
+    predictors = np.hstack(details).take(np.array(neighbours), axis=1)
     predicted = np.abs(_predict(predictors, finest))
     error = np.log2(np.maximum(finest, floor) / np.maximum(predicted, floor))
     return np.hstack([_moments(finest), _moments(error)])

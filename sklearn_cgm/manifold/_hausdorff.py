@@ -11,7 +11,7 @@ from .._checks import check_option
 from ..containers import DaySets
 
 METRICS = ("hausdorff", "modified")
-_CELLS = 1 << 15  # of the block of squared distances that stays in the cache
+_CELLS = 1 << 17  # of the block of squared distances that stays in the cache
 
 
 def _directed(sources: DaySets, targets: DaySets, centre: np.ndarray, metric: str) -> np.ndarray:

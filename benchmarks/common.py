@@ -1,0 +1,83 @@
+"""Timing, real data, and the tables in the docs."""
+
+import os
+import re
+import sys
+import time
+import tracemalloc
+import warnings
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sklearn_cgm import Cohort, read_cgm
+from sklearn_cgm.datasets._fetch import SOURCES
+from sklearn_cgm.exceptions import CGMWarning
+
+DOCS = Path(__file__).parents[1] / "docs"
+NAMES = {"azt1d": "AZT1D", "brist1d": "BrisT1D", "uom": "T1D-UOM", "hall": "Hall", "colas": "Colas"}
+
+# The tables count what these would report.
+warnings.simplefilter("ignore", CGMWarning)
+
+
+def timed(function: Callable[[], Any], budget: float = 3.0) -> tuple[float, Any]:
+    """Return the best time of as many as seven runs that fit the budget, and the result."""
+    times: list[float] = []
+    while len(times) < 7 and sum(times) < budget:
+        start = time.perf_counter()
+        result = function()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def peak_mb(function: Callable[[], Any]) -> float:
+    """Return the most memory that a call holds at once, beyond its input."""
+    tracemalloc.start()
+    function()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def duration(seconds: float) -> str:
+    if seconds < 1:
+        return f"{seconds * 1000:.{int(seconds < 0.01)}f} ms"
+    return f"{seconds:.{int(seconds < 100)}f} s"
+
+
+def publish(page: str, name: str, rows: list[dict[str, Any]]) -> None:
+    """Print a table, and with --write put it between its two marks in a page of the docs."""
+    cells = [list(rows[0]), ["---"] * len(rows[0]), *(list(row.values()) for row in rows)]
+    table = "".join(f"| {' | '.join(map(str, row))} |\n" for row in cells)
+    print(f"{name}\n\n{table}", flush=True)
+    if "--write" in sys.argv:
+        path = DOCS / page
+        pattern = rf"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- end -->)"
+        text, found = re.subn(pattern, lambda _: f"\n{table}\n", path.read_text(encoding="utf-8"))
+        if found != 1:
+            sys.exit(f"{path} needs one pair of marks for the table '{name}'.")
+        path.write_text(text, encoding="utf-8")
+
+
+def data_folder() -> Path:
+    if not (folder := os.environ.get("SKLEARN_CGM_TEST_DATA")):
+        sys.exit("Set SKLEARN_CGM_TEST_DATA to the public cohorts; see docs/contributing.md.")
+    return Path(folder)
+
+
+@cache
+def public(name: str) -> Cohort:
+    if name == "uom":
+        return read_cgm(data_folder() / "t1d-uom/glucose.zip")
+    folder = SOURCES[name].folder
+    return read_cgm(data_folder() / f"glucose-ml/{folder}/{folder}-from-Glucose-ML.zip")
+
+
+def diagnoses(name: str) -> pd.Series:
+    folder = SOURCES[name].folder
+    path = data_folder() / f"glucose-ml/{folder}/{folder}-metadata.csv"
+    return pd.read_csv(path, index_col=0)["diabetes_type"]

@@ -1,0 +1,80 @@
+"""10,000 simulated subjects, from Parquet files to indices, PLA index and map."""
+
+import multiprocessing
+import resource
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import joblib
+import pandas as pd
+from sklearn.pipeline import make_pipeline, make_union
+
+import sklearn_cgm as cgm
+from sklearn_cgm.batch import extract_features
+from sklearn_cgm.pipelines import make_wavelet_map
+
+from .common import duration, publish
+
+FILES, EACH, DAYS = 100, 100, 14
+
+
+def simulate(folder: Path) -> None:
+    for number in range(FILES):
+        frame = cgm.make_cohort(EACH, DAYS, random_state=number).to_frame()
+        frame.assign(id=f"{number}-" + frame["id"]).to_parquet(folder / f"{number:03d}.parquet")
+
+
+def extract(folder: Path, way: str) -> pd.DataFrame:
+    files = sorted(folder.glob("*.parquet"))
+    pla = make_pipeline(cgm.DaySegmenter(), cgm.PLAFactor(), cgm.DayAggregator())
+    model = make_union(cgm.GVIndices(), pla, make_wavelet_map()).fit(cgm.read_cgm(files[:5]))
+    job: dict[str, Any] = {"paths": files, "transformer": model, "chunk_size": 2, "progress": False}
+    if way == "Dask, 2 workers":
+        from distributed import Client
+
+        local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+        with Client(n_workers=2, **local), joblib.parallel_config(backend="dask"):
+            return extract_features(**job)
+    if way == "`n_jobs=2`":
+        return extract_features(**job, n_jobs=2)
+    return extract_features(**job, checkpoint=None if way == "Serial" else folder / "parts")
+
+
+def measured(folder: Path, way: str) -> tuple[pd.DataFrame, float, float]:
+    start = time.perf_counter()
+    table = extract(folder, way)
+    seconds = time.perf_counter() - start
+    joblib.externals.loky.get_reusable_executor().shutdown()
+    usage = [
+        resource.getrusage(w).ru_maxrss for w in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    ]
+    return table, seconds, max(usage) * (1 if sys.platform == "darwin" else 1024) / 1e6
+
+
+def main() -> None:
+    spawn, rows, tables = multiprocessing.get_context("spawn"), [], []
+    with tempfile.TemporaryDirectory() as name:
+        simulate(folder := Path(name))
+        doomed = spawn.Process(target=extract, args=(folder, "Killed"))
+        doomed.start()
+        while doomed.is_alive() and not (folder / f"parts/{FILES // 4}.joblib").exists():
+            time.sleep(0.05)
+        doomed.kill()
+        for way in ("Serial", "`n_jobs=2`", "Dask, 2 workers", "Resumed, after a kill halfway"):
+            with ProcessPoolExecutor(1, spawn) as fresh:
+                table, seconds, peak = fresh.submit(measured, folder, way).result()
+            tables.append(table)
+            pd.testing.assert_frame_equal(table, tables[0], check_exact=True)
+            rows.append(
+                {"Run": way, "Time": duration(seconds), "Largest process": f"{peak:.0f} MB"}
+            )
+    assert tables[0].shape == (FILES * EACH, 28)
+    publish("performance.md", "large", rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,146 @@
+"""How each step, the reader and the import grow, on simulated data."""
+
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import sklearn_cgm as cgm
+from sklearn_cgm.pipelines import CohortAnalysis
+
+from .common import duration, peak_mb, publish, timed
+
+PAGE = "performance.md"
+CLARITY = (
+    "Index,Timestamp (YYYY-MM-DDThh:mm:ss),Event Type,Event Subtype,Patient Info,Device Info,"
+    "Source Device ID,Glucose Value (mg/dL),Insulin Value (u),Carb Value (grams),"
+    "Duration (hh:mm:ss),Glucose Rate of Change (mg/dL/min),Transmitter Time (Long Integer),"
+    "Transmitter ID\n"
+    "1,,FirstName,,Simulated,,,,,,,,,\n"
+    "2,,Device,,,Dexcom G6,Android G6,,,,,,,\n"
+    "3,,Alert,High,,,Android G6,250,,,,,,\n"
+)
+
+
+def steps(n_subjects: int, n_days: int) -> dict[str, Any]:
+    cohort, meals = cgm.make_cohort(n_subjects, n_days, gaps=0, return_meals=True)
+    days = cgm.DaySegmenter().fit_transform(cohort)
+    signatures = cgm.WaveletSignature().fit_transform(days)
+    kept = cgm.LaplacianEigenmapOutlierTrimmer().fit_transform(signatures)
+    inputs = [
+        (cgm.DaySegmenter(), cohort),
+        (cgm.GVIndices(), cohort),
+        (cgm.GVIndices("all"), cohort),
+        (cgm.PLAFactor(), days),
+        (cgm.WaveletSignature(), days),
+        (cgm.DayAggregator(), signatures),
+        (cgm.LassoSparsePCA(), cgm.GVIndices().fit_transform(cohort)),
+        (cgm.MealFeatures(), cgm.meal_windows(cohort, meals)),
+        (cgm.HausdorffEmbedding(n_landmarks=50), kept),
+        (cgm.HausdorffEmbedding(), kept),
+        (cgm.LaplacianEigenmapOutlierTrimmer(), signatures),
+    ]
+    factors, classifier = cgm.PLAFactor().fit_transform(days), cgm.PLAIndexClassifier()
+    return {
+        "meal_windows": partial(cgm.meal_windows, cohort, meals),
+        "PLAIndexClassifier()": lambda: classifier.fit(factors).predict(factors),
+    } | {repr(step): partial(step.fit_transform, X) for step, X in inputs}
+
+
+def costs(calls: dict[str, Any]) -> dict[str, np.ndarray]:
+    return {name: np.array([timed(call, 10)[0], peak_mb(call)]) for name, call in calls.items()}
+
+
+def growth() -> None:
+    base, wider, longer = (costs(steps(*size)) for size in [(106, 63), (1060, 63), (106, 630)])
+    rows = [
+        {
+            "Step": f"`{name}`",
+            "Time": duration(cost[0]),
+            "Peak": f"{cost[1]:.1f} MB",
+            "10 × subjects: time, peak": "× {:.1f}, × {:.1f}".format(*wider[name] / cost),
+            "10 × days: time, peak": "× {:.1f}, × {:.1f}".format(*longer[name] / cost),
+        }
+        for name, cost in base.items()
+    ]
+    publish(PAGE, "growth", rows)
+
+
+def long_records() -> None:
+    records = {
+        "Five years, every 5 minutes": cgm.make_cohort(1, 1826),
+        "One year, every minute": cgm.make_cohort(1, 365, interval=1),
+    }
+    model = CohortAnalysis(indices=cgm.GVIndices("all"))
+    rows = [
+        {
+            "One subject": name,
+            "Days, PLA, signatures, trimming and all indices": duration(timed(call)[0]),
+            "Peak": f"{peak_mb(call):.0f} MB",
+        }
+        for name, cohort in records.items()
+        for call in [partial(model.fit, cohort)]
+    ]
+    publish(PAGE, "long", rows)
+
+
+def write_clarity(path: Path, n: int) -> None:
+    trace = cgm.make_cohort(1, n // 288 + 1, gaps=0)[0][:n]
+    stamps = np.datetime_as_string(trace.index.to_numpy(), "s")
+    body = (
+        f"{row + 4},{stamp},EGV,,,,Android G6,{value:.0f},,,,,{300 * row},8ABCDE\n"
+        for row, (stamp, value) in enumerate(zip(stamps, trace, strict=True))
+    )
+    path.write_text(CLARITY + "".join(body))
+
+
+def reading() -> None:
+    rows, first = [], None
+    with tempfile.TemporaryDirectory() as folder:
+        for n in (100_000, 1_000_000):
+            write_clarity(path := Path(folder, "export.csv"), n)
+            ours, cohort = timed(partial(cgm.read_cgm, path), 8)
+            theirs, frame = timed(partial(pd.read_csv, path, parse_dates=[1], low_memory=False), 8)
+            np.testing.assert_array_equal(cohort[0].index, frame.iloc[3:, 1])
+            first = first or ours
+            rows.append(
+                {
+                    "Clarity rows": f"{n:,}",
+                    "`read_cgm`": duration(ours),
+                    "`read_csv` with dates": duration(theirs),
+                    "Ratio": f"{ours / theirs:.2f}",
+                    "Growth": f"× {ours / first:.1f}",
+                }
+            )
+    publish(PAGE, "reading", rows)
+
+
+def importing() -> None:
+    needed = "base decomposition impute kernel_approximation linear_model pipeline preprocessing"
+    statements = ["sklearn_cgm", "pandas" + "".join(f", sklearn.{m}" for m in needed.split())]
+
+    def seconds(modules: str) -> float:
+        code = (
+            f"import time; t = time.perf_counter(); import {modules}; print(time.perf_counter()-t)"
+        )
+        return float(subprocess.check_output([sys.executable, "-c", code]))
+
+    ours, theirs = np.min([list(map(seconds, statements)) for _ in range(9)], axis=0)
+    row = {
+        "`import sklearn_cgm`": duration(ours),
+        "pandas and the scikit-learn modules that it needs": duration(theirs),
+        "Ratio": f"{ours / theirs:.2f}",
+    }
+    publish(PAGE, "import", [row])
+
+
+if __name__ == "__main__":
+    growth()
+    long_records()
+    reading()
+    importing()
