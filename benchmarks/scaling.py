@@ -41,6 +41,7 @@ def steps(n_subjects: int, n_days: int) -> dict[str, Any]:
         (cgm.DayAggregator(), signatures),
         (cgm.LassoSparsePCA(), cgm.GVIndices().fit_transform(cohort)),
         (cgm.MealFeatures(), cgm.meal_windows(cohort, meals)),
+        (cgm.HausdorffEmbedding(n_landmarks=50, max_days=48), kept),
         (cgm.HausdorffEmbedding(n_landmarks=50), kept),
         (cgm.HausdorffEmbedding(), kept),
         (cgm.LaplacianEigenmapOutlierTrimmer(), signatures),

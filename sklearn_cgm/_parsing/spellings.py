@@ -155,8 +155,10 @@ def _read(layout: _Layout, digits: np.ndarray) -> np.ndarray:
 def read_fields(cells: np.ndarray) -> Fields:
     """Read the fields of an object array of times."""
     out = np.full((len(Fields._fields), len(cells)), np.nan)
-    for part in chunks(len(cells), 16384):
-        letters = cells[part].astype("U64").view(np.uint32).reshape(-1, 64)
+    for part in chunks(len(cells), 4096):
+        letters = cells[part].astype("U32").view(np.uint32).reshape(-1, 32)
+        if letters[:, -1].any():
+            letters = cells[part].astype("U64").view(np.uint32).reshape(-1, 64)
         width = int(np.flatnonzero(letters.any(axis=0)).max(initial=0)) + 1
         digits = letters[:, :width] - np.uint32(48)
         shapes = np.where(digits < 10, np.uint32(57), letters[:, :width])

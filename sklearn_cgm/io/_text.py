@@ -5,7 +5,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 import pandas as pd
 
@@ -68,6 +68,17 @@ def _fit(head: list[tuple[list[str], int]]) -> tuple[int, int]:
     return sum(bool(NUMBER.fullmatch(c) or kind_of(c)) for c in cells if c), len(cells)
 
 
+class _Stream(io.TextIOBase):
+    """A line, then a text from some place on. Joining them would copy the whole file."""
+
+    def __init__(self, line: str, text: str, start: int) -> None:
+        step = 1 << 18
+        self.pieces = chain([line], (text[at : at + step] for at in range(start, len(text), step)))
+
+    def read(self, size: int | None = -1) -> str:
+        return next(self.pieces, "")
+
+
 class TextSheet(Sheet):
     """Delimited text. Only the head is split in Python; pandas loads the columns asked for."""
 
@@ -113,12 +124,12 @@ class TextSheet(Sheet):
 
     def columns(self, header: int, which: list[int]) -> list[pd.Series]:
         """Return whole columns, from below the row `header` of the head."""
-        body = self.text[self.ends[header] :] if header >= 0 else self.text
+        start = self.ends[header] if header >= 0 else 0
         # A header of our own keeps pandas from judging the width by a short or long first row.
         names = self.separator.join(f"c{i}" for i in range(max(which) + 2))
         try:
             frame = pd.read_csv(
-                io.BytesIO(f"{names}\n{body}".encode(errors="replace")),
+                _Stream(f"{names}\n", self.text, start),
                 sep=self.separator,
                 usecols=sorted(set(which)),
                 index_col=False,
@@ -129,6 +140,6 @@ class TextSheet(Sheet):
             )
         except pd.errors.ParserError:
             raise ValueError(_QUOTES) from None
-        if '"' in body and len(frame) < body.count("\n"):
+        if self.text.find('"', start) >= 0 and len(frame) < self.text.count("\n", start):
             self.rows()
         return [frame[f"c{i}"] for i in which]

@@ -119,12 +119,17 @@ def windows_at(
     status = np.where(subject < 0, "unknown id", "no time").astype(object)
     known = np.flatnonzero((subject >= 0) & ~np.isnan(times))
     known = known[np.lexsort((times[known], subject[known]))]
-    values, status[known] = cut_windows(cohort, subject[known], times[known].astype(np.int64), grid)
+    blocks, edges = [], ragged.offsets_by_owner(subject[known], len(cohort))
+    for block in ragged.blocks(cohort.offsets, 1 << 17):
+        rows = known[edges[block.start] : edges[block.stop]]
+        who, when = subject[rows] - block.start, times[rows].astype(np.int64)
+        values, status[rows] = cut_windows(cohort[block], who, when, grid)
+        blocks.append(values)
     kept = known[status[known] == KEPT]
     windows = DaySets._build(
         cohort.ids,
         ragged.offsets_by_owner(subject[kept], len(cohort)),
-        values,
+        np.concatenate(blocks),
         [f"{seconds // 60:+d}min" for seconds in grid],
         dates=times[kept].astype("M8[s]"),
         kind="windows",

@@ -1,0 +1,303 @@
+"""Whether the papers' findings hold on the public cohorts.
+
+Usage: python -m benchmarks.validation [--write]
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from sklearn.impute import SimpleImputer
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import RepeatedStratifiedKFold, cross_val_score
+from sklearn.pipeline import make_pipeline, make_union
+from sklearn.preprocessing import StandardScaler
+
+import sklearn_cgm as cgm
+from sklearn_cgm.model_selection import selection_frequency, split_halves
+from sklearn_cgm.pipelines import make_sparse_indices, make_wavelet_map
+
+from .common import NAMES, diagnoses, public, publish
+
+PAGE, DRAWS = "validation.md", 1000
+TYPE_1 = ["azt1d", "brist1d", "uom"]
+# Table I of Fabris et al., for type 1 diabetes.
+PAPER = [
+    ["j_index", "mage", "adrr", "igc", "grade_eu"],
+    ["cv", "range", "lbgi", "adrr", "hypo_index"],
+]
+
+
+@cache
+def cohorts() -> dict[str, cgm.Cohort]:
+    pooled = cgm.Cohort([trace for name in TYPE_1 for trace in public(name)])
+    return {"Type 1, pooled": pooled} | {shown: public(name) for name, shown in NAMES.items()}
+
+
+def days_of(cohort: cgm.Cohort, least: int = 1, interval: int = 5) -> cgm.DaySets:
+    days = cgm.DaySegmenter(interval).fit_transform(cohort)
+    return days[days.n_days >= least]
+
+
+def index_of(days: Any) -> np.ndarray:
+    return make_pipeline(cgm.PLAFactor(), cgm.DayAggregator()).fit_transform(days)[:, 0]
+
+
+def map_of(days: Any, **settings: Any) -> np.ndarray:
+    model = make_wavelet_map()[1:]
+    model[-1].set_params(**settings)
+    return model.fit_transform(days)
+
+
+def spearman(a: np.ndarray, b: np.ndarray) -> float:
+    return np.corrcoef(stats.rankdata(a), stats.rankdata(b))[0, 1]
+
+
+def multiple_r(places: np.ndarray, target: np.ndarray) -> float:
+    """Return how well a plane over the map predicts the target's ranks."""
+    design, ranks = np.column_stack([np.ones(len(places)), places]), stats.rankdata(target)
+    if np.ptp(ranks) == 0:
+        return np.nan
+    return np.std(design @ np.linalg.lstsq(design, ranks, rcond=None)[0]) / np.std(ranks)
+
+
+def span(values: Any, digits: int = 2) -> str:
+    low, high = np.nanpercentile(values, [2.5, 97.5])
+    return f"({low:.{digits}f} to {high:.{digits}f})"
+
+
+def with_interval(statistic: Callable[..., float], *columns: np.ndarray, digits: int = 2) -> str:
+    draws = np.random.default_rng(0).integers(len(columns[0]), size=(DRAWS, len(columns[0])))
+    again = [statistic(*(column[draw] for column in columns)) for draw in draws]
+    return f"{statistic(*columns):.{digits}f} {span(again, digits)}"
+
+
+def chance(statistic: Callable[..., float], a: np.ndarray, b: np.ndarray) -> float:
+    """Return the size that one shuffle in twenty exceeds."""
+    rng = np.random.default_rng(0)
+    return np.percentile([abs(statistic(a, rng.permutation(b))) for _ in range(DRAWS)], 95)
+
+
+def correlation(statistic: Callable[..., float], a: np.ndarray, b: np.ndarray) -> str:
+    return f"{with_interval(statistic, a, b)}; chance {chance(statistic, a, b):.2f}"
+
+
+def overview() -> list[dict[str, Any]]:
+    rows = []
+    for name, cohort in cohorts().items():
+        days = days_of(cohort)
+        index = index_of(days)
+        rows.append(
+            {
+                "Cohort": name,
+                "Subjects": len(cohort),
+                "With a complete 5-minute day": len(days),
+                "Days": f"{days.n_days.sum():,}",
+                "PLA index: median (range)": f"{np.median(index):.1f} ({min(index):.0f}–{max(index):.0f})",
+                "Class high": f"{np.mean(index >= 25.5):.0%}",
+            }
+        )
+    return rows
+
+
+def agreement() -> list[dict[str, Any]]:
+    rows = []
+    for name, cohort in cohorts().items():
+        days = days_of(cohort)
+        levels = cgm.wavelet_levels(make_wavelet_map()[1:3].fit_transform(days))
+        ranks = pd.Categorical(levels, ["low", "medium", "high"]).codes
+        rows.append(
+            {
+                "Cohort": name,
+                "Map and PLA index, R": correlation(multiple_r, map_of(days), index_of(days)),
+                "Wavelet level and PLA index, ρ": correlation(spearman, ranks, index_of(days)),
+            }
+        )
+    return rows
+
+
+def departures() -> list[dict[str, Any]]:
+    days = days_of(cohorts()["Type 1, pooled"])
+    trimmer = "laplacianeigenmapoutliertrimmer"
+    changes = {
+        'Edges: `mode="zero"`': {"waveletsignature__mode": "zero"},
+        "Trimmer: `t=0.5, standardize=False`": {
+            f"{trimmer}__t": 0.5,
+            f"{trimmer}__standardize": False,
+        },
+        "Map: `standardize=False`": {"hausdorffembedding__standardize": False},
+    }
+    changes["All three"] = {k: v for change in changes.values() for k, v in change.items()}
+    return [
+        {"Setting": name, "Map and PLA index, R": correlation(multiple_r, places, index_of(days))}
+        for name, change in changes.items()
+        for places in [make_wavelet_map()[1:].set_params(**change).fit_transform(days)]
+    ]
+
+
+def confounders() -> list[dict[str, Any]]:
+    days = days_of(cohorts()["Type 1, pooled"])
+    targets = {"Number of days": days.n_days}
+    targets |= {f"Being in {NAMES[n]}": np.isin(days.ids, public(n).ids) for n in TYPE_1}
+    targets["PLA index"] = index_of(days)
+    maps = {"All days": map_of(days), "`max_days=10`": map_of(days, max_days=10)}
+    return [
+        {"The map's R with": name} | {m: correlation(multiple_r, maps[m], target) for m in maps}
+        for name, target in targets.items()
+    ]
+
+
+def wear_experiment() -> list[dict[str, Any]]:
+    days, rng = days_of(cohorts()["Type 1, pooled"], 56), np.random.default_rng(0)
+    draws = [rng.permutation(np.resize([14, 56], len(days))) for _ in range(100)]
+    settings = {"Default": {}, '`metric="modified"`': {"metric": "modified"}}
+    rows = []
+    for name, setting in (settings | {"`max_days=11`": {"max_days": 11}}).items():
+        maps = [
+            map_of([d[:n] for d, n in zip(days, wear, strict=True)], **setting) for wear in draws
+        ]
+        found = [multiple_r(*pair) for pair in zip(maps, draws, strict=True)]
+        null = [multiple_r(places, rng.permutation(draws[0])) for places in maps * 10]
+        rows.append(
+            {
+                f"Map of {len(days)} subjects": name,
+                "Mean R with the days given": f"{np.mean(found):.2f} {span(found)}",
+                "Mean R by chance": f"{np.mean(null):.2f}",
+            }
+        )
+    return rows
+
+
+def halves() -> list[dict[str, Any]]:
+    rows = []
+    for name, cohort in cohorts().items():
+        first, second = map(index_of, split_halves(days_of(cohort, 2)))
+        difference = with_interval(np.mean, np.abs(first - second), digits=1)
+        same = np.digitize(first, [22.5, 25.5]) == np.digitize(second, [22.5, 25.5])
+        rows.append(
+            {
+                "Cohort (subjects)": f"{name} ({len(first)})",
+                "ρ between halves": correlation(spearman, first, second),
+                "Mean difference": difference,
+                "Same class": f"{same.mean():.0%}",
+            }
+        )
+    return rows
+
+
+def days_needed() -> list[dict[str, Any]]:
+    days, rows = days_of(cohorts()["Type 1, pooled"], 56), []
+    rest = index_of([own[28:] for own in days])
+    for n in (1, 3, 7, 14, 28):
+        early = index_of([own[28 - n : 28] for own in days])
+        rows.append(
+            {
+                f"Days ({len(days)} subjects)": n,
+                "ρ with the later record": correlation(spearman, early, rest),
+                "Mean difference": with_interval(np.mean, np.abs(early - rest), digits=1),
+            }
+        )
+    return rows
+
+
+def intervals() -> list[dict[str, Any]]:
+    pooled = cohorts()["Type 1, pooled"]
+    days, rows = days_of(pooled), []
+    for step in (1, 2, 3):
+        index = index_of([own[:, ::step] for own in days])
+        rows.append(
+            {
+                "Days": f"5-minute sensors, a reading every {5 * step} minutes",
+                "Subjects": len(days),
+                "Mean PLA index": with_interval(np.mean, index, digits=1),
+                "ρ with the 5-minute index": correlation(spearman, index, index_of(days))
+                if step > 1
+                else "",
+            }
+        )
+    coarse = index_of(days_of(pooled[~np.isin(pooled.ids, days.ids)], interval=15))
+    cells = ["15-minute sensors", len(coarse), with_interval(np.mean, coarse, digits=1), ""]
+    return [*rows, dict(zip(rows[0], cells, strict=True))]
+
+
+def sparse() -> list[dict[str, Any]]:
+    rows = []
+    for name, cohort in cohorts().items():
+        table = make_sparse_indices()[:-1].fit_transform(cohort)
+        samples = (table.sample(frac=1, replace=True, random_state=seed) for seed in range(200))
+        fits = [cgm.LassoSparsePCA().fit(sample) for sample in (table, *samples)]
+        counts = [fit.get_support().sum() for fit in fits]
+        kept = [100 * fit.explained_variance_ratio_.sum() for fit in fits]
+        paper = table.columns.isin(np.ravel(PAPER))
+        shared = [(fit.get_support() & paper).sum() for fit in fits]
+        rows.append(
+            {
+                "Cohort": name,
+                "Components": fits[0].n_components_,
+                "Indices": f"{counts[0]} {span(counts[1:], 0)}",
+                "Variance kept, %": f"{kept[0]:.0f} {span(kept[1:], 0)}",
+                "Of the paper's nine": f"{shared[0]} {span(shared[1:], 0)}",
+                "By chance": f"{counts[0] * paper.mean():.1f}",
+            }
+        )
+    return rows
+
+
+def choice() -> list[dict[str, Any]]:
+    pooled = cohorts()["Type 1, pooled"]
+    share = selection_frequency(make_sparse_indices(), pooled, 500)
+    ours = make_sparse_indices().fit(pooled)[-1].selected_features_
+
+    def listed(components: list[list[str]], number: int) -> str:
+        names = components[number] if number < len(components) else []
+        return ", ".join(f"`{name}` ({share[name]:.0%})" for name in names)
+
+    return [
+        {"Component": n + 1, "The paper's Table I": listed(PAPER, n), "Ours": listed(ours, n)}
+        for n in range(max(len(PAPER), len(ours)))
+    ]
+
+
+def added_value() -> list[dict[str, Any]]:
+    basic = cgm.GVIndices(["mean", "cv"])
+    pla = make_pipeline(cgm.DaySegmenter(), cgm.PLAFactor(), cgm.DayAggregator())
+    sets = {
+        "Mean and CV": [],
+        "+ PLA index": [pla],
+        "+ wavelet map": [make_wavelet_map()],
+        "+ sparse scores": [make_sparse_indices()],
+        "+ all three": [pla, make_wavelet_map(), make_sparse_indices()],
+    }
+    folds = RepeatedStratifiedKFold(n_splits=5, n_repeats=10, random_state=0)
+    rows: list[dict[str, Any]] = [{"Features": name} for name in sets]
+    for name in ("hall", "colas"):
+        cohort, scores = public(name), []
+        y = cohort.align(diagnoses(name) != "No diabetes")
+        for row, extra in zip(rows, sets.values(), strict=True):
+            last = (SimpleImputer(), StandardScaler(), LogisticRegression())
+            model = make_pipeline(make_union(basic, *extra), *last)
+            scores.append(cross_val_score(model, cohort, y, cv=folds, scoring="roc_auc"))
+            row[f"{NAMES[name]}: AUC"] = with_fold_interval(scores[-1])
+            row[f"{NAMES[name]}: gain"] = (
+                with_fold_interval(scores[-1] - scores[0]) if extra else ""
+            )
+    return rows
+
+
+def with_fold_interval(scores: np.ndarray) -> str:
+    """Widen the t interval for training sets that overlap, by the ratio of test to training."""
+    half = (
+        stats.t.ppf(0.975, len(scores) - 1) * scores.std(ddof=1) * np.sqrt(1 / len(scores) + 1 / 4)
+    )
+    return f"{scores.mean():.2f} ± {half:.2f}"
+
+
+if __name__ == "__main__":
+    for table in (
+        *(overview, agreement, departures, confounders, wear_experiment),
+        *(halves, days_needed, intervals, sparse, choice, added_value),
+    ):
+        publish(PAGE, table.__name__, table())
