@@ -20,18 +20,23 @@ from sklearn_cgm.pipelines import make_wavelet_map
 from .common import duration, publish
 
 FILES, EACH, DAYS = 100, 100, 14
+IN_MEMORY = "`read_cgm` on one file, all in memory"
 
 
 def simulate(folder: Path) -> None:
     for number in range(FILES):
         frame = cgm.make_cohort(EACH, DAYS, random_state=number).to_frame()
         frame.assign(id=f"{number}-" + frame["id"]).to_parquet(folder / f"{number:03d}.parquet")
+    frames = map(pd.read_parquet, sorted(folder.glob("*.parquet")))
+    pd.concat(frames, ignore_index=True).to_parquet(folder / "all.pq")
 
 
 def extract(folder: Path, way: str) -> pd.DataFrame:
     files = sorted(folder.glob("*.parquet"))
     pla = make_pipeline(cgm.DaySegmenter(), cgm.PLAFactor(), cgm.DayAggregator())
     model = make_union(cgm.GVIndices(), pla, make_wavelet_map()).fit(cgm.read_cgm(files[:5]))
+    if way == IN_MEMORY:
+        return model.set_output(transform="pandas").transform(cgm.read_cgm(folder / "all.pq"))
     job: dict[str, Any] = {"paths": files, "transformer": model, "chunk_size": 2, "progress": False}
     if way == "Dask, 2 workers":
         from distributed import Client
@@ -58,17 +63,27 @@ def measured(folder: Path, way: str) -> tuple[pd.DataFrame, float, float]:
 def main() -> None:
     spawn, rows, tables = multiprocessing.get_context("spawn"), [], []
     with tempfile.TemporaryDirectory() as name:
-        simulate(folder := Path(name))
+        folder = Path(name)
+        with ProcessPoolExecutor(1, spawn) as fresh:  # a child inherits its parent's peak
+            fresh.submit(simulate, folder).result()
         doomed = spawn.Process(target=extract, args=(folder, "Killed"))
         doomed.start()
         while doomed.is_alive() and not (folder / f"parts/{FILES // 4}.joblib").exists():
             time.sleep(0.05)
         doomed.kill()
-        for way in ("Serial", "`n_jobs=2`", "Dask, 2 workers", "Resumed, after a kill halfway"):
+        for way in (
+            "Serial",
+            "`n_jobs=2`",
+            "Dask, 2 workers",
+            "Resumed, after a kill halfway",
+            IN_MEMORY,
+        ):
             with ProcessPoolExecutor(1, spawn) as fresh:
                 table, seconds, peak = fresh.submit(measured, folder, way).result()
             tables.append(table)
-            pd.testing.assert_frame_equal(table, tables[0], check_exact=True)
+            pd.testing.assert_frame_equal(
+                table, tables[0], check_exact=way != IN_MEMORY, rtol=1e-12
+            )
             rows.append(
                 {"Run": way, "Time": duration(seconds), "Largest process": f"{peak:.0f} MB"}
             )

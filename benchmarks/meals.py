@@ -75,12 +75,13 @@ def detection(models: dict[str, Any], cohort: Cohort, meals: pd.DataFrame) -> No
         alarms = found[found["score"] >= threshold]
         # The same alarms a day later keep their clock times, and so show what habit alone gives.
         shifted = alarms.assign(time=alarms["time"] + pd.Timedelta(days=1))
+        false = (~has_partner(alarms, meals)).sum()
         rows.append(
             {
                 "`threshold`": f"{threshold}{' (default)' * (threshold == 0.6)}",
                 f"Sensitivity ({len(large):,} meals)": f"{has_partner(large, alarms).mean():.0%}",
                 "The same alarms, a day late": f"{has_partner(large, shifted).mean():.0%}",
-                f"False alarms a day ({days:,.0f} days)": f"{(~has_partner(alarms, meals)).sum() / days:.1f}",
+                f"False alarms a day ({days:,.0f} days)": f"{false / days:.1f}",
             }
         )
     publish("meals.md", "detection", rows)

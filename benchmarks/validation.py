@@ -96,7 +96,9 @@ def overview() -> list[dict[str, Any]]:
                 "Subjects": len(cohort),
                 "With a complete 5-minute day": len(days),
                 "Days": f"{days.n_days.sum():,}",
-                "PLA index: median (range)": f"{np.median(index):.1f} ({min(index):.0f}–{max(index):.0f})",
+                "PLA index: median (range)": "{:.1f} ({:.0f}–{:.0f})".format(
+                    *np.percentile(index, [50, 0, 100])
+                ),
                 "Class high": f"{np.mean(index >= 25.5):.0%}",
             }
         )

@@ -16,7 +16,7 @@ def offsets_of(counts: np.ndarray | list[int]) -> np.ndarray:
 
 def offsets_by_owner(owner: np.ndarray, n: int) -> np.ndarray:
     """Return the offsets of `n` segments, given the segment of each element in rising order."""
-    return np.searchsorted(owner, np.arange(n + 1))
+    return np.searchsorted(owner, np.arange(n + 1, dtype=owner.dtype))
 
 
 def spread(per_segment: np.ndarray, offsets: np.ndarray) -> np.ndarray:
@@ -111,4 +111,6 @@ def chunks(n: int, size: int) -> list[slice]:
 
 def timeline(times: np.ndarray, owner: np.ndarray) -> np.ndarray:
     """Lay the subjects' times (in seconds) end to end, so that one search serves them all."""
-    return times + (owner.astype(np.int64) << 35)
+    line = np.left_shift(owner, 35, dtype=np.int64)
+    line += times
+    return line

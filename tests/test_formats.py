@@ -118,6 +118,12 @@ def test_parquet(tmp_path):
     assert_readings(read(tmp_path, pd.DataFrame({"time": TIMES, "gl": MG}).to_parquet()))
 
 
+def test_parquet_in_batches_is_parquet_at_once(tmp_path, cohort, monkeypatch):
+    monkeypatch.setattr("sklearn_cgm.io._parquet._BATCH_ROWS", 2000)
+    found = read(tmp_path, cohort.to_frame().to_parquet(row_group_size=700), ids="folder")
+    pd.testing.assert_frame_equal(found.to_frame(), cohort.to_frame())
+
+
 @pytest.mark.parametrize("table", TABLES)
 def test_bare_decimal_commas_between_commas_are_refused(tmp_path, table):
     with pytest.raises(ValueError, match="decimal mark"):

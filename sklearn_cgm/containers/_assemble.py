@@ -1,5 +1,6 @@
 """Joining tables of readings into a cohort's arrays: sorted, with one reading a moment."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,16 @@ _CLASH = 5  # mg/dL; more than rounding leaves between two copies of a reading
 _LEAP = 40
 
 
-def _joined(arrays: list[np.ndarray], dtype: type) -> np.ndarray:
-    if len(arrays) == 1:
-        return arrays[0].astype(dtype, copy=False)
-    return np.concatenate([np.empty(0, dtype), *arrays]).astype(dtype, copy=False)
+def _take_all(parts: list[Readings], field: str, dtype: type) -> np.ndarray:
+    """Join one array of each part, and leave the parts without it, so that it is held once."""
+    if len(parts) == 1:
+        return getattr(parts[0], field).astype(dtype, copy=False)
+    offsets = ragged.offsets_of([len(getattr(part, field)) for part in parts])
+    joined: np.ndarray = np.empty(offsets[-1], dtype)
+    for part, (start, stop) in zip(parts, pairwise(offsets), strict=True):
+        joined[start:stop] = getattr(part, field)
+        setattr(part, field, None)
+    return joined
 
 
 def _warn_of_clashes(ids: list[Any], clashes: np.ndarray, times: np.ndarray) -> None:
@@ -32,7 +39,10 @@ def _warn_of_clashes(ids: list[Any], clashes: np.ndarray, times: np.ndarray) -> 
 def _warn_of_two_streams(
     ids: list[Any], times: np.ndarray, glucose: np.ndarray, owner: np.ndarray
 ) -> None:
-    close = np.flatnonzero(np.abs(np.diff(times)) <= 150)
+    gaps = (
+        np.diff(times[part.start : part.stop + 1]) for part in ragged.chunks(len(times), 1 << 16)
+    )
+    close = np.flatnonzero(np.concatenate([[False], *(np.abs(gap) <= 150 for gap in gaps)])) - 1
     jumps = close[np.abs(glucose[close + 1] - glucose[close]) > _LEAP]
     if len(suspect := np.flatnonzero(np.bincount(owner[jumps]) > 100)):
         warn(
@@ -53,19 +63,21 @@ def assemble(parts: list[Readings], subjects: list[np.ndarray], ids: list[Any]) 
         for place in places:
             sources[place].append(part)
 
-    owner = _joined([s[p.subject] for p, s in zip(parts, subjects, strict=True)], np.int64)
-    times = _joined([part.wall for part in parts], np.int64)
-    glucose = _joined([part.glucose for part in parts], float)
-    moments = ragged.timeline(times, owner)
+    shifted = any(part.offset is not None and part.offset.any() for part in parts)
+    known = np.array([all(part.offset is not None for part in own) for own in sources])
     exact = np.array([all(part.exact for part in own) for own in sources], dtype=bool)
-    shift = None
-    if any(part.offset is not None and part.offset.any() for part in parts):
-        known = np.array([all(part.offset is not None for part in own) for own in sources])
-        shifts = [np.zeros(len(p.wall)) if p.offset is None else p.offset for p in parts]
-        shift = _joined(shifts, np.int32) * known[owner]
-        moments -= shift * exact[owner]
+    for part, places in zip(parts, subjects, strict=True):
+        part.subject = places.astype(np.int32)[part.subject]
+        if shifted and part.offset is None:
+            part.offset = np.zeros(len(part.wall))
+    owner = _take_all(parts, "subject", np.int32)
+    times, glucose = _take_all(parts, "wall", np.int64), _take_all(parts, "glucose", float)
+    shift = _take_all(parts, "offset", np.int32) * known[owner] if shifted else None
+    instants = times if shift is None else times - shift * exact[owner]
 
-    if (moments[1:] <= moments[:-1]).any():
+    same = owner[1:] == owner[:-1]
+    if np.where(same, instants[1:] <= instants[:-1], owner[1:] < owner[:-1]).any():
+        moments = ragged.timeline(instants, owner)
         order = np.argsort(moments, kind="stable")
         groups = ragged.runs(ragged.changes(moments[order]))
         first, sizes = order[groups[:-1]], np.diff(groups)

@@ -107,11 +107,14 @@ def name_subjects(origins: list[Origin], ids: Any) -> tuple[list[np.ndarray], li
     """Return, for each table, the places of its subjects in the list of all ids; and that list."""
     choose = _chosen(origins, ids)
     files = shortest_names([origin.home for origin in origins])
+    held: dict[Path, set[Any]] = {}
+    for origin in origins:
+        held.setdefault(origin.path, set()).update(origin.ids or ())
     # A claim is an id and who makes it: the caller (None), or a file of its own accord.
     claims: list[list[tuple[Any, str | None]]] = []
     for origin in origins:
         file = files[origin.home] + (f"/{origin.sheet}" if origin.sheet else "")
-        single = (origin.ids is None or len(origin.ids) == 1) and not origin.sheet
+        single = len(held[origin.path]) <= 1 and not origin.sheet
         if single and (chosen := choose(origin)) is not None:
             claims.append([(chosen, None)])
         elif origin.ids is None:

@@ -11,7 +11,8 @@ import pandas as pd
 
 from .._checks import require
 from .._parsing.cells import NotGlucoseError
-from ._sheet import FrameSheet, GridSheet, Sheet
+from ._parquet import parquet_sheets
+from ._sheet import GridSheet, Sheet
 from ._text import TextSheet, decode
 
 MAX_JSON_DEPTH = 64
@@ -76,19 +77,6 @@ def _workbook_sheets(data: bytes, engine: str) -> list[Sheet]:
     return [GridSheet(frame.to_numpy().tolist(), str(name)) for name, frame in frames.items()]
 
 
-def _parquet_sheet(data: bytes) -> Sheet:
-    arrow = require("pyarrow", "parquet", "Reading Parquet")
-    parquet = require("pyarrow.parquet", "parquet", "Reading Parquet")
-    try:
-        table = parquet.ParquetFile(arrow.BufferReader(data)).read(use_threads=False)
-        flat = [i for i, field in enumerate(table.schema) if not arrow.types.is_nested(field.type)]
-        return FrameSheet(
-            table.select(flat).to_pandas(strings_to_categorical=True, ignore_metadata=True)
-        )
-    except Exception:
-        raise ValueError("The Parquet file is damaged or cut short. Write it again.") from None
-
-
 def open_sheets(data: bytes) -> list[Sheet]:
     """Return the sheets in a file."""
     if data.startswith(b"PK\x03\x04"):
@@ -96,7 +84,7 @@ def open_sheets(data: bytes) -> list[Sheet]:
     if data.startswith(b"\xd0\xcf\x11\xe0") and re.search(b"[Bb]\0o\0o\0k\0|E\0n\0c\0r\0", data):
         return _workbook_sheets(data, "xlrd")
     if data.startswith(b"PAR1"):
-        return [_parquet_sheet(data)]
+        return parquet_sheets(data)
     if data.startswith(b"%PDF"):
         raise NotGlucoseError("It is a PDF report. Export the readings as CSV.")
     text = decode(data)

@@ -48,17 +48,17 @@ def _read_sheet(sheet: Sheet, options: Options) -> Readings:
     )
 
 
-def _read_file(file: File, options: Options, skipped: dict[str, str]) -> dict[str, Readings]:
+def _read_file(file: File, options: Options, skipped: dict[str, str]) -> list[tuple[str, Readings]]:
     """Return the readings of each sheet that has some."""
     sheets = open_sheets(file.read())
     # Diasend and Tidepool put the meter's values on other sheets, under the same header.
     from_sensor = [sheet for sheet in sheets if key(sheet.name) in ("cgm", "sensorglucose")]
-    found, reasons = {}, {}
+    found, reasons = [], {}
     for sheet in sheets:
         try:
             if from_sensor and sheet not in from_sensor:
                 raise NotGlucoseError("Another sheet is named for the sensor.")
-            found[sheet.name] = _read_sheet(sheet, options)
+            found.append((sheet.name, _read_sheet(sheet, options)))
         except NotGlucoseError as error:
             reasons[sheet] = error
     if not found:
@@ -100,12 +100,13 @@ def read_files(files: Iterable[File], options: Options, ids: Any, errors: str) -
     for file, sheets in read_each(
         files, lambda f: _read_file(f, options, skipped), errors, skipped
     ):
-        for name, part in sheets.items():
+        for name, part in sheets:
             zipped = part.format == glooko.FORMAT and file.archive is not None
             is_part = zipped and glooko.PART.fullmatch(file.path.name) is not None
             sheet = name if len(sheets) > 1 else ""
             origins.append(Origin(file.path, file.archive, part.ids, sheet, is_part))
             parts.append(part)
+        del file  # its bytes must not outlast the loop
     warn_of_losses(parts)
     return Cohort._from_readings(parts, *name_subjects(origins, ids))._replace(skipped=skipped)
 

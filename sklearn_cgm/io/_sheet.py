@@ -11,7 +11,7 @@ from .._parsing.cells import key, text
 from .._parsing.table import Table
 
 HEAD_ROWS = 200
-_PREAMBLE_ROWS = 60
+PREAMBLE_ROWS = 60
 
 
 class Sheet(ABC):
@@ -32,7 +32,7 @@ class Sheet(ABC):
     def _headers(self) -> list[tuple[int, list[str]]]:
         return [
             (number, [key(cell) for cell in row])
-            for number, row in enumerate(self.head[:_PREAMBLE_ROWS])
+            for number, row in enumerate(self.head[:PREAMBLE_ROWS])
             if sum(cell[:1].isdigit() for cell in row) < max(1, len(row) // 8)
         ]
 
@@ -67,20 +67,3 @@ class GridSheet(Sheet):
             pd.Series([text(row[i]) if i < len(row) else "" for row in body], dtype=object)
             for i in which
         ]
-
-
-class FrameSheet(Sheet):
-    """Typed columns, from Parquet."""
-
-    def __init__(self, frame: pd.DataFrame) -> None:
-        self.frame = frame
-        first = frame.iloc[:_PREAMBLE_ROWS].itertuples(index=False)
-        self.head = [[text(cell) for cell in row] for row in (frame.columns, *first)]
-
-    def rows(self) -> Sequence[Sequence[Any]]:
-        """Return every row."""
-        return [list(self.frame.columns), *self.frame.itertuples(index=False)]
-
-    def columns(self, header: int, which: list[int]) -> list[pd.Series]:
-        """Return whole columns, from below the row `header` of the head."""
-        return [self.frame.iloc[max(header, 0) :, i].reset_index(drop=True) for i in which]
