@@ -12,12 +12,12 @@ import pandas as pd
 from scipy import stats
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression
-from sklearn.model_selection import RepeatedStratifiedKFold, cross_val_score
+from sklearn.model_selection import GridSearchCV, KFold, RepeatedStratifiedKFold, cross_val_score
 from sklearn.pipeline import make_pipeline, make_union
 from sklearn.preprocessing import StandardScaler
 
 import sklearn_cgm as cgm
-from sklearn_cgm.model_selection import selection_frequency, split_halves
+from sklearn_cgm.model_selection import reliability_scorer, selection_frequency, split_halves
 from sklearn_cgm.pipelines import make_sparse_indices, make_wavelet_map
 
 from .common import NAMES, diagnoses, public, publish
@@ -225,6 +225,23 @@ def intervals() -> list[dict[str, Any]]:
     return [*rows, dict(zip(rows[0], cells, strict=True))]
 
 
+def tolerances() -> list[dict[str, Any]]:
+    model = make_pipeline(cgm.DaySegmenter(), cgm.PLAFactor(), cgm.DayAggregator())
+    grid, folds = {"plafactor__tolerance": [6, 12, 24, 48]}, KFold(3, shuffle=True, random_state=0)
+    rows = []
+    for name in TYPE_1[:2]:
+        search = GridSearchCV(model, grid, scoring=reliability_scorer, cv=folds).fit(public(name))
+        results = pd.DataFrame(search.cv_results_).itertuples()
+        scores = {
+            f"`tolerance={r.param_plafactor__tolerance}`": (r.mean_test_score, r.std_test_score)
+            for r in results
+        }
+        rows.append(
+            {"Cohort": NAMES[name]} | {k: "{:.2f} ({:.2f})".format(*v) for k, v in scores.items()}
+        )
+    return rows
+
+
 def sparse() -> list[dict[str, Any]]:
     rows = []
     for name, cohort in cohorts().items():
@@ -300,6 +317,6 @@ def with_fold_interval(scores: np.ndarray) -> str:
 if __name__ == "__main__":
     for table in (
         *(overview, agreement, departures, confounders, wear_experiment),
-        *(halves, days_needed, intervals, sparse, choice, added_value),
+        *(halves, days_needed, intervals, tolerances, sparse, choice, added_value),
     ):
         publish(PAGE, table.__name__, table())

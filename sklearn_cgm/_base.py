@@ -295,7 +295,7 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
             return result
         names = self.get_feature_names_out()
         if wanted == "polars":
-            polars = require("polars", "dev", "Output for polars")
+            polars = require("polars", "test", "Output for polars")
             return polars.DataFrame(result, schema=list(names), orient="row")
         if isinstance(data, np.ndarray):
             index = X.index if isinstance(X, pd.DataFrame) else None

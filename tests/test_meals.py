@@ -112,7 +112,6 @@ def test_labelled_windows():
     assert hours(hours=("07:00", "22:00"))[1] == [10, 11, 16, 17, 21, 22]
 
 
-@pytest.mark.filterwarnings("ignore:.*gave no window")
 def test_the_detector_finds_simulated_meals_in_unseen_subjects():
     X, y, _ = labelled_meal_windows(*make_cohort(9, 10, gaps=0, return_meals=True))
     model = make_meal_detector().fit(X, y)

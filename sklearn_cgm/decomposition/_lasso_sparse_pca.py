@@ -79,13 +79,13 @@ class LassoSparsePCA(Transformer):
 
     Attributes
     ----------
-    components_ : ndarray of shape (n_components_, n_features)
+    components_ : ndarray of shape (n_components, n_features)
         The LASSO's coefficients, not rescaled.
     n_components_, n_nonzero_ : int
         The counts that were used.
-    explained_variance_ratio_ : ndarray of shape (n_components_,)
+    explained_variance_ratio_ : ndarray of shape (n_components,)
         The share of the variance that each sparse score adds.
-    pca_explained_variance_ratio_ : ndarray of shape (n_components_,)
+    pca_explained_variance_ratio_ : ndarray of shape (n_components,)
         The same for the principal components behind them.
     pca_variance_path_ : ndarray
         The share kept by the first 1, 2, ... principal components.
@@ -95,7 +95,7 @@ class LassoSparsePCA(Transformer):
         The columns in each component.
     mean_, scale_ : ndarray of shape (n_features,)
         What the columns are centred by and divided by.
-    reconstruction_ : ndarray of shape (n_components_, n_features)
+    reconstruction_ : ndarray of shape (n_components, n_features)
         The least-squares map from scores back to the scaled table, for :meth:`score`.
 
     References

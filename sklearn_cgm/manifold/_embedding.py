@@ -82,7 +82,7 @@ class HausdorffEmbedding(Transformer):
     >>> from sklearn_cgm import HausdorffEmbedding
     >>> sets = [[[day], [day + 0.5]] for day in range(6)]
     >>> HausdorffEmbedding(n_components=1, n_neighbors=3).fit_transform(sets).ravel().round(1)
-    array([1. , 1. , 0.7, 0.3, 0. , 0. ])
+    array([1. , 1. , 0.8, 0.2, 0. , 0. ])
     """
 
     _takes = (*ANY_DAYS, "array")

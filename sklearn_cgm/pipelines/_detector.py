@@ -103,7 +103,8 @@ def labelled_meal_windows(
         Positives are the logged meals of at least this size. With None, or no column of
         carbohydrate, they are all logged meals.
     clearance : str or timedelta, default="2h"
-        Negatives stand on each whole hour of a logged day that is this far from every logged meal.
+        Negatives stand on each whole hour of a logged day that is this far from every logged
+        meal, and whose window lies within the record.
     hours : pair of str, optional
         Keep only the negatives from the first clock time to the second, both included.
     before, after : str or timedelta
@@ -144,6 +145,9 @@ def labelled_meal_windows(
         duration_seconds("clearance", clearance),
         hours,
     )
+    first, last = (ragged.reduce(f, cohort.times, cohort.offsets) for f in (np.minimum, np.maximum))
+    recorded = (when + grid[0] >= first[who] - STEP) & (when + grid[-1] <= last[who] + STEP)
+    who, when = who[recorded], when[recorded]
     y = np.repeat([1, 0], [large.sum(), len(who)])
     windows, kept, status = windows_at(
         cohort, np.append(subject[large], who), np.append(times[large], when), grid

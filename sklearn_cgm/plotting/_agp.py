@@ -129,7 +129,7 @@ class AGPDisplay:
             unit = "mg/dL" if scale == 1 else "mmol/L"
             side.text(2, place + 0.22, f"{limits} {unit}: {share:.1f}%", va="bottom", size="small")
         side.set(
-            xlim=(0, 100), ylim=(-0.4, 4.7), xticks=[0, 50, 100], yticks=[], xlabel="Readings (%)"
+            xlim=(0, 108), ylim=(-0.4, 4.7), xticks=[0, 50, 100], yticks=[], xlabel="Readings (%)"
         )
         side.spines[["top", "right"]].set_visible(False)
         return self
