@@ -56,8 +56,8 @@ def publish(page: str, name: str, rows: list[dict[str, Any]]) -> None:
     print(f"{name}\n\n{table}", flush=True)
     if "--write" in sys.argv:
         path = DOCS / page
-        pattern = rf"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- end -->)"
-        text, found = re.subn(pattern, lambda _: f"\n{table}\n", path.read_text(encoding="utf-8"))
+        pattern = re.compile(rf"(?s)(<!-- {name} -->).*?(<!-- end -->)")
+        text, found = pattern.subn(lambda m: f"{m[1]}\n\n{table}\n{m[2]}", path.read_text("utf-8"))
         if found != 1:
             sys.exit(f"{path} needs one pair of marks for the table '{name}'.")
         path.write_text(text, encoding="utf-8")

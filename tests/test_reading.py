@@ -90,6 +90,12 @@ def test_pooled_exports_keep_their_people(write, column, id_col):
         read_cgm(path, id_col="typo")
 
 
+def test_ids_in_another_code_page_keep_their_readings_and_warn(write):
+    rows = [["id", "time", "gl"], *(["Иван", t, mg] for t, mg in READINGS)]
+    with pytest.warns(CGMWarning, match="Save it as UTF-8"):
+        assert read_cgm(write(lines(rows).encode("cp1251")))[0].tolist() == MG
+
+
 def test_the_kind_of_sensor_removes_nobody(write):
     rows = [[i, t, kind, mg] for i, kind in enumerate(["CGM", "Libre"]) for t, mg in READINGS]
     cohort = read_cgm(write(lines([["id", "time", "sensor_type", "gl"], *rows])))

@@ -14,6 +14,7 @@ from ._files import LITTER, File, find_files, unpack
 from ._naming import Origin, check_ids, name_subjects
 from ._open import open_sheets
 from ._sheet import Sheet
+from ._text import warn_if_garbled
 from ._vendors import VENDORS, glooko
 
 T = TypeVar("T")
@@ -108,6 +109,7 @@ def read_files(files: Iterable[File], options: Options, ids: Any, errors: str) -
             parts.append(part)
         del file  # its bytes must not outlast the loop
     warn_of_losses(parts)
+    warn_if_garbled([name for part in parts for name in part.ids or ()])
     return Cohort._from_readings(parts, *name_subjects(origins, ids))._replace(skipped=skipped)
 
 

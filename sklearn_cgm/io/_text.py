@@ -6,9 +6,11 @@ import io
 import re
 from collections.abc import Iterator
 from itertools import chain, islice
+from typing import Any
 
 import pandas as pd
 
+from .._checks import some, warn
 from .._parsing.cells import NUMBER, NotGlucoseError
 from .._parsing.glucose import MMOL, unit_in
 from .._parsing.spellings import kind_of
@@ -45,6 +47,16 @@ def decode(data: bytes) -> str:
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\x00", "\ufffd")
+
+
+def warn_if_garbled(ids: list[Any]) -> None:
+    """Warn of ids that look like another code page read as the Western one."""
+    western = re.escape(bytes(range(128, 256)).decode("cp1252", "replace"))
+    if garbled := [i for i in ids if re.search(f"[{western}]{{3}}|Ã[{western}]", str(i))]:
+        warn(
+            f"The ids {some(garbled, 3)} look garbled: a file that is not Unicode is read as "
+            "Windows-1252. Save it as UTF-8."
+        )
 
 
 def _rows(text: str, separator: str) -> Iterator[tuple[list[str], int]]:
