@@ -1,12 +1,14 @@
 """Files on disk: checksums, and writing whole or not at all."""
 
 import hashlib
+import json
 import os
 import uuid
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, BinaryIO
 
+RECORD = "run.json"
 Writer = Callable[[BinaryIO], Any]
 
 
@@ -17,6 +19,15 @@ def checksum(path: Path) -> str:
         while block := stream.read(1 << 20):
             digest.update(block)
     return digest.hexdigest()
+
+
+def recorded_outputs(folder: Path) -> dict[str, str]:
+    """Return the files that the command last wrote in a folder, with their checksums."""
+    try:
+        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
+        return {**record["outputs"], RECORD: ""} if "sklearn_cgm" in record["versions"] else {}
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        return {}
 
 
 def write_whole(path: Path, write: Writer) -> None:

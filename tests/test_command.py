@@ -205,3 +205,52 @@ def test_without_matplotlib_the_tables_are_still_written(monkeypatch, capsys):
     assert main(["study.csv", "--out", "out"]) == 0
     assert 'pip install ".[plot]"' in capsys.readouterr().out
     assert len(table("subjects")) == 12
+
+
+def test_a_result_that_the_user_edited_is_kept(capsys):
+    run("study.csv")
+    fresh = Path("out/subjects.csv").read_bytes()
+    for number in (1, 2):
+        Path("out/subjects.csv").write_text(f"my notes {number}")
+        assert run("study.csv") == 0
+        assert Path(f"out/subjects.edited-{number}.csv").read_text() == f"my notes {number}"
+    assert "subjects.edited-2.csv" in capsys.readouterr().out
+    assert Path("out/subjects.csv").read_bytes() == fresh
+
+
+def test_neither_results_nor_the_meal_log_are_read_as_glucose():
+    cohort, meals = make_cohort(3, 3, gaps=0, return_meals=True)
+    Path("in").mkdir()
+    for name, frame in (("cgm", cohort.to_frame()), ("log", meals.assign(bg=99))):
+        frame.assign(id=frame["id"].str[-1]).rename(columns={"id": "Kit"}).to_csv(f"in/{name}.csv")
+    arguments = ["in", "--id-col", "Kit", "--meals", "in/log.csv"]
+    assert main([*arguments, "--out", "in/first", "--no-report"]) == run(*arguments) == 0
+    assert table("subjects")["id"].tolist() == ["1", "2", "3"]
+    assert (table("meals")["status"] == "kept").all()
+    inputs = json.loads(Path("out/run.json").read_text())["inputs"]
+    assert [Path(entry["path"]).name for entry in inputs] == ["cgm.csv", "log.csv"]
+
+
+def test_folders_name_both_readings_and_meal_logs():
+    cohort, meals = make_cohort(1, 3, gaps=0, return_meals=True)
+    for folder, frame in (("cgm", cohort.to_frame()), ("logs", meals)):
+        Path(folder, "anna").mkdir(parents=True)
+        frame.drop(columns="id").to_csv(f"{folder}/anna/export.csv", index=False)
+    assert run("cgm", "--id-from", "folder", "--meals", "logs") == 0
+    assert table("meals")[["id", "status"]].drop_duplicates().to_numpy().tolist() == [
+        ["anna", "kept"]
+    ]
+
+
+def test_periods_cut_no_day():
+    assert run("study.csv", "--day-start", "06:00", "--period", "2D") == 0
+    assert (
+        table("periods").groupby("id")["days"].sum().tolist() == table("subjects")["days"].tolist()
+    )
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems allow no such name")
+def test_a_file_name_that_is_not_unicode(cohort):
+    cohort[0].rename("gl").to_csv("Zo\udceb.csv")
+    assert run("Zo\udceb.csv") == 0
+    assert table("subjects")["id"].tolist() == ["Zo\\xeb"]

@@ -260,6 +260,14 @@ class Table:
         found += [keys.index(name) for name in _MAYBE_ID if name in keys]
         return found[0] if found else None
 
+    def id_or_usual(self, asked: Any, what: str) -> int | None:
+        """Return `id_named`, in a kind of table that the caller's name may not be meant for."""
+        try:
+            return self.id_named(asked)
+        except NotGlucoseError:
+            warn(f"{what} has no column {asked!r}, so id_col did not apply to it.")
+            return self.id_named()
+
     def may_number_rows(self, column: int) -> bool:
         """Tell whether a column's name would suit row numbers as well as subjects."""
         return self.words[column].replace(" ", "") in _MAYBE_ID

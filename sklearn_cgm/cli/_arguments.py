@@ -152,7 +152,7 @@ def in_flags(message: str) -> str:
         message = message.replace(argument, words)
     message = re.sub(rf"^({_PARAMETERS})(?= must)", lambda found: flag(found[1]), message)
     message = re.sub(
-        rf"(?<=\s)({_PARAMETERS})=(?=([\w'])?)", lambda m: flag(m[1]) + " " * bool(m[2]), message
+        rf"(?<!\S)({_PARAMETERS})=(?=([\w'])?)", lambda m: flag(m[1]) + " " * bool(m[2]), message
     )
     return re.sub(
         rf"(?<=\s)(?=\w+_)({_PARAMETERS})\b(?![\w/\\'])", lambda found: flag(found[1]), message

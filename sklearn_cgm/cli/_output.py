@@ -1,5 +1,6 @@
 """The output folder: all of a run's files arrive, or none; and only our own are ever replaced."""
 
+import itertools
 import json
 import os
 import shutil
@@ -12,9 +13,8 @@ from typing import Any, BinaryIO
 import pandas as pd
 
 from .._checks import some
-from .._disk import Writer, checksum, write_whole
+from .._disk import RECORD, Writer, checksum, recorded_outputs, write_whole
 
-RECORD = "run.json"
 OURS = (
     "subjects.csv",
     "days.csv",
@@ -46,23 +46,11 @@ def csv_writer(table: pd.DataFrame) -> Writer:
     return write
 
 
-def last_outputs(folder: Path) -> dict[str, str]:
-    """Return the files that the last run here wrote, with their checksums."""
-    try:
-        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
-        if "sklearn_cgm" not in record["versions"]:
-            return {}
-        outputs = record["outputs"]
-        return {name: outputs[name] for name in OURS if name in outputs} | {RECORD: ""}
-    except (OSError, ValueError, KeyError, TypeError):
-        return {}
-
-
 def check_folder(folder: Path, names: Iterable[str]) -> None:
     """Refuse a folder in which a run would replace what no run of ours wrote."""
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"'{folder}' is a file. Name a folder with --out.")
-    ours = last_outputs(folder)
+    ours = recorded_outputs(folder)
     there = [name for name in (*names, RECORD) if os.path.lexists(folder / name)]
     if others := [name for name in there if name not in ours or (folder / name).is_dir()]:
         raise ValueError(
@@ -100,15 +88,20 @@ def _swap(folder: Path, staging: Path, names: list[str], stale: list[str]) -> No
         raise
 
 
-def write_run(folder: Path, writers: dict[str, Writer], record: dict[str, Any]) -> None:
-    """Replace the last run's files with this one's."""
+def _spare_name(folder: Path, name: str) -> str:
+    names = (name.replace(".", f".edited-{number}.") for number in itertools.count(1))
+    return next(spare for spare in names if not os.path.lexists(folder / spare))
+
+
+def write_run(folder: Path, writers: dict[str, Writer], record: dict[str, Any]) -> dict[str, str]:
+    """Replace the last run's files with this one's. Return the new names of any edited ones."""
     check_folder(folder, writers)
-    stale = [
-        name
-        for name, digest in last_outputs(folder).items()
-        # One that has been changed since is the user's now.
-        if name not in writers and (folder / name).is_file() and checksum(folder / name) == digest
-    ]
+    last = recorded_outputs(folder)
+    there = [name for name in OURS if name in last and (folder / name).is_file()]
+    # A file that has been changed since is the user's now.
+    edited = [name for name in there if checksum(folder / name) != last[name]]
+    stale = [name for name in there if name not in writers and name not in edited]
+    spared = {name: _spare_name(folder, name) for name in edited if name in writers}
     is_new = not folder.exists()
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -119,7 +112,9 @@ def write_run(folder: Path, writers: dict[str, Writer], record: dict[str, Any]) 
             outputs = {name: checksum(staging / name) for name in writers}
             text = json.dumps(record | {"outputs": outputs}, indent=2, default=str) + "\n"
             write_whole(staging / RECORD, lambda stream: stream.write(text.encode()))
-            _swap(folder, staging, [*writers, RECORD], stale)
+            for name, spare in spared.items():
+                shutil.copy2(folder / name, staging / spare)
+            _swap(folder, staging, [*spared.values(), *writers, RECORD], stale)
     except OSError as error:
         raise OSError(
             f"Cannot write to '{folder}': {error.strerror or error}. Earlier results are as they "
@@ -131,3 +126,4 @@ def write_run(folder: Path, writers: dict[str, Writer], record: dict[str, Any]) 
                 folder.rmdir()  # succeeds only if nothing was written
     for leftover in folder.glob(f"{_STAGING}*"):  # of a run that was killed
         shutil.rmtree(leftover, ignore_errors=True)
+    return spared

@@ -31,18 +31,21 @@ from ..io._read import nothing_found, read_files
 from ..pipelines import CohortAnalysis
 from ..preprocessing._windows import locate_meals, warn_of_lost_meals, window_grid, windows_at
 from ._arguments import SUBJECT_PAGES_UP_TO, chosen_parameters, flag, make_analysis
-from ._output import OURS, check_folder, csv_writer, last_outputs, write_run
+from ._output import OURS, check_folder, csv_writer, write_run
 from ._summary import count, describe_input, describe_results
 
 _LIBRARIES = ("scikit-learn", "numpy", "scipy", "pandas", "PyWavelets", "joblib")
 
 
 def _input_files(args: argparse.Namespace) -> list[File]:
-    """List the input, without the last run's files, should the output lie inside it."""
-    ours = {(args.out / name).resolve() for name in last_outputs(args.out)}
-    return [
-        file for file in find_files(args.inputs) if file.named or file.path.resolve() not in ours
-    ]
+    """List the input, without any meal log that merely lies in one of its folders."""
+    files = find_files(args.inputs)
+    logs = {file.path.resolve() for file in find_files(args.meals or [])}
+    return [file for file in files if file.named or file.path.resolve() not in logs] or files
+
+
+def _errors(args: argparse.Namespace) -> str:
+    return "skip" if args.skip_bad else "raise"
 
 
 def _read(args: argparse.Namespace, files: list[File]) -> tuple[Cohort, list[str]]:
@@ -50,13 +53,10 @@ def _read(args: argparse.Namespace, files: list[File]) -> tuple[Cohort, list[str
     options = Options(id_col, args.time_col, args.glucose_col, args.units, args.tz, args.dayfirst)
     if not args.inputs:
         return make_cohort(), ["No input was given, so this is a simulated cohort."]
-    ids, errors = (
-        None if args.id_from == "file" else args.id_from,
-        "skip" if args.skip_bad else "raise",
-    )
+    ids = None if args.id_from == "file" else args.id_from
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Files that gave no data", CGMWarning)  # listed below
-        cohort = read_files(progress_bar(files, "Reading"), options, ids, errors)
+        cohort = read_files(progress_bar(files, "Reading"), options, ids, _errors(args))
     if not len(cohort):
         raise nothing_found("readings", cohort.skipped)
     return cohort, []
@@ -81,7 +81,7 @@ def _load(args: argparse.Namespace) -> tuple[CohortAnalysis, bytes]:
 
 
 def _period_table(model: CohortAnalysis, cohort: Cohort, length: str) -> pd.DataFrame:
-    periods, subjects = cohort.periods(length)
+    periods, subjects = cohort.periods(length, day_start=model.steps_["segmenter"].day_start)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", CGMWarning)  # they were given for the whole records
         table = model.transform(periods).reset_index(drop=True)
@@ -91,7 +91,15 @@ def _period_table(model: CohortAnalysis, cohort: Cohort, length: str) -> pd.Data
 
 
 def _meal_table(args: argparse.Namespace, cohort: Cohort, indices: Any) -> pd.DataFrame:
-    log = read_meals(args.meals, cohort, tz=args.tz, dayfirst=args.dayfirst)
+    log = read_meals(
+        args.meals,
+        cohort,
+        id_col=args.id_col or None,
+        tz=args.tz,
+        dayfirst=args.dayfirst,
+        ids="folder" if args.id_from == "folder" else None,
+        errors=_errors(args),
+    )
     windows, kept, status = windows_at(
         cohort, *locate_meals(cohort, log), window_grid("30min", "2h")
     )
@@ -130,7 +138,8 @@ def _why_no_report(args: argparse.Namespace) -> list[str] | None:
 def _record(
     args: argparse.Namespace, model: Any, files: list[File], cohort: Cohort
 ) -> dict[str, Any]:
-    paths = [file.path for file in (*files, *find_files(args.meals or []))]
+    paths = [file.path for file in files if str(file.path) not in cohort.skipped]
+    paths += [file.path for file in find_files(args.meals or [])]
     paths += [args.model] if args.model else []
     versions = {"sklearn_cgm": __version__, "python": platform.python_version()}
     return {
@@ -139,9 +148,7 @@ def _record(
         "parameters": {name: step.get_params() for name, step in model.steps_.items()},
         "simulated": not args.inputs,
         "inputs": [
-            {"path": str(path), "sha256": checksum(path)}
-            for path in paths
-            if str(path) not in cohort.skipped and path.is_file()
+            {"path": str(path), "sha256": checksum(path)} for path in paths if path.is_file()
         ],
         "skipped": cohort.skipped,
     }
@@ -171,9 +178,9 @@ def run(args: argparse.Namespace, notes: Callable[[], list[str]]) -> list[str]:
     cohort, lines = _read(args, files)
     found = model.analyse(cohort) if args.model else model.fit_analyse(cohort)
     tables = _tables(args, model, found)
-    lines += (
-        [f"Applied the saved analysis '{args.model.name}'; nothing was refitted."] if saved else []
-    )
+    if saved:
+        lines.append(f"Applied the saved analysis '{args.model.name}'; nothing was refitted.")
+        lines.append("What follows of cut-offs, needs and flags concerns the run that fitted it.")
     lines += [*describe_input(cohort), *describe_results(model, found)]
     if args.meals:
         kept = int(np.sum(tables["meals.csv"]["status"] == "kept"))
@@ -186,11 +193,11 @@ def run(args: argparse.Namespace, notes: Callable[[], list[str]]) -> list[str]:
     )
     if no_report is None:
         pages = args.subject_pages or len(cohort) <= SUBJECT_PAGES_UP_TO
-        lines += (
-            [] if pages else ["The report has no page for each subject; --subject-pages adds them."]
-        )
+        if not pages:
+            lines.append("The report has no page for each subject; --subject-pages adds them.")
         writers["report.pdf"] = lambda out: plotting.write_report(
             out, model, found, lines, subject_pages=pages, progress=True
         )
-    write_run(args.out, writers, _record(args, model, files, cohort))
+    spared = write_run(args.out, writers, _record(args, model, files, cohort))
+    lines += [f"Your edited {name} is now {spare}." for name, spare in spared.items()]
     return [*lines, *(no_report or []), f"Wrote {', '.join(writers)} and run.json to '{args.out}'."]

@@ -70,7 +70,7 @@ def describe_results(model: CohortAnalysis, found: Any) -> list[str]:
     if "sparse_pca" in steps:
         pca = steps["sparse_pca"]
         kept = pca.explained_variance_ratio_.sum()
-        lines.append(f"Indices chosen, which keep {kept:.0%} of the training variance:")
+        lines.append(f"Indices chosen, which keep {kept:.1%} of the training variance:")
         lines += [f"  {n}: {', '.join(names)}" for n, names in enumerate(pca.selected_features_, 1)]
         if gaps := found.indices.columns[found.indices.isna().any()].tolist():
             lines.append(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _ragged as ragged
-from .._checks import duration_seconds, some, warn
+from .._checks import clock_seconds, duration_seconds, some, warn
 from .._parsing.columns import find_columns
 from .._parsing.frames import frame_table
 from .._parsing.glucose import MMOL, to_mg
@@ -16,6 +16,7 @@ from .._parsing.spellings import kind_of
 from .._parsing.zones import parse_zone
 from .._ragged import DAY
 from ._assemble import assemble
+from ._periods import find_periods
 from ._samples import Samples, as_datetimes, id_index, object_array
 from ._spacing import clock_changes, runs_forward, seconds_worn, sensor_intervals
 
@@ -332,11 +333,13 @@ class Cohort(Samples):
                 raise ValueError(f"{some(self.ids[clash])} have more than one label. Keep one.")
         return np.asarray(labels.iloc[places].infer_objects())
 
-    def periods(self, length: Any, step: Any = None) -> tuple["Cohort", np.ndarray]:
+    def periods(
+        self, length: Any, step: Any = None, *, day_start: str = "00:00"
+    ) -> tuple["Cohort", np.ndarray]:
         """Cut each record into periods, to follow an index over time.
 
-        Periods count from the midnight before a subject's first reading, until one reaches the
-        last. That one may be short. A period with no readings gives no sample.
+        Periods count from the start of the day of a subject's first reading, until one reaches
+        the last. That one may be short. A period with no readings gives no sample.
 
         Parameters
         ----------
@@ -344,6 +347,8 @@ class Cohort(Samples):
             The length of a period, such as ``"90D"``.
         step : str or timedelta, optional
             The time from one start to the next; by default `length`.
+        day_start : str, default="00:00"
+            As for :class:`DaySegmenter`. Give both the same, so that no period cuts a day.
 
         Returns
         -------
@@ -361,22 +366,8 @@ class Cohort(Samples):
         """
         size = duration_seconds("length", length)
         stride = size if step is None else duration_seconds("step", step)
-        first, last = (
-            ragged.reduce(f, self.times, self.offsets, 0).astype(np.int64)
-            for f in (np.minimum, np.maximum)
-        )
-        origin = first // DAY * DAY
-        n_periods = np.maximum(last - origin - size + stride, 0) // stride + 1
-        subject = np.repeat(np.arange(len(self)), n_periods)
-        number = ragged.ranges(np.zeros_like(n_periods), n_periods)
-        start = origin[subject] + number * stride
-        line = np.maximum.accumulate(ragged.timeline(self.times, ragged.owners(self.offsets)))
-        lo, hi = (np.searchsorted(line, ragged.timeline(t, subject)) for t in (start, start + size))
-        unread = np.diff(self.offsets)[subject] == 0
-        keep = (hi > lo) | unread
-        subject, lo, counts = subject[keep], lo[keep], (hi - lo)[keep]
-        starts = np.where(unread, np.datetime64("NaT"), start.view("M8[s]"))[keep]
-
+        origin = clock_seconds("day_start", day_start)
+        subject, starts, lo, counts = find_periods(self.times, self.offsets, size, stride, origin)
         periods = self._take(subject, ragged.ranges(lo, counts), ragged.offsets_of(counts))
         groups = self.ids[subject]
         stamps = np.datetime_as_string(starts, "s" if stride % DAY else "D")

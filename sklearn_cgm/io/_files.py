@@ -10,13 +10,14 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from .._disk import recorded_outputs
 from .._parsing.cells import NotGlucoseError
 
 MAX_FILE_BYTES = 1 << 30
 MAX_UNPACKED_BYTES = 4 << 30
 MAX_COMPRESSION = 500
 MAX_ZIP_DEPTH = 3
-LITTER = "It is a hidden or system file."
+LITTER = "It is a hidden or system file, or an earlier result."
 
 
 @dataclass(frozen=True)
@@ -66,11 +67,10 @@ def _walk(folder: Path) -> Iterator[File]:
         seen.add(Path(root).resolve())
         names += [name for name in folders if _is_litter(Path(name))]
         folders[:] = [f for f in folders if f not in names and Path(root, f).resolve() not in seen]
+        results = recorded_outputs(Path(root))
         for name in names:
-            path = Path(root, name)
-            yield File(
-                path, False, _read_litter if _is_litter(Path(name)) else partial(_read, path)
-            )
+            path, skip = Path(root, name), name in results or _is_litter(Path(name))
+            yield File(path, False, _read_litter if skip else partial(_read, path))
 
 
 def find_files(source: Any) -> list[File]:

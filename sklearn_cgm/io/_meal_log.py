@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import warn
+from .._checks import check_option, warn
 from .._parsing.cells import NotGlucoseError, filled, text
 from .._parsing.meals import carb_columns, grams
 from .._parsing.readings import Options, number_subjects
@@ -25,8 +25,13 @@ from ._table import find_table
 
 def _read_log(file: File, options: Options) -> pd.DataFrame:
     table = find_table(open_sheets(file.read())[0], [])
-    time = table.find_time(options.time_col)
-    subject = table.id_named(options.id_col)
+    try:
+        time = table.find_time(options.time_col)
+    except NotGlucoseError:
+        if options.time_col is not None:
+            raise
+        raise NotGlucoseError("No one column holds the meals' times. Head it 'time'.") from None
+    subject = table.id_or_usual(options.id_col, "A meal log")
     carbs = carb_columns(table)
     needed = sorted({*time, *carbs, *([] if subject is None else [subject])})
     cells = dict(zip(needed, table.load(needed), strict=True))
@@ -60,6 +65,7 @@ def _match_files(names: list[str], subjects: list[Any]) -> dict[str, Any]:
     if set(names) & set(map(str, subjects)):
         return {}
     if len(names) == len(subjects) == 1:
+        warn(f"The log '{names[0]}' names nobody, so it was taken for that of '{subjects[0]}'.")
         return {names[0]: subjects[0]}
 
     def by_number(items: list[Any]) -> dict[str, Any]:
@@ -88,6 +94,8 @@ def read_meals(
     time_col: Any = None,
     tz: Any = None,
     dayfirst: bool | None = None,
+    ids: str | None = None,
+    errors: str = "raise",
 ) -> pd.DataFrame:
     """Read meal logs: one long table, or a file a subject.
 
@@ -98,9 +106,11 @@ def read_meals(
     cohort : Cohort, optional
         Whose meals these are. Logs without a column of ids are named by their files. If none of
         those names is a subject's, they are matched by number (``meals07`` to ``glucose07``),
-        with a warning; one log and one subject belong together.
-    id_col, time_col, tz, dayfirst : optional
+        or one log to one subject, with a warning.
+    id_col, time_col, tz, dayfirst, errors : optional
         As for :func:`~sklearn_cgm.read_cgm`.
+    ids : "folder", optional
+        Name such logs by their folders instead.
 
     Returns
     -------
@@ -117,14 +127,17 @@ def read_meals(
     >>> list(read_meals("log.csv", cohort))
     ['id', 'time', 'carbs']
     """
+    check_option("ids", ids, (None, "folder"))
+    check_option("errors", errors, ("raise", "skip"))
     options = Options(id_col, time_col, tz=tz, dayfirst=dayfirst)
     skipped: dict[str, str] = {}
-    found = read_each(find_files(source), lambda file: _read_log(file, options), "raise", skipped)
+    found = read_each(find_files(source), lambda file: _read_log(file, options), errors, skipped)
     logs = {absolute(file.path): log for file, log in found}
     if not logs:
         raise nothing_found("meals", skipped)
-    names = shortest_names([path for path, log in logs.items() if "id" not in log])
+    homes = {path: path.parent if ids else path for path, log in logs.items() if "id" not in log}
+    names = shortest_names(list(homes.values()), stems=not ids)
     matches = {} if cohort is None else _match_files(list(names.values()), cohort.ids.tolist())
-    for path, name in names.items():
-        logs[path] = logs[path].assign(id=matches.get(name, name))
+    for path, home in homes.items():
+        logs[path] = logs[path].assign(id=matches.get(names[home], names[home]))
     return pd.concat(logs.values(), ignore_index=True)[["id", "time", "carbs"]]

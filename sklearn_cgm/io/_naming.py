@@ -48,7 +48,8 @@ def shortest_names(paths: list[Path], *, stems: bool = True) -> dict[Path, str]:
         is_extension = path.suffix[1:2].isalpha() and len(path.suffix) <= 8
         bare = stems and is_extension and twins[path.with_suffix("")] == 1
         last = re.sub(r"\.[a-z]{3,4}$", "", path.stem) if path.suffix == ".gz" else path.stem
-        return "/".join([*path.parts[1:-1][::-1][:depth][::-1], last if bare else path.name])
+        joined = "/".join([*path.parts[1:-1][::-1][:depth][::-1], last if bare else path.name])
+        return joined.encode(errors="surrogateescape").decode(errors="backslashreplace")
 
     depths = dict.fromkeys(paths, 0)
     twins = Counter(path.with_suffix("") for path in depths if path.name)

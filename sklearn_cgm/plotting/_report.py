@@ -115,6 +115,10 @@ def _subject(model: Any, found: Any, i: int, units: str, unit_of: pd.Series) -> 
         found.cohort[i : i + 1], ax=page.add_axes((0.07, 0.54, 0.63, 0.3)), units=units
     )
     _index_table(page, found.indices.iloc[i], unit_of)
+    chosen = model.steps_["indices"]
+    hours = "all day" if chosen.hours is None else "{}–{}".format(*chosen.hours)
+    caption = f"Indices: {hours}, {chosen.low:g}–{chosen.high:g} mg/dL"
+    page.text(0.745, 0.868, caption, size=8.5, weight="bold")
     if not row["days"]:
         message = "This subject has no complete day,\nand so no PLA index and no place on the map."
         say(page.add_axes((0.07, 0.12, 0.63, 0.29)), message)

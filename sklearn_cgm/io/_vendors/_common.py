@@ -5,8 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..._checks import warn
-from ..._parsing.cells import NotGlucoseError, filled
+from ..._parsing.cells import filled, key
 from .._sheet import Sheet
 
 
@@ -18,16 +17,13 @@ def find(keys: list[str], pattern: str) -> int | None:
 def load(sheet: Sheet, header: int, id_col: Any, **which: int | None) -> dict[str, pd.Series]:
     """Load the columns that exist, and as ``ids`` any that researchers added to pool exports."""
     table = sheet.table(header)
-    try:
-        subject = table.id_named(id_col)
-    except NotGlucoseError:
-        warn(f"A device export has no column {id_col!r}, so id_col did not apply to it.")
-        subject, id_col = table.id_named(), None
+    subject = table.id_or_usual(id_col, "A device export")
     which["ids"] = subject if subject is not None and table.sample[subject] else None
     present = {name: i for name, i in which.items() if i is not None}
     cells = dict(zip(present, table.load(list(present.values())), strict=True))
-    if "ids" in cells and id_col is None and table.may_number_rows(present["ids"]):
+    if "ids" in cells and table.may_number_rows(present["ids"]):
         ids = cells["ids"]
-        if ids.nunique() > len(ids) / 10 or filled(ids).mean() < 0.9:
+        asked = key(id_col) == key(table.names[present["ids"]])
+        if not asked and (ids.nunique() > len(ids) / 10 or filled(ids).mean() < 0.9):
             del cells["ids"]
     return cells
