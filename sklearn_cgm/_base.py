@@ -64,7 +64,7 @@ class Estimator(Versioned, BaseEstimator):
             )
         )
         self._check_place(data)
-        if data is None and self._takes[0] != "array" and len(self._takes) <= 3:
+        if data is None and self._takes[0] in ("cohort", "readings", "windows", "factors"):
             self._refuse_features(X)
         if data is None and not reset and self._vectors_are_days and hasattr(self, "day_columns_"):
             data = DaySets(check_rows("X", X, allow_nan=True)[:, :, None])

@@ -1,5 +1,6 @@
 """Ranking features by their part in the leading principal components."""
 
+from numbers import Integral
 from typing import Any
 
 import pandas as pd
@@ -48,10 +49,9 @@ def rank_features(features: Any, n_components: float = 0.85) -> pd.Series:
             raise ValueError(
                 "Every feature is constant, so none ranks first. Add windows that differ."
             )
-        is_share = isinstance(n_components, float)
-        loadings = loadings[
-            :, : (shares.cumsum() < n_components).sum() + 1 if is_share else n_components
-        ]
+        if not isinstance(n_components, Integral):
+            n_components = (shares.cumsum() < n_components).sum() + 1
+        loadings = loadings[:, : int(n_components)]
     else:
         names = getattr(features, "columns", None)
         rows = features.values if isinstance(features, DaySets) else features

@@ -69,11 +69,10 @@ def _match_files(names: list[str], subjects: list[Any]) -> dict[str, Any]:
         return {names[0]: subjects[0]}
 
     def by_number(items: list[Any]) -> dict[str, Any]:
-        found = [re.findall(r"\d+", str(item)) for item in items]
-        uses = Counter(digits[0] for digits in found if len(digits) == 1)
-        return {
-            d[0]: i for d, i in zip(found, items, strict=True) if len(d) == uses[(*d, "")[0]] == 1
-        }
+        found = [(re.findall(r"\d+", str(item)), item) for item in items]
+        numbered = [(numbers[0], item) for numbers, item in found if len(numbers) == 1]
+        uses = Counter(number for number, _ in numbered)
+        return {number: item for number, item in numbered if uses[number] == 1}
 
     files, people = by_number(names), by_number(subjects)
     matches = {files[number]: people[number] for number in files if number in people}

@@ -8,8 +8,8 @@ from .._checks import require
 from .._parsing.glucose import MG, MG_PER_MMOL, check_units
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, GREY = (
-    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#F0E442", "#777777"
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
+    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#777777"
 )  # fmt: skip
 SUBSTITUTE_NOTE = "<U+…> stands for a character that the font cannot show."
 

@@ -61,7 +61,7 @@ def _cut(cohort: Cohort, step: int, max_missing: int, start: int) -> tuple[np.nd
 
     # Jitter scatters ticks on the hour to both sides of it. Those that fall early belong after.
     phase = np.where(step - phase < 4 * jitter / np.sqrt(counts), phase - step, phase)
-    line = (times + ragged.spread(np.arange(len(cohort)) << 35, cohort.offsets)).astype(float)
+    line = ragged.timeline(times, ragged.owners(cohort.offsets)).astype(float)
     midnights = ragged.timeline(dates * DAY, owner)
     # Eighths of a second stay exact on the timeline, so a subject's place in it changes nothing.
     first = (midnights + np.round(phase * 8) / 8)[usable]
