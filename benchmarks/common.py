@@ -4,6 +4,7 @@ import os
 import re
 import sys
 import time
+import timeit
 import tracemalloc
 import warnings
 from collections.abc import Callable
@@ -32,6 +33,17 @@ def timed(function: Callable[[], Any], budget: float = 3.0) -> tuple[float, Any]
         result = function()
         times.append(time.perf_counter() - start)
     return min(times), result
+
+
+def timed_in_turn(calls: list[Callable[[], Any]], repeats: list[int]) -> list[float]:
+    """Return the best time of each call. They take turns, so that a slow spell slows them all.
+
+    A short call is timed over several `repeats`: alone, it would slip between the slow spells.
+    """
+    rounds: list[list[float]] = []
+    while len(rounds) < 15 and sum(map(sum, rounds)) < 25:
+        rounds.append([timeit.timeit(f, number=n) for f, n in zip(calls, repeats, strict=True)])
+    return [min(times) / n for *times, n in zip(*rounds, repeats, strict=True)]
 
 
 def peak_mb(function: Callable[[], Any]) -> float:

@@ -13,7 +13,7 @@ import pandas as pd
 import sklearn_cgm as cgm
 from sklearn_cgm.pipelines import CohortAnalysis
 
-from .common import duration, peak_mb, publish, timed
+from .common import duration, peak_mb, publish, timed, timed_in_turn
 
 PAGE = "performance.md"
 CLARITY = (
@@ -53,22 +53,21 @@ def steps(n_subjects: int, n_days: int) -> dict[str, Any]:
     } | {repr(step): partial(step.fit_transform, X) for step, X in inputs}
 
 
-def costs(calls: dict[str, Any]) -> dict[str, np.ndarray]:
-    return {name: np.array([timed(call, 10)[0], peak_mb(call)]) for name, call in calls.items()}
-
-
 def growth() -> None:
-    base, wider, longer = (costs(steps(*size)) for size in [(106, 63), (1060, 63), (106, 630)])
-    rows = [
-        {
-            "Step": f"`{name}`",
-            "Time": duration(cost[0]),
-            "Peak": f"{cost[1]:.1f} MB",
-            "10 × subjects: time, peak": "× {:.1f}, × {:.1f}".format(*wider[name] / cost),
-            "10 × days: time, peak": "× {:.1f}, × {:.1f}".format(*longer[name] / cost),
-        }
-        for name, cost in base.items()
-    ]
+    rows, sizes = [], [steps(*size) for size in [(106, 63), (1060, 63), (106, 630)]]
+    for name in sizes[0]:
+        calls = [size[name] for size in sizes]
+        times = timed_in_turn(calls, [10, 1, 1])
+        base, wider, longer = np.column_stack([times, list(map(peak_mb, calls))])
+        rows.append(
+            {
+                "Step": f"`{name}`",
+                "Time": duration(base[0]),
+                "Peak": f"{base[1]:.{1 + (base[1] < 1)}f} MB",
+                "10 × subjects: time, peak": "× {:.1f}, × {:.1f}".format(*wider / base),
+                "10 × days: time, peak": "× {:.1f}, × {:.1f}".format(*longer / base),
+            }
+        )
     publish(PAGE, "growth", rows)
 
 
@@ -101,23 +100,25 @@ def write_clarity(path: Path, n: int) -> None:
 
 
 def reading() -> None:
-    rows, first = [], None
+    sizes, calls = (100_000, 1_000_000), []
     with tempfile.TemporaryDirectory() as folder:
-        for n in (100_000, 1_000_000):
-            write_clarity(path := Path(folder, "export.csv"), n)
-            ours, cohort = timed(partial(cgm.read_cgm, path), 8)
-            theirs, frame = timed(partial(pd.read_csv, path, parse_dates=[1], low_memory=False), 8)
-            np.testing.assert_array_equal(cohort[0].index, frame.iloc[3:, 1])
-            first = first or ours
-            rows.append(
-                {
-                    "Clarity rows": f"{n:,}",
-                    "`read_cgm`": duration(ours),
-                    "`read_csv` with dates": duration(theirs),
-                    "Ratio": f"{ours / theirs:.2f}",
-                    "Growth": f"× {ours / first:.1f}",
-                }
-            )
+        for n in sizes:
+            write_clarity(path := Path(folder, f"{n}.csv"), n)
+            ours = partial(cgm.read_cgm, path)
+            theirs = partial(pd.read_csv, path, parse_dates=[1], low_memory=False)
+            np.testing.assert_array_equal(ours()[0].index, theirs().iloc[3:, 1])
+            calls += [ours, theirs]
+        times = np.reshape(timed_in_turn(calls, [10, 10, 1, 1]), (-1, 2))
+    rows = [
+        {
+            "Clarity rows": f"{n:,}",
+            "`read_cgm`": duration(our_time),
+            "`read_csv` with dates": duration(their_time),
+            "Ratio": f"{our_time / their_time:.2f}",
+            "Growth": f"× {our_time / times[0, 0]:.1f}",
+        }
+        for n, (our_time, their_time) in zip(sizes, times, strict=True)
+    ]
     publish(PAGE, "reading", rows)
 
 

@@ -86,6 +86,9 @@ def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
 
 def mean(values: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Average each segment, skipping NaN."""
+    sums = total(values, offsets)
+    if not np.isnan(sums).any():
+        return ratio(sums.T, np.diff(offsets)).T
     known = ~np.isnan(values)
     return ratio(total(np.where(known, values, 0.0), offsets), total(known, offsets))
 

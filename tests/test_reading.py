@@ -114,6 +114,12 @@ def test_columns_by_the_callers_names_or_by_content(write):
         assert read_cgm(path)[0].tolist() == MG
 
 
+def test_a_long_time_cell_is_not_cut_short(write):
+    pad = " " * 24  # puts PM past the bytes that a time is first given
+    path = write(f"time,gl\n2024-03-14 01:00{pad}PM,100\n2024-03-14 01:05 PM,110\n")
+    assert read_cgm(path)[0].index.strftime("%H:%M").tolist() == ["13:00", "13:05"]
+
+
 def test_clock_times_roll_over_at_midnight(write):
     cohort = read_cgm(write(lines([["time", "gl"], *([t.time(), mg] for t, mg in READINGS)])))
     assert (cohort[0].index - cohort[0].index[0]).tolist() == (TIMES - TIMES[0]).tolist()

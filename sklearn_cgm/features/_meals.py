@@ -10,6 +10,7 @@ from .._base import Transformer
 from .._checks import check_number, check_option, check_rows, warn_of_mmol_limits
 from ..containers import DaySets
 
+_BLOCK = 1024  # windows
 _FFT_COLUMNS = {"magnitude_sd": "fft_sd", "complex_variance": "fft_variance"}
 
 
@@ -62,7 +63,7 @@ def mann_kendall(series: Any, alpha: float = 0.3) -> Any:
     rows = fill_gaps(series)
     n = rows.shape[1]
     score, ties = np.zeros((2, len(rows)))
-    for part in ragged.chunks(len(rows), 1024):
+    for part in ragged.chunks(len(rows), _BLOCK):
         # Rounded, so that the error of an interpolation breaks no tie.
         columns = np.ascontiguousarray(rows[part].round(9).T)
         group = np.ones(columns.shape)
@@ -93,8 +94,25 @@ def _ranges(windows: np.ndarray) -> np.ndarray:
     return np.fmax.reduce(windows, axis=1) - np.fmin.reduce(windows, axis=1)
 
 
-def _mean_range(windows: np.ndarray) -> float:
-    return float(ragged.mean(_ranges(windows), np.array([0, len(windows)]))[0])
+def _mean(values: np.ndarray) -> float:
+    return float(ragged.mean(values, np.array([0, len(values)]))[0])
+
+
+def _features(
+    rows: np.ndarray, low: float | None, high: float | None, alpha: float, fft: str
+) -> np.ndarray:
+    """Return the features of windows with no gap, the last as the range itself."""
+    excess = np.abs(rows - np.clip(rows, -np.inf if low is None else low, high))
+    spectrum = np.fft.fft(rows)
+    return np.column_stack(
+        [
+            np.sign(excess).sum(axis=1),
+            excess.mean(axis=1),
+            *mann_kendall(rows, alpha),
+            np.abs(spectrum).std(axis=1) if fft == "magnitude_sd" else spectrum.var(axis=1),
+            _ranges(rows),
+        ]
+    )
 
 
 def meal_features(
@@ -128,18 +146,11 @@ def meal_features(
     array([ 2., 10.,  1.])
     """
     _check(low, high, alpha, fft)
-    rows = fill_gaps(windows)
-    excess = np.abs(rows - np.clip(rows, -np.inf if low is None else low, high))
-    spectrum = np.fft.fft(rows)
-    out = np.column_stack(
-        [
-            np.sign(excess).sum(axis=1),
-            excess.mean(axis=1),
-            *mann_kendall(rows, alpha),
-            np.abs(spectrum).std(axis=1) if fft == "magnitude_sd" else spectrum.var(axis=1),
-            _ranges(rows) - (_mean_range(rows) if mean_range is None else mean_range),
-        ]
-    )
+    rows = check_rows("windows", windows, allow_nan=True)
+    out = np.empty((len(rows), 7))
+    for part in ragged.chunks(len(rows), _BLOCK):
+        out[part] = _features(fill_gaps(rows[part]), low, high, alpha, fft)
+    out[:, -1] -= _mean(out[:, -1]) if mean_range is None else mean_range
     return out[0] if np.ndim(windows) < 2 else out
 
 
@@ -195,14 +206,14 @@ class MealFeatures(Transformer):
         _check(self.low, self.high, self.alpha, self.fft)
 
     def _fit(self, data: DaySets | np.ndarray) -> None:
-        self.mean_range_ = _mean_range(data.values if isinstance(data, DaySets) else data)
+        self.mean_range_ = _mean(_ranges(data.values if isinstance(data, DaySets) else data))
 
     def _transform(self, data: DaySets | np.ndarray) -> DaySets | np.ndarray:
         settings = (self.low, self.high, self.alpha, self.fft)
         if isinstance(data, np.ndarray):
             return meal_features(data, *settings, self.mean_range_)
-        own = ragged.spread(ragged.mean(_ranges(data.values), data.offsets), data.offsets)
-        features = meal_features(data.values, *settings, own)
+        features = meal_features(data.values, *settings, mean_range=0.0)
+        features[:, -1] -= ragged.spread(ragged.mean(features[:, -1], data.offsets), data.offsets)
         return data._describe(features, "window features", self._names_out([]))
 
     def _names_out(self, names_in: list[str]) -> list[str]:

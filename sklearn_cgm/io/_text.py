@@ -23,6 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STAMP_BYTES = 40
 _QUOTES = "A quotation mark is never closed, which hides rows. Remove it, or export the file again."
 
 
@@ -134,18 +135,16 @@ class TextSheet(Sheet):
                 raise ValueError(_QUOTES)
         return rows
 
-    def columns(self, header: int, which: list[int]) -> list[pd.Series]:
-        """Return whole columns, from below the row `header` of the head."""
-        start = self.ends[header] if header >= 0 else 0
+    def _parse(self, start: int, dtypes: dict[int, Any]) -> dict[int, pd.Series]:
         # A header of our own keeps pandas from judging the width by a short or long first row.
-        names = self.separator.join(f"c{i}" for i in range(max(which) + 2))
+        names = self.separator.join(f"c{i}" for i in range(max(dtypes) + 2))
         try:
             frame = pd.read_csv(
                 _Stream(f"{names}\n", self.text, start),
                 sep=self.separator,
-                usecols=sorted(set(which)),
+                usecols=sorted(dtypes),
                 index_col=False,
-                dtype=object,
+                dtype={f"c{i}": dtype for i, dtype in dtypes.items()},
                 na_filter=False,
                 skipinitialspace=True,
                 skip_blank_lines=False,
@@ -154,4 +153,21 @@ class TextSheet(Sheet):
             raise ValueError(_QUOTES) from None
         if self.text.find('"', start) >= 0 and len(frame) < self.text.count("\n", start):
             self.rows()
-        return [frame[f"c{i}"] for i in which]
+        return {i: frame[f"c{i}"] for i in dtypes}
+
+    def columns(self, header: int, which: list[int]) -> list[pd.Series]:
+        """Return whole columns, from below the row `header` of the head."""
+        start = self.ends[header] if header >= 0 else 0
+        # pandas searches text for repeats, which times do not have. As bytes they load faster.
+        last = self.head[-1]
+        stamps = {i for i in which if i < len(last) and kind_of(last[i]) == "datetime"}
+        cells = self._parse(
+            start, {i: f"S{_STAMP_BYTES}" if i in stamps else object for i in which}
+        )
+        for i in stamps:
+            raw = cells[i].tolist()
+            if max(map(len, raw), default=0) < _STAMP_BYTES:
+                cells[i] = pd.Series(list(map(bytes.decode, raw)), dtype=object)
+            else:  # some cell was cut short
+                cells |= self._parse(start, {i: object})
+        return [cells[i] for i in which]
