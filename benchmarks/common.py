@@ -12,6 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sklearn_cgm import Cohort, read_cgm
@@ -35,15 +36,15 @@ def timed(function: Callable[[], Any], budget: float = 3.0) -> tuple[float, Any]
     return min(times), result
 
 
-def timed_in_turn(calls: list[Callable[[], Any]], repeats: list[int]) -> list[float]:
-    """Return the best time of each call. They take turns, so that a slow spell slows them all.
-
-    A short call is timed over several `repeats`: alone, it would slip between the slow spells.
-    """
+def timed_in_turn(calls: list[Callable[[], Any]]) -> np.ndarray:
+    """Return the best time of each call. They take turns, so that a slow spell slows them all."""
+    once = np.array([timeit.timeit(call, number=1) for call in calls])
+    # A short call is repeated for as long as the others take, or it would slip between the spells.
+    repeats = np.maximum(1, np.clip(once.max(), 0.1, 1) // once).astype(int)
     rounds: list[list[float]] = []
-    while len(rounds) < 15 and sum(map(sum, rounds)) < 25:
+    while len(rounds) < 15 and np.sum(rounds) < 30:
         rounds.append([timeit.timeit(f, number=n) for f, n in zip(calls, repeats, strict=True)])
-    return [min(times) / n for *times, n in zip(*rounds, repeats, strict=True)]
+    return np.min(rounds, axis=0) / repeats
 
 
 def peak_mb(function: Callable[[], Any]) -> float:
@@ -57,7 +58,7 @@ def peak_mb(function: Callable[[], Any]) -> float:
 
 def duration(seconds: float) -> str:
     if seconds < 1:
-        return f"{seconds * 1000:.{int(seconds < 0.01)}f} ms"
+        return f"{seconds * 1000:.{(seconds < 0.01) + (seconds < 0.001)}f} ms"
     return f"{seconds:.{int(seconds < 100)}f} s"
 
 

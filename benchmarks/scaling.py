@@ -57,8 +57,7 @@ def growth() -> None:
     rows, sizes = [], [steps(*size) for size in [(106, 63), (1060, 63), (106, 630)]]
     for name in sizes[0]:
         calls = [size[name] for size in sizes]
-        times = timed_in_turn(calls, [10, 1, 1])
-        base, wider, longer = np.column_stack([times, list(map(peak_mb, calls))])
+        base, wider, longer = np.column_stack([timed_in_turn(calls), list(map(peak_mb, calls))])
         rows.append(
             {
                 "Step": f"`{name}`",
@@ -108,7 +107,7 @@ def reading() -> None:
             theirs = partial(pd.read_csv, path, parse_dates=[1], low_memory=False)
             np.testing.assert_array_equal(ours()[0].index, theirs().iloc[3:, 1])
             calls += [ours, theirs]
-        times = np.reshape(timed_in_turn(calls, [10, 10, 1, 1]), (-1, 2))
+        times = timed_in_turn(calls).reshape(-1, 2)
     rows = [
         {
             "Clarity rows": f"{n:,}",

@@ -1,12 +1,11 @@
 """Cutting records into complete days."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .. import _ragged as ragged
-from .._base import Transformer, map_blocks
+from .._base import Transformer
 from .._checks import check_number, check_option, clock_seconds, some, warn
 from .._ragged import DAY
 from ..containers import Cohort, DaySets
@@ -104,9 +103,22 @@ def _fill(rows: np.ndarray, max_missing: int, fill: str) -> np.ndarray:
 def _segment(
     cohort: Cohort, step: int, max_missing: int, fill: str, start: int
 ) -> tuple[np.ndarray, ...]:
-    rows, dates, owner = _cut(cohort, step, max_missing, start)
-    complete = _fill(rows, max_missing, fill)
-    return rows[complete], dates[complete], np.bincount(owner[complete], minlength=len(cohort))
+    """Return the complete days, their dates, and how many each subject has."""
+    blocks = [cohort[block] for block in ragged.blocks(cohort.offsets, 1 << 16)]
+    # Joined at the end, the blocks' days would be held twice. So there is room for every date.
+    most = sum(
+        np.count_nonzero(ragged.changes((b.times - start) // DAY, b.offsets)) for b in blocks
+    )
+    out, n, dates, counts = np.empty((most, DAY // step)), 0, [], []
+    for block in blocks:
+        rows, date, owner = _cut(block, step, max_missing, start)
+        complete = _fill(rows, max_missing, fill)
+        dates.append(date[complete])
+        counts.append(np.bincount(owner[complete], minlength=len(block)))
+        out[n : n + len(dates[-1])] = rows[complete]
+        n += len(dates[-1])
+    out.resize((n, DAY // step), refcheck=False)
+    return out, np.concatenate(dates), np.concatenate(counts)
 
 
 def _check(interval: Any, max_missing: Any, fill: Any, day_start: Any, also: list[str]) -> int:
@@ -155,8 +167,7 @@ def segment_days(
     """
     start = _check(interval, max_missing, fill, day_start, also=[])
     interval = int(interval)
-    cut = partial(_segment, step=interval * 60, max_missing=max_missing, fill=fill, start=start)
-    rows, dates, counts = map(np.concatenate, zip(*map_blocks(cut, cohort, 1 << 16), strict=True))
+    rows, dates, counts = _segment(cohort, interval * 60, max_missing, fill, start)
     return DaySets._build(
         cohort.ids,
         ragged.offsets_of(counts),
