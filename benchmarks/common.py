@@ -58,7 +58,7 @@ def peak_mb(function: Callable[[], Any]) -> float:
 
 def duration(seconds: float) -> str:
     if seconds < 1:
-        return f"{seconds * 1000:.{(seconds < 0.01) + (seconds < 0.001)}f} ms"
+        return f"{seconds * 1000:.{int(seconds < 0.01) + int(seconds < 0.001)}f} ms"
     return f"{seconds:.{int(seconds < 100)}f} s"
 
 

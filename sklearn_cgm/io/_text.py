@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._checks import some, warn
@@ -135,39 +136,43 @@ class TextSheet(Sheet):
                 raise ValueError(_QUOTES)
         return rows
 
-    def _parse(self, start: int, dtypes: dict[int, Any]) -> dict[int, pd.Series]:
+    def _parse(self, start: int, which: list[int], stamps: set[int]) -> list[np.ndarray]:
+        """Load columns as text, a chunk of rows at a time.
+
+        pandas searches text for repeats, which times do not have. So `stamps` load as bytes.
+        """
         # A header of our own keeps pandas from judging the width by a short or long first row.
-        names = self.separator.join(f"c{i}" for i in range(max(dtypes) + 2))
-        try:
-            frame = pd.read_csv(
-                _Stream(f"{names}\n", self.text, start),
-                sep=self.separator,
-                usecols=sorted(dtypes),
-                index_col=False,
-                dtype={f"c{i}": dtype for i, dtype in dtypes.items()},
-                na_filter=False,
-                skipinitialspace=True,
-                skip_blank_lines=False,
-            )
-        except pd.errors.ParserError:
-            raise ValueError(_QUOTES) from None
-        if self.text.find('"', start) >= 0 and len(frame) < self.text.count("\n", start):
-            self.rows()
-        return {i: frame[f"c{i}"] for i in dtypes}
+        names = self.separator.join(f"c{i}" for i in range(max(which) + 2))
+        parts: dict[int, list[np.ndarray]] = {i: [] for i in which}
+        for frame in pd.read_csv(
+            _Stream(f"{names}\n", self.text, start),
+            sep=self.separator,
+            usecols=sorted(parts),
+            index_col=False,
+            dtype={f"c{i}": f"S{_STAMP_BYTES}" if i in stamps else object for i in parts},
+            na_filter=False,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            chunksize=1 << 15,
+        ):
+            for i, own in parts.items():
+                cells = frame[f"c{i}"].to_numpy()
+                if i in stamps:
+                    raw = cells.tolist()
+                    if max(map(len, raw), default=0) == _STAMP_BYTES:  # it may be cut short
+                        return self._parse(start, which, set())
+                    cells = np.fromiter(map(bytes.decode, raw), object, len(raw))
+                own.append(cells)
+        return [np.concatenate(parts[i]) for i in which]
 
     def columns(self, header: int, which: list[int]) -> list[pd.Series]:
         """Return whole columns, from below the row `header` of the head."""
-        start = self.ends[header] if header >= 0 else 0
-        # pandas searches text for repeats, which times do not have. As bytes they load faster.
-        last = self.head[-1]
+        start, last = self.ends[header] if header >= 0 else 0, self.head[-1]
         stamps = {i for i in which if i < len(last) and kind_of(last[i]) == "datetime"}
-        cells = self._parse(
-            start, {i: f"S{_STAMP_BYTES}" if i in stamps else object for i in which}
-        )
-        for i in stamps:
-            raw = cells[i].tolist()
-            if max(map(len, raw), default=0) < _STAMP_BYTES:
-                cells[i] = pd.Series(list(map(bytes.decode, raw)), dtype=object)
-            else:  # some cell was cut short
-                cells |= self._parse(start, {i: object})
-        return [cells[i] for i in which]
+        try:
+            columns = self._parse(start, which, stamps)
+        except pd.errors.ParserError:
+            raise ValueError(_QUOTES) from None
+        if self.text.find('"', start) >= 0 and len(columns[0]) < self.text.count("\n", start):
+            self.rows()
+        return [pd.Series(cells, dtype=object, copy=False) for cells in columns]
