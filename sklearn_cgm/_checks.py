@@ -93,12 +93,18 @@ def duration_seconds(name: str, value: Any, *, allow_zero: bool = False) -> int:
 
 def require(module: str, extra: str, purpose: str) -> ModuleType:
     """Import an optional dependency, or say how to install it."""
+    needs = f"{purpose} needs {module.partition('.')[0]}"
     try:
         return importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        raise ImportError(
+            f"{needs}, from the extra sklearn-cgm[{extra}]. "
+            f'In the project\'s folder, run: pip install ".[{extra}]"'
+        ) from error
     except ImportError as error:
         raise ImportError(
-            f"{purpose} needs {module.partition('.')[0]}, from the extra sklearn-cgm[{extra}]. "
-            f'In the project\'s folder, run: pip install ".[{extra}]"'
+            f"{needs}, which is installed but does not load ({error}). Install a version that "
+            "suits the other packages."
         ) from error
 
 

@@ -61,5 +61,5 @@ def test_only_plotting_imports_matplotlib():
 def test_ci_tries_the_lower_bounds_that_we_declare():
     declared = (ROOT / "pyproject.toml").read_text()
     pins = re.findall(r"(?m)^([\w-]+)==([\d.]+?)(?:\.0)?$", (ROOT / ".ci/oldest.txt").read_text())
-    assert len(pins) == 6
+    assert len(pins) == 7
     assert [name for name, version in pins if f'"{name}>={version}"' not in declared] == []

@@ -187,3 +187,11 @@ def test_a_missing_extra_gives_the_install_command(write, monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     with pytest.raises(ImportError, match=r'pip install "\.\[excel\]"'):
         read_cgm(write(exports.EXPORTS["Eversense: xlsx"]))
+
+
+def test_an_extra_that_does_not_load_gives_its_reason(write, monkeypatch):
+    broken = write("raise ImportError('it wants a newer NumPy')", "site/openpyxl.py")
+    monkeypatch.syspath_prepend(broken.parent)
+    monkeypatch.delitem(sys.modules, "openpyxl", raising=False)
+    with pytest.raises(ImportError, match=r"does not load \(it wants a newer NumPy\)"):
+        read_cgm(write(exports.EXPORTS["Eversense: xlsx"]))
