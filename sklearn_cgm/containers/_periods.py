@@ -21,5 +21,5 @@ def find_periods(
     # A subject with no readings keeps one empty period, and so is not dropped.
     unread = np.diff(offsets)[subject] == 0
     keep = (hi > lo) | unread
-    starts = np.where(unread, np.datetime64("NaT"), start.view("M8[s]"))
+    starts = np.where(unread, np.datetime64("NaT", "s"), start.view("M8[s]"))
     return subject[keep], starts[keep], lo[keep], (hi - lo)[keep]
