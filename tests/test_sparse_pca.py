@@ -5,6 +5,7 @@ from sklearn.decomposition import PCA
 from sklearn.linear_model import lars_path
 
 from sklearn_cgm import Cohort, GVIndices, LassoSparsePCA, rank_features
+from sklearn_cgm.decomposition import sparse_loadings
 from sklearn_cgm.exceptions import CGMWarning
 from sklearn_cgm.pipelines import make_sparse_indices
 
@@ -27,6 +28,37 @@ def test_the_fit_is_the_literal_one(count):
     np.testing.assert_allclose(np.abs(model.components_), np.abs(loadings), atol=1e-9)
     np.testing.assert_allclose(model.explained_variance_ratio_, kept)
     np.testing.assert_allclose(model.transform(TABLE), Z @ model.components_.T)
+
+
+def awkward_tables(cohort):
+    rng = np.random.default_rng(1)
+    for name in ("consensus", "all"):
+        table = GVIndices(name).fit_transform(cohort)
+        yield table[:, np.isfinite(table).all(axis=0) & (np.ptp(table, axis=0) > 1e-9)]
+    for _ in range(20):
+        rows = TABLE[rng.integers(40, size=40)]
+        yield rows[:, :2]  # both columns enter at once
+        yield np.hstack([rows, 3 - 2 * rows])
+        yield np.hstack([rows, rows.astype(np.float32)])
+        yield np.vstack([rng.integers(2, size=(6, 20)), np.zeros(20), np.ones(20)])
+
+
+def test_loadings_meet_the_lassos_conditions_where_columns_repeat_or_tie(cohort):
+    for table in awkward_tables(cohort):
+        z = (table - table.mean(axis=0)) / table.std(axis=0, ddof=1)
+        scores = PCA(0.9).fit_transform(z)
+        loadings = sparse_loadings(z, scores)
+        correlations = (scores.T - loadings @ z.T) @ z / np.abs(scores.T @ z).max()
+        penalty = np.abs(correlations).max(axis=2, keepdims=True)
+        assert np.abs(correlations - penalty * np.sign(loadings))[loadings != 0].max() < 1e-5
+        np.testing.assert_allclose(z @ loadings[-1].T, scores, atol=1e-4)
+
+
+def test_copies_of_the_columns_change_no_choice():
+    alone, doubled = (
+        LassoSparsePCA(2, n_nonzero=4).fit(table) for table in (TABLE, np.hstack([TABLE, -TABLE]))
+    )
+    assert doubled.selected_features_ == alone.selected_features_
 
 
 def test_auto_is_the_smallest_count_that_keeps_enough():

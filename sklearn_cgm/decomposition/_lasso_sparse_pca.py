@@ -1,15 +1,13 @@
 """The sparse principal components of Fabris et al."""
 
-import warnings
 from typing import Any
 
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.linear_model import lars_path
 from sklearn.utils.validation import check_is_fitted
 
 from .._base import Transformer
 from .._checks import check_number, check_option, check_rows, warn
+from ._lasso import lasso_path
 from ._pca import centre_and_scale, check_n_components, leading_components
 
 _RESIDUE = 1e-12
@@ -39,14 +37,9 @@ def sparse_loadings(table: Any, scores: Any) -> np.ndarray:
            [3., 1.]])
     """
     table, scores = check_rows("table", table), check_rows("scores", scores)
-    # lars_path has absolute tolerances; scaling both sides leaves the coefficients as they are.
-    size = min(table.std(axis=0).max(), 1.0) or 1.0
-    counts, loadings = np.arange(1, table.shape[1] + 1), []
-    for target in scores.T:
-        with warnings.catch_warnings():
-            # Exact linear ties between indices are expected, and LARS steps around them.
-            warnings.simplefilter("ignore", ConvergenceWarning)
-            path = lars_path(table / size, target / size, method="lasso")[2].T
+    gram, counts, loadings = table.T @ table, np.arange(1, table.shape[1] + 1), []
+    for moment in scores.T @ table:
+        path = lasso_path(gram, moment)
         path = np.where(np.abs(path) > _RESIDUE, path, 0.0)
         most_so_far = np.maximum.accumulate(np.count_nonzero(path, axis=1))
         loadings.append(path[np.searchsorted(most_so_far, counts, "right") - 1])
