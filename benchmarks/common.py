@@ -41,10 +41,11 @@ def timed_in_turn(calls: list[Callable[[], Any]]) -> np.ndarray:
     once = np.array([timeit.timeit(call, number=1) for call in calls])
     # A short call is repeated for as long as the others take, or it would slip between the spells.
     repeats = np.maximum(1, np.clip(once.max(), 0.1, 1) // once).astype(int)
-    rounds: list[list[float]] = []
-    while len(rounds) < 15 and np.sum(rounds) < 30:
-        rounds.append([timeit.timeit(f, number=n) for f, n in zip(calls, repeats, strict=True)])
-    return np.min(rounds, axis=0) / repeats
+    turns, rounds = list(zip(calls, repeats, strict=True)), []
+    while len(rounds) < 10 and np.sum(rounds) < 45:
+        # Twice running, since a virtual machine is slow to hand over memory that has lain idle.
+        rounds.append([timeit.repeat(call, number=n, repeat=2) for call, n in turns])
+    return np.min(rounds, axis=(0, 2)) / repeats
 
 
 def peak_mb(function: Callable[[], Any]) -> float:

@@ -123,15 +123,14 @@ def reading() -> None:
 
 def importing() -> None:
     needed = "base decomposition impute kernel_approximation linear_model pipeline preprocessing"
-    statements = ["sklearn_cgm", "pandas" + "".join(f", sklearn.{m}" for m in needed.split())]
-
-    def seconds(modules: str) -> float:
-        code = (
-            f"import time; t = time.perf_counter(); import {modules}; print(time.perf_counter()-t)"
-        )
-        return float(subprocess.check_output([sys.executable, "-c", code]))
-
-    ours, theirs = np.min([list(map(seconds, statements)) for _ in range(9)], axis=0)
+    # One process imports them and then us, so that both times meet the same machine.
+    code = (
+        "from time import perf_counter as now; start = now(); import pandas"
+        + "".join(f", sklearn.{module}" for module in needed.split())
+        + "; print(now() - start); import sklearn_cgm; print(now() - start)"
+    )
+    runs = [subprocess.check_output([sys.executable, "-c", code]).split() for _ in range(9)]
+    theirs, ours = np.median(np.array(runs, dtype=float), axis=0)
     row = {
         "`import sklearn_cgm`": duration(ours),
         "pandas and the scikit-learn modules that it needs": duration(theirs),
