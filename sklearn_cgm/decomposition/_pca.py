@@ -34,13 +34,20 @@ def centre_and_scale(table: np.ndarray, standardize: bool) -> tuple[np.ndarray, 
     return (table - mean) / scale * varying, mean, scale
 
 
+def count_components(shares: np.ndarray, n_components: float) -> int:
+    """Return a count as it is, and for a share of the variance the fewest that reach it."""
+    if isinstance(n_components, Integral):
+        return int(n_components)
+    return int(np.searchsorted(np.cumsum(shares), n_components - 1e-12)) + 1
+
+
 def leading_components(centred: np.ndarray, n_components: float) -> tuple[np.ndarray, np.ndarray]:
     """Return the leading components in columns, and every component's share of the variance."""
     _, singular, rows = np.linalg.svd(centred, full_matrices=False)
     shares = singular**2 / (singular**2).sum()
     rank = int((singular > 1e-9 * singular[0]).sum())
     if not isinstance(n_components, Integral):
-        n_components = min(int(np.searchsorted(np.cumsum(shares), n_components - 1e-12)) + 1, rank)
+        n_components = min(count_components(shares, n_components), rank)
     elif n_components > len(shares):
         raise ValueError(
             f"n_components={n_components} is more than a table with n_samples={len(centred)} and "

@@ -1,6 +1,5 @@
 """Ranking features by their part in the leading principal components."""
 
-from numbers import Integral
 from typing import Any
 
 import pandas as pd
@@ -10,7 +9,7 @@ from sklearn.utils import check_array
 from sklearn.utils.validation import check_is_fitted
 
 from ..containers import DaySets
-from ._pca import centre_and_scale, check_n_components, leading_components
+from ._pca import centre_and_scale, check_n_components, count_components, leading_components
 
 
 def rank_features(features: Any, n_components: float = 0.85) -> pd.Series:
@@ -49,9 +48,7 @@ def rank_features(features: Any, n_components: float = 0.85) -> pd.Series:
             raise ValueError(
                 "Every feature is constant, so none ranks first. Add windows that differ."
             )
-        if not isinstance(n_components, Integral):
-            n_components = (shares.cumsum() < n_components).sum() + 1
-        loadings = loadings[:, : int(n_components)]
+        loadings = loadings[:, : count_components(shares, n_components)]
     else:
         names = getattr(features, "columns", None)
         rows = features.values if isinstance(features, DaySets) else features
