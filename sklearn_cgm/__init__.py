@@ -1,7 +1,7 @@
 """scikit-learn estimators for continuous glucose monitor data. A sample is a subject."""
 
 from . import exceptions, indices, model_selection, pipelines
-from ._persistence import publish as _publish
+from ._utils import publish as _publish
 from ._version import __version__
 from .classification import PLAIndexClassifier, wavelet_levels
 from .containers import Cohort, DaySets

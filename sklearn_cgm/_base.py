@@ -13,13 +13,20 @@ from sklearn.utils import Tags
 from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from . import _ragged as ragged
-from ._checks import check_number, check_option, check_rows, require, some, warn
 from ._parsing.frames import is_frame
-from ._persistence import Versioned
+from ._utils import (
+    Versioned,
+    check_number,
+    check_option,
+    check_rows,
+    id_index,
+    ragged,
+    require,
+    some,
+    warn,
+)
 from .containers import Cohort, DaySets
 from .containers._convert import check_day_width, to_container, warn_if_mmol
-from .containers._samples import id_index
 
 E = TypeVar("E", bound="Transformer")
 C = TypeVar("C", Cohort, DaySets)

@@ -21,13 +21,19 @@ from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
 from ._base import check_n_jobs
-from ._checks import check_number, check_option, require, some, warn
-from ._disk import write_whole
 from ._parsing.readings import Options
-from ._progress import progress_bar
+from ._utils import (
+    check_number,
+    check_option,
+    id_index,
+    progress_bar,
+    require,
+    some,
+    warn,
+    write_whole,
+)
 from ._version import __version__
 from .containers import DaySets
-from .containers._samples import id_index
 from .exceptions import CGMWarning
 from .io._files import File, find_files
 from .io._naming import check_ids, ids_ahead

@@ -11,7 +11,8 @@ import pytest
 import skops.io
 
 import sklearn_cgm as cgm
-from sklearn_cgm import _persistence, pipelines
+from sklearn_cgm import pipelines
+from sklearn_cgm._utils import saving
 
 from .helpers import assert_same
 from .saved import FOLDER, interface, outputs, public_objects
@@ -26,16 +27,16 @@ MODELS = [
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
-@pytest.mark.parametrize("number", range(1, _persistence.FORMAT + 1))
+@pytest.mark.parametrize("number", range(1, saving.FORMAT + 1))
 def test_every_format_gives_the_outputs_that_it_gave(number):
     saved = joblib.load(FOLDER / f"format_{number}.joblib")
     with np.load(FOLDER / f"format_{number}.npz") as expected:
         for name, (thing, X) in saved.items():
             for part, values in outputs(thing, saved[X][0] if X else None).items():
                 assert_same(values, expected[f"{name}.{part}"], 1e-7)
-    if number == _persistence.FORMAT:
+    if number == saving.FORMAT:
         classes = {thing for _, thing in public_objects() if isinstance(thing, type)}
-        ours = {cls for cls in classes if issubclass(cls, _persistence.Versioned)}
+        ours = {cls for cls in classes if issubclass(cls, saving.Versioned)}
         assert ours <= {type(thing) for thing, _ in saved.values()}
 
 
@@ -68,8 +69,8 @@ def test_containers_name_no_private_module(cohort):
 def test_a_newer_format_is_refused_and_an_older_one_migrated(monkeypatch):
     older = pickle.dumps(cgm.PLAFactor(6))
     with monkeypatch.context() as future:
-        future.setattr(_persistence, "FORMAT", _persistence.FORMAT + 1)
-        future.setitem(_persistence.MIGRATIONS, _persistence.FORMAT - 1, lambda n, s: s | {"of": n})
+        future.setattr(saving, "FORMAT", saving.FORMAT + 1)
+        future.setitem(saving.MIGRATIONS, saving.FORMAT - 1, lambda n, s: s | {"of": n})
         assert vars(pickle.loads(older)) == vars(cgm.PLAFactor(6)) | {"of": "PLAFactor"}
         newer = pickle.dumps(cgm.PLAFactor())
     with pytest.raises(ValueError, match="Upgrade sklearn_cgm"):

@@ -5,8 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from .._checks import warn
-from .._ragged import changes
+from .._utils import ragged, warn
 from .cells import NUMBER, distinct, key, text
 from .glucose import unit_in
 from .readings import Columns, Options
@@ -38,7 +37,7 @@ def _subjects_by_content(
         separates = repeats > len(codes) / 5 and left < repeats / 10
         is_text = not NUMBER.fullmatch(text(values[0]))
         labels_rows = is_text or re.search(r"id$|^id|code", table.words[column])
-        if separates or (labels_rows and changes(codes).sum() == len(values)):
+        if separates or (labels_rows and ragged.changes(codes).sum() == len(values)):
             found[column] = (is_text, len(values))
     if not found:
         return None

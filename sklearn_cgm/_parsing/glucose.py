@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import warn
+from .._utils import warn
 from .cells import BLANKS, distinct, key, numbers, plain
 
 MG, MMOL = "mg/dL", "mmol/L"

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import check_option, warn
+from .._utils import check_option, warn
 from . import zones
 from .cells import NotGlucoseError, distinct, filled, masked, text
 from .glucose import (

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._ragged import chunks
+from .._utils import ragged
 from .cells import plain
 
 _MONTHS = (
@@ -155,7 +155,7 @@ def _read(layout: _Layout, digits: np.ndarray) -> np.ndarray:
 def read_fields(cells: np.ndarray) -> Fields:
     """Read the fields of an object array of times."""
     out = np.full((len(Fields._fields), len(cells)), np.nan)
-    for part in chunks(len(cells), 4096):
+    for part in ragged.chunks(len(cells), 4096):
         letters = cells[part].astype("U32").view(np.uint32).reshape(-1, 32)
         if letters[:, -1].any():
             letters = cells[part].astype("U64").view(np.uint32).reshape(-1, 64)

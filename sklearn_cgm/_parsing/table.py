@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import some, warn
+from .._utils import some, warn
 from .cells import BLANKS, NUMBER, NotGlucoseError, key, numbers, text, words
 from .glucose import MG, unit_in
 from .spellings import kind_of

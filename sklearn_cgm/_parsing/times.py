@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._checks import warn
-from .._ragged import DAY, changes, runs, spread, timeline
+from .._utils import DAY, ragged, warn
 from .cells import BLANKS, NUMBER, distinct, numbers, text
 from .spellings import Fields, kind_of, read_fields
 from .zones import zone_name
@@ -51,7 +50,7 @@ def _next_days(days: np.ndarray, clock: np.ndarray, subject: np.ndarray) -> list
     """Return the subject of each midnight that a record runs through, and of each next date."""
     known = ~np.isnan(days)
     day, owner = days[known].astype(np.int64), subject[known]
-    moments = timeline(day * DAY + clock[known].astype(np.int64), owner)
+    moments = ragged.timeline(day * DAY + clock[known].astype(np.int64), owner)
     order = np.argsort(moments, kind="stable")
     next_day = (np.diff(day[order]) == 1) & (np.diff(owner[order]) == 0)
     through = next_day & (np.diff(moments[order]) <= 3 * 3600)
@@ -144,7 +143,7 @@ def _roll_over(clock: np.ndarray, subject: np.ndarray) -> np.ndarray:
     steps = np.diff(clock[rows])
     if (steps < 0).sum() > 4 * (steps > 0).sum():
         rows = rows[::-1]
-    starts = changes(subject[rows])
+    starts = ragged.changes(subject[rows])
     # A step back of up to two hours is a row out of place or a clock change, not a new day.
     steps = np.where(starts, 0, np.diff(clock[rows], prepend=0))
     if ((steps < 0) & (steps > -DAY / 2)).sum() > 2 + len(rows) // 10:
@@ -156,7 +155,7 @@ def _roll_over(clock: np.ndarray, subject: np.ndarray) -> np.ndarray:
     straggles = np.roll(rolls, 1) & (steps > DAY - 7200)
     day = np.cumsum(rolls.astype(int) - straggles)
     wall = clock.copy()
-    wall[rows] += (day - spread(day[starts], runs(starts))) * DAY
+    wall[rows] += (day - ragged.spread(day[starts], ragged.runs(starts))) * DAY
     return wall
 
 

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from .._ragged import DAY
+from .._utils import DAY
 
 
 def parse_zone(tz: Any) -> tzinfo:

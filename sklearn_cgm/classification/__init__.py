@@ -1,6 +1,6 @@
 """The classes of the PLA index, and the levels of the wavelet statistics."""
 
-from .._persistence import publish
+from .._utils import publish
 from ._cutoffs import best_cutoffs
 from ._levels import wavelet_levels
 from ._pla_index import PLAIndexClassifier

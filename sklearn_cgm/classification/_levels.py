@@ -4,9 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _ragged as ragged
-from .._checks import check_rows
-from .._spectral import varies
+from .._utils import check_rows, ragged, varies
 from ..containers import DaySets
 from ..containers._convert import to_container
 

@@ -7,9 +7,8 @@ from sklearn.base import ClassifierMixin
 from sklearn.utils import Tags, check_array, check_consistent_length, column_or_1d
 from sklearn.utils.multiclass import check_classification_targets
 
-from .. import _ragged as ragged
 from .._base import Estimator
-from .._checks import check_option, some, warn
+from .._utils import check_option, ragged, some, warn
 from ..containers import DaySets
 from ._cutoffs import best_cutoffs
 

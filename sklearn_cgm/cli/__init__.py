@@ -1,6 +1,6 @@
 """The ``sklearn-cgm`` command."""
 
-from .._persistence import publish
+from .._utils import publish
 from ._main import main
 
 __all__ = ["main"]

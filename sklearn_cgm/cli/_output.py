@@ -12,8 +12,7 @@ from typing import Any, BinaryIO
 
 import pandas as pd
 
-from .._checks import some
-from .._disk import RECORD, Writer, checksum, recorded_outputs, write_whole
+from .._utils import RECORD, Writer, checksum, recorded_outputs, some, write_whole
 
 OURS = (
     "subjects.csv",

@@ -15,10 +15,8 @@ import numpy as np
 import pandas as pd
 
 from .. import plotting
-from .._checks import duration_seconds, require
-from .._disk import Writer, checksum
 from .._parsing.readings import Options
-from .._progress import progress_bar
+from .._utils import Writer, checksum, duration_seconds, progress_bar, require
 from .._version import __version__
 from ..containers import Cohort
 from ..datasets import make_cohort

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from .._checks import some
+from .._utils import some
 from ..containers import Cohort
 from ..io._files import LITTER
 from ..pipelines import CohortAnalysis

@@ -5,11 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _ragged as ragged
-from .._checks import some, warn
 from .._parsing.readings import COUNTS, Readings
-from ._samples import object_array
-from ._spacing import runs_forward, sensor_intervals
+from .._utils import object_array, ragged, some, spacing, warn
 
 _CLASH = 5  # mg/dL; more than rounding leaves between two copies of a reading
 _LEAP = 40
@@ -81,7 +78,7 @@ def assemble(parts: list[Readings], subjects: list[np.ndarray], ids: list[Any]) 
         order = np.argsort(moments, kind="stable")
         groups = ragged.runs(ragged.changes(moments[order]))
         first, sizes = order[groups[:-1]], np.diff(groups)
-        # Averaged as departures from one of them, equal readings keep their exact value.
+        # Averaged as departures from one of them, equal readings stay exact.
         departures = glucose[order] - np.repeat(glucose[first], sizes)
         glucose = glucose[first] + ragged.total(departures, groups) / sizes
         owner, times, shift = owner[first], times[first], None if shift is None else shift[first]
@@ -91,7 +88,9 @@ def assemble(parts: list[Readings], subjects: list[np.ndarray], ids: list[Any]) 
     _warn_of_two_streams(ids, times, glucose, owner)
     offsets = ragged.offsets_by_owner(owner, n)
     if shift is not None:
-        counts["repeated_hour"] += np.bincount(owner[~runs_forward(times, offsets)], minlength=n)
+        counts["repeated_hour"] += np.bincount(
+            owner[~spacing.runs_forward(times, offsets)], minlength=n
+        )
 
     def described(field: str) -> list[str]:
         return [" + ".join(sorted({getattr(part, field) for part in own})) for own in sources]
@@ -103,7 +102,7 @@ def assemble(parts: list[Readings], subjects: list[np.ndarray], ids: list[Any]) 
         "glucose": glucose,
         "utc_offsets": shift,
         "zones": np.array([z if " + " not in z else "" for z in described("zone")], dtype=str),
-        "intervals": sensor_intervals(times, offsets),
+        "intervals": spacing.sensor_intervals(times, offsets),
         "notes": {name: np.array(described(name), dtype=str) for name in ("format", "units")}
         | counts,
         "skipped": {},

@@ -6,19 +6,28 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from .. import _ragged as ragged
-from .._checks import clock_seconds, duration_seconds, some, warn
 from .._parsing.columns import find_columns
 from .._parsing.frames import frame_table
 from .._parsing.glucose import MMOL, to_mg
 from .._parsing.readings import Columns, Options, Readings, to_readings, warn_of_losses
 from .._parsing.spellings import kind_of
 from .._parsing.zones import parse_zone
-from .._ragged import DAY
+from .._utils import (
+    DAY,
+    as_datetimes,
+    clock_seconds,
+    duration_seconds,
+    id_index,
+    match_ids,
+    object_array,
+    ragged,
+    some,
+    spacing,
+    warn,
+)
 from ._assemble import assemble
 from ._periods import find_periods
-from ._samples import Samples, as_datetimes, id_index, object_array
-from ._spacing import clock_changes, runs_forward, seconds_worn, sensor_intervals
+from ._samples import Samples
 
 
 def is_trace(item: Any) -> bool:
@@ -47,13 +56,6 @@ def _trace_readings(trace: Any, options: Options) -> Readings:
     counts = {"empty": np.array([len(values) - len(slots)])}
     owner = np.zeros(len(slots), dtype=np.int32)
     return Readings(None, owner, slots * 300, values[slots], format="array", counts=counts)
-
-
-def match_ids(ids: Iterable[Any], keys: Iterable[Any]) -> np.ndarray:
-    """Return the place of each id among `keys`, or -1. The number 7 matches the text '7'."""
-    places = {key: place for place, key in enumerate(keys)}
-    as_text = {str(key): place for key, place in places.items()}
-    return np.array([places.get(i, as_text.get(str(i), -1)) for i in ids], dtype=np.int64)
 
 
 class Cohort(Samples):
@@ -205,9 +207,9 @@ class Cohort(Samples):
         """Drop the second pass of repeated hours; mark the first reading after a clock change."""
         if self.utc_offsets is None:
             return self, np.zeros(len(self.times), dtype=bool)
-        keep = runs_forward(self.times, self.offsets)
+        keep = spacing.runs_forward(self.times, self.offsets)
         cohort = self._keep(keep)
-        return cohort, clock_changes(self.utc_offsets[keep], cohort.offsets)
+        return cohort, spacing.clock_changes(self.utc_offsets[keep], cohort.offsets)
 
     def __array__(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise TypeError(
@@ -258,7 +260,7 @@ class Cohort(Samples):
         (2, 2)
         """
         shifts = np.zeros_like(self.times) if self.utc_offsets is None else self.utc_offsets
-        changed = ragged.total(clock_changes(shifts, self.offsets), self.offsets) > 0
+        changed = ragged.total(spacing.clock_changes(shifts, self.offsets), self.offsets) > 0
         if (lost := changed & (self.zones == "")).any():
             warn(
                 f"The clock changes of {some(self.ids[lost])} are lost in a column, since their "
@@ -284,7 +286,7 @@ class Cohort(Samples):
         end = ragged.reduce(np.maximum, self.times, self.offsets)
         span = end - start + np.nan_to_num(self.intervals, nan=5.0) * 60
         forward, _ = self._on_one_clock()
-        worn = seconds_worn(forward.times, forward.offsets, self.intervals)
+        worn = spacing.seconds_worn(forward.times, forward.offsets, self.intervals)
         columns = {
             "readings": np.diff(self.offsets),
             "start": as_datetimes(start.astype("M8[s]")),
@@ -374,6 +376,6 @@ class Cohort(Samples):
         notes = {name: periods.notes[name] for name in ("format", "units")}
         return periods._replace(
             ids=object_array(f"{who} {when}" for who, when in zip(groups, stamps, strict=True)),
-            intervals=sensor_intervals(periods.times, periods.offsets),
+            intervals=spacing.sensor_intervals(periods.times, periods.offsets),
             notes={"subject": groups.astype(str), "period": stamps} | notes,
         ), groups

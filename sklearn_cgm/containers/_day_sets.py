@@ -6,8 +6,8 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from .. import _ragged as ragged
-from ._samples import Samples, as_datetimes, id_index, object_array
+from .._utils import as_datetimes, id_index, object_array, ragged
+from ._samples import Samples
 
 
 class DaySets(Samples):

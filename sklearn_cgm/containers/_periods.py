@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .. import _ragged as ragged
+from .._utils import ragged
 
 
 def find_periods(

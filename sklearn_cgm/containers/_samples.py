@@ -1,36 +1,15 @@
 """What both containers share: immutability, and indexing by subject."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from numbers import Integral
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
-import pandas as pd
 
-from .._persistence import State, Versioned
-from .._ragged import kept_offsets, offsets_of, ranges
+from .._utils import State, Versioned, object_array, ragged
 
 S = TypeVar("S", bound="Samples")
-
-# The unit in which the installed pandas would have parsed the same times.
-_UNIT = pd.to_datetime(["2000-01-01 00:00:00"]).unit
-
-
-def as_datetimes(seconds: np.ndarray, name: str | None = None) -> pd.DatetimeIndex:
-    """Return seconds since 1970 as a pandas index."""
-    return pd.DatetimeIndex(seconds.view("M8[s]").astype(f"M8[{_UNIT}]"), name=name)
-
-
-def object_array(items: Iterable[Any]) -> np.ndarray:
-    """Return a 1-D object array, even of items that are sequences themselves."""
-    return np.fromiter(items, dtype=object)
-
-
-def id_index(ids: np.ndarray) -> pd.Index:
-    """Return subject ids as the index of a table."""
-    index = pd.Index(ids.tolist())
-    return index if index.nlevels > 1 else index.rename("id")
 
 
 def _read_only(value: Any) -> Any:
@@ -72,7 +51,7 @@ class Samples(Versioned, ABC):
         return self._replace(offsets=offsets, **fields)
 
     def _keep(self: S, rows: np.ndarray) -> S:
-        return self._take(slice(None), rows, kept_offsets(rows, self.offsets))
+        return self._take(slice(None), rows, ragged.kept_offsets(rows, self.offsets))
 
     @abstractmethod
     def _item(self, position: int) -> Any:
@@ -121,5 +100,5 @@ class Samples(Versioned, ABC):
                 raise IndexError("Index by position, one id, a slice, a mask or positions.")
         subjects = np.arange(len(self))[key]
         counts = np.diff(self.offsets)[subjects]
-        rows = ranges(self.offsets[subjects], counts)
-        return self._take(subjects, rows, offsets_of(counts))
+        rows = ragged.ranges(self.offsets[subjects], counts)
+        return self._take(subjects, rows, ragged.offsets_of(counts))

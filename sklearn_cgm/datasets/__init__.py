@@ -1,6 +1,6 @@
 """A simulator, and four public cohorts."""
 
-from .._persistence import publish
+from .._utils import publish
 from ._fetch import fetch_cohort
 from ._simulate import make_cohort
 

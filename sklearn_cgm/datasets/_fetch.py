@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 from sklearn.utils import Bunch
 
-from .._disk import checksum
 from .._parsing.cells import key
+from .._utils import checksum
 from ..exceptions import CGMWarning
 from ..io import read_cgm
 

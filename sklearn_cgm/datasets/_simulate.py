@@ -6,12 +6,10 @@ import numpy as np
 import pandas as pd
 from sklearn.utils import check_random_state
 
-from .._checks import check_number
 from .._parsing.glucose import HIGH, LOW
 from .._parsing.readings import Readings
-from .._ragged import DAY
+from .._utils import DAY, as_datetimes, check_number
 from ..containers import Cohort
-from ..containers._samples import as_datetimes
 
 _START = int(np.datetime64("2024-01-01", "s").astype(np.int64))
 _MEAL_HOURS = np.array([7.5, 12.5, 18.5, 15.75])  # the last is a snack, on some days

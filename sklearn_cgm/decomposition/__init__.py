@@ -1,6 +1,6 @@
 """Choosing and ranking columns by principal components."""
 
-from .._persistence import publish
+from .._utils import publish
 from ._lasso_sparse_pca import LassoSparsePCA, sparse_loadings
 from ._rank import rank_features
 

@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from .._base import Transformer
-from .._checks import check_number, check_option, check_rows, warn
+from .._utils import check_number, check_option, check_rows, warn
 from ._lasso import lasso_path
 from ._pca import centre_and_scale, check_n_components, leading_components
 

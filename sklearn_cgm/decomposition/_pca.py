@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import check_number, warn
-from .._spectral import fix_signs, varies
+from .._utils import check_number, fix_signs, varies, warn
 
 
 def check_n_components(n_components: Any) -> None:
@@ -15,11 +14,6 @@ def check_n_components(n_components: Any) -> None:
         check_number("n_components", n_components, 1, whole=True)
     else:
         check_number("n_components", n_components, 0, 1, above=True)
-
-
-def is_constant(table: np.ndarray) -> bool:
-    """Tell whether no column varies."""
-    return not varies(table.std(axis=0, ddof=1), table.mean(axis=0)).any()
 
 
 def centre_and_scale(table: np.ndarray, standardize: bool) -> tuple[np.ndarray, ...]:

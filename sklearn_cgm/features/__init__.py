@@ -1,6 +1,6 @@
 """Features of days, records and meal windows."""
 
-from .._persistence import publish
+from .._utils import publish
 from ._aggregator import DayAggregator
 from ._gv import GVIndices
 from ._meals import MealFeatures, mann_kendall, meal_features

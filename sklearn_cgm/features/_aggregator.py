@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _ragged as ragged
 from .._base import ANY_DAYS, Transformer
-from .._checks import check_option
+from .._utils import check_option, ragged
 from ..containers import DaySets
 
 

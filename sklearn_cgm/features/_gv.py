@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _ragged as ragged
 from .._base import Transformer, check_n_jobs, map_blocks
-from .._checks import check_option
 from .._parsing.glucose import check_units
+from .._utils import check_option, ragged
 from ..containers import Cohort, DaySets
 from ..indices._compute import BLOCK, choose, evaluate
 from ..indices._records import Records, Settings

@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from .. import _ragged as ragged
 from .._base import Transformer
-from .._checks import check_number, check_option, check_rows, warn_of_mmol_limits
+from .._utils import check_number, check_option, check_rows, ragged, warn_of_mmol_limits
 from ..containers import DaySets
 
 _BLOCK = 1024  # windows

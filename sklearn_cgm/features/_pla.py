@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._base import Transformer
-from .._checks import check_number, check_option, check_rows
-from .._ragged import chunks
+from .._utils import check_number, check_option, check_rows, ragged
 from ..containers import DaySets
 
 _ROUNDING = 1e-9
@@ -77,9 +76,11 @@ def _breaks(days: Any, tolerance: float, method: str) -> np.ndarray:
     days = check_rows("days", days)
     kernel, size = _METHODS[method]
     breaks = np.empty(days.shape[::-1], dtype=bool)
-    for part in chunks(len(days), size):
+    for part in ragged.chunks(len(days), size):
         columns = np.empty((days.shape[1], part.stop - part.start))
-        for tile in chunks(columns.shape[1], 64):  # transposed in one go, it would miss the cache
+        for tile in ragged.chunks(
+            columns.shape[1], 64
+        ):  # transposed in one go, it would miss the cache
             columns[:, tile] = days[part][tile].T
         breaks[:, part] = kernel(columns, tolerance + _ROUNDING)
     return breaks

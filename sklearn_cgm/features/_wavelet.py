@@ -7,8 +7,7 @@ import numpy as np
 import pywt
 
 from .._base import Transformer, check_n_jobs, map_blocks
-from .._checks import check_number, check_option, check_rows
-from .._ragged import chunks
+from .._utils import check_number, check_option, check_rows, ragged
 from ..containers import DaySets
 
 COLUMNS = [
@@ -95,7 +94,7 @@ def wavelet_signature(
     _check(wavelet, mode, floor)
     rows, filters = check_rows("days", days), pywt.Wavelet(wavelet)
     out = np.empty((len(rows), len(COLUMNS)))
-    for part in chunks(len(rows), 256):
+    for part in ragged.chunks(len(rows), 256):
         # PyWavelets refuses a read-only array.
         out[part] = _signatures(rows[part].copy(), filters, mode, floor)
     return out[0] if np.ndim(days) < 2 else out

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from .._persistence import publish
+from .._utils import publish
 from ._catalogue import INDICES
 from ._functions import catalogue, compute_indices, episodes, index_function, mage
 

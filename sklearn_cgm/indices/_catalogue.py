@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from .. import _ragged as ragged
+from .._utils import ragged
 from ._episodes import KINDS, Episodes, find_episodes
 from ._grid import Grid
 from ._levels import Levels, risk

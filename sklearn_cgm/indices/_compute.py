@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import some
 from .._parsing.glucose import MG, MG_PER_MMOL
-from ..containers._samples import as_datetimes
+from .._utils import as_datetimes, some
 from ._catalogue import INDICES, Work, expand
 from ._records import Records
 

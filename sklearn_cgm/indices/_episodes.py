@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _ragged as ragged
+from .._utils import ragged
 from ._grid import Grid
 
 # Kind: (threshold, what it means). The two "excl" kinds hold no episode of level 2.

@@ -6,12 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _ragged as ragged
-from .._checks import check_option, check_rows
 from .._parsing.glucose import MG, MG_PER_MMOL, check_units
+from .._utils import as_datetimes, check_option, check_rows, id_index, ragged
 from ..containers import Cohort, DaySets
 from ..containers._convert import check_day_width, to_container, warn_if_mmol
-from ..containers._samples import as_datetimes, id_index
 from ._catalogue import INDICES, SETS
 from ._compute import BLOCK, by_step, choose, evaluate
 from ._episodes import KINDS

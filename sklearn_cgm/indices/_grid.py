@@ -4,8 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import _ragged as ragged
-from .._ragged import DAY
+from .._utils import DAY, ragged
 from ._records import Records
 
 MAX_GAP = 45 * 60

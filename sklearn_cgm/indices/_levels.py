@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .. import _ragged as ragged
+from .._utils import ragged
 
 
 def risk(glucose: np.ndarray) -> np.ndarray:

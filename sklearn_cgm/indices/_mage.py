@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .. import _ragged as ragged
+from .._utils import ragged
 from ._records import Records
 
 _TAKEN_WHOLE = 48 * 3600

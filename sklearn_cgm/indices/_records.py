@@ -6,17 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from .. import _ragged as ragged
-from .._checks import check_number, check_option, clock_seconds, warn_of_mmol_limits
-from .._ragged import DAY
-from ..containers import Cohort, DaySets
-from ..containers._spacing import (
-    clock_changes,
-    day_step,
-    gaps_before,
-    runs_forward,
-    sensor_intervals,
+from .._utils import (
+    DAY,
+    check_number,
+    check_option,
+    clock_seconds,
+    ragged,
+    spacing,
+    warn_of_mmol_limits,
 )
+from ..containers import Cohort, DaySets
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ class Records:
     def of(cls, data: Cohort | DaySets, settings: Settings, per_row: bool = False) -> "Records":
         """Prepare a cohort, or days of readings, each of which is a record if `per_row`."""
         if isinstance(data, Cohort):
-            steps = day_step(data.intervals)
+            steps = spacing.day_step(data.intervals)
             records = cls(data.times, data.glucose, data.offsets, steps, settings, data.utc_offsets)
             return records._within_hours()
         n_rows, width = data.values.shape
@@ -115,7 +114,7 @@ class Records:
         """Return a record for each date with readings, and the offsets of each subject's."""
         subjects = np.searchsorted(self.days, self.offsets)
         # People change sensors, but a few readings do not tell which one they wore.
-        own = day_step(sensor_intervals(self.times, self.days))
+        own = spacing.day_step(spacing.sensor_intervals(self.times, self.days))
         steps = np.where(np.diff(self.days) >= 12, own, ragged.spread(self.steps, subjects))
         return replace(self, offsets=self.days, steps=steps), subjects
 
@@ -144,7 +143,7 @@ class Records:
     @cached_property
     def gaps(self) -> np.ndarray:
         """The seconds that passed before each reading; 0 for a record's first."""
-        return gaps_before(self.times, self.offsets)
+        return spacing.gaps_before(self.times, self.offsets)
 
     @cached_property
     def cuts(self) -> np.ndarray:
@@ -159,15 +158,15 @@ class Records:
         """Drop the second pass of repeated hours; mark the readings that nothing may bridge to."""
         if self.utc_offsets is None:
             return self, self.cuts
-        keep = runs_forward(self.times, self.offsets)
+        keep = spacing.runs_forward(self.times, self.offsets)
         kept = self.keep(keep)
-        return kept, kept.cuts | clock_changes(self.utc_offsets[keep], kept.offsets)
+        return kept, kept.cuts | spacing.clock_changes(self.utc_offsets[keep], kept.offsets)
 
     def active_percent(self) -> np.ndarray:
         """Return the share of the expected readings that are there."""
         records, _ = self.on_one_clock()
         window, since = self.window_of(records.times)
-        gaps = gaps_before(window * self.settings.window()[1] + since, records.offsets) / 60
+        gaps = spacing.gaps_before(window * self.settings.window()[1] + since, records.offsets) / 60
         step = ragged.spread(self.steps, records.offsets)
         lost = np.where(np.round(gaps) > step, gaps - step, 0)
         missing = np.round(ragged.total(lost, records.offsets) / self.steps)

@@ -1,6 +1,6 @@
 """Reading device exports, research tables and meal logs."""
 
-from .._persistence import publish
+from .._utils import publish
 from ._meal_log import read_meals
 from ._read import read_cgm
 

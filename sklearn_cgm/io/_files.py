@@ -10,8 +10,8 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from .._disk import recorded_outputs
 from .._parsing.cells import NotGlucoseError
+from .._utils import recorded_outputs
 
 MAX_FILE_BYTES = 1 << 30
 MAX_UNPACKED_BYTES = 4 << 30

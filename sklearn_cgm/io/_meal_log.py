@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import check_option, warn
 from .._parsing.cells import NotGlucoseError, filled, text
 from .._parsing.meals import carb_columns, grams
 from .._parsing.readings import Options, number_subjects
 from .._parsing.table import glucose_named
 from .._parsing.times import parse_times
 from .._parsing.zones import offsets_at
+from .._utils import as_datetimes, check_option, warn
 from ..containers import Cohort
-from ..containers._samples import as_datetimes
 from ._files import File, find_files
 from ._naming import absolute, shortest_names
 from ._open import open_sheets

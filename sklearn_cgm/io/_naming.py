@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import some, warn
 from .._parsing.cells import text
+from .._utils import some, warn
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import require
 from .._parsing.cells import NotGlucoseError
+from .._utils import require
 from ._parquet import parquet_sheets
 from ._sheet import GridSheet, Sheet
 from ._text import TextSheet, decode

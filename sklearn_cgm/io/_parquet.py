@@ -5,9 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from .. import _ragged as ragged
-from .._checks import require
 from .._parsing.cells import text
+from .._utils import ragged, require
 from ._sheet import PREAMBLE_ROWS, Sheet
 
 _DAMAGED = "The Parquet file is damaged or cut short. Write it again."

@@ -4,10 +4,9 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from .._checks import check_option, some, warn
 from .._parsing.cells import NotGlucoseError, key
 from .._parsing.readings import Columns, Options, Readings, to_readings, warn_of_losses
-from .._progress import progress_bar
+from .._utils import check_option, progress_bar, some, warn
 from ..containers import Cohort
 from . import _table
 from ._files import LITTER, File, find_files, unpack

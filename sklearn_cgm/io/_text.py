@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import some, warn
 from .._parsing.cells import NUMBER, NotGlucoseError
 from .._parsing.glucose import MMOL, unit_in
 from .._parsing.spellings import kind_of
 from .._parsing.table import Table, glucose_named
+from .._utils import some, warn
 from ._sheet import HEAD_ROWS, Sheet
 
 _MARKS = (

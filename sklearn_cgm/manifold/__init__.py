@@ -1,6 +1,6 @@
 """Distances between sets of days, and the map of subjects."""
 
-from .._persistence import publish
+from .._utils import publish
 from ._eigenmap import laplacian_eigenmap
 from ._embedding import HausdorffEmbedding
 from ._hausdorff import hausdorff_distances

@@ -7,9 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .._checks import check_number, warn
-from .._ragged import chunks
-from .._spectral import fix_signs, smallest_eigenvectors
+from .._utils import check_number, fix_signs, ragged, smallest_eigenvectors, warn
 
 BLOCK_CELLS = 1 << 20  # of the distances that are held at one time
 
@@ -35,7 +33,7 @@ def _shortest_links(distances: Distances, piece: np.ndarray) -> tuple[np.ndarray
     """Return the shortest link out of every piece of a graph but the largest."""
     rows = np.flatnonzero(piece != np.bincount(piece).argmax())
     partner, length = np.empty(len(rows), dtype=int), np.empty(len(rows))
-    for part in chunks(len(rows), BLOCK_CELLS // len(piece)):
+    for part in ragged.chunks(len(rows), BLOCK_CELLS // len(piece)):
         outward = np.where(piece[rows[part], None] == piece, np.inf, distances(rows[part]))
         partner[part], length[part] = outward.argmin(axis=1), outward.min(axis=1)
     order = np.lexsort((length, piece[rows]))
@@ -49,7 +47,7 @@ def neighbour_graph(distances: Distances, n: int, k: int) -> tuple[Any, np.ndarr
     Also return, for each subject, the first that is identical to it.
     """
     chosen, twin = np.empty((n, k), dtype=int), np.empty(n, dtype=int)
-    for part in chunks(n, BLOCK_CELLS // n):
+    for part in ragged.chunks(n, BLOCK_CELLS // n):
         rows = np.arange(part.start, part.stop)
         block = distances(rows)
         block[rows - part.start, rows] = 0

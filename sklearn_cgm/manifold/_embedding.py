@@ -5,11 +5,9 @@ from typing import Any
 import numpy as np
 from sklearn.utils import Tags, check_random_state
 
-from .. import _ragged as ragged
 from .._base import ANY_DAYS, Transformer, check_n_jobs, map_blocks
-from .._checks import check_number, check_option, warn
 from .._parsing.frames import is_frame
-from .._spectral import varies
+from .._utils import check_number, check_option, ragged, varies, warn
 from ..containers import DaySets
 from ._eigenmap import BLOCK_CELLS, Distances, laplacian_eigenmap, nearest, neighbour_graph
 from ._hausdorff import METRICS, hausdorff_distances

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from .. import _ragged as ragged
-from .._checks import check_option
+from .._utils import check_option, ragged
 from ..containers import DaySets
 
 METRICS = ("hausdorff", "modified")

@@ -1,6 +1,6 @@
 """Judging parameters without labels."""
 
-from .._persistence import publish
+from .._utils import publish
 from ._reliability import reliability_scorer, split_halves
 from ._selection import selection_frequency
 

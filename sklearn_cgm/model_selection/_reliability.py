@@ -7,9 +7,7 @@ import numpy as np
 import pandas as pd
 from sklearn.pipeline import Pipeline
 
-from .. import _ragged as ragged
-from .._checks import warn
-from .._ragged import DAY
+from .._utils import DAY, ragged, warn
 from ..classification import PLAIndexClassifier
 from ..containers import Cohort, DaySets
 from ..containers._convert import to_container

@@ -11,9 +11,8 @@ from sklearn.utils import check_random_state
 from sklearn.utils.parallel import Parallel, delayed
 
 from .._base import check_n_jobs
-from .._checks import check_number, warn
+from .._utils import check_number, is_constant, warn
 from ..decomposition import LassoSparsePCA
-from ..decomposition._pca import is_constant
 from ..exceptions import CGMWarning
 
 

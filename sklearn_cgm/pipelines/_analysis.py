@@ -8,14 +8,12 @@ from sklearn.base import clone
 from sklearn.utils import Bunch
 from sklearn.utils.validation import check_is_fitted
 
-from .. import _ragged as ragged
 from .._base import Estimator
+from .._utils import id_index, is_constant, ragged
 from ..classification import PLAIndexClassifier
 from ..classification._levels import apply_levels, fit_levels, level_statistics
 from ..containers import Cohort
-from ..containers._samples import id_index
 from ..decomposition import LassoSparsePCA
-from ..decomposition._pca import is_constant
 from ..features import GVIndices, PLAFactor, WaveletSignature
 from ..manifold import HausdorffEmbedding
 from ..preprocessing import DaySegmenter, LaplacianEigenmapOutlierTrimmer

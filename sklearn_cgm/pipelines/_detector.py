@@ -9,13 +9,10 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import Pipeline, make_pipeline, make_union
 from sklearn.preprocessing import StandardScaler
 
-from .. import _ragged as ragged
-from .._checks import check_number, clock_seconds, duration_seconds, warn
 from .._parsing.frames import frame_table
 from .._parsing.meals import carb_columns, grams
-from .._ragged import DAY
+from .._utils import DAY, as_datetimes, check_number, clock_seconds, duration_seconds, ragged, warn
 from ..containers import Cohort
-from ..containers._samples import as_datetimes
 from ..features import MealFeatures, WindowShape
 from ..preprocessing._windows import (
     KEPT,

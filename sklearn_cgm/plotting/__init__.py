@@ -1,6 +1,6 @@
 """Figures, as Display classes. They need the extra plot."""
 
-from .._persistence import publish
+from .._utils import publish
 from ._agp import AGPDisplay
 from ._days import MealWindowsDisplay, PLADisplay, TrimmedDaysDisplay
 from ._map import MapDisplay

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import check_number, require
+from .._utils import check_number, require
 from ..containers import Cohort
 from ..indices import compute_indices
 from ._style import (

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from .._checks import check_rows
+from .._utils import check_rows
 from ..containers import DaySets
 from ..features import WaveletSignature, pla_breakpoints
 from ..preprocessing import LaplacianEigenmapOutlierTrimmer

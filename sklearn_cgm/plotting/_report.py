@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import require
 from .._parsing.glucose import check_units
-from .._progress import progress_bar
+from .._utils import progress_bar, require
 from ..indices import catalogue
 from ._agp import AGPDisplay
 from ._days import PLADisplay, TrimmedDaysDisplay

@@ -1,6 +1,6 @@
 """Cutting records into days and meal windows, and trimming odd days."""
 
-from .._persistence import publish
+from .._utils import publish
 from ._segmenter import DaySegmenter, segment_days
 from ._trimmer import LaplacianEigenmapOutlierTrimmer, trim_outliers
 from ._windows import meal_windows

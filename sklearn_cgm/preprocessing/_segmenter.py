@@ -4,12 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _ragged as ragged
 from .._base import Transformer
-from .._checks import check_number, check_option, clock_seconds, some, warn
-from .._ragged import DAY
+from .._utils import DAY, check_number, check_option, clock_seconds, ragged, some, spacing, warn
 from ..containers import Cohort, DaySets
-from ..containers._spacing import day_step, gaps_before
 from ..exceptions import NoCompleteDayWarning
 
 
@@ -54,7 +51,7 @@ def _cut(cohort: Cohort, step: int, max_missing: int, start: int) -> tuple[np.nd
     counts, dates = np.diff(days), times[days[:-1]] // DAY
     owner = ragged.owner_of(days[:-1], cohort.offsets)
     phase, jitter = _phases(times, days, step)
-    sparse = ragged.total(gaps_before(times, days) >= 1.5 * step, days) > (counts - 1) / 2
+    sparse = ragged.total(spacing.gaps_before(times, days) >= 1.5 * step, days) > (counts - 1) / 2
     usable = ~sparse & ~_changed_days(clock_changed, times, days)
     usable &= (counts + 2) * (min(max_missing, width) + 1) >= width
 
@@ -235,7 +232,7 @@ class DaySegmenter(Transformer):
     def _fit(self, data: Cohort | np.ndarray) -> None:
         finest = np.fmin.reduce(data.intervals) if isinstance(data, Cohort) else 5
         self.interval_ = int(
-            day_step(np.maximum(finest, 5)) if self.interval == "auto" else self.interval
+            spacing.day_step(np.maximum(finest, 5)) if self.interval == "auto" else self.interval
         )
 
     def _transform(self, data: Cohort | np.ndarray) -> DaySets:
@@ -246,7 +243,7 @@ class DaySegmenter(Transformer):
             coarse = dayless & (cohort.intervals >= 1.5 * self.interval_)
             remedies = [f"Raise max_missing (now {self.max_missing}) to allow longer gaps."]
             if coarse.any():
-                needed = day_step(cohort.intervals[coarse].max())
+                needed = spacing.day_step(cohort.intervals[coarse].max())
                 remedies = remedies * bool((dayless & ~coarse).any()) + [
                     f"{coarse.sum()} wore a coarser sensor, which interval={needed} would take in."
                 ]

@@ -5,8 +5,14 @@ from typing import Any
 import numpy as np
 
 from .._base import ANY_DAYS, Transformer
-from .._checks import check_number, check_option, check_rows
-from .._spectral import heat_weights, smallest_eigenvectors, varies
+from .._utils import (
+    check_number,
+    check_option,
+    check_rows,
+    heat_weights,
+    smallest_eigenvectors,
+    varies,
+)
 from ..containers import DaySets
 
 

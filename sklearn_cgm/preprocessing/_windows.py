@@ -6,14 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _ragged as ragged
-from .._checks import duration_seconds, some, warn
 from .._parsing.cells import text
 from .._parsing.frames import as_pandas, frame_table
 from .._parsing.times import parse_times
 from .._parsing.zones import offsets_at, parse_zone
+from .._utils import duration_seconds, match_ids, ragged, some, warn
 from ..containers import Cohort, DaySets
-from ..containers._cohort import match_ids
 from ..containers._convert import to_container
 
 STEP = 300

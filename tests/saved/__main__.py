@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.pipeline import make_pipeline
 
 import sklearn_cgm as cgm
-from sklearn_cgm._persistence import FORMAT
+from sklearn_cgm._utils.saving import FORMAT
 
 from . import FOLDER, interface, outputs
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .exceptions import CGMWarning
+from ..exceptions import CGMWarning
 
 
 def check_number(

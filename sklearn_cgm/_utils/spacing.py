@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .. import _ragged as ragged
+from . import ragged
 
 _DIVISORS = np.flatnonzero(1440 % np.arange(1, 1441) == 0) + 1
 _DOUBLED = 45  # seconds; the finest sensors read once a minute

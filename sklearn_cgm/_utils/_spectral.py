@@ -17,6 +17,11 @@ def varies(sd: np.ndarray, mean: np.ndarray) -> np.ndarray:
     return sd > 1e-12 * np.abs(mean) + 1e-13
 
 
+def is_constant(table: np.ndarray) -> bool:
+    """Tell whether no column varies."""
+    return not varies(table.std(axis=0, ddof=1), table.mean(axis=0)).any()
+
+
 def heat_weights(points: np.ndarray, t: float | str) -> np.ndarray:
     """Return heat-kernel weights between all rows. A floor keeps the graph in one piece."""
     squares = pdist(points, "sqeuclidean")

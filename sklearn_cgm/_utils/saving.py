@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from ._version import __version__
+from .._version import __version__
 
 State = dict[str, Any]
 

@@ -1,0 +1,20 @@
+"""Helpers that know nothing of containers or estimators."""
+
+from . import ragged, saving, spacing
+from ._checks import (
+    check_number,
+    check_option,
+    check_rows,
+    clock_seconds,
+    duration_seconds,
+    require,
+    some,
+    warn,
+    warn_of_mmol_limits,
+)
+from ._disk import RECORD, Writer, checksum, recorded_outputs, write_whole
+from ._labels import as_datetimes, id_index, match_ids, object_array
+from ._progress import progress_bar
+from ._spectral import fix_signs, heat_weights, is_constant, smallest_eigenvectors, varies
+from .ragged import DAY
+from .saving import State, Versioned, publish

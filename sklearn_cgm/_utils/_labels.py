@@ -1,0 +1,33 @@
+"""Subjects' ids and readings' times, as NumPy and pandas hold them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+# The unit in which the installed pandas would have parsed the same times.
+_UNIT = pd.to_datetime(["2000-01-01 00:00:00"]).unit
+
+
+def as_datetimes(seconds: np.ndarray, name: str | None = None) -> pd.DatetimeIndex:
+    """Return seconds since 1970 as a pandas index."""
+    return pd.DatetimeIndex(seconds.view("M8[s]").astype(f"M8[{_UNIT}]"), name=name)
+
+
+def object_array(items: Iterable[Any]) -> np.ndarray:
+    """Return a 1-D object array, even of items that are sequences themselves."""
+    return np.fromiter(items, dtype=object)
+
+
+def id_index(ids: np.ndarray) -> pd.Index:
+    """Return subject ids as the index of a table."""
+    index = pd.Index(ids.tolist())
+    return index if index.nlevels > 1 else index.rename("id")
+
+
+def match_ids(ids: Iterable[Any], keys: Iterable[Any]) -> np.ndarray:
+    """Return the place of each id among `keys`, or -1. The number 7 matches the text '7'."""
+    places = {key: place for place, key in enumerate(keys)}
+    as_text = {str(key): place for key, place in places.items()}
+    return np.array([places.get(i, as_text.get(str(i), -1)) for i in ids], dtype=np.int64)
