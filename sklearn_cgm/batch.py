@@ -26,6 +26,7 @@ from ._utils import (
     check_number,
     check_option,
     id_index,
+    keyword,
     progress_bar,
     require,
     some,
@@ -138,7 +139,7 @@ def _join(parts: list[Part]) -> pd.DataFrame:
     if ids.has_duplicates:
         raise ValueError(
             f"The ids {some(ids[ids.duplicated()].unique())} stand in several chunks of files. "
-            "Keep each person in one table, or give the files ids with ids=."
+            f"Keep each person in one table, or give the files ids with {keyword('ids')}."
         )
     messages = list(dict.fromkeys(message for _, _, own in parts for message in own))
     for message in messages[:3]:

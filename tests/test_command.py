@@ -254,3 +254,11 @@ def test_a_file_name_that_is_not_unicode(cohort):
     cohort[0].rename("gl").to_csv("Zo\udceb.csv")
     assert run("Zo\udceb.csv") == 0
     assert table("subjects")["id"].tolist() == ["Zo\\xeb"]
+
+
+def test_a_message_names_flags_but_leaves_users_text_alone(capsys):
+    Path("my id_col tz=1.csv").write_text("time,gl\n2024-03-14 08:00,25\n")
+    assert run("my id_col tz=1.csv") == 2
+    error = capsys.readouterr().err
+    assert "'my id_col tz=1.csv'" in error
+    assert "--units mg/dL or --units mmol/L" in error

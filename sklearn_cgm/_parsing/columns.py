@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from .._utils import ragged, warn
+from .._utils import keyword, ragged, warn
 from .cells import NUMBER, distinct, key, text
 from .glucose import unit_in
 from .readings import Columns, Options
@@ -44,7 +44,8 @@ def _subjects_by_content(
     column = max(found, key=found.__getitem__)
     warn(
         f"No column is named for subjects, so column {column + 1} was taken as their id. Name the "
-        "column with id_col=, or pass id_col=False if the table holds one person."
+        f"column with {keyword('id_col')}, or pass {keyword('id_col', False)} if the table holds "
+        "one person."
     )
     return candidates[column]
 

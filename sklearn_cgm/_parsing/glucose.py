@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import warn
+from .._utils import invalid, keyword, warn
 from .cells import BLANKS, distinct, key, numbers, plain
 
 MG, MMOL = "mg/dL", "mmol/L"
@@ -59,7 +59,7 @@ def unit_in(header: Any) -> str | None:
 def check_units(name: str, units: Any) -> str:
     """Return the standard spelling of a unit."""
     if not isinstance(units, str) or (unit := unit_in(units)) is None:
-        raise ValueError(f"{name} must be 'mg/dL' or 'mmol/L'; got {units!r}.")
+        raise invalid(name, "be 'mg/dL' or 'mmol/L'", units)
     return unit
 
 
@@ -82,7 +82,7 @@ def settle_unit(
         return stated
     if asked:
         return asked
-    remedy = "Pass units='mg/dL' or units='mmol/L'."
+    remedy = f"Pass {keyword('units', 'mg/dL')} or {keyword('units', 'mmol/L')}."
     if stated and found and found != stated and len(sample) >= 3:
         raise ValueError(f"The header says {stated}, but the values look like {found}. {remedy}")
     if (unit := stated or found) is None:
@@ -101,7 +101,7 @@ def _refuse_mixed(values: np.ndarray, subject: np.ndarray, unit: str) -> None:
     if (np.bincount(subject[other], minlength=len(rows)) > 0.2 * rows).any():
         raise ValueError(
             "The glucose column mixes mg/dL and mmol/L. Add a column 'unit' or split the table; "
-            "or pass units= to leave out the values that do not fit it."
+            f"or pass {keyword('units')} to leave out the values that do not fit it."
         )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import check_option, warn
+from .._utils import argument, check_option, keyword, warn
 from . import zones
 from .cells import NotGlucoseError, distinct, filled, masked, text
 from .glucose import (
@@ -102,7 +102,7 @@ def number_subjects(cells: pd.Series, needed: np.ndarray) -> tuple[np.ndarray, l
         if not has_id[needed.argmax()] or 2 * has_id.sum() > needed.sum() + 2:
             raise ValueError(
                 f"{(needed & ~has_id).sum()} rows with a reading have no subject id. Fill them "
-                "in, or pass id_col=False if the table holds one person."
+                f"in, or pass {keyword('id_col', False)} if the table holds one person."
             )
         # The id stands on a subject's first row only, and cgmanalysis puts dates below it.
         has_id &= np.array([kind_of(text(n)) != "datetime" for n in names] + [False])[codes]
@@ -160,7 +160,7 @@ def _refuse_if_common(bad: np.ndarray, rows: np.ndarray, cells: pd.Series, what:
         raise ValueError(
             f"{n_bad} of {n_rows} {what} cells cannot be read; the first has the form "
             f"'{masked(cells.iloc[bad.argmax()])}' (9 a digit, a a letter). Correct them, or name "
-            f"the right column with {what}_col=."
+            f"the right column with {keyword(what + '_col')}."
         )
 
 
@@ -204,7 +204,7 @@ def to_readings(columns: Columns, options: Options) -> Readings:
         visits = len(np.unique([subject[has_value], times.wall[has_value]], axis=1).T)
         raise (NotGlucoseError if has_value.sum() <= 2 * visits else ValueError)(
             "The times are dates with no time of day. Name both columns, as in "
-            "time_col=('Date', 'Time')."
+            f"{keyword('time_col', ('Date', 'Time'))}."
         )
     limit = cells.low | cells.high
     bad_time = has_value & np.isnan(times.wall)
@@ -240,10 +240,10 @@ def warn_of_losses(parts: list[Readings]) -> None:
     if any(part.kept_utc for part in parts):
         warn(
             "Some times are in UTC with no local time, so their days are cut at UTC midnight. "
-            "Pass tz= with the wearer's zone, such as 'America/New_York'."
+            f"Pass {keyword('tz')} with the wearer's zone, such as 'America/New_York'."
         )
     if unreadable := sum(part.counts["unreadable"].sum() for part in parts):
         warn(
-            f"Rows whose time or glucose cannot be read were left out: {unreadable}. summary() "
-            "counts them by subject."
+            f"Rows whose time or glucose cannot be read were left out: {unreadable}. "
+            f"{argument('summary()')} counts them by subject."
         )

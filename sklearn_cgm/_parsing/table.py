@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import some, warn
+from .._utils import argument, keyword, some, warn
 from .cells import BLANKS, NUMBER, NotGlucoseError, key, numbers, text, words
 from .glucose import MG, unit_in
 from .spellings import kind_of
@@ -99,13 +99,15 @@ class Table:
         self.sample = [[c for c in cells if c.lower() not in BLANKS] for cells in self.sample]
         self.words = [words(name) for name in self.names]
 
-    def named(self, name: Any, argument: str) -> int:
+    def named(self, name: Any, parameter: str) -> int:
         """Return the column that the caller named."""
         if name in self.names:
             return self.names.index(name)
         found = [i for i, other in enumerate(self.names) if key(other) == key(name)]
         if len(found) != 1:
-            raise NotGlucoseError(f"There is no column {name!r} for {argument}.{self.listing()}")
+            raise NotGlucoseError(
+                f"There is no column {name!r} for {argument(parameter)}.{self.listing()}"
+            )
         return found[0]
 
     def listing(self) -> str:
@@ -157,14 +159,16 @@ class Table:
             return found[:1]
         if not (glucose := glucose_named(self.names)):
             raise NotGlucoseError(
-                "No time or glucose column was found; name them with time_col= and glucose_col=."
-                + self.listing()
+                f"No time or glucose column was found; name them with {keyword('time_col')} and "
+                f"{keyword('glucose_col')}." + self.listing()
             )
         # A table with a row a subject may hold glucose too, and is no record.
         ids = [] if (subject := self.id_named()) is None else self.sample[subject]
         is_record = len(self.sample[glucose[0]]) >= 50 and len(set(ids)) <= len(ids) / 10
         error = ValueError if is_record and self._is_numeric(glucose[0]) else NotGlucoseError
-        raise error(f"No column of times was found; name it with time_col=.{self.listing()}")
+        raise error(
+            f"No column of times was found; name it with {keyword('time_col')}.{self.listing()}"
+        )
 
     def _is_numeric(self, column: int) -> bool:
         cells = self.sample[column]
@@ -181,7 +185,7 @@ class Table:
             found = self.matching(pattern, found) or found
         if any(self.sample[i] != self.sample[found[0]] for i in found):
             places = ", ".join(str(i + 1) for i in found)
-            message = f"Columns {places} all hold times; choose one with time_col=."
+            message = f"Columns {places} all hold times; choose one with {keyword('time_col')}."
             if glucose_named(self.names):
                 raise ValueError(message)
             raise NotGlucoseError(f"No column is named for glucose. {message}")
@@ -218,7 +222,9 @@ class Table:
             return found[0]
         if len(found) > 1:
             names = some(self.names[i] for i in found)
-            raise ValueError(f"{names} could each be glucose; choose one with glucose_col=.")
+            raise ValueError(
+                f"{names} could each be glucose; choose one with {keyword('glucose_col')}."
+            )
         return found[0] if found else self._glucose_by_content(time)
 
     def _glucose_by_content(self, time: list[int]) -> int:
@@ -234,11 +240,12 @@ class Table:
                 found.append(i)
         if len(found) != 1 or not self._ticks_like_a_sensor(time):
             raise NotGlucoseError(
-                f"No glucose column was found; name it with glucose_col=.{self.listing()}"
+                "No glucose column was found; name it with "
+                f"{keyword('glucose_col')}.{self.listing()}"
             )
         warn(
             f"No column is named for glucose, so column {found[0] + 1} was taken for its values. "
-            "Name the column with glucose_col= to be sure."
+            f"Name the column with {keyword('glucose_col')} to be sure."
         )
         return found[0]
 
@@ -247,7 +254,7 @@ class Table:
         try:
             wall = parse_times(cells, np.zeros(len(cells), dtype=int)).wall
         except ValueError as error:
-            return "dayfirst" in str(error)
+            return getattr(error, "argument", "") == "dayfirst"
         steps = np.diff(np.unique(wall[~np.isnan(wall)]))
         return len(steps) >= 2 and bool(np.median(steps) <= 20 * 60)
 
@@ -265,7 +272,7 @@ class Table:
         try:
             return self.id_named(asked)
         except NotGlucoseError:
-            warn(f"{what} has no column {asked!r}, so id_col did not apply to it.")
+            warn(f"{what} has no column {asked!r}, so {argument('id_col')} did not apply to it.")
             return self.id_named()
 
     def may_number_rows(self, column: int) -> bool:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._utils import DAY, ragged, warn
+from .._utils import DAY, keyword, ragged, warn
+from ..exceptions import ArgumentError
 from .cells import BLANKS, NUMBER, distinct, numbers, text
 from .spellings import Fields, kind_of, read_fields
 from .zones import zone_name
@@ -119,12 +120,13 @@ def _settle_order(f: Fields, subject: np.ndarray, dayfirst: bool | None) -> np.n
     asked = None if dayfirst is None else "day first" if dayfirst else "month first"
     order = asked if asked in fitting else found
     if order is None:
-        raise ValueError(
+        raise ArgumentError(
             "The date order cannot be told: the dates fit both day first and month first. "
-            "Pass dayfirst=True or dayfirst=False."
+            f"Pass {keyword('dayfirst', True)} or {keyword('dayfirst', False)}.",
+            "dayfirst",
         )
     if asked and found and asked != found:
-        warn(f"Dates that look {found} met dayfirst={dayfirst}, and were read {order}.")
+        warn(f"Dates that look {found} met {keyword('dayfirst', dayfirst)}, and were read {order}.")
     days = fitting[order]
     if f.ordered.any() and (f.day[f.ordered] <= 12).all():
         mended = np.where(f.ordered, swapped, days)
@@ -175,7 +177,7 @@ def _from_numbers(values: np.ndarray, subject: np.ndarray) -> Times:
             return Times(seconds, np.zeros(len(values)))
     raise ValueError(
         "The times are numbers, but neither Unix times nor spreadsheet dates. Convert them to "
-        "dates with a time of day, or name the right column with time_col=."
+        f"dates with a time of day, or name the right column with {keyword('time_col')}."
     )
 
 

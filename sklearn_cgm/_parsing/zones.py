@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from .._utils import DAY
+from .._utils import DAY, invalid
 
 
 def parse_zone(tz: Any) -> tzinfo:
@@ -26,10 +26,8 @@ def parse_zone(tz: Any) -> tzinfo:
             return timezone(-offset if match[1] == "-" else offset)
         return timezone.utc if tz.upper() == "UTC" else ZoneInfo(tz)
     except (ValueError, KeyError, AttributeError, OSError, OverflowError):
-        raise ValueError(
-            f"tz must be a zone name such as 'Europe/Berlin' or an offset such as '+02:00'; "
-            f"got {tz!r}."
-        ) from None
+        wanted = "be a zone name such as 'Europe/Berlin' or an offset such as '+02:00'"
+        raise invalid("tz", wanted, tz) from None
 
 
 def zone_name(zone: tzinfo) -> str:

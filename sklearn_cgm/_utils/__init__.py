@@ -1,6 +1,7 @@
 """Helpers that know nothing of containers or estimators."""
 
 from . import ragged, saving, spacing
+from ._arguments import argument, invalid, keyword, spelt_by
 from ._checks import (
     check_number,
     check_option,

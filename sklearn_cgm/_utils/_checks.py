@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..exceptions import CGMWarning
+from ._arguments import invalid, keyword
 
 
 def check_number(
@@ -43,13 +44,13 @@ def check_number(
     limits += [f"{'below' if below else 'at most'} {high:g}"] if high < math.inf else []
     wanted = ", ".join([f"a {'whole ' * whole}number", *limits])
     others = "".join(f", or {other!r}" for other in also)
-    raise ValueError(f"{name} must be {wanted}{others}; got {value!r}.")
+    raise invalid(name, f"be {wanted}{others}", value)
 
 
 def check_option(name: str, value: Any, options: Collection[Any]) -> None:
     """Require one of a few strings, booleans or None."""
     if not isinstance(value, str | bool | np.bool_ | None) or value not in options:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}.")
+        raise invalid(name, f"be one of {', '.join(map(repr, options))}", value)
 
 
 def check_rows(name: str, rows: Any, *, allow_nan: bool = False) -> np.ndarray:
@@ -67,7 +68,7 @@ def clock_seconds(name: str, value: Any) -> int:
     text = value.strftime("%H:%M") if isinstance(value, time) else value
     match = re.fullmatch(r"(\d\d?):([0-5]\d)(:00)?", text) if isinstance(text, str) else None
     if match is None or (minutes := int(match[1]) * 60 + int(match[2])) > 1440:
-        raise ValueError(f"{name} must be a clock time such as '06:00'; got {value!r}.")
+        raise invalid(name, "be a clock time such as '06:00'", value)
     return minutes * 60
 
 
@@ -84,10 +85,7 @@ def duration_seconds(name: str, value: Any, *, allow_zero: bool = False) -> int:
         unit = {"w": 604800, "d": 86400, "h": 3600, "m": 60, "s": 1}[match[2][0]]
         seconds = float(match[1]) * unit
     if not (0 if allow_zero else 1) <= seconds < 2**33:
-        raise ValueError(
-            f"{name} must be a positive duration with a unit, such as '90D', '2h' or '30min'; "
-            f"got {value!r}."
-        )
+        raise invalid(name, "be a positive duration with a unit, such as '90D' or '30min'", value)
     return round(seconds)
 
 
@@ -128,4 +126,7 @@ def warn_of_mmol_limits(low: float | None, high: float | None) -> None:
     """Warn of a limit of the target range that can only be in mmol/L."""
     for name, limit in (("low", low), ("high", high)):
         if limit is not None and 0 < limit < 30:
-            warn(f"{name}={limit} looks like mmol/L, but limits are in mg/dL. Multiply by 18.")
+            warn(
+                f"{keyword(name, limit)} looks like mmol/L, but limits are in mg/dL. "
+                "Multiply by 18."
+            )

@@ -8,7 +8,7 @@ from sklearn.utils import Tags, check_array, check_consistent_length, column_or_
 from sklearn.utils.multiclass import check_classification_targets
 
 from .._base import Estimator
-from .._utils import check_option, ragged, some, warn
+from .._utils import argument, check_option, ragged, some, warn
 from ..containers import DaySets
 from ._cutoffs import best_cutoffs
 
@@ -121,8 +121,9 @@ class PLAIndexClassifier(ClassifierMixin, Estimator):
             if other and self._uses_paper:
                 warn(
                     "The paper's cut-offs are for 5-minute days, tolerance=12 and the sliding "
-                    f"window, but these factors have {' and '.join(other)}. Pass thresholds of "
-                    "your own, or fit with y."
+                    f"window, but these factors have {' and '.join(other)}. Pass "
+                    f"{argument('thresholds')} of your own; a PLAIndexClassifier fitted with "
+                    "labels learns them."
                 )
             return
         values = data.values if isinstance(data, DaySets) else data
@@ -145,7 +146,7 @@ class PLAIndexClassifier(ClassifierMixin, Estimator):
             raise ValueError(
                 f"{dayless.sum()} subjects have no complete day, and so no PLA index: "
                 f"{some(days.ids[dayless], 20)}. Pass fallback='most_frequent' or a class, raise "
-                "DaySegmenter's max_missing, or leave them out."
+                f"DaySegmenter's {argument('max_missing')}, or leave them out."
             )
         return index
 
@@ -157,7 +158,7 @@ class PLAIndexClassifier(ClassifierMixin, Estimator):
             )
         known = ~np.isnan(index)
         if not known.any():
-            raise ValueError("No subject has a complete day. Raise DaySegmenter's max_missing.")
+            raise ValueError(f"No subject has a complete day. Raise {argument('max_missing')}.")
         seen, number = np.unique(number[known], return_inverse=True)
         order = np.argsort(np.bincount(number, index[known]) / np.bincount(number), kind="stable")
         self.ordered_classes_ = self.classes_[seen[order]]
@@ -174,7 +175,7 @@ class PLAIndexClassifier(ClassifierMixin, Estimator):
         if y is None:
             y = self._classify(index[~np.isnan(index)])
         if not len(y):
-            raise ValueError("No subject has a complete day. Raise DaySegmenter's max_missing.")
+            raise ValueError(f"No subject has a complete day. Raise {argument('max_missing')}.")
         classes, counts = np.unique(y, return_counts=True)
         return classes.tolist()[counts.argmax()]
 

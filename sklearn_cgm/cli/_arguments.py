@@ -2,6 +2,7 @@
 
 import argparse
 import re
+import shlex
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
@@ -133,27 +134,20 @@ def make_analysis(args: argparse.Namespace) -> CohortAnalysis:
     return model
 
 
-_IN_FLAGS = {
-    "dayfirst=True": "--dayfirst",
-    "dayfirst=False": "--monthfirst",
-    "id_col=False": "--id-col ''",
-    "ids='column'": "--id-from column",
-    "time_col=('Date', 'Time')": "--time-col Date,Time",
-    "DaySegmenter's ": "",
-    "summary()": "--check",
-    "Pass thresholds of your own, or fit with y.": "Pass --thresholds of your own.",
-}
-_PARAMETERS = "|".join([*ANALYSIS_FLAGS, "id_col", "time_col", "glucose_col", "units", "tz"])
+# What the command calls the arguments whose flags are not their own names.
+_OTHER_FLAGS = {"ids": "--id-from", "summary()": "--check"}
 
 
-def in_flags(message: str) -> str:
-    """Reword a message of the library, which names arguments, to name flags."""
-    for argument, words in _IN_FLAGS.items():
-        message = message.replace(argument, words)
-    message = re.sub(rf"^({_PARAMETERS})(?= must)", lambda found: flag(found[1]), message)
-    message = re.sub(
-        rf"(?<!\S)({_PARAMETERS})=(?=([\w'])?)", lambda m: flag(m[1]) + " " * bool(m[2]), message
-    )
-    return re.sub(
-        rf"(?<=\s)(?=\w+_)({_PARAMETERS})\b(?![\w/\\'])", lambda found: flag(found[1]), message
-    )
+def spell_as_flags(parser: argparse.ArgumentParser) -> Callable[[str, Any], str | None]:
+    """Return what names the library's arguments, in its messages, as this parser's flags."""
+    flags = {name: flag(name) for name in vars(parser.parse_args([]))} | _OTHER_FLAGS
+
+    def spell(name: str, value: Any) -> str | None:
+        if name == "dayfirst":
+            return "--monthfirst" if value is False else "--dayfirst"
+        if name not in flags or value is ...:
+            return flags.get(name)
+        words = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
+        return f"{flags[name]} {shlex.quote('' if value is False else words)}"
+
+    return spell

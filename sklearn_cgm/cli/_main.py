@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import TextIO
 
+from .._utils import spelt_by
 from ..exceptions import CGMWarning
-from ._arguments import in_flags, parse
+from ._arguments import make_parser, parse, spell_as_flags
 from ._run import run
 
 
@@ -42,16 +43,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     ...
     0
     """
-    with warnings.catch_warnings(record=True) as caught:
+    with warnings.catch_warnings(record=True) as caught, spelt_by(spell_as_flags(make_parser())):
         warnings.simplefilter("always", CGMWarning)
 
         def notes() -> list[str]:
-            return list(dict.fromkeys(f"Warning: {in_flags(str(w.message))}" for w in caught))
+            return list(dict.fromkeys(f"Warning: {w.message}" for w in caught))
 
         try:
             lines = run(parse(sys.argv[1:] if argv is None else argv), notes)
         except (ValueError, OSError, ImportError) as error:
-            _show([f"sklearn-cgm: error: {in_flags(str(error))}"], sys.stderr)
+            _show([f"sklearn-cgm: error: {error}"], sys.stderr)
             return 2
         except KeyboardInterrupt:
             _show(["sklearn-cgm: interrupted. Earlier results are as they were."], sys.stderr)

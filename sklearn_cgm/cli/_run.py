@@ -162,7 +162,7 @@ def run(args: argparse.Namespace, notes: Callable[[], list[str]]) -> list[str]:
 
     model, saved = _load(args) if args.model else (make_analysis(args), b"")
     if args.period:
-        duration_seconds("--period", args.period)
+        duration_seconds("period", args.period)
     no_report = _why_no_report(args)
     optional = {
         "periods.csv": args.period,

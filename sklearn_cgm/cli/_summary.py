@@ -7,7 +7,6 @@ from .._utils import some
 from ..containers import Cohort
 from ..io._files import LITTER
 from ..pipelines import CohortAnalysis
-from ._arguments import in_flags
 
 _LEFT_OUT = {
     "repeated": "merged with another at the same time",
@@ -35,7 +34,7 @@ def describe_input(cohort: Cohort, *, in_full: bool = False) -> list[str]:
         lines.append(f"{count(changed, 'reading')} fall in an hour that a clock change touched.")
     others = [path for path, reason in cohort.skipped.items() if in_full or reason != LITTER]
     for path in others if in_full else others[:10]:
-        reason = in_flags(cohort.skipped[path])
+        reason = cohort.skipped[path]
         lines.append(f"Skipped '{path if in_full else Path(path).name}': {reason}")
     if not in_full and (rest := len(cohort.skipped) - len(others[:10])):
         lines.append(f"Skipped {count(rest, 'more file')}, which --check and run.json list.")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._parsing.readings import COUNTS, Readings
-from .._utils import object_array, ragged, some, spacing, warn
+from .._utils import keyword, object_array, ragged, some, spacing, warn
 
 _CLASH = 5  # mg/dL; more than rounding leaves between two copies of a reading
 _LEAP = 40
@@ -28,8 +28,8 @@ def _warn_of_clashes(ids: list[Any], clashes: np.ndarray, times: np.ndarray) -> 
     if len(suspect := np.flatnonzero(clashes > np.maximum(24, times / 5))):
         warn(
             f"Many repeated times of {some(ids[i] for i in suspect)} hold different values, which "
-            "were averaged. If they are several people or days, name the columns with id_col= and "
-            "time_col=."
+            "were averaged. If they are several people or days, name the columns with "
+            f"{keyword('id_col')} and {keyword('time_col')}."
         )
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from sklearn.utils import Bunch
 
 from .._parsing.cells import key
-from .._utils import checksum
+from .._utils import checksum, invalid
 from ..exceptions import CGMWarning
 from ..io import read_cgm
 
@@ -94,7 +94,7 @@ def fetch_cohort(
 
     by_folder = {key(source.folder): source for source in SOURCES.values()}
     if (source := (SOURCES | by_folder).get(key(name))) is None:
-        raise ValueError(f"name must be one of {', '.join(map(repr, SOURCES))}; got {name!r}.")
+        raise invalid("name", f"be one of {', '.join(map(repr, SOURCES))}", name)
     path = Path(get_data_home(data_home), "sklearn_cgm", f"{source.folder}-from-Glucose-ML.zip")
     url = f"{base_url.rstrip('/')}/{source.folder}/{path.name}"
     remedy = f"Get {url} some other way, and save it as {path}"

@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from .._base import Transformer
-from .._utils import check_number, check_option, check_rows, warn
+from .._utils import argument, check_number, check_option, check_rows, keyword, warn
 from ._lasso import lasso_path
 from ._pca import centre_and_scale, check_n_components, leading_components
 
@@ -134,8 +134,9 @@ class LassoSparsePCA(Transformer):
             return min(int(self.n_nonzero), len(path))
         if path.max() < self.min_variance:
             warn(
-                f"No number of columns keeps min_variance={self.min_variance}; the most is "
-                f"{path.max():.3f}. Raise n_components, or lower min_variance."
+                f"No number of columns keeps {keyword('min_variance', self.min_variance)}; the "
+                f"most is {path.max():.3f}. Raise {argument('n_components')}, or lower "
+                f"{argument('min_variance')}."
             )
         return int((path >= min(self.min_variance, path.max() - 1e-9)).argmax()) + 1
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import check_number, fix_signs, varies, warn
+from .._utils import check_number, fix_signs, keyword, varies, warn
 
 
 def check_n_components(n_components: Any) -> None:
@@ -44,8 +44,8 @@ def leading_components(centred: np.ndarray, n_components: float) -> tuple[np.nda
         n_components = min(count_components(shares, n_components), rank)
     elif n_components > len(shares):
         raise ValueError(
-            f"n_components={n_components} is more than a table with n_samples={len(centred)} and "
-            f"n_features={centred.shape[1]} has. Lower it."
+            f"{keyword('n_components', n_components)} is more than a table with "
+            f"n_samples={len(centred)} and n_features={centred.shape[1]} has. Lower it."
         )
     elif n_components > rank:
         warn(f"The table has rank {rank}, so {rank} components were kept, not {n_components}.")

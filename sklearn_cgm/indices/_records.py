@@ -11,6 +11,7 @@ from .._utils import (
     check_number,
     check_option,
     clock_seconds,
+    keyword,
     ragged,
     spacing,
     warn_of_mmol_limits,
@@ -48,7 +49,9 @@ class Settings:
             )
         start, end = (clock_seconds("hours", clock) for clock in self.hours)
         if start == end:
-            raise ValueError(f"hours={self.hours!r} starts where it ends. For all day, pass None.")
+            raise ValueError(
+                f"{keyword('hours', self.hours)} starts where it ends. For all day, pass None."
+            )
         return start % DAY, (end - start) % DAY or DAY
 
 

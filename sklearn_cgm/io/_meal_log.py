@@ -13,7 +13,7 @@ from .._parsing.readings import Options, number_subjects
 from .._parsing.table import glucose_named
 from .._parsing.times import parse_times
 from .._parsing.zones import offsets_at
-from .._utils import as_datetimes, check_option, warn
+from .._utils import as_datetimes, check_option, keyword, warn
 from ..containers import Cohort
 from ._files import File, find_files
 from ._naming import absolute, shortest_names
@@ -53,7 +53,10 @@ def _read_log(file: File, options: Options) -> pd.DataFrame:
         instants = (wall - times.offset)[known].astype(np.int64)
         wall[known] = instants + offsets_at(instants, options.tz)
     elif times.offset is not None and not times.offset.any():
-        warn("A meal log is in UTC, and was left so. Pass the tz= that the readings were given.")
+        warn(
+            f"A meal log is in UTC, and was left so. Pass the {keyword('tz')} that the readings "
+            "were given."
+        )
     log["time"] = as_datetimes(wall.astype("M8[s]"))
     log["carbs"] = grams(cells[carbs[0]]) if carbs else np.nan
     return log[rows]

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._parsing.cells import text
-from .._utils import some, warn
+from .._utils import keyword, some, warn
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,7 @@ def name_subjects(origins: list[Origin], ids: Any) -> tuple[list[np.ndarray], li
     if shared := sorted(name for name, count in claimed.items() if count > 1):
         warn(
             f"The ids {some(shared)} stand in more than one file, and were kept apart. If each is "
-            "one person, pass ids='column'."
+            f"one person, pass {keyword('ids', 'column')}."
         )
     places: dict[Hashable, int] = {}
     subjects = []

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from .._parsing.cells import NotGlucoseError, key
 from .._parsing.readings import Columns, Options, Readings, to_readings, warn_of_losses
-from .._utils import check_option, progress_bar, some, warn
+from .._utils import check_option, keyword, progress_bar, some, warn
 from ..containers import Cohort
 from . import _table
 from ._files import LITTER, File, find_files, unpack
@@ -39,7 +39,7 @@ def _read_sheet(sheet: Sheet, options: Options) -> Readings:
     if codes := readings.counts["sensor_codes"].sum():
         raise ValueError(
             f"It holds no readings: all {codes} values lie outside 20-900 mg/dL when read as "
-            f"{readings.units}. Check units= and glucose_col=."
+            f"{readings.units}. Check {keyword('units')} and {keyword('glucose_col')}."
         )
     if readings.format == "table":
         raise NotGlucoseError("The table holds no readings. Check that it is the right file.")

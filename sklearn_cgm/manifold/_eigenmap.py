@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .._utils import check_number, fix_signs, ragged, smallest_eigenvectors, warn
+from .._utils import argument, check_number, fix_signs, ragged, smallest_eigenvectors, warn
 
 BLOCK_CELLS = 1 << 20  # of the distances that are held at one time
 
@@ -61,7 +61,8 @@ def neighbour_graph(distances: Distances, n: int, k: int) -> tuple[Any, np.ndarr
     if n_pieces > 1:
         warn(
             f"The graph of neighbours is not connected: its {n_pieces} pieces were joined by their "
-            "shortest links, and the map mostly shows those pieces. Raise n_neighbors."
+            "shortest links, and the map mostly shows those pieces. Raise "
+            f"{argument('n_neighbors')}."
         )
     while n_pieces > 1:
         graph = (graph + _graph(*_shortest_links(distances, piece), n)).sign()

@@ -7,7 +7,7 @@ from sklearn.utils import Tags, check_random_state
 
 from .._base import ANY_DAYS, Transformer, check_n_jobs, map_blocks
 from .._parsing.frames import is_frame
-from .._utils import check_number, check_option, ragged, varies, warn
+from .._utils import argument, check_number, check_option, keyword, ragged, varies, warn
 from ..containers import DaySets
 from ._eigenmap import BLOCK_CELLS, Distances, laplacian_eigenmap, nearest, neighbour_graph
 from ._hausdorff import METRICS, hausdorff_distances
@@ -152,7 +152,7 @@ class HausdorffEmbedding(Transformer):
             raise ValueError(
                 f"A map of {self.n_components} dimensions needs at least {self.n_components + 1} "
                 f"subjects with a complete day; got n_samples={len(found)}. Add subjects, or raise "
-                "DaySegmenter's max_missing."
+                f"{argument('max_missing')}."
             )
         if self.n_landmarks is None or self.n_landmarks >= len(found):
             return found
@@ -186,8 +186,9 @@ class HausdorffEmbedding(Transformer):
         n = len(self.references_)
         if n <= self.n_neighbors:
             warn(
-                f"With {n} subjects and n_neighbors={self.n_neighbors} everyone is joined to "
-                "everyone, so the map is arbitrary. Add subjects, or lower n_neighbors."
+                f"With {n} subjects and {keyword('n_neighbors', self.n_neighbors)} everyone is "
+                "joined to everyone, so the map is arbitrary. Add subjects, or lower "
+                f"{argument('n_neighbors')}."
             )
         graph, twin = neighbour_graph(distances, n, min(self.n_neighbors, n))
         vectors, self.eigenvalues_ = laplacian_eigenmap(

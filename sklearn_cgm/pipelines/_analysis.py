@@ -9,7 +9,7 @@ from sklearn.utils import Bunch
 from sklearn.utils.validation import check_is_fitted
 
 from .._base import Estimator
-from .._utils import id_index, is_constant, ragged
+from .._utils import id_index, invalid, is_constant, ragged
 from ..classification import PLAIndexClassifier
 from ..classification._levels import apply_levels, fit_levels, level_statistics
 from ..containers import Cohort
@@ -96,7 +96,7 @@ class CohortAnalysis(Estimator):
         for name, kind in STEPS.items():
             given = getattr(self, name)
             if not isinstance(given, kind | None):
-                raise ValueError(f"{name} must be a {kind.__name__} or None; got {given!r}.")
+                raise invalid(name, f"be a {kind.__name__} or None", given)
             step = steps[name] = kind() if given is None else clone(given)
             if name == "classifier":
                 step._fixed_cutoffs()

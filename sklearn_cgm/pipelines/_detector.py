@@ -11,7 +11,16 @@ from sklearn.preprocessing import StandardScaler
 
 from .._parsing.frames import frame_table
 from .._parsing.meals import carb_columns, grams
-from .._utils import DAY, as_datetimes, check_number, clock_seconds, duration_seconds, ragged, warn
+from .._utils import (
+    DAY,
+    as_datetimes,
+    check_number,
+    clock_seconds,
+    duration_seconds,
+    invalid,
+    ragged,
+    warn,
+)
 from ..containers import Cohort
 from ..features import MealFeatures, WindowShape
 from ..preprocessing._windows import (
@@ -63,7 +72,7 @@ def _quiet_hours(
     clock = np.arange(0, DAY, 3600)
     if hours is not None:
         if not isinstance(hours, tuple | list) or len(hours) != 2:
-            raise ValueError(f"hours must be a pair such as ('07:00', '22:00'); got {hours!r}.")
+            raise invalid("hours", "be a pair such as ('07:00', '22:00')", hours)
         first, last = (clock_seconds("hours", hour) for hour in hours)
         clock = clock[
             (clock - first) % DAY <= (last - first if last > first else last - first + DAY)

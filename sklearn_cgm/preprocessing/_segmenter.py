@@ -5,7 +5,19 @@ from typing import Any
 import numpy as np
 
 from .._base import Transformer
-from .._utils import DAY, check_number, check_option, clock_seconds, ragged, some, spacing, warn
+from .._utils import (
+    DAY,
+    argument,
+    check_number,
+    check_option,
+    clock_seconds,
+    invalid,
+    keyword,
+    ragged,
+    some,
+    spacing,
+    warn,
+)
 from ..containers import Cohort, DaySets
 from ..exceptions import NoCompleteDayWarning
 
@@ -121,9 +133,7 @@ def _segment(
 def _check(interval: Any, max_missing: Any, fill: Any, day_start: Any, also: list[str]) -> int:
     check_number("interval", interval, 1, 1440, whole=True, also=also)
     if interval not in also and 1440 % interval:
-        raise ValueError(
-            f"interval must divide a day's 1440 minutes, as 5 and 15 do; got {interval}."
-        )
+        raise invalid("interval", "divide a day's 1440 minutes, as 5 and 15 do", interval)
     check_number("max_missing", max_missing, 0, whole=True)
     check_option("fill", fill, ("previous", "linear"))
     return clock_seconds("day_start", day_start) % DAY
@@ -241,11 +251,14 @@ class DaySegmenter(Transformer):
         dayless = days.n_days == 0
         if dayless.any():
             coarse = dayless & (cohort.intervals >= 1.5 * self.interval_)
-            remedies = [f"Raise max_missing (now {self.max_missing}) to allow longer gaps."]
+            remedies = [
+                f"Raise {argument('max_missing')} (now {self.max_missing}) to allow longer gaps."
+            ]
             if coarse.any():
                 needed = spacing.day_step(cohort.intervals[coarse].max())
                 remedies = remedies * bool((dayless & ~coarse).any()) + [
-                    f"{coarse.sum()} wore a coarser sensor, which interval={needed} would take in."
+                    f"{coarse.sum()} wore a coarser sensor, which {keyword('interval', needed)} "
+                    "would take in."
                 ]
             warn(
                 f"{dayless.sum()} of {len(cohort)} subjects have no complete "

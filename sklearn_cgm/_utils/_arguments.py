@@ -1,0 +1,42 @@
+"""How messages name an argument: as Python spells it, or as a front end asks.
+
+A message never writes an argument's name as plain text. It calls `argument` or `keyword`, so the
+command can show its own flag there and leave users' ids and file names untouched.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+from ..exceptions import ArgumentError
+
+# Takes an argument's name and its value, or Ellipsis for none. None leaves Python's spelling.
+Speller = Callable[[str, Any], str | None]
+
+_speller: ContextVar[Speller] = ContextVar("speller", default=lambda name, value: None)
+
+
+@contextmanager
+def spelt_by(speller: Speller) -> Iterator[None]:
+    """Let a front end name the arguments in the messages made within."""
+    token = _speller.set(speller)
+    try:
+        yield
+    finally:
+        _speller.reset(token)
+
+
+def argument(name: str) -> str:
+    """Name an argument, as in "Raise max_missing"."""
+    return _speller.get()(name, ...) or name
+
+
+def keyword(name: str, value: Any = ...) -> str:
+    """Name an argument as it is passed, as in "Pass tz=" or "Pass dayfirst=True"."""
+    return _speller.get()(name, value) or f"{name}={'' if value is ... else repr(value)}"
+
+
+def invalid(name: str, wanted: str, value: Any) -> ArgumentError:
+    """Return the error for an argument that is not what it must be."""
+    return ArgumentError(f"{argument(name)} must {wanted}; got {value!r}.", name)
