@@ -13,7 +13,7 @@ from sklearn.utils import Tags
 from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ._parsing.frames import is_frame
+from ._reading import is_frame
 from ._utils import (
     Versioned,
     check_number,

@@ -21,7 +21,7 @@ from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
 from ._base import check_n_jobs
-from ._parsing.readings import Options
+from ._reading import File, Options, check_ids, find_files, ids_ahead, nothing_found, read_files
 from ._utils import (
     check_number,
     check_option,
@@ -34,11 +34,8 @@ from ._utils import (
     write_whole,
 )
 from ._version import __version__
-from .containers import DaySets
+from .containers import DaySets, cohort_of
 from .exceptions import CGMWarning
-from .io._files import File, find_files
-from .io._naming import check_ids, ids_ahead
-from .io._read import nothing_found, read_files
 
 __all__ = ["extract_features"]
 
@@ -117,7 +114,7 @@ def _extract(files: list[File], transformer: Any, options: Options, ids: Any, er
     # Workers have no terminal, so our warnings travel back with the result.
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", CGMWarning)
-        cohort = read_files(files, options, ids, errors)
+        cohort = cohort_of(read_files(files, options, ids, errors))
         table = transformer.transform(cohort) if len(cohort) else None
     if isinstance(table, DaySets):
         table = table.to_frame()

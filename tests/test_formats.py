@@ -119,7 +119,7 @@ def test_parquet(tmp_path):
 
 
 def test_parquet_in_batches_is_parquet_at_once(tmp_path, cohort, monkeypatch):
-    monkeypatch.setattr("sklearn_cgm.io._parquet._BATCH_ROWS", 2000)
+    monkeypatch.setattr("sklearn_cgm._reading.sources._parquet._BATCH_ROWS", 2000)
     found = read(tmp_path, cohort.to_frame().to_parquet(row_group_size=700), ids="folder")
     pd.testing.assert_frame_equal(found.to_frame(), cohort.to_frame())
 

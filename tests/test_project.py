@@ -18,7 +18,7 @@ LAYERS = [
     "io",
     "_base",
     "containers",
-    "_parsing",
+    "_reading",
 ]
 DEPTH = {name: depth for depth, line in enumerate(LAYERS) for name in line.split()}
 

@@ -172,7 +172,7 @@ def test_limits(write, monkeypatch):
         read_cgm(write(nested))
     with pytest.raises(ValueError, match="would unpack"):
         read_cgm(write(zipped({"a.csv": bytes(70 << 20)})))
-    monkeypatch.setattr("sklearn_cgm.io._files.MAX_FILE_BYTES", 10)
+    monkeypatch.setattr("sklearn_cgm._reading.sources._files.MAX_FILE_BYTES", 10)
     with pytest.raises(ValueError, match="over the limit"):
         read_cgm(write(PLAIN))
 

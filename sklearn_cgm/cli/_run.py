@@ -15,17 +15,15 @@ import numpy as np
 import pandas as pd
 
 from .. import plotting
-from .._parsing.readings import Options
+from .._reading import File, Options, find_files, nothing_found, read_files, read_meal_frame
 from .._utils import Writer, checksum, duration_seconds, progress_bar, require
 from .._version import __version__
-from ..containers import Cohort
+from ..containers import Cohort, cohort_of
 from ..datasets import make_cohort
 from ..exceptions import CGMWarning
 from ..features import MealFeatures
 from ..indices import episodes
 from ..io import read_meals
-from ..io._files import File, find_files
-from ..io._read import nothing_found, read_files
 from ..pipelines import CohortAnalysis
 from ..preprocessing._windows import locate_meals, warn_of_lost_meals, window_grid, windows_at
 from ._arguments import SUBJECT_PAGES_UP_TO, chosen_parameters, flag, make_analysis
@@ -54,7 +52,7 @@ def _read(args: argparse.Namespace, files: list[File]) -> tuple[Cohort, list[str
     ids = None if args.id_from == "file" else args.id_from
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Files that gave no data", CGMWarning)  # listed below
-        cohort = read_files(progress_bar(files, "Reading"), options, ids, _errors(args))
+        cohort = cohort_of(read_files(progress_bar(files, "Reading"), options, ids, _errors(args)))
     if not len(cohort):
         raise nothing_found("readings", cohort.skipped)
     return cohort, []
@@ -99,7 +97,7 @@ def _meal_table(args: argparse.Namespace, cohort: Cohort, indices: Any) -> pd.Da
         errors=_errors(args),
     )
     windows, kept, status = windows_at(
-        cohort, *locate_meals(cohort, log), window_grid("30min", "2h")
+        cohort, *locate_meals(cohort, read_meal_frame(log)), window_grid("30min", "2h")
     )
     warn_of_lost_meals(status, cohort)
     features = MealFeatures(indices.low, indices.high).fit_transform(windows)

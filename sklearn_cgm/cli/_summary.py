@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
+from .._reading import LITTER
 from .._utils import some
 from ..containers import Cohort
-from ..io._files import LITTER
 from ..pipelines import CohortAnalysis
 
 _LEFT_OUT = {

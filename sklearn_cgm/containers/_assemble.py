@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._parsing.readings import COUNTS, Readings
+from .._reading import COUNTS, Readings, Study
 from .._utils import keyword, object_array, ragged, some, spacing, warn
 
 _CLASH = 5  # mg/dL; more than rounding leaves between two copies of a reading
@@ -49,8 +49,9 @@ def _warn_of_two_streams(
         )
 
 
-def assemble(parts: list[Readings], subjects: list[np.ndarray], ids: list[Any]) -> dict[str, Any]:
-    """Return a cohort's fields. ``subjects[p][i]`` is the place in `ids` of part p's subject i."""
+def assemble(study: Study) -> dict[str, Any]:
+    """Return a cohort's fields."""
+    parts, subjects, ids, skipped = study
     n = len(ids)
     counts = {name: np.zeros(n, dtype=np.int64) for name in COUNTS}
     sources: list[list[Readings]] = [[] for _ in ids]
@@ -105,5 +106,5 @@ def assemble(parts: list[Readings], subjects: list[np.ndarray], ids: list[Any]) 
         "intervals": spacing.sensor_intervals(times, offsets),
         "notes": {name: np.array(described(name), dtype=str) for name in ("format", "units")}
         | counts,
-        "skipped": {},
+        "skipped": skipped,
     }

@@ -6,12 +6,13 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from .._parsing.columns import find_columns
-from .._parsing.frames import frame_table
-from .._parsing.glucose import MMOL, to_mg
-from .._parsing.readings import Columns, Options, Readings, to_readings, warn_of_losses
-from .._parsing.spellings import kind_of
-from .._parsing.zones import parse_zone
+from .._reading import (
+    Options,
+    Study,
+    parse_zone,
+    read_frame,
+    read_trace,
+)
 from .._utils import (
     DAY,
     as_datetimes,
@@ -28,34 +29,6 @@ from .._utils import (
 from ._assemble import assemble
 from ._periods import find_periods
 from ._samples import Samples
-
-
-def is_trace(item: Any) -> bool:
-    """Tell a Series whose index holds times, of whatever type."""
-    if not isinstance(item, pd.Series):
-        return False
-    if isinstance(item.index, pd.DatetimeIndex | pd.TimedeltaIndex | pd.PeriodIndex):
-        return True
-    return len(item) > 0 and kind_of(str(item.index[0])) in ("datetime", "clock")
-
-
-def _trace_readings(trace: Any, options: Options) -> Readings:
-    if is_trace(trace):
-        columns = Columns("series", pd.Series(trace.index), trace.reset_index(drop=True))
-        return to_readings(columns, options)
-    values = np.asarray(np.nan if trace is pd.NA else trace, dtype=float)
-    if values.ndim == 0 and np.isnan(values):
-        values = np.empty(0)
-    if values.ndim != 1 or np.isinf(values).any():
-        raise ValueError(
-            "Each subject's readings must be a Series on a DatetimeIndex or a 1-D array with no "
-            f"infinity; got {type(trace).__name__} of shape {values.shape}."
-        )
-    values = to_mg(values) if options.units == MMOL else values
-    slots = np.flatnonzero(~np.isnan(values))
-    counts = {"empty": np.array([len(values) - len(slots)])}
-    owner = np.zeros(len(slots), dtype=np.int32)
-    return Readings(None, owner, slots * 300, values[slots], format="array", counts=counts)
 
 
 class Cohort(Samples):
@@ -119,22 +92,14 @@ class Cohort(Samples):
         if isinstance(traces, Mapping):
             ids, traces = traces.keys() if ids is None else ids, traces.values()
         traces, options = list(traces), Options(units=units)
-        parts = [_trace_readings(trace, options) for trace in traces]
+        parts = [read_trace(trace, options) for trace in traces]
         if ids is None:
             own = [getattr(trace, "name", None) for trace in traces]
             ids = own if len(set(own) - {None}) == len(own) else range(len(own))
         names = list(ids)
         if len(names) != len(parts):
             raise ValueError(f"There are {len(names)} ids for {len(parts)} subjects.")
-        self._set(**assemble(parts, list(np.arange(len(parts))[:, None]), names))
-
-    @classmethod
-    def _from_readings(
-        cls, parts: list[Readings], subjects: list[np.ndarray], ids: list[Any]
-    ) -> "Cohort":
-        cohort = object.__new__(cls)
-        cohort._set(**assemble(parts, subjects, ids))
-        return cohort
+        self._set(**assemble(Study(parts, list(np.arange(len(parts))[:, None]), names, {})))
 
     @classmethod
     def from_frame(
@@ -184,12 +149,7 @@ class Cohort(Samples):
         Cohort(2 subjects, 3 readings)
         """
         options = Options(id_col, time_col, glucose_col, units, tz, dayfirst)
-        part = to_readings(find_columns(frame_table(df), options), options)
-        ids = ["subject"] if part.ids is None else part.ids
-        if not ids or not len(df):
-            raise ValueError("The table holds no readings.")
-        warn_of_losses([part])
-        return cls._from_readings([part], [np.arange(len(ids))], ids)
+        return cohort_of(read_frame(df, options))
 
     def _index(self, rows: slice, zone: str) -> pd.DatetimeIndex:
         if not zone:
@@ -379,3 +339,10 @@ class Cohort(Samples):
             intervals=spacing.sensor_intervals(periods.times, periods.offsets),
             notes={"subject": groups.astype(str), "period": stamps} | notes,
         ), groups
+
+
+def cohort_of(study: Study) -> Cohort:
+    """Return what was read as a cohort. The study's parts give up their arrays to it."""
+    cohort = object.__new__(Cohort)
+    cohort._set(**assemble(study))
+    return cohort

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._parsing.frames import as_pandas, is_frame
-from .._parsing.table import glucose_named
+from .._reading import as_pandas, glucose_named, is_frame, is_trace
 from .._utils import warn
-from ._cohort import Cohort, is_trace
+from ._cohort import Cohort
 from ._day_sets import DaySets
 
 

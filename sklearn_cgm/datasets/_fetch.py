@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 from sklearn.utils import Bunch
 
-from .._parsing.cells import key
+from .._reading import key
 from .._utils import checksum, invalid
 from ..exceptions import CGMWarning
 from ..io import read_cgm

@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 from sklearn.utils import check_random_state
 
-from .._parsing.glucose import HIGH, LOW
-from .._parsing.readings import Readings
+from .._reading import HIGH, LOW, Readings, Study
 from .._utils import DAY, as_datetimes, check_number
-from ..containers import Cohort
+from ..containers import cohort_of
 
 _START = int(np.datetime64("2024-01-01", "s").astype(np.int64))
 _MEAL_HOURS = np.array([7.5, 12.5, 18.5, 15.75])  # the last is a snack, on some days
@@ -118,7 +117,7 @@ def make_cohort(
     times, glucose, meal_times, carbs = map(np.concatenate, zip(*drawn, strict=True))
     owner = np.repeat(np.arange(n_subjects), [len(subject[0]) for subject in drawn])
     readings = Readings(ids, owner, times.astype(np.int64) + _START, glucose, format="simulated")
-    cohort = Cohort._from_readings([readings], [np.arange(n_subjects)], ids)
+    cohort = cohort_of(Study([readings], [np.arange(n_subjects)], ids, {}))
     if not return_meals:
         return cohort
     eaters = np.repeat(ids, [len(subject[2]) for subject in drawn])

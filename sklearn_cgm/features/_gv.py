@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._base import Transformer, check_n_jobs, map_blocks
-from .._parsing.glucose import check_units
+from .._reading import check_units
 from .._utils import check_option, ragged
 from ..containers import Cohort, DaySets
 from ..indices._compute import BLOCK, choose, evaluate

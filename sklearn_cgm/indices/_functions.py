@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._parsing.glucose import MG, MG_PER_MMOL, check_units
+from .._reading import MG, MG_PER_MMOL, check_units
 from .._utils import as_datetimes, check_option, check_rows, id_index, ragged
 from ..containers import Cohort, DaySets
 from ..containers._convert import check_day_width, to_container, warn_if_mmol

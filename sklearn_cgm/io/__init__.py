@@ -1,7 +1,7 @@
 """Reading device exports, research tables and meal logs."""
 
 from .._utils import publish
-from ._meal_log import read_meals
+from ._meals import read_meals
 from ._read import read_cgm
 
 __all__ = ["read_cgm", "read_meals"]

@@ -1,115 +1,10 @@
 """Files to a cohort."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any
 
-from .._parsing.cells import NotGlucoseError, key
-from .._parsing.readings import Columns, Options, Readings, to_readings, warn_of_losses
-from .._utils import check_option, keyword, progress_bar, some, warn
-from ..containers import Cohort
-from . import _table
-from ._files import LITTER, File, find_files, unpack
-from ._naming import Origin, check_ids, name_subjects
-from ._open import open_sheets
-from ._sheet import Sheet
-from ._text import warn_if_garbled
-from ._vendors import VENDORS, glooko
-
-T = TypeVar("T")
-
-
-def _pick_columns(sheet: Sheet, options: Options) -> Columns:
-    named = options.time_col is not None or options.glucose_col is not None
-    if named:
-        with suppress(NotGlucoseError):
-            return _table.read(sheet, options)
-    for vendor in VENDORS:
-        if (columns := vendor.read(sheet, options)) is not None:
-            if named:
-                warn(f"A {columns.format} export lacks the columns named, so its own were read.")
-            return columns
-    return _table.read(sheet, options)
-
-
-def _read_sheet(sheet: Sheet, options: Options) -> Readings:
-    readings = to_readings(_pick_columns(sheet, options), options)
-    if len(readings.wall):
-        return readings
-    if codes := readings.counts["sensor_codes"].sum():
-        raise ValueError(
-            f"It holds no readings: all {codes} values lie outside 20-900 mg/dL when read as "
-            f"{readings.units}. Check {keyword('units')} and {keyword('glucose_col')}."
-        )
-    if readings.format == "table":
-        raise NotGlucoseError("The table holds no readings. Check that it is the right file.")
-    raise ValueError(
-        f"This {readings.format} export holds no readings. Export dates when a sensor was worn."
-    )
-
-
-def _read_file(file: File, options: Options, skipped: dict[str, str]) -> list[tuple[str, Readings]]:
-    """Return the readings of each sheet that has some."""
-    sheets = open_sheets(file.read())
-    # Diasend and Tidepool put the meter's values on other sheets, under the same header.
-    from_sensor = [sheet for sheet in sheets if key(sheet.name) in ("cgm", "sensorglucose")]
-    found, reasons = [], {}
-    for sheet in sheets:
-        try:
-            if from_sensor and sheet not in from_sensor:
-                raise NotGlucoseError("Another sheet is named for the sensor.")
-            found.append((sheet.name, _read_sheet(sheet, options)))
-        except NotGlucoseError as error:
-            reasons[sheet] = error
-    if not found:
-        raise reasons[(from_sensor or sheets)[0]] if sheets else NotGlucoseError("It is empty.")
-    skipped |= {f"{file.path} (sheet {sheets.index(s) + 1})": str(e) for s, e in reasons.items()}
-    return found
-
-
-def read_each(
-    files: Iterable[File], read: Callable[[File], T], errors: str, skipped: dict[str, str]
-) -> Iterator[tuple[File, T]]:
-    """Read every file, and those in zips. Note the skipped in `skipped`, and name the faulty."""
-    notable = []
-    for file in (member for outer in files for member in unpack(outer)):
-        try:
-            yield file, read(file)
-        except (ValueError, ImportError, OSError) as error:
-            harmless = isinstance(error, NotGlucoseError) and not file.named
-            if not harmless and errors == "raise":
-                kind = next(k for k in (ValueError, ImportError, OSError) if isinstance(error, k))
-                raise kind(f"Cannot read '{file.path}': {error}") from None
-            skipped[str(file.path)] = str(error)
-            notable += [] if str(error) == LITTER else [file.path.name]
-    if notable:
-        warn(f"Files that gave no data were skipped: {some(notable)}. See .skipped for why.")
-
-
-def nothing_found(what: str, skipped: dict[str, str]) -> ValueError:
-    """Return the error for an input in which every file was skipped."""
-    reasons = sorted(skipped.items(), key=lambda item: item[1] == LITTER)[:3]
-    listed = "".join(f" '{path}': {reason}" for path, reason in reasons)
-    return ValueError(f"The input holds no {what}.{listed or ' There is no file in it.'}")
-
-
-def read_files(files: Iterable[File], options: Options, ids: Any, errors: str) -> Cohort:
-    """Return the cohort in some files, which may be an empty one."""
-    skipped: dict[str, str] = {}
-    parts, origins = [], []
-    for file, sheets in read_each(
-        files, lambda f: _read_file(f, options, skipped), errors, skipped
-    ):
-        for name, part in sheets:
-            zipped = part.format == glooko.FORMAT and file.archive is not None
-            is_part = zipped and glooko.PART.fullmatch(file.path.name) is not None
-            sheet = name if len(sheets) > 1 else ""
-            origins.append(Origin(file.path, file.archive, part.ids, sheet, is_part))
-            parts.append(part)
-        del file  # its bytes must not outlast the loop
-    warn_of_losses(parts)
-    warn_if_garbled([name for part in parts for name in part.ids or ()])
-    return Cohort._from_readings(parts, *name_subjects(origins, ids))._replace(skipped=skipped)
+from .._reading import Options, check_ids, find_files, nothing_found, read_files
+from .._utils import check_option, progress_bar
+from ..containers import Cohort, cohort_of
 
 
 def read_cgm(
@@ -169,7 +64,7 @@ def read_cgm(
     check_option("errors", errors, ("raise", "skip"))
     check_ids(ids)
     options = Options(id_col, time_col, glucose_col, units, tz, dayfirst)
-    cohort = read_files(progress_bar(find_files(source), "Reading", progress), options, ids, errors)
-    if not len(cohort):
-        raise nothing_found("readings", cohort.skipped)
-    return cohort
+    study = read_files(progress_bar(find_files(source), "Reading", progress), options, ids, errors)
+    if not study.ids:
+        raise nothing_found("readings", study.skipped)
+    return cohort_of(study)

@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.utils import Tags, check_random_state
 
 from .._base import ANY_DAYS, Transformer, check_n_jobs, map_blocks
-from .._parsing.frames import is_frame
+from .._reading import is_frame
 from .._utils import argument, check_number, check_option, keyword, ragged, varies, warn
 from ..containers import DaySets
 from ._eigenmap import BLOCK_CELLS, Distances, laplacian_eigenmap, nearest, neighbour_graph

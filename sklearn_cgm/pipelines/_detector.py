@@ -9,8 +9,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import Pipeline, make_pipeline, make_union
 from sklearn.preprocessing import StandardScaler
 
-from .._parsing.frames import frame_table
-from .._parsing.meals import carb_columns, grams
+from .._reading import read_meal_frame
 from .._utils import (
     DAY,
     as_datetimes,
@@ -135,15 +134,14 @@ def labelled_meal_windows(
     """
     check_number("min_carbs", min_carbs, 0, also=[None])
     cohort, grid = as_cohort(cohort), window_grid(before, after)
-    subject, times = locate_meals(cohort, meals)
+    log = read_meal_frame(meals)
+    subject, times = locate_meals(cohort, log)
     large = np.ones(len(subject), dtype=bool)
     if min_carbs is not None:
-        table = frame_table(meals)
-        carbs = [grams(cells) for cells in table.load(carb_columns(table))]
-        if np.isnan(carbs).all():
+        if np.isnan(log.carbs).all():
             warn("The log gives no carbs, so every meal counts. Pass min_carbs=None to say so.")
         else:
-            large = carbs[0] >= min_carbs
+            large = log.carbs >= min_carbs
     logged = (subject >= 0) & ~np.isnan(times)
     who, when = _quiet_hours(
         subject[logged],

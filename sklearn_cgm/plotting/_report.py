@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._parsing.glucose import check_units
+from .._reading import check_units
 from .._utils import progress_bar, require
 from ..indices import catalogue
 from ._agp import AGPDisplay

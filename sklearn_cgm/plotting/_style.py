@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
-from .._parsing.glucose import MG, MG_PER_MMOL, check_units
+from .._reading import MG, MG_PER_MMOL, check_units
 from .._utils import require
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.

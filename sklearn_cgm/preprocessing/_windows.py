@@ -4,12 +4,13 @@ from collections import Counter
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from .._parsing.cells import text
-from .._parsing.frames import as_pandas, frame_table
-from .._parsing.times import parse_times
-from .._parsing.zones import offsets_at, parse_zone
+from .._reading import (
+    Meals,
+    offsets_at,
+    parse_zone,
+    read_meal_frame,
+)
 from .._utils import duration_seconds, match_ids, ragged, some, warn
 from ..containers import Cohort, DaySets
 from ..containers._convert import to_container
@@ -51,23 +52,15 @@ def _wearers_offsets(cohort: Cohort, subject: np.ndarray, instants: np.ndarray) 
     return offsets
 
 
-def locate_meals(cohort: Cohort, meals: Any) -> tuple[np.ndarray, np.ndarray]:
+def locate_meals(cohort: Cohort, meals: Meals) -> tuple[np.ndarray, np.ndarray]:
     """Return each meal's place in the cohort (-1 if unknown) and wall-clock time (NaN if none)."""
-    table = frame_table(as_pandas(meals))
-    column = table.id_named()
-    if column is None and len(cohort) != 1:
-        raise ValueError(f"The meals need a column 'id'.{table.listing()}")
+    if meals.ids is None and len(cohort) != 1:
+        raise ValueError("The meals need a column 'id', with the subject of each.")
     if len(set(cohort.ids.tolist())) < len(cohort):
         raise ValueError("The cohort has an id twice, so meals cannot be matched to subjects.")
-    time = table.find_time(None)
-    cells = table.load_time(time, dict(zip(time, table.load(time), strict=True)))
-    subject = np.zeros(len(cells), dtype=np.int64)
-    if column is not None:
-        codes, names = pd.factorize(table.load([column])[0])
-        keys = [text(name) if isinstance(name, float) else name for name in names.tolist()]
-        subject = np.append(match_ids(keys, cohort.ids), -1)[codes]
-    times = parse_times(cells, subject + 1)
-    wall = np.where(False if times.date_only is None else times.date_only, np.nan, times.wall)
+    subject, times, wall = meals.owner, meals.times, meals.times.wall.copy()
+    if meals.ids is not None:
+        subject = np.append(match_ids(meals.ids, cohort.ids), -1)[meals.owner]
     if times.offset is not None:
         rows = (subject >= 0) & ~np.isnan(wall)
         instants = (wall - times.offset)[rows].astype(np.int64)
@@ -186,7 +179,7 @@ def meal_windows(
     True
     """
     cohort, grid = as_cohort(cohort), window_grid(before, after)
-    windows, _, status = windows_at(cohort, *locate_meals(cohort, meals), grid)
+    windows, _, status = windows_at(cohort, *locate_meals(cohort, read_meal_frame(meals)), grid)
     if return_status:
         return windows, status
     warn_of_lost_meals(status, cohort)

@@ -1,1 +1,0 @@
-"""From cells to readings: the layer beneath every reader and ``Cohort.from_frame``."""

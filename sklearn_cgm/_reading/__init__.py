@@ -1,0 +1,24 @@
+"""Anything tabular, as plain arrays of readings. It knows no container.
+
+Data passes through `sources`, `layouts`, `cells` and `_verify`, once and in that order.
+"""
+
+from ._meal_log import Meals, read_meal_frame, read_meal_logs
+from ._naming import check_ids, ids_ahead
+from ._options import Options
+from ._road import Study, nothing_found, read_files, read_frame
+from ._traces import is_trace, read_trace
+from .cells import (
+    COUNTS,
+    HIGH,
+    LOW,
+    MG,
+    MG_PER_MMOL,
+    Readings,
+    check_units,
+    key,
+    offsets_at,
+    parse_zone,
+)
+from .layouts import glucose_named
+from .sources import LITTER, File, as_pandas, find_files, is_frame

@@ -1,0 +1,23 @@
+"""The third stage: the cells of the chosen columns, as times, glucose and ids.
+
+The earlier stages borrow its helpers, to tell what a cell looks like.
+"""
+
+from ._glucose import HIGH, LOW, MG, MG_PER_MMOL, MMOL, check_units, parse_glucose, to_mg, unit_in
+from ._ids import number_subjects
+from ._readings import COUNTS, Columns, Readings, to_readings
+from ._spellings import kind_of, read_fields
+from ._text import (
+    BLANKS,
+    NUMBER,
+    NotGlucoseError,
+    distinct,
+    filled,
+    key,
+    labels,
+    numbers,
+    text,
+    words,
+)
+from ._times import Times, join_date_and_clock, parse_times
+from ._zones import offsets_at, parse_zone

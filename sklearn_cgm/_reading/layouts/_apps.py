@@ -1,0 +1,92 @@
+"""The exports of apps and platforms that gather several devices, and of smaller makers."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ..cells import MMOL, numbers, parse_times, unit_in
+from ._declared import Cells, Layout, Roles, of_kind
+from ._table import Table
+
+_FARTHEST_ZONE = 15 * 3600  # seconds from UTC; a clock further off is simply wrong
+
+
+def _is_tidepools(table: Table) -> bool:
+    types = {cell.lower() for cell in table.sample(table.keys.index("type"))}
+    return bool({"cbg", "smbg"} & types or {"uploadid", "timezoneoffset"} & set(table.keys))
+
+
+def _tidepools_offset(cells: Cells) -> np.ndarray:
+    """Return how far the device's own clock is ahead, or else the offset that the row states."""
+    n = len(cells["time"])
+    offset = numbers(cells["offset"]) * 60 if "offset" in cells else np.full(n, np.nan)
+    if "local" not in cells or not np.any(TIDEPOOL.rows(cells)):
+        return offset
+    utc, device = (
+        parse_times(cells[role], np.zeros(n, dtype=int), cells.dayfirst)
+        for role in ("time", "local")
+    )
+    ahead = device.wall - utc.wall + (0 if utc.offset is None else utc.offset)
+    return np.where(np.abs(ahead) <= _FARTHEST_ZONE, ahead, offset)
+
+
+TIDEPOOL: Layout = Layout(
+    "Tidepool",
+    {"time": "time$", "kind": "type$", "glucose": "value$"},
+    {"unit": "units$", "local": "devicetime$", "offset": "timezoneoffset$"},
+    when=_is_tidepools,
+    rows=of_kind("cbg"),  # smbg is a meter
+    offset=_tidepools_offset,
+)
+
+_SERIAL = "serialnumber|seriennummer|serienummer|numerodeserie"
+_GLOOKOS_SENSOR = "cgm.*(mgdl|mmol)"
+GLOOKO_PART = re.compile(r"cgm_data_\d+\.csv", re.IGNORECASE)
+
+
+def _has_glookos_title(table: Table) -> bool:
+    """Tell "Name:...,Date Range:... - ...", in any language."""
+    title = ",".join(table.sheet.head[table.header - 1]) if table.header else ""
+    return re.match(r"[^,:]+:[^,]*,.*:.*\d.*\s[-–]\s.*\d", title[:300]) is not None
+
+
+def _glookos_sensor_table(table: Table) -> Roles | None:
+    if sum(map(bool, table.keys)) != 3:
+        return None
+    named, has_title = table.find(_GLOOKOS_SENSOR), _has_glookos_title(table)
+    is_named = named == 1 and (has_title or table.find(_SERIAL) is not None)
+    is_translated = named is None and has_title and unit_in(table.keys[1])
+    return {"time": 0, "glucose": 1} if is_named or is_translated else None
+
+
+def _is_glookos_other_table(table: Table) -> bool:
+    is_glookos = _has_glookos_title(table) or "manualreading" in table.keys
+    return is_glookos and table.find(_GLOOKOS_SENSOR) is None
+
+
+def _glookos_limits_as_words(cells: Cells) -> pd.Series:
+    """Beyond the sensor's range, Glooko writes these two numbers."""
+    low, high = (0.1, 111.1) if cells.unit == MMOL else (1, 2001)
+    values = numbers(cells["glucose"])
+    return cells["glucose"].astype(object).mask(values == low, "Low").mask(values == high, "High")
+
+
+GLOOKO = Layout(
+    "Glooko",
+    locate=_glookos_sensor_table,
+    glucose=_glookos_limits_as_words,
+    has_ids=lambda table: False,
+)
+GLOOKO_OTHER = Layout(
+    "Glooko",
+    {"serial": _SERIAL},
+    when=_is_glookos_other_table,
+    refusal="It is a Glooko table of meter or pump data. Use cgm_data_1.csv.",
+)
+
+EVERSENSE = Layout(
+    "Eversense",
+    {"date": "eventdatestr$", "clock": "eventtimestr$", "glucose": "value$"},
+    {"unit": "unitmeasureval$"},
+)

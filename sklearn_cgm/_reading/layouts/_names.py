@@ -1,0 +1,76 @@
+"""What the names of columns, and the shapes of cells, say."""
+
+import re
+from collections import Counter
+from typing import Any
+
+from ..cells import NUMBER, kind_of, words
+
+SUGAR = r"gluco|gluko|gluc\b|glyc[ae]e?m|glic[ae]m|sugar|zucker|血糖"
+# From the surest name to the vaguest.
+_GLUCOSE = tuple(
+    re.compile(pattern)
+    for pattern in (
+        rf"\b(cgms?|sgv|egvs?|sg)\b|(sensor|historic|cgm|interstitial).*({SUGAR}|reading)",
+        rf"{SUGAR}|\b(gl|glu)\b",
+        r"\b(bg|bgl|bgs|cbg)\b",
+        r"^((value|reading|level|result|wert|valeur|valor) ?)?(mg ?dl|mmol( ?l)?)?$(?<!^)",
+    )
+)
+NOT_A_READING = re.compile(
+    r"\b(rate|roc|trend|delta|change|scan|strip|meter|finger\w*|calibration|input|target|fasting|"
+    r"capillary|smbg|"
+    r"mean|average|avg|median|sd|min|max|count|type|id|ts|(?<!real )time|timestamp|date|units?$|"
+    r"device|days?|week|visit|session|baseline|lag|status|flag|source|serial|model|carbs?)\b"
+)
+OTHER_MEASURE = re.compile(
+    r"heart|puls|\b(hr|bpm|bp|kg|age|bmi|iob|cob|n|index|row|no|mean|count)\b|step|insulin|bolus|"
+    r"basal|dose|carb|prot|fat|fib|calor|kcal|weight|height|temp|pressure|systol|diastol|spo2|"
+    r"oxygen|sleep|stress|activ|dist|speed|ketone|a1c|batter|duration|minutes|isig|humid|price"
+)
+TIME = re.compile(r"time|date|\b(ts|t|dt|dtm|tm|day|uhr)\b|zeit|datum|fecha|hora|heure|tijd|dttm")
+_PERSON = (
+    "subject|subj|usubj|patient(en)?|participant|person|pt|pat|proband|volunteer|candidate|"
+    "individual|animal|teilnehmer|sujet|paciente"
+)
+ID = re.compile(
+    rf"({_PERSON})(id|no|nr|num|number|code|label|index)?|id({_PERSON})|pid|pnum|mrn|deidentid|userid"
+)
+# These name subjects in some tables, and number the rows in others.
+MAYBE_ID = ("id", "recordid", "idnumber", "idno", "caseid", "case", "sid", "studyid", "user")
+_MIDNIGHT = r"[ T]0?0:00(:00)?([-+]\d\d:\d\d)?$"
+
+
+def glucose_tiers(names: list[Any]) -> list[list[int]]:
+    spelt = {i: w for i, w in enumerate(map(words, names)) if not NOT_A_READING.search(w)}
+    return [[i for i, w in spelt.items() if pattern.search(w)] for pattern in _GLUCOSE]
+
+
+def glucose_named(names: list[Any]) -> list[int]:
+    """Return the columns whose names say glucose most surely."""
+    return next(filter(None, glucose_tiers(names)), [])
+
+
+def time_kind(cell: str) -> str | None:
+    """Return `kind_of` a cell, or ``'number'`` for what may be a Unix or spreadsheet time."""
+    if not NUMBER.fullmatch(cell):
+        return kind_of(cell.removeprefix("0 days "))
+    number = float(cell.replace(",", "."))
+    if re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d", cell):
+        return "date"
+    return "number" if number > 3e8 or (15000 < number < 80000 and number % 1) else None
+
+
+def column_kind(cells: list[str]) -> str | None:
+    """Return the `time_kind` of most of a column's cells."""
+    if not cells:
+        return None
+    kinds = Counter(map(time_kind, cells))
+    if 2 * kinds.pop(None, 0) > len(cells):
+        return None
+    stamps = [cell for cell in cells if kind_of(cell) == "datetime"]
+    if stamps and all(re.search(_MIDNIGHT, cell) for cell in stamps):
+        return "date"
+    if stamps and all(cell.startswith(("1899-12-3", "1900-01-01")) for cell in stamps):
+        return "clock"
+    return "datetime" if stamps else kinds.most_common(1)[0][0]
