@@ -25,14 +25,21 @@ from ._utils import (
     some,
     warn,
 )
-from .containers import Cohort, DaySets
-from .containers._convert import check_day_width, to_container, warn_if_mmol
+from .containers import Cohort, DaySets, check_day_width, to_container, warn_if_mmol
 
 E = TypeVar("E", bound="Transformer")
 C = TypeVar("C", Cohort, DaySets)
 T = TypeVar("T")
 
-ANY_DAYS = ("signatures", "readings", "factors", "indices", "windows", "window features")
+ANY_DAYS = (
+    "signatures",
+    "readings",
+    "factors",
+    "indices",
+    "windows",
+    "window features",
+    "features",
+)
 _FEATURE = re.compile(r"gmi|map_\d+|sparse_pc_\d+|([a-z]\w*_)?(mean|sd|std|median|min|max)")
 _MAKERS = {
     "readings": "DaySegmenter",
@@ -51,6 +58,7 @@ class Estimator(Versioned, BaseEstimator):
     _takes: ClassVar[tuple[str, ...]]
     _vectors_are_days: ClassVar[bool] = False
     _allow_nan: ClassVar[bool] = False
+    _check_params: Callable[..., Any]
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -185,7 +193,6 @@ class Estimator(Versioned, BaseEstimator):
 class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     """A step that defines ``_check_params``, ``_fit``, ``_transform`` and ``_names_out``."""
 
-    _check_params: Callable[..., Any]
     _transform: Callable[..., Any]
     _names_out: Callable[..., Sequence[str]]
 
@@ -309,6 +316,16 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
         else:
             index = id_index(data.ids)
         return pd.DataFrame(result, index, names, copy=False)
+
+
+def check_parameters(step: Estimator) -> None:
+    """Check a step's parameters now, before any long work and whether or not it will be fitted."""
+    step._check_params()
+
+
+def input_names(step: Estimator) -> list[str]:
+    """Return the names of the columns that a step was fitted on."""
+    return step._names_in()
 
 
 def check_n_jobs(n_jobs: Any) -> None:

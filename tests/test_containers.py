@@ -186,3 +186,29 @@ def test_a_column_warns_of_the_clock_changes_that_it_loses():
     readings = trace(walk(600), "2024-10-26", tz="Europe/Berlin")
     with pytest.warns(CGMWarning, match="clock changes of 'a'"):
         one(readings.set_axis(readings.index.astype(str))).to_column()
+
+
+def test_filter_keeps_every_subject_and_measures_the_interval_again():
+    cohort = Cohort({"a": trace(np.arange(100, 130)), "b": trace([101, 104])})
+    kept = cohort.filter(cohort.glucose % 3 == 1)
+    assert (kept["a"].tolist(), kept["b"].tolist()) == (list(range(100, 130, 3)), [])
+    np.testing.assert_array_equal(kept.intervals, [15, np.nan])
+    for mask in ([True, False], np.arange(32)):
+        with pytest.raises(ValueError, match="each of the 32 rows"):
+            cohort.filter(mask)
+
+
+def test_with_values_keeps_the_days_and_tells_readings_from_features(cohort):
+    days = DaySegmenter().fit_transform(cohort)
+    peaks = days.values.max(axis=1)
+    found = days.with_values(peaks, ["peak"])
+    expected = days.to_frame().max(axis=1).to_frame("peak")
+    peaks[:] = 0
+    pd.testing.assert_frame_equal(found.to_frame(), expected)
+    assert (found.kind, days.with_values(days.values + 1).kind) == ("features", "readings")
+    with pytest.raises(ValueError, match="received DaySets of features"):
+        GVIndices().fit(days.with_values(days.values[:, ::3]))
+    with pytest.raises(ValueError, match="use filter"):
+        days.with_values(peaks[1:])
+    with pytest.raises(ValueError, match="2 names for 1 columns"):
+        days.with_values(peaks, ["a", "b"])

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._utils import check_rows, ragged, varies
-from ..containers import DaySets
-from ..containers._convert import to_container
+from ..containers import DaySets, to_container
 
 _STATISTICS = [2, 3, 6]  # detail_skewness, detail_kurtosis and error_skewness
 

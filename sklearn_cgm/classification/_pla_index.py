@@ -9,7 +9,7 @@ from sklearn.utils.multiclass import check_classification_targets
 
 from .._base import Estimator
 from .._utils import argument, check_option, ragged, some, warn
-from ..containers import DaySets
+from ..containers import DaySets, day_sets_of
 from ._cutoffs import best_cutoffs
 
 _PAPER_CUTOFFS = (22.5, 25.5)
@@ -19,9 +19,7 @@ _PAPER_SETTINGS = {"interval": 5, "tolerance": 12.0, "method": "sliding_window"}
 def _as_days(data: DaySets | np.ndarray) -> DaySets:
     if isinstance(data, np.ndarray):
         offsets = np.arange(len(data) + 1) * data.shape[1]
-        return DaySets._build(
-            np.arange(len(data)).astype(object), offsets, data.reshape(-1, 1), "x"
-        )
+        return day_sets_of(data.reshape(-1, 1), offsets)
     if len(data.columns) != 1:
         raise ValueError(
             f"PLAIndexClassifier received days of {len(data.columns)} columns, but needs one "
@@ -113,6 +111,9 @@ class PLAIndexClassifier(ClassifierMixin, Estimator):
                 f"got {self.labels!r}."
             )
         return cuts.astype(float)
+
+    def _check_params(self) -> None:
+        self._fixed_cutoffs()
 
     def _check_factors(self, data: DaySets | np.ndarray, index: np.ndarray) -> None:
         if isinstance(data, DaySets) and data.kind == "factors":

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
+from .._base import check_parameters
 from .._version import __version__
-from ..pipelines import CohortAnalysis
-from ..pipelines._analysis import STEPS
+from ..pipelines import STEPS, CohortAnalysis
 
 SUBJECT_PAGES_UP_TO = 200
 
@@ -130,7 +130,7 @@ def make_analysis(args: argparse.Namespace) -> CohortAnalysis:
     model = CohortAnalysis(**{name: kind() for name, kind in STEPS.items()})
     chosen = chosen_parameters(args)
     model.set_params(**{f"{ANALYSIS_FLAGS[name][0]}__{name}": chosen[name] for name in chosen})
-    model._new_steps()
+    check_parameters(model)
     return model
 
 

@@ -15,17 +15,15 @@ import numpy as np
 import pandas as pd
 
 from .. import plotting
-from .._reading import File, Options, find_files, nothing_found, read_files, read_meal_frame
+from .._reading import File, Options, find_files, nothing_found, read_files
 from .._utils import Writer, checksum, duration_seconds, progress_bar, require
 from .._version import __version__
 from ..containers import Cohort, cohort_of
 from ..datasets import make_cohort
 from ..exceptions import CGMWarning
-from ..features import MealFeatures
 from ..indices import episodes
 from ..io import read_meals
-from ..pipelines import CohortAnalysis
-from ..preprocessing._windows import locate_meals, warn_of_lost_meals, window_grid, windows_at
+from ..pipelines import CohortAnalysis, meal_table, period_table
 from ._arguments import SUBJECT_PAGES_UP_TO, chosen_parameters, flag, make_analysis
 from ._output import OURS, check_folder, csv_writer, write_run
 from ._summary import count, describe_input, describe_results
@@ -76,16 +74,6 @@ def _load(args: argparse.Namespace) -> tuple[CohortAnalysis, bytes]:
     return model, data
 
 
-def _period_table(model: CohortAnalysis, cohort: Cohort, length: str) -> pd.DataFrame:
-    periods, subjects = cohort.periods(length, day_start=model.steps_["segmenter"].day_start)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", CGMWarning)  # they were given for the whole records
-        table = model.transform(periods).reset_index(drop=True)
-    table.insert(0, "period_start", pd.Series(periods.notes["period"]).replace("NaT", ""))
-    table.insert(0, "id", subjects)
-    return table
-
-
 def _meal_table(args: argparse.Namespace, cohort: Cohort, indices: Any) -> pd.DataFrame:
     log = read_meals(
         args.meals,
@@ -96,12 +84,7 @@ def _meal_table(args: argparse.Namespace, cohort: Cohort, indices: Any) -> pd.Da
         ids="folder" if args.id_from == "folder" else None,
         errors=_errors(args),
     )
-    windows, kept, status = windows_at(
-        cohort, *locate_meals(cohort, read_meal_frame(log)), window_grid("30min", "2h")
-    )
-    warn_of_lost_meals(status, cohort)
-    features = MealFeatures(indices.low, indices.high).fit_transform(windows)
-    return log.assign(status=status).join(pd.DataFrame(features.values, kept, features.columns))
+    return meal_table(cohort, log, indices.low, indices.high)
 
 
 def _tables(args: argparse.Namespace, model: CohortAnalysis, found: Any) -> dict[str, pd.DataFrame]:
@@ -114,7 +97,7 @@ def _tables(args: argparse.Namespace, model: CohortAnalysis, found: Any) -> dict
         "episodes.csv": episodes(cohort, **settings),
     }
     if args.period:
-        tables["periods.csv"] = _period_table(model, cohort, args.period)
+        tables["periods.csv"] = period_table(model, cohort, args.period)
     if args.meals:
         tables["meals.csv"] = _meal_table(args, cohort, indices)
     return tables

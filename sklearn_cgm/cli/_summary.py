@@ -54,7 +54,8 @@ def describe_results(model: CohortAnalysis, found: Any) -> list[str]:
     if len(days):
         sizes, classifier = subjects["pla_class"].value_counts(), steps["classifier"]
         classes = ", ".join(f"{sizes.get(c, 0)} {c}" for c in classifier.ordered_classes_)
-        origin = "the paper's, for its own sensor" if classifier._uses_paper else "as given"
+        is_papers = isinstance(classifier.thresholds, str)
+        origin = "the paper's, for its own sensor" if is_papers else "as given"
         cuts = " and ".join(f"{cut:g}" for cut in classifier.thresholds_)
         lines.append(f"PLA classes: {classes}. Cut-offs: {cuts} ({origin}).")
     if model.levels_ is not None:

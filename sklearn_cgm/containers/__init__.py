@@ -1,6 +1,7 @@
 """The two containers in which a sample is a subject."""
 
-from ._cohort import Cohort, cohort_of
-from ._day_sets import DaySets
+from ._cohort import Cohort, cohort_of, on_one_clock
+from ._convert import check_day_width, to_container, warn_if_mmol
+from ._day_sets import DaySets, day_sets_of
 
 __all__ = ["Cohort", "DaySets"]

@@ -163,14 +163,6 @@ class Cohort(Samples):
         index = self._index(rows, str(self.zones[position]))
         return pd.Series(self.glucose[rows].copy(), index, name=self.ids[position])
 
-    def _on_one_clock(self) -> tuple["Cohort", np.ndarray]:
-        """Drop the second pass of repeated hours; mark the first reading after a clock change."""
-        if self.utc_offsets is None:
-            return self, np.zeros(len(self.times), dtype=bool)
-        keep = spacing.runs_forward(self.times, self.offsets)
-        cohort = self._keep(keep)
-        return cohort, spacing.clock_changes(self.utc_offsets[keep], cohort.offsets)
-
     def __array__(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise TypeError(
             "A Cohort holds readings over time, not a table of features. Put GVIndices before "
@@ -179,6 +171,29 @@ class Cohort(Samples):
 
     def __repr__(self) -> str:
         return f"Cohort({len(self)} subjects, {len(self.times):,} readings)"
+
+    def filter(self, mask: Any) -> "Cohort":
+        """Keep the marked readings, and every subject.
+
+        Parameters
+        ----------
+        mask : array-like of bool, shape (n_readings,)
+            An entry for each of ``glucose``, or each row of :meth:`to_frame`, in that order.
+
+        Returns
+        -------
+        Cohort
+            The same subjects, with their intervals measured on what is left.
+
+        Examples
+        --------
+        >>> from sklearn_cgm import Cohort
+        >>> cohort = Cohort({"a": [100, 400, 120], "b": [400]})
+        >>> cohort.filter(cohort.glucose < 400)
+        Cohort(2 subjects, 2 readings)
+        """
+        kept = self._keep(self._row_mask(mask))
+        return kept._replace(intervals=spacing.sensor_intervals(kept.times, kept.offsets))
 
     def to_frame(self) -> pd.DataFrame:
         """Return the readings as a long table.
@@ -245,7 +260,7 @@ class Cohort(Samples):
         start = ragged.reduce(np.minimum, self.times, self.offsets)
         end = ragged.reduce(np.maximum, self.times, self.offsets)
         span = end - start + np.nan_to_num(self.intervals, nan=5.0) * 60
-        forward, _ = self._on_one_clock()
+        forward, _ = on_one_clock(self)
         worn = spacing.seconds_worn(forward.times, forward.offsets, self.intervals)
         columns = {
             "readings": np.diff(self.offsets),
@@ -346,3 +361,12 @@ def cohort_of(study: Study) -> Cohort:
     cohort = object.__new__(Cohort)
     cohort._set(**assemble(study))
     return cohort
+
+
+def on_one_clock(cohort: Cohort) -> tuple[Cohort, np.ndarray]:
+    """Drop the second pass of repeated hours; mark the first reading after a clock change."""
+    if cohort.utc_offsets is None:
+        return cohort, np.zeros(len(cohort.times), dtype=bool)
+    keep = spacing.runs_forward(cohort.times, cohort.offsets)
+    kept = cohort._keep(keep)
+    return kept, spacing.clock_changes(cohort.utc_offsets[keep], kept.offsets)

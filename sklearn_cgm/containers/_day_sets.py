@@ -10,6 +10,10 @@ from .._utils import as_datetimes, id_index, object_array, ragged
 from ._samples import Samples
 
 
+def _unnamed(width: int) -> tuple[str, ...]:
+    return tuple(f"x{i}" for i in range(width))
+
+
 class DaySets(Samples):
     """Each subject's days, a row a day and perhaps none. A sample is a subject.
 
@@ -36,7 +40,7 @@ class DaySets(Samples):
         The date on which each day starts, or the time of each meal.
     kind : str or None
         What a row holds: ``"readings"``, ``"factors"``, ``"signatures"``, ``"indices"``,
-        ``"windows"`` or ``"window features"``.
+        ``"windows"``, ``"window features"``, or ``"features"`` for any others.
     columns : tuple of str
         The names of the columns.
     interval : int or None
@@ -80,31 +84,87 @@ class DaySets(Samples):
             values=np.concatenate([np.empty((0, *shape)), *(a for a in arrays if a.size)]),
             dates=None,
             kind=None,
-            columns=tuple(f"x{i}" for i in range(shape[0])),
+            columns=_unnamed(shape[0]),
             interval=None,
             settings={},
         )
 
-    @classmethod
-    def _build(
-        cls,
-        ids: np.ndarray,
-        offsets: np.ndarray,
-        values: np.ndarray,
-        columns: Iterable[str],
-        **fields: Any,
+    def with_values(
+        self,
+        values: Any,
+        columns: Iterable[str] | None = None,
+        *,
+        kind: str | None = None,
+        settings: Mapping[str, Any] | None = None,
     ) -> "DaySets":
-        return cls([])._replace(
-            ids=ids, offsets=offsets, values=values, columns=tuple(columns), **fields
+        """Return the same days with other columns.
+
+        Parameters
+        ----------
+        values : array-like of shape (n_rows, n_columns) or (n_rows,)
+            A row for each row of ``self.values``, in that order.
+        columns : list of str, optional
+            Their names. By default a DataFrame's own; else the present ones, if there are as
+            many; else ``x0``, ``x1`` and so on.
+        kind : str, optional
+            What the rows now hold. By default it stays if the columns do, and is otherwise
+            ``"features"``, which no step takes for readings.
+        settings : dict, optional
+            Parameters to add to ``settings``.
+
+        Returns
+        -------
+        DaySets
+            The same subjects, dates and interval.
+
+        Examples
+        --------
+        >>> from sklearn_cgm import DaySets
+        >>> days = DaySets({"a": [[90, 140], [80, 200]], "b": [[100, 110]]})
+        >>> days.with_values(days.values.max(axis=1), ["peak"])["a"].ravel()
+        array([140., 200.])
+        """
+        # A copy, or the caller could change these days through the array that it keeps.
+        rows = np.array(values, dtype=float)
+        rows = rows[:, None] if rows.ndim == 1 else rows
+        if rows.ndim != 2 or len(rows) != len(self.values):
+            raise ValueError(
+                f"values must have a row for each of the {len(self.values):,} days; got shape "
+                f"{rows.shape}. To leave days out, use filter."
+            )
+        width = rows.shape[1]
+        if columns is None:
+            present = self.columns if width == len(self.columns) else _unnamed(width)
+            columns = getattr(values, "columns", present)
+        names = (columns,) if isinstance(columns, str) else tuple(map(str, columns))
+        if len(names) != width:
+            raise ValueError(f"There are {len(names)} names for {width} columns. Give one each.")
+        kind = kind or (self.kind if names == self.columns else "features")
+        return self._replace(
+            values=rows, kind=kind, columns=names, settings={**self.settings, **(settings or {})}
         )
 
-    def _describe(
-        self, values: np.ndarray, kind: str, columns: Iterable[str], **settings: Any
-    ) -> "DaySets":
-        """Return the same days with other columns."""
-        return self._replace(
-            values=values, kind=kind, columns=tuple(columns), settings=self.settings | settings
-        )
+    def filter(self, mask: Any) -> "DaySets":
+        """Keep the marked days, and every subject.
+
+        Parameters
+        ----------
+        mask : array-like of bool, shape (n_rows,)
+            An entry for each row of ``values``, in that order.
+
+        Returns
+        -------
+        DaySets
+            The same subjects, some perhaps with no day.
+
+        Examples
+        --------
+        >>> from sklearn_cgm import DaySets
+        >>> days = DaySets({"a": [[1], [5]], "b": [[2]]})
+        >>> days.filter(days.values[:, 0] > 3).n_days
+        array([1, 0])
+        """
+        return self._keep(self._row_mask(mask))
 
     def _item(self, position: int) -> np.ndarray:
         return self.values[self.offsets[position] : self.offsets[position + 1]]
@@ -164,3 +224,20 @@ class DaySets(Samples):
         )
         index = pd.MultiIndex.from_arrays([ids, dates], names=["id", "date"])
         return pd.DataFrame(self.values.copy(), index, list(self.columns))
+
+
+def day_sets_of(
+    values: np.ndarray,
+    offsets: np.ndarray,
+    ids: np.ndarray | None = None,
+    columns: Iterable[str] | None = None,
+    **fields: Any,
+) -> DaySets:
+    """Return flat rows as days, without a copy. `fields` are the other attributes."""
+    return DaySets([])._replace(
+        ids=object_array(range(len(offsets) - 1)) if ids is None else ids,
+        offsets=offsets,
+        values=values,
+        columns=_unnamed(values.shape[1]) if columns is None else tuple(columns),
+        **fields,
+    )

@@ -53,6 +53,16 @@ class Samples(Versioned, ABC):
     def _keep(self: S, rows: np.ndarray) -> S:
         return self._take(slice(None), rows, ragged.kept_offsets(rows, self.offsets))
 
+    def _row_mask(self, mask: Any) -> np.ndarray:
+        rows = np.asarray(mask)
+        if rows.shape != (self.offsets[-1],) or (rows.dtype.kind != "b" and rows.size):
+            raise ValueError(
+                f"mask must hold True or False for each of the {self.offsets[-1]:,} rows; got "
+                f"{rows.dtype} of shape {rows.shape}. To choose subjects, index the "
+                f"{type(self).__name__} instead."
+            )
+        return rows.astype(bool, copy=False)
+
     @abstractmethod
     def _item(self, position: int) -> Any:
         """Return one subject's rows."""

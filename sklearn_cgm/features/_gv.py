@@ -7,9 +7,8 @@ import numpy as np
 from .._base import Transformer, check_n_jobs, map_blocks
 from .._reading import check_units
 from .._utils import check_option, ragged
-from ..containers import Cohort, DaySets
-from ..indices._compute import BLOCK, choose, evaluate
-from ..indices._records import Records, Settings
+from ..containers import Cohort, DaySets, day_sets_of
+from ..indices import BLOCK, Records, Settings, choose, evaluate
 
 
 class GVIndices(Transformer):
@@ -107,10 +106,10 @@ class GVIndices(Transformer):
             blocks = map_blocks(of_dates, data, BLOCK, self.n_jobs)
             rows, dates, counts = map(np.concatenate, zip(*blocks, strict=True))
             offsets = ragged.offsets_of(counts)
-            return DaySets._build(data.ids, offsets, rows, choice, dates=dates, kind="indices")
+            return day_sets_of(rows, offsets, data.ids, choice, dates=dates, kind="indices")
         size = BLOCK if isinstance(data, Cohort) else BLOCK // len(data.columns)
         rows = np.concatenate(map_blocks(of_records, data, size, self.n_jobs))
-        return data._describe(rows, "indices", choice) if self.per_day else rows
+        return data.with_values(rows, choice, kind="indices") if self.per_day else rows
 
     def _names_out(self, names_in: list[str]) -> list[str]:
         return list(choose(self.indices))

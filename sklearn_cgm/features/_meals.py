@@ -213,7 +213,7 @@ class MealFeatures(Transformer):
             return meal_features(data, *settings, self.mean_range_)
         features = meal_features(data.values, *settings, mean_range=0.0)
         features[:, -1] -= ragged.spread(ragged.mean(features[:, -1], data.offsets), data.offsets)
-        return data._describe(features, "window features", self._names_out([]))
+        return data.with_values(features, self._names_out([]), kind="window features")
 
     def _names_out(self, names_in: list[str]) -> list[str]:
         counts = ["out_of_range_count", "out_of_range_mean"]

@@ -176,7 +176,7 @@ class PLAFactor(Transformer):
         if isinstance(data, np.ndarray):
             return factors
         settings = {"tolerance": float(self.tolerance), "method": self.method}
-        return data._describe(factors, "factors", ["pla_factor"], **settings)
+        return data.with_values(factors, ["pla_factor"], kind="factors", settings=settings)
 
     def _names_out(self, names_in: list[str]) -> list[str]:
         return ["pla_factor"]

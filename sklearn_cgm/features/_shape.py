@@ -97,7 +97,7 @@ class WindowShape(Transformer):
     def _transform(self, data: DaySets | np.ndarray) -> DaySets | np.ndarray:
         if isinstance(data, np.ndarray):
             return window_shape(data)
-        return data._describe(window_shape(data.values), "window features", COLUMNS)
+        return data.with_values(window_shape(data.values), COLUMNS, kind="window features")
 
     def _names_out(self, names_in: list[str]) -> list[str]:
         return COLUMNS

@@ -151,7 +151,7 @@ class WaveletSignature(Transformer):
         if isinstance(data, np.ndarray):
             return sign(data)
         blocks = map_blocks(lambda days: sign(days.values), data, 4096, self.n_jobs)
-        return data._describe(np.concatenate(blocks), "signatures", COLUMNS)
+        return data.with_values(np.concatenate(blocks), COLUMNS, kind="signatures")
 
     def _names_out(self, names_in: list[str]) -> list[str]:
         return COLUMNS

@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 from .._utils import publish
 from ._catalogue import INDICES
+from ._compute import BLOCK, choose, evaluate
 from ._functions import catalogue, compute_indices, episodes, index_function, mage
+from ._records import Records, Settings
 
 __all__ = ["catalogue", "compute_indices", "episodes", "mage"]
 

@@ -8,8 +8,7 @@ import pandas as pd
 
 from .._reading import MG, MG_PER_MMOL, check_units
 from .._utils import as_datetimes, check_option, check_rows, id_index, ragged
-from ..containers import Cohort, DaySets
-from ..containers._convert import check_day_width, to_container, warn_if_mmol
+from ..containers import Cohort, DaySets, check_day_width, to_container, warn_if_mmol
 from ._catalogue import INDICES, SETS
 from ._compute import BLOCK, by_step, choose, evaluate
 from ._episodes import KINDS

@@ -8,7 +8,7 @@ from sklearn.utils import Tags, check_random_state
 from .._base import ANY_DAYS, Transformer, check_n_jobs, map_blocks
 from .._reading import is_frame
 from .._utils import argument, check_number, check_option, keyword, ragged, varies, warn
-from ..containers import DaySets
+from ..containers import DaySets, day_sets_of
 from ._eigenmap import BLOCK_CELLS, Distances, laplacian_eigenmap, nearest, neighbour_graph
 from ._hausdorff import METRICS, hausdorff_distances
 
@@ -20,12 +20,9 @@ def _thin(days: DaySets, max_days: int | None) -> DaySets:
     n = np.minimum(days.n_days, max_days)
     stride = np.repeat((days.n_days - 1) / np.maximum(n - 1, 1), n)
     within = np.round(ragged.ranges(np.zeros_like(n), n) * stride).astype(int)
-    return days._take(slice(None), np.repeat(days.offsets[:-1], n) + within, ragged.offsets_of(n))
-
-
-def _sets(values: np.ndarray, offsets: np.ndarray) -> DaySets:
-    names = (f"x{i}" for i in range(values.shape[1]))
-    return DaySets._build(np.arange(len(offsets) - 1).astype(object), offsets, values, names)
+    kept = np.zeros(len(days.values), dtype=bool)
+    kept[np.repeat(days.offsets[:-1], n) + within] = True
+    return days.filter(kept)
 
 
 class HausdorffEmbedding(Transformer):
@@ -128,12 +125,12 @@ class HausdorffEmbedding(Transformer):
 
     def _as_days(self, data: DaySets | np.ndarray) -> DaySets:
         if isinstance(data, np.ndarray):
-            return _sets(data, np.arange(len(data) + 1))
+            return day_sets_of(data, np.arange(len(data) + 1))
         return _thin(data, self.max_days)
 
     def _scaled(self, days: DaySets) -> DaySets:
         values = np.where(np.isnan(days.values), self.mean_, days.values) / self.scale_
-        return _sets(values, days.offsets)
+        return day_sets_of(values, days.offsets)
 
     def _check_distances(self, data: Any, *, square: bool) -> None:
         if not isinstance(data, np.ndarray) or (square and data.shape[0] != data.shape[1]):
@@ -217,7 +214,7 @@ class HausdorffEmbedding(Transformer):
         if self.metric == "precomputed":
             self._check_distances(data, square=False)
             return self._place(data[:, self.references_])
-        references = _sets(self.reference_days_, self.reference_offsets_)
+        references = day_sets_of(self.reference_days_, self.reference_offsets_)
 
         def place(days: DaySets) -> np.ndarray:
             return self._place(hausdorff_distances(self._scaled(days), references, self.metric))

@@ -9,8 +9,7 @@ from sklearn.pipeline import Pipeline
 
 from .._utils import DAY, ragged, warn
 from ..classification import PLAIndexClassifier
-from ..containers import Cohort, DaySets
-from ..containers._convert import to_container
+from ..containers import Cohort, DaySets, to_container
 from ..exceptions import NoCompleteDayWarning
 
 
@@ -42,7 +41,7 @@ def split_halves(X: Any) -> tuple[Any, Any]:
         early = data.times < (data.times[middle] + DAY // 2) // DAY * DAY
     else:
         early = np.arange(len(middle)) < middle
-    return data._keep(early), data._keep(~early)
+    return data.filter(early), data.filter(~early)
 
 
 def _measure(estimator: Any, X: Any) -> np.ndarray:

@@ -10,7 +10,7 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils import check_random_state
 from sklearn.utils.parallel import Parallel, delayed
 
-from .._base import check_n_jobs
+from .._base import check_n_jobs, input_names
 from .._utils import check_number, is_constant, warn
 from ..decomposition import LassoSparsePCA
 from ..exceptions import CGMWarning
@@ -69,7 +69,7 @@ def selection_frequency(
         )
     if isinstance(estimator, Pipeline) and len(estimator) > 1:
         X = clone(estimator[:-1]).set_output(transform="pandas").fit_transform(X)
-    names = clone(model).fit(X)._names_in()
+    names = input_names(clone(model).fit(X))
     table, rng = np.asarray(X, dtype=float), check_random_state(random_state)
     samples = (table[rng.randint(len(table), size=len(table))] for _ in range(n_resamples))
     fits = Parallel(n_jobs)(delayed(_support)(model, sample) for sample in samples)

@@ -1,9 +1,10 @@
 """The analyses of the three texts, ready-made."""
 
 from .._utils import publish
-from ._analysis import CohortAnalysis
+from ._analysis import STEPS, CohortAnalysis
 from ._detector import detect_meals, labelled_meal_windows, make_meal_detector
 from ._papers import make_meal_pca, make_pla_classes, make_sparse_indices, make_wavelet_map
+from ._tables import meal_table, period_table
 
 __all__ = [
     "CohortAnalysis",
@@ -14,5 +15,7 @@ __all__ = [
     "make_pla_classes",
     "make_sparse_indices",
     "make_wavelet_map",
+    "meal_table",
+    "period_table",
 ]
 publish(__name__)

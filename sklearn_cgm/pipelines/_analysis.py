@@ -8,15 +8,14 @@ from sklearn.base import clone
 from sklearn.utils import Bunch
 from sklearn.utils.validation import check_is_fitted
 
-from .._base import Estimator
+from .._base import Estimator, check_parameters
 from .._utils import id_index, invalid, is_constant, ragged
-from ..classification import PLAIndexClassifier
-from ..classification._levels import apply_levels, fit_levels, level_statistics
+from ..classification import PLAIndexClassifier, apply_levels, fit_levels, level_statistics
 from ..containers import Cohort
 from ..decomposition import LassoSparsePCA
 from ..features import GVIndices, PLAFactor, WaveletSignature
 from ..manifold import HausdorffEmbedding
-from ..preprocessing import DaySegmenter, LaplacianEigenmapOutlierTrimmer
+from ..preprocessing import DaySegmenter, LaplacianEigenmapOutlierTrimmer, trim_outliers
 
 STEPS = {
     "segmenter": DaySegmenter,
@@ -90,7 +89,7 @@ class CohortAnalysis(Estimator):
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "steps_")
 
-    def _new_steps(self) -> dict[str, Any]:
+    def _check_params(self) -> dict[str, Any]:
         """Return unfitted steps, checked even where the cohort will be too small to fit them."""
         steps = {}
         for name, kind in STEPS.items():
@@ -98,10 +97,9 @@ class CohortAnalysis(Estimator):
             if not isinstance(given, kind | None):
                 raise invalid(name, f"be a {kind.__name__} or None", given)
             step = steps[name] = kind() if given is None else clone(given)
-            if name == "classifier":
-                step._fixed_cutoffs()
-            else:
-                step.set_output(transform="default")._check_params()
+            if hasattr(step, "set_output"):
+                step.set_output(transform="default")
+            check_parameters(step)
         if steps["indices"].per_day:
             raise ValueError("indices must give a row a subject. Pass per_day=False.")
         return steps
@@ -115,7 +113,7 @@ class CohortAnalysis(Estimator):
         days = run("segmenter", cohort)
         signatures = run("signature", days)
         trimmer = steps["trimmer"].fit(signatures) if "fit" in method else steps["trimmer"]
-        trimmed = trimmer._mark(signatures)
+        trimmed = trim_outliers(signatures, **trimmer.get_params())
         indices = run("indices", cohort)
         return Bunch(
             cohort=cohort,
@@ -123,7 +121,7 @@ class CohortAnalysis(Estimator):
             factors=run("pla", days),
             signatures=signatures,
             trimmed=trimmed,
-            kept=signatures._keep(~trimmed),
+            kept=signatures.filter(~trimmed),
             indices=pd.DataFrame(
                 indices, id_index(cohort.ids), steps["indices"].get_feature_names_out()
             ),
@@ -195,7 +193,7 @@ class CohortAnalysis(Estimator):
             As from :meth:`analyse`.
         """
         self.__dict__.pop("steps_", None)
-        steps = self._new_steps()
+        steps = self._check_params()
         found = self._describe(self._check_input(X, reset=True), steps, "fit_transform")
         self._fit_cohort_steps(found, steps)
         return self._tabulate(found, getattr(steps.get("embedding"), "embedding_", None))

@@ -22,7 +22,7 @@ from .._utils import (
 )
 from ..containers import Cohort
 from ..features import MealFeatures, WindowShape
-from ..preprocessing._windows import (
+from ..preprocessing import (
     KEPT,
     STEP,
     as_cohort,

@@ -6,6 +6,7 @@ import numpy as np
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
+from .._base import input_names
 from ..decomposition import LassoSparsePCA
 from ._style import BLUE, GREY, RED, axes, legend, matplotlib, printable
 
@@ -85,7 +86,7 @@ class SparsePCADisplay:
             self.axes_[1], pca.variance_path_, pca.n_nonzero_, share, "Indices in each component"
         )
 
-        last, chosen, names = self.axes_[2], pca.get_support(indices=True), pca._names_in()
+        last, chosen, names = self.axes_[2], pca.get_support(indices=True), input_names(pca)
         loadings = pca.components_.T[chosen] if len(chosen) else np.zeros((1, pca.n_components_))
         reach = np.abs(loadings).max() or 1.0
         self.image_ = last.imshow(

@@ -3,7 +3,17 @@
 from .._utils import publish
 from ._segmenter import DaySegmenter, segment_days
 from ._trimmer import LaplacianEigenmapOutlierTrimmer, trim_outliers
-from ._windows import meal_windows
+from ._windows import (
+    KEPT,
+    STEP,
+    as_cohort,
+    cut_windows,
+    locate_meals,
+    meal_windows,
+    warn_of_lost_meals,
+    window_grid,
+    windows_at,
+)
 
 __all__ = [
     "DaySegmenter",

@@ -18,7 +18,7 @@ from .._utils import (
     spacing,
     warn,
 )
-from ..containers import Cohort, DaySets
+from ..containers import Cohort, DaySets, day_sets_of, on_one_clock
 from ..exceptions import NoCompleteDayWarning
 
 
@@ -55,7 +55,7 @@ def _changed_days(changed: np.ndarray, times: np.ndarray, days: np.ndarray) -> n
 def _cut(cohort: Cohort, step: int, max_missing: int, start: int) -> tuple[np.ndarray, ...]:
     """Return the days that may be complete, with NaN in empty slots; their dates and subjects."""
     width = DAY // step
-    cohort, clock_changed = cohort._on_one_clock()
+    cohort, clock_changed = on_one_clock(cohort)
     times = cohort.times - start
     if not len(times):
         return np.empty((0, width)), times, times
@@ -175,10 +175,10 @@ def segment_days(
     start = _check(interval, max_missing, fill, day_start, also=[])
     interval = int(interval)
     rows, dates, counts = _segment(cohort, interval * 60, max_missing, fill, start)
-    return DaySets._build(
-        cohort.ids,
-        ragged.offsets_of(counts),
+    return day_sets_of(
         rows,
+        ragged.offsets_of(counts),
+        cohort.ids,
         _slot_names(interval, start),
         dates=(dates * DAY).view("M8[s]"),
         kind="readings",

@@ -152,7 +152,7 @@ class LaplacianEigenmapOutlierTrimmer(Transformer):
                 "would drop samples. Use fit_predict to mark one subject's days, or put "
                 "DaySegmenter and WaveletSignature before it."
             )
-        return data._keep(~self._mark(data))
+        return data.filter(~self._mark(data))
 
     def _names_out(self, names_in: list[str]) -> list[str]:
         return names_in

@@ -12,8 +12,7 @@ from .._reading import (
     read_meal_frame,
 )
 from .._utils import duration_seconds, match_ids, ragged, some, warn
-from ..containers import Cohort, DaySets
-from ..containers._convert import to_container
+from ..containers import Cohort, DaySets, day_sets_of, on_one_clock, to_container
 
 STEP = 300
 # Twenty minutes, and what jitter may add to them.
@@ -78,7 +77,7 @@ def cut_windows(
     cohort: Cohort, subject: np.ndarray, times: np.ndarray, grid: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the windows without a long gap, and the status of every window asked for."""
-    cohort, clock_changed = cohort._on_one_clock()
+    cohort, clock_changed = on_one_clock(cohort)
     line = ragged.timeline(cohort.times, ragged.owners(cohort.offsets))
     centre = ragged.timeline(times, subject)
     start, end = centre + grid[0], centre + grid[-1]
@@ -117,10 +116,10 @@ def windows_at(
         values, status[rows] = cut_windows(cohort[block], who, when, grid)
         blocks.append(values)
     kept = known[status[known] == KEPT]
-    windows = DaySets._build(
-        cohort.ids,
-        ragged.offsets_by_owner(subject[kept], len(cohort)),
+    windows = day_sets_of(
         np.concatenate(blocks),
+        ragged.offsets_by_owner(subject[kept], len(cohort)),
+        cohort.ids,
         [f"{seconds // 60:+d}min" for seconds in grid],
         dates=times[kept].astype("M8[s]"),
         kind="windows",
