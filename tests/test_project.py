@@ -5,57 +5,103 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "sklearn_cgm"
 
-# A module imports from its own line and those below it. The helpers not listed lie at the bottom.
+# A module imports from its own line and those below it.
 LAYERS = [
     "__init__ __main__",
     "cli",
+    "report",
     "plotting",
     "pipelines batch",
     "model_selection",
     "datasets",
-    "preprocessing features manifold decomposition classification",
+    "preprocessing features manifold decomposition classification linear_model",
     "indices",
     "io",
     "_base",
     "containers",
     "_reading",
+    "_utils",
+    "exceptions _version",
 ]
 DEPTH = {name: depth for depth, line in enumerate(LAYERS) for name in line.split()}
+TREES = {
+    path.relative_to(PACKAGE).with_suffix("").parts: ast.parse(path.read_text("utf-8"))
+    for path in PACKAGE.rglob("*.py")
+}
 
 
-def imports(path):
-    here = path.relative_to(ROOT).parts[:-1]
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name.split(".") for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            base = [*here[: len(here) + 1 - node.level]] if node.level else []
-            base += node.module.split(".") if node.module else []
-            yield from ([*base, alias.name] for alias in node.names)
+def modules_imported():
+    """Yield each module of ours, and each module or package of ours that it imports from."""
+    for module, tree in TREES.items():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Import):
+                assert not any(alias.name.startswith("sklearn_cgm") for alias in node.names)
+            elif isinstance(node, ast.ImportFrom) and node.level:
+                base = module[: len(module) - node.level]
+                targets = [node.module] if node.module else [a.name for a in node.names]
+                yield from ((module, (*base, *target.split("."))) for target in targets)
+            elif isinstance(node, ast.ImportFrom):
+                assert not node.module.startswith("sklearn_cgm")
 
 
 def test_imports_point_down():
-    edges = {
-        (path.relative_to(PACKAGE).parts[0].removesuffix(".py"), target[1])
-        for path in PACKAGE.rglob("*.py")
-        for target in imports(path)
-        if target[0] == "sklearn_cgm"
-    }
-    assert ("cli", "plotting") in edges
-    assert {name for edge in edges for name in edge if name[0] != "_"} - set(DEPTH) == {
-        "exceptions"
-    }
-    assert [(a, b) for a, b in edges if DEPTH.get(a, 99) > DEPTH.get(b, 99)] == []
+    edges = {(module[0], target[0]) for module, target in modules_imported()}
+    assert ("cli", "report") in edges
+    assert [(a, b) for a, b in edges if DEPTH[a] > DEPTH[b]] == []
     assert not {("indices", "_base"), ("io", "_base")} & edges
 
 
-def test_only_plotting_imports_matplotlib():
-    users = {
-        path.parent.name
-        for path in PACKAGE.rglob("*.py")
-        if re.search(r"(import|from) matplotlib|\bmatplotlib\(", path.read_text("utf-8"))
+def test_reading_has_an_order_of_its_own():
+    stages = ["layouts", "sources", "cells"]
+    edges = {
+        (module[1], target[1])
+        for module, target in modules_imported()
+        if module[0] == target[0] == "_reading" and module[1] in stages
     }
-    assert users == {"plotting"}
+    across = {(a, b) for a, b in edges if a != b and b != "_options"}
+    assert across == {("layouts", "sources"), ("layouts", "cells"), ("sources", "cells")}
+
+
+def test_no_import_reaches_into_another_package():
+    def is_inside(module, target):
+        return module[: len(target) - 1] == target[:-1]
+
+    assert [pair for pair in modules_imported() if not is_inside(*pair)] == []
+
+
+def test_no_step_uses_anothers_private_attribute():
+    def is_own(module, node):
+        """Each package may use what it defines itself: containers build each other, say."""
+        if ast.unparse(node.value) in ("self", "cls", "super()"):
+            return True
+        return module[0] in ("containers", "_base") or node.attr in defined[module]
+
+    defined = {
+        module: {node.name for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)}
+        for module, tree in TREES.items()
+    }
+    used = {
+        ast.unparse(node)
+        for module, tree in TREES.items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr)
+        if not is_own(module, node)
+    }
+    assert used == {"sys._getframe", "Fields._fields"}
+
+
+def test_only_the_released_name_of_the_report_looks_upward():
+    users = [module for module, tree in TREES.items() if "import_module('skl" in ast.unparse(tree)]
+    assert users == [("plotting", "_report")]
+
+
+def test_only_plotting_and_the_report_use_matplotlib():
+    users = {
+        module[0]
+        for module, tree in TREES.items()
+        if re.search(r"(import|from) matplotlib|\bmatplotlib\(", ast.unparse(tree))
+    }
+    assert users == {"plotting", "report"}
 
 
 def test_ci_tries_the_lower_bounds_that_we_declare():

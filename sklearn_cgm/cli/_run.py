@@ -14,7 +14,7 @@ import joblib
 import numpy as np
 import pandas as pd
 
-from .. import plotting
+from .. import report
 from .._reading import File, Options, find_files, nothing_found, read_files
 from .._utils import Writer, checksum, duration_seconds, progress_bar, require
 from .._version import __version__
@@ -174,7 +174,7 @@ def run(args: argparse.Namespace, notes: Callable[[], list[str]]) -> list[str]:
         pages = args.subject_pages or len(cohort) <= SUBJECT_PAGES_UP_TO
         if not pages:
             lines.append("The report has no page for each subject; --subject-pages adds them.")
-        writers["report.pdf"] = lambda out: plotting.write_report(
+        writers["report.pdf"] = lambda out: report.write_pdf(
             out, model, found, lines, subject_pages=pages, progress=True
         )
     spared = write_run(args.out, writers, _record(args, model, files, cohort))

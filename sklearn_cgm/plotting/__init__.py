@@ -6,6 +6,7 @@ from ._days import MealWindowsDisplay, PLADisplay, TrimmedDaysDisplay
 from ._map import MapDisplay
 from ._report import write_report
 from ._sparse_pca import SparsePCADisplay
+from ._style import BLUE, GREY, RED, SUBSTITUTE_NOTE, axes, legend, matplotlib, printable, say
 
 __all__ = [
     "AGPDisplay",
