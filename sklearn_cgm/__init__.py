@@ -9,6 +9,7 @@ from .datasets import make_cohort
 from .decomposition import LassoSparsePCA, rank_features
 from .features import (
     DayAggregator,
+    EachDay,
     GVIndices,
     MealFeatures,
     PLAFactor,
@@ -29,6 +30,7 @@ __all__ = [
     "DayAggregator",
     "DaySegmenter",
     "DaySets",
+    "EachDay",
     "GVIndices",
     "HausdorffEmbedding",
     "LaplacianEigenmapOutlierTrimmer",

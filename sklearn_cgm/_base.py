@@ -25,7 +25,7 @@ from ._utils import (
     some,
     warn,
 )
-from .containers import Cohort, DaySets, check_day_width, to_container, warn_if_mmol
+from .containers import Cohort, DaySets, check_day_width, lent_days, to_container, warn_if_mmol
 
 E = TypeVar("E", bound="Transformer")
 C = TypeVar("C", Cohort, DaySets)
@@ -40,6 +40,7 @@ ANY_DAYS = (
     "window features",
     "features",
 )
+_TAKE_READINGS = ("cohort", "readings", "windows")
 _FEATURE = re.compile(r"gmi|map_\d+|sparse_pc_\d+|([a-z]\w*_)?(mean|sd|std|median|min|max)")
 _MAKERS = {
     "readings": "DaySegmenter",
@@ -79,7 +80,9 @@ class Estimator(Versioned, BaseEstimator):
             )
         )
         self._check_place(data)
-        if data is None and self._takes[0] in ("cohort", "readings", "windows", "factors"):
+        if data is None and self._takes[0] in _TAKE_READINGS and (lent := lent_days()) is not None:
+            self._check_place(lent)
+        if data is None and self._takes[0] in (*_TAKE_READINGS, "factors"):
             self._refuse_features(X)
         if data is None and not reset and self._vectors_are_days and hasattr(self, "day_columns_"):
             data = DaySets(check_rows("X", X, allow_nan=True)[:, :, None])
@@ -98,10 +101,7 @@ class Estimator(Versioned, BaseEstimator):
                 self.__dict__.pop(name, None)
         if isinstance(data, DaySets):
             self._check_days(data, reset)
-        if (
-            self._takes[0] in ("cohort", "readings", "windows")
-            and getattr(data, "kind", None) is None
-        ):
+        if self._takes[0] in _TAKE_READINGS and getattr(data, "kind", None) is None:
             warn_if_mmol(getattr(data, "glucose", getattr(data, "values", data)))
         return data
 
@@ -206,11 +206,15 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
     def _fit(self, data: Any) -> None:
         """Learn from the training subjects. Most steps have nothing to learn."""
 
-    def _fit_checked(self, X: Any) -> Any:
+    def _fit_with_labels(self, data: Any, y: Any) -> None:
+        """Learn from the training subjects and their labels, which most steps ignore."""
+        self._fit(data)
+
+    def _fit_checked(self, X: Any, y: Any) -> Any:
         self._fitted = False
         self._check_params()
         data = self._check_input(X, reset=True)
-        self._fit(data)
+        self._fit_with_labels(data, y)
         self._fitted = True
         return data
 
@@ -232,7 +236,7 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
         self
             The fitted step.
         """
-        self._fit_checked(X)
+        self._fit_checked(X, y)
         return self
 
     def transform(self, X: Any) -> Any:
@@ -265,7 +269,7 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
         DaySets, ndarray or DataFrame
             One sample for each sample of `X`.
         """
-        return self._transform_and_wrap(self._transform_training, self._fit_checked(X), X)
+        return self._transform_and_wrap(self._transform_training, self._fit_checked(X, y), X)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Return the names of the output's columns.

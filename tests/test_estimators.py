@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from sklearn import clone, config_context
 from sklearn.exceptions import NotFittedError
-from sklearn.pipeline import make_pipeline
+from sklearn.pipeline import make_pipeline, make_union
 from sklearn.utils.estimator_checks import check_estimator
 
 import sklearn_cgm as cgm
@@ -31,6 +31,7 @@ pytestmark = dayless_ok
         cgm.PLAIndexClassifier(),
         cgm.MealFeatures(),
         cgm.WindowShape(),
+        cgm.EachDay(cgm.GVIndices()),
     ],
     ids=repr,
 )
@@ -71,6 +72,7 @@ RAGGED = [
     (cgm.PLAIndexClassifier(fallback="medium"), "factors"),
     (cgm.MealFeatures(), "windows"),
     (cgm.WindowShape(), "windows"),
+    (cgm.EachDay(make_union(cgm.PLAFactor(), cgm.WaveletSignature())), "days"),
     (cgm.pipelines.make_sparse_indices().set_output(transform="default"), "cohort"),
 ]
 
@@ -147,7 +149,7 @@ def test_a_step_in_the_wrong_place(inputs, estimator, given, message):
 
 @pytest.mark.parametrize(("estimator", "takes"), RAGGED[:-1], ids=lambda case: str(case)[:40])
 def test_every_parameter_is_checked(inputs, estimator, takes):
-    for name in set(estimator.get_params()) - {"random_state"}:
+    for name in set(estimator.get_params(deep=False)) - {"random_state"}:
         with pytest.raises(ValueError, match=name):
             clone(estimator).set_params(**{name: "nonsense"}).fit(inputs[takes])
 

@@ -12,7 +12,7 @@ import skops.io
 
 import sklearn_cgm as cgm
 from sklearn_cgm import pipelines
-from sklearn_cgm._utils import saving
+from sklearn_cgm._utils import checksum, saving
 
 from .helpers import assert_same
 from .saved import FOLDER, interface, outputs, public_objects
@@ -32,12 +32,35 @@ def test_every_format_gives_the_outputs_that_it_gave(number):
     saved = joblib.load(FOLDER / f"format_{number}.joblib")
     with np.load(FOLDER / f"format_{number}.npz") as expected:
         for name, (thing, X) in saved.items():
-            for part, values in outputs(thing, saved[X][0] if X else None).items():
+            found = outputs(thing, saved[X][0] if X else None, expected[f"{name}.columns"])
+            for part, values in found.items():
                 assert_same(values, expected[f"{name}.{part}"], 1e-7)
     if number == saving.FORMAT:
         classes = {thing for _, thing in public_objects() if isinstance(thing, type)}
         ours = {cls for cls in classes if issubclass(cls, saving.Versioned)}
         assert ours <= {type(thing) for thing, _ in saved.values()}
+
+
+@pytest.mark.filterwarnings("ignore:::skops")
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_a_model_that_format_1_saved_with_skops_opens():
+    path = FOLDER / "format_1.skops"
+    models = skops.io.load(path, trusted=skops.io.get_untrusted_types(file=path))
+    cohort = joblib.load(FOLDER / "format_1.joblib")["new"][0]
+    with np.load(FOLDER / "format_1.npz") as expected:
+        for name, model in models.items():
+            found = outputs(model, cohort, expected[f"{name}.columns"])
+            assert_same(found["numbers"], expected[f"{name}.numbers"], 1e-7)
+    assert list(models) == ["Pipeline", "CohortAnalysis"]
+
+
+def test_the_files_of_format_1_never_change():
+    sums = {path.name: checksum(path)[:16] for path in FOLDER.glob("format_1.*")}
+    assert sums == {
+        "format_1.joblib": "5f8ddcd379796be2",
+        "format_1.npz": "c821e7472fcb14d8",
+        "format_1.skops": "6a68057adcf71dfc",
+    }
 
 
 def test_no_name_parameter_or_flag_is_removed_or_changed():

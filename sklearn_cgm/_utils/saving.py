@@ -8,10 +8,15 @@ from .._version import __version__
 
 State = dict[str, Any]
 
-FORMAT = 1
+FORMAT = 2
+
+
+def _from_format_1(name: str, state: State) -> State:
+    return state
+
 
 # MIGRATIONS[n](class name, state) rewrites a state of format n as one of format n + 1.
-MIGRATIONS: dict[int, Callable[[str, State], State]] = {}
+MIGRATIONS: dict[int, Callable[[str, State], State]] = {1: _from_format_1}
 
 
 class Versioned:

@@ -3,5 +3,6 @@
 from ._cohort import Cohort, cohort_of, on_one_clock
 from ._convert import check_day_width, to_container, warn_if_mmol
 from ._day_sets import DaySets, day_sets_of
+from ._rows import lending, lent_days, rows_as_days
 
 __all__ = ["Cohort", "DaySets"]

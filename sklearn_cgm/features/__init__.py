@@ -2,6 +2,7 @@
 
 from .._utils import publish
 from ._aggregator import DayAggregator
+from ._each_day import EachDay
 from ._gv import GVIndices
 from ._meals import MealFeatures, mann_kendall, meal_features
 from ._pla import PLAFactor, pla_breakpoints, pla_factor
@@ -10,6 +11,7 @@ from ._wavelet import WaveletSignature, wavelet_signature
 
 __all__ = [
     "DayAggregator",
+    "EachDay",
     "GVIndices",
     "MealFeatures",
     "PLAFactor",

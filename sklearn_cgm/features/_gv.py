@@ -7,7 +7,7 @@ import numpy as np
 from .._base import Transformer, check_n_jobs, map_blocks
 from .._reading import check_units
 from .._utils import check_option, ragged
-from ..containers import Cohort, DaySets, day_sets_of
+from ..containers import Cohort, DaySets, day_sets_of, rows_as_days
 from ..indices import BLOCK, Records, Settings, choose, evaluate
 
 
@@ -90,7 +90,11 @@ class GVIndices(Transformer):
         check_n_jobs(self.n_jobs)
 
     def _transform(self, data: Any) -> DaySets | np.ndarray:
-        data = Cohort(data) if isinstance(data, np.ndarray) else data
+        if isinstance(data, np.ndarray):
+            if (days := rows_as_days(data, "GVIndices")) is not None:
+                found = self._transform(days)
+                return found.values if isinstance(found, DaySets) else found
+            data = Cohort(data)
         choice, settings = choose(self.indices), self._settings()
         units = check_units("output_units", self.output_units)
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._reading import MG, MG_PER_MMOL, check_units
 from .._utils import as_datetimes, check_option, check_rows, id_index, ragged
-from ..containers import Cohort, DaySets, check_day_width, to_container, warn_if_mmol
+from ..containers import Cohort, DaySets, check_day_width, rows_as_days, to_container, warn_if_mmol
 from ._catalogue import INDICES, SETS
 from ._compute import BLOCK, by_step, choose, evaluate
 from ._episodes import KINDS
@@ -22,8 +22,10 @@ def _readings(glucose: Any, times: Any = None) -> Cohort | DaySets:
         glucose = pd.Series(np.asarray(glucose, dtype=float), pd.DatetimeIndex(times))
     data = to_container(glucose)
     if data is None:
-        empty = np.size(glucose) == 0
-        data = Cohort([[]] if empty else check_rows("glucose", glucose, allow_nan=True))
+        if np.size(glucose) == 0:
+            return Cohort([[]])
+        rows = check_rows("glucose", glucose, allow_nan=True)
+        data = rows_as_days(rows, "An index") or Cohort(rows)
     if isinstance(data, DaySets) and data.kind not in (None, "readings"):
         raise ValueError(f"Indices need readings, but received DaySets of {data.kind}.")
     if isinstance(data, DaySets):

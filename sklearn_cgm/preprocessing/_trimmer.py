@@ -172,4 +172,4 @@ class LaplacianEigenmapOutlierTrimmer(Transformer):
         ndarray of shape (n_days,)
             1 for a day that stays and -1 for one that goes, in the order of ``X.stack()``.
         """
-        return np.where(self._mark(self._fit_checked(X)), -1, 1)
+        return np.where(self._mark(self._fit_checked(X, y)), -1, 1)

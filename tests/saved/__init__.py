@@ -15,8 +15,8 @@ from sklearn_cgm.cli._arguments import make_parser
 FOLDER = Path(__file__).parent
 
 
-def outputs(thing, X=None):
-    """What a saved container holds, or a saved estimator gives, as plain arrays."""
+def outputs(thing, X=None, columns=None):
+    """What a saved container holds, or a saved estimator gives, in the columns that it had."""
     if X is not None:
         thing = thing.transform(X) if hasattr(thing, "transform") else thing.predict(X)
     if isinstance(thing, cgm.Cohort):
@@ -24,6 +24,7 @@ def outputs(thing, X=None):
     if isinstance(thing, cgm.DaySets):
         thing = thing.to_frame().reset_index()
     table = pd.DataFrame(thing)
+    table = table if columns is None else table.rename(columns=str)[list(columns)]
     numeric = table.select_dtypes("number")
     words = table.drop(columns=numeric.columns).map(lambda cell: "" if pd.isna(cell) else str(cell))
     return {

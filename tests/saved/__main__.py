@@ -39,6 +39,7 @@ def objects():
         (cgm.LassoSparsePCA(), "table"),
         (cgm.MealFeatures(), "windows"),
         (cgm.WindowShape(), "windows"),
+        (cgm.EachDay(cgm.GVIndices("mag")), "days"),
     ]
     saved = {name: (thing, None) for name, thing in data.items()}
     saved |= {type(step).__name__: (step.fit(data[X]), X) for step, X in steps}
