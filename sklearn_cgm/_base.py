@@ -20,12 +20,22 @@ from ._utils import (
     check_option,
     check_rows,
     id_index,
+    in_a_fold,
+    keyed,
     ragged,
     require,
     some,
     warn,
 )
-from .containers import Cohort, DaySets, check_day_width, lent_days, to_container, warn_if_mmol
+from .containers import (
+    Cohort,
+    DaySets,
+    check_day_width,
+    check_labels,
+    lent_days,
+    to_container,
+    warn_if_mmol,
+)
 
 E = TypeVar("E", bound="Transformer")
 C = TypeVar("C", Cohort, DaySets)
@@ -67,18 +77,34 @@ class Estimator(Versioned, BaseEstimator):
         tags.input_tags.three_d_array = any(kind in self._takes for kind in ANY_DAYS)
         return tags
 
-    def _check_input(self, X: Any, *, reset: bool) -> Any:
+    def _to_container(self, X: Any, reset: bool) -> Cohort | DaySets | None:
+        if self._takes == ("array",) and is_frame(X) and X.shape[1] > 1:
+            return None
+        # Subjects' own arrays may differ in length, even where those in training happened not to.
+        any_length = not reset and (self._takes[0] == "cohort" or self._vectors_are_days)
+        data = to_container(
+            X,
+            vectors_are_days=self._vectors_are_days,
+            plain="array" in self._takes and not any_length,
+            records=self._takes[0] == "cohort",
+        )
+        is_table = is_frame(X) or isinstance(X, pd.Series)
+        if reset and isinstance(data, Cohort) and is_table and len(X) != len(data) and in_a_fold():
+            warn(
+                "Cross-validation has split a table's rows, which are readings, so each person "
+                "is on both sides of every fold. Pass a Cohort, as from Cohort.from_frame."
+            )
+        return data
+
+    def _check_input(self, X: Any, y: Any = None, *, reset: bool) -> Any:
         """Return `X` as a container that this step takes, or as a 2-D float array."""
         if not reset:
             check_is_fitted(self)
-        is_table = self._takes == ("array",) and is_frame(X) and X.shape[1] > 1
-        data: Any = (
-            None
-            if is_table
-            else to_container(
-                X, vectors_are_days=self._vectors_are_days, plain="array" in self._takes
-            )
-        )
+        data: Any = self._to_container(X, reset)
+        if data is not None:
+            check_labels(data, y)
+        elif isinstance(X, pd.DataFrame) and not keyed.is_positional(X.index):
+            keyed.check_order(keyed.keys_of(y, X.index), X.index.tolist(), "y")
         self._check_place(data)
         if data is None and self._takes[0] in _TAKE_READINGS and (lent := lent_days()) is not None:
             self._check_place(lent)
@@ -156,6 +182,8 @@ class Estimator(Versioned, BaseEstimator):
             self.day_interval_ = days.interval
             self.n_features_in_ = len(days.columns)
             return
+        if self._vectors_are_days and not hasattr(self, "day_columns_"):
+            return  # it was fitted on an array with a column a day
         width = getattr(self, "n_features_in_", len(days.columns))
         columns = getattr(self, "day_columns_", ["x0"])
         renamed = days.kind is not None and columns[0] != "x0" and list(days.columns) != columns
@@ -213,7 +241,7 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
     def _fit_checked(self, X: Any, y: Any) -> Any:
         self._fitted = False
         self._check_params()
-        data = self._check_input(X, reset=True)
+        data = self._check_input(X, y, reset=True)
         self._fit_with_labels(data, y)
         self._fitted = True
         return data
@@ -228,8 +256,8 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
         ----------
         X : Cohort, DaySets or array-like
             The subjects, in a form that the class describes.
-        y : ignored
-            Present for pipelines.
+        y : array-like, optional
+            The labels. If they are keyed by id, they must be in the subjects' order.
 
         Returns
         -------
@@ -261,8 +289,8 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
         ----------
         X : Cohort, DaySets or array-like
             The subjects, in a form that the class describes.
-        y : ignored
-            Present for pipelines.
+        y : array-like, optional
+            The labels. If they are keyed by id, they must be in the subjects' order.
 
         Returns
         -------
@@ -315,7 +343,9 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
         if wanted == "polars":
             polars = require("polars", "test", "Output for polars")
             return polars.DataFrame(result, schema=list(names), orient="row")
-        if isinstance(data, np.ndarray):
+        if isinstance(data, np.ndarray) or (
+            isinstance(X, pd.DataFrame) and X.index.nlevels > 1 and len(X) == len(data)
+        ):
             index = X.index if isinstance(X, pd.DataFrame) else None
         else:
             index = id_index(data.ids)

@@ -87,7 +87,7 @@ def test_no_step_uses_anothers_private_attribute():
         if isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr)
         if not is_own(module, node)
     }
-    assert used == {"sys._getframe", "Fields._fields"}
+    assert used == {"Fields._fields"}
 
 
 def test_only_the_released_name_of_the_report_looks_upward():

@@ -7,7 +7,7 @@ from ._meal_log import Meals, read_meal_frame, read_meal_logs
 from ._naming import check_ids, ids_ahead
 from ._options import Options
 from ._road import Study, nothing_found, read_files, read_frame
-from ._traces import is_trace, read_trace
+from ._traces import is_trace, read_rows, read_trace, refuse_moments, seconds_between, time_level
 from .cells import (
     COUNTS,
     HIGH,
@@ -20,5 +20,5 @@ from .cells import (
     offsets_at,
     parse_zone,
 )
-from .layouts import glucose_named
+from .layouts import glucose_named, is_id_name
 from .sources import LITTER, File, as_pandas, find_files, is_frame

@@ -1,7 +1,8 @@
 """Helpers that know nothing of containers or estimators."""
 
-from . import ragged, saving, spacing
+from . import keyed, ragged, saving, spacing
 from ._arguments import argument, invalid, keyword, spelt_by
+from ._callers import encoded_classes, in_a_fold
 from ._checks import (
     check_number,
     check_option,
@@ -10,12 +11,12 @@ from ._checks import (
     duration_seconds,
     require,
     some,
-    warn,
     warn_of_mmol_limits,
 )
 from ._disk import RECORD, Writer, checksum, recorded_outputs, write_whole
-from ._labels import as_datetimes, id_index, match_ids, object_array
+from ._labels import as_datetimes, id_index, object_array
 from ._progress import progress_bar
 from ._spectral import fix_signs, heat_weights, is_constant, smallest_eigenvectors, varies
+from ._warnings import gathering_warnings, warn
 from .ragged import DAY
 from .saving import State, Versioned, publish

@@ -3,19 +3,17 @@
 import importlib
 import math
 import re
-import sys
-import warnings
 from collections.abc import Collection, Iterable
 from datetime import time, timedelta
 from numbers import Integral, Real
-from types import FrameType, ModuleType
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..exceptions import CGMWarning
 from ._arguments import invalid, keyword
+from ._warnings import warn
 
 
 def check_number(
@@ -111,15 +109,6 @@ def some(names: Iterable[Any], limit: int = 5) -> str:
     names = list(names)
     more = f" and {len(names) - limit} more" if len(names) > limit else ""
     return ", ".join(f"'{name}'" for name in names[:limit]) + more
-
-
-def warn(message: str, category: type[Warning] = CGMWarning) -> None:
-    """Warn at the caller's own line, however deep in a pipeline the cause lies."""
-    frame: FrameType | None = sys._getframe()
-    level = 1
-    while frame and frame.f_globals.get("__name__", "").startswith(("sklearn", "joblib")):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
 
 
 def warn_of_mmol_limits(low: float | None, high: float | None) -> None:

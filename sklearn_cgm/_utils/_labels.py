@@ -24,10 +24,3 @@ def id_index(ids: np.ndarray) -> pd.Index:
     """Return subject ids as the index of a table."""
     index = pd.Index(ids.tolist())
     return index if index.nlevels > 1 else index.rename("id")
-
-
-def match_ids(ids: Iterable[Any], keys: Iterable[Any]) -> np.ndarray:
-    """Return the place of each id among `keys`, or -1. The number 7 matches the text '7'."""
-    places = {key: place for place, key in enumerate(keys)}
-    as_text = {str(key): place for key, place in places.items()}
-    return np.array([places.get(i, as_text.get(str(i), -1)) for i in ids], dtype=np.int64)

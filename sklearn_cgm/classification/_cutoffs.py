@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from .._utils import keyed
+
 
 def best_cutoffs(values: Any, ranks: Any) -> np.ndarray:
     """Find the cut-offs with the best balanced accuracy.
@@ -27,7 +29,7 @@ def best_cutoffs(values: Any, ranks: Any) -> np.ndarray:
     array([22., 28.])
     """
     distinct, place = np.unique(np.asarray(values, dtype=float), return_inverse=True)
-    ranks = np.asarray(ranks)
+    ranks = np.asarray(keyed.by_row_of(ranks, values, "ranks"))
     sizes = np.bincount(ranks)
     cuts = np.concatenate([distinct[:1] - 1, (distinct[1:] + distinct[:-1]) / 2, distinct[-1:] + 1])
     # recall[c, j] is the share of class c that lies under cut j.

@@ -202,7 +202,7 @@ class PLAIndexClassifier(ClassifierMixin, Estimator):
         is_named = isinstance(self.thresholds, str)
         learns = is_named and self.thresholds == "auto" and y is not None
         cuts = None if learns else self._fixed_cutoffs()
-        data = self._check_input(X, reset=True)
+        data = self._check_input(X, y, reset=True)
         if y is not None:
             y = check_array(column_or_1d(y, warn=True), ensure_2d=False, dtype=None, input_name="y")
             check_consistent_length(data, y)
@@ -221,6 +221,25 @@ class PLAIndexClassifier(ClassifierMixin, Estimator):
                 )
         self.fallback_ = self._choose_fallback(index, y)
         return self
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """Return the accuracy.
+
+        Parameters
+        ----------
+        X : DaySets or array-like
+            The subjects' PLA factors.
+        y, sample_weight : array-like of shape (n_subjects,)
+            Their classes and, optionally, weights.
+
+        Returns
+        -------
+        float
+            The share of subjects whose class is predicted.
+        """
+        for entries in (y, sample_weight):
+            self._check_input(X, entries, reset=False)
+        return float(super().score(X, y, sample_weight))
 
     def pla_index(self, X: Any) -> np.ndarray:
         """Return the PLA index itself.

@@ -1,6 +1,6 @@
 """Subjects' time-stamped readings."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any, NoReturn
 
 import numpy as np
@@ -19,24 +19,25 @@ from .._utils import (
     clock_seconds,
     duration_seconds,
     id_index,
-    match_ids,
     object_array,
     ragged,
     some,
     spacing,
     warn,
 )
+from ._align import align
 from ._assemble import assemble
 from ._periods import find_periods
-from ._samples import Samples
+from ._samples import Samples, ids_and_items
 
 
 class Cohort(Samples):
     """Each subject's time-stamped readings, in mg/dL. A sample is a subject.
 
     Most cohorts come from :func:`read_cgm`, :meth:`from_frame` or :func:`make_cohort`. A cohort
-    is immutable. ``cohort[i]`` or ``cohort["id"]`` is one subject's ``pandas.Series``; a slice, a
-    mask or an array of positions gives a smaller cohort.
+    is immutable. ``cohort[i]`` or ``cohort["id"]`` is one subject's ``pandas.Series``. A slice, a
+    mask, or a list of positions or of ids as text gives a smaller cohort. A mask that is keyed by
+    id is matched by id.
 
     Parameters
     ----------
@@ -89,17 +90,19 @@ class Cohort(Samples):
     ) -> None:
         if isinstance(traces, pd.DataFrame):
             raise TypeError("For a DataFrame, use Cohort.from_frame(frame).")
-        if isinstance(traces, Mapping):
-            ids, traces = traces.keys() if ids is None else ids, traces.values()
-        traces, options = list(traces), Options(units=units)
+        ids, traces = ids_and_items(traces, ids)
+        options = Options(units=units)
         parts = [read_trace(trace, options) for trace in traces]
         if ids is None:
-            own = [getattr(trace, "name", None) for trace in traces]
-            ids = own if len(set(own) - {None}) == len(own) else range(len(own))
-        names = list(ids)
+            own = [part.ids[0] if part.ids else None for part in parts]
+            ids = own if len(set(own) - {None}) == len(own) else None
+        names = list(range(len(parts)) if ids is None else ids)
         if len(names) != len(parts):
             raise ValueError(f"There are {len(names)} ids for {len(parts)} subjects.")
-        self._set(**assemble(Study(parts, list(np.arange(len(parts))[:, None]), names, {})))
+        self._set(
+            **assemble(Study(parts, list(np.arange(len(parts))[:, None]), names, {})),
+            _made_up_ids=ids is None,
+        )
 
     @classmethod
     def from_frame(
@@ -166,7 +169,9 @@ class Cohort(Samples):
     def __array__(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise TypeError(
             "A Cohort holds readings over time, not a table of features. Put GVIndices before "
-            "this step, or DaySegmenter, a feature of days and DayAggregator."
+            "this step, or DaySegmenter, a feature of days and DayAggregator. If it is there "
+            "already, as in permutation_importance or bagging, pass "
+            "cohort.to_column().to_frame()."
         )
 
     def __repr__(self) -> str:
@@ -272,18 +277,19 @@ class Cohort(Samples):
         }
         return pd.DataFrame(columns | self.notes).set_axis(id_index(self.ids))
 
-    def align(self, labels: Any) -> np.ndarray:
-        """Put labels in the order of the subjects.
+    def align(self, labels: Any) -> Any:
+        """Put labels, or a whole table of facts, in the order of the subjects.
 
         Parameters
         ----------
-        labels : Series or dict
-            Keyed by subject id. It may hold other subjects too.
+        labels : Series, dict or DataFrame
+            Keyed by subject id; a DataFrame may have the ids in a column instead. It may hold
+            other subjects too.
 
         Returns
         -------
-        ndarray of shape (n_subjects,)
-            The ``y`` for this cohort.
+        ndarray of shape (n_subjects,), or DataFrame
+            The ``y`` for this cohort; for a DataFrame, its rows, indexed by id.
 
         Examples
         --------
@@ -291,24 +297,7 @@ class Cohort(Samples):
         >>> Cohort({"b": [100], "a": [120]}).align({"a": 0, "b": 1})
         array([1, 0])
         """
-        if not isinstance(labels, pd.Series | Mapping):
-            raise TypeError(
-                f"labels must be a Series or dict keyed by subject id; got {type(labels).__name__}."
-            )
-        labels = pd.Series(labels)
-        places = match_ids(self.ids, labels.index)
-        missing = np.append(labels.isna(), True)[places]
-        if missing.any():
-            raise ValueError(
-                f"{missing.sum()} subjects have no label: {some(self.ids[missing])}. The labels "
-                f"are keyed by {some(labels.index, 3)}. Add them, or index the cohort by a mask. "
-                "For periods, use labels[groups]."
-            )
-        if labels.index.has_duplicates:
-            clash = labels.groupby(level=0).transform("nunique").to_numpy()[places] > 1
-            if clash.any():
-                raise ValueError(f"{some(self.ids[clash])} have more than one label. Keep one.")
-        return np.asarray(labels.iloc[places].infer_objects())
+        return align(self.ids, labels)
 
     def periods(
         self, length: Any, step: Any = None, *, day_start: str = "00:00"
@@ -351,6 +340,8 @@ class Cohort(Samples):
         notes = {name: periods.notes[name] for name in ("format", "units")}
         return periods._replace(
             ids=object_array(f"{who} {when}" for who, when in zip(groups, stamps, strict=True)),
+            _study_ids=None,
+            _made_up_ids=False,
             intervals=spacing.sensor_intervals(periods.times, periods.offsets),
             notes={"subject": groups.astype(str), "period": stamps} | notes,
         ), groups

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import as_datetimes, id_index, object_array, ragged
-from ._samples import Samples
+from ._samples import Samples, ids_and_items
 
 
 def _unnamed(width: int) -> tuple[str, ...]:
@@ -65,8 +65,7 @@ class DaySets(Samples):
     _per_row = ("values", "dates")
 
     def __init__(self, sets: Any, ids: Iterable[Any] | None = None) -> None:
-        if isinstance(sets, Mapping):
-            ids, sets = sets.keys() if ids is None else ids, sets.values()
+        ids, sets = ids_and_items(sets, ids)
         arrays = [np.asarray(rows, dtype=float) for rows in sets]
         shapes = {rows.shape[1:] for rows in arrays if rows.size}
         shapes = shapes or {rows.shape[1:] for rows in arrays if rows.ndim == 2} or {(1,)}
@@ -80,6 +79,7 @@ class DaySets(Samples):
             raise ValueError(f"There are {len(names)} ids for {len(arrays)} subjects.")
         self._set(
             ids=names,
+            _made_up_ids=ids is None,
             offsets=ragged.offsets_of([len(rows) if rows.size else 0 for rows in arrays]),
             values=np.concatenate([np.empty((0, *shape)), *(a for a in arrays if a.size)]),
             dates=None,
@@ -125,7 +125,7 @@ class DaySets(Samples):
         array([140., 200.])
         """
         # A copy, or the caller could change these days through the array that it keeps.
-        rows = np.array(values, dtype=float)
+        rows = np.array(self._in_row_order(values, "values"), dtype=float)
         rows = rows[:, None] if rows.ndim == 1 else rows
         if rows.ndim != 2 or len(rows) != len(self.values):
             raise ValueError(
@@ -165,6 +165,29 @@ class DaySets(Samples):
         array([1, 0])
         """
         return self._keep(self._row_mask(mask))
+
+    def _in_row_order(self, values: Any, name: str) -> Any:
+        """Match the rows of a table that is indexed as `to_frame` is."""
+        index = getattr(values, "index", None)
+        if isinstance(index, pd.MultiIndex) and index.names == ["id", "date"]:
+            own = self._row_index()
+            if index.equals(own):
+                return values
+            if not index.is_unique or ((places := index.get_indexer(own)) < 0).any():
+                raise ValueError(
+                    f"{name} lacks some of these days, or has one twice. See to_frame()."
+                )
+            return values.iloc[places]
+        return super()._in_row_order(values, name)
+
+    def _row_index(self) -> pd.MultiIndex:
+        ids = id_index(self.ids).to_flat_index().repeat(self.n_days)
+        dates = (
+            ragged.ranges(np.zeros(len(self), dtype=int), self.n_days)
+            if self.dates is None
+            else as_datetimes(self.dates)
+        )
+        return pd.MultiIndex.from_arrays([ids, dates], names=["id", "date"])
 
     def _item(self, position: int) -> np.ndarray:
         return self.values[self.offsets[position] : self.offsets[position + 1]]
@@ -216,26 +239,20 @@ class DaySets(Samples):
         >>> DaySegmenter().fit_transform(make_cohort(2, 3, gaps=0)).to_frame().shape
         (6, 288)
         """
-        ids = id_index(self.ids).to_flat_index().repeat(self.n_days)
-        dates = (
-            ragged.ranges(np.zeros(len(self), dtype=int), self.n_days)
-            if self.dates is None
-            else as_datetimes(self.dates)
-        )
-        index = pd.MultiIndex.from_arrays([ids, dates], names=["id", "date"])
-        return pd.DataFrame(self.values.copy(), index, list(self.columns))
+        return pd.DataFrame(self.values.copy(), self._row_index(), list(self.columns))
 
 
 def day_sets_of(
     values: np.ndarray,
     offsets: np.ndarray,
-    ids: np.ndarray | None = None,
+    subjects: Samples | None = None,
     columns: Iterable[str] | None = None,
     **fields: Any,
 ) -> DaySets:
     """Return flat rows as days, without a copy. `fields` are the other attributes."""
     return DaySets([])._replace(
-        ids=object_array(range(len(offsets) - 1)) if ids is None else ids,
+        ids=object_array(range(len(offsets) - 1)) if subjects is None else subjects.ids,
+        _made_up_ids=subjects is None or subjects._made_up_ids,
         offsets=offsets,
         values=values,
         columns=_unnamed(values.shape[1]) if columns is None else tuple(columns),

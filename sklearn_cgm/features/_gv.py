@@ -110,7 +110,7 @@ class GVIndices(Transformer):
             blocks = map_blocks(of_dates, data, BLOCK, self.n_jobs)
             rows, dates, counts = map(np.concatenate, zip(*blocks, strict=True))
             offsets = ragged.offsets_of(counts)
-            return day_sets_of(rows, offsets, data.ids, choice, dates=dates, kind="indices")
+            return day_sets_of(rows, offsets, data, choice, dates=dates, kind="indices")
         size = BLOCK if isinstance(data, Cohort) else BLOCK // len(data.columns)
         rows = np.concatenate(map_blocks(of_records, data, size, self.n_jobs))
         return data.with_values(rows, choice, kind="indices") if self.per_day else rows

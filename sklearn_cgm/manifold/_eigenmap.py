@@ -11,6 +11,8 @@ from .._utils import argument, check_number, fix_signs, ragged, smallest_eigenve
 
 BLOCK_CELLS = 1 << 20  # of the distances that are held at one time
 
+_ROUNDING = 1e-9  # of a subject's greatest distance
+
 # Gives the distances from some subjects to all.
 Distances = Callable[[np.ndarray], np.ndarray]
 
@@ -22,6 +24,11 @@ def nearest(distances: np.ndarray, k: int) -> np.ndarray:
         distances.shape[1]
     )
     return np.sort(np.partition(keys, k - 1, axis=1)[:, :k], axis=1) & 0xFFFFFFFF
+
+
+def coincide(distances: np.ndarray) -> np.ndarray:
+    """Mark the distances that are zero but for rounding, as of an earlier step's matrix product."""
+    return distances <= _ROUNDING * distances.max(axis=1, keepdims=True)
 
 
 def _graph(rows: np.ndarray, columns: np.ndarray, n: int) -> Any:
@@ -47,13 +54,23 @@ def neighbour_graph(distances: Distances, n: int, k: int) -> tuple[Any, np.ndarr
     Also return, for each subject, the first that is identical to it.
     """
     chosen, twin = np.empty((n, k), dtype=int), np.empty(n, dtype=int)
+    is_tied = np.empty(n, dtype=bool)
     for part in ragged.chunks(n, BLOCK_CELLS // n):
         rows = np.arange(part.start, part.stop)
         block = distances(rows)
         block[rows - part.start, rows] = 0
-        twin[part] = (block == 0).argmax(axis=1)
+        twin[part] = coincide(block).argmax(axis=1)
         block[rows - part.start, rows] = np.inf
         chosen[part] = nearest(block, k)
+        last, next_ = np.take_along_axis(block, chosen[part, -2:], 1).astype(np.float32).T
+        is_tied[part] = last == next_
+    # A tie between two identical subjects gives the same map whichever wins.
+    if ties := np.sum(is_tied & (twin[chosen[:, -2]] != twin[chosen[:, -1]])):
+        warn(
+            f"{ties} of {n} subjects have ties among their nearest neighbours, so the map depends "
+            "on the order of the subjects. Describe days by finer features than whole numbers, "
+            "such as WaveletSignature's."
+        )
     chosen[:, -1] = np.arange(n)
     graph = _graph(np.repeat(np.arange(n), k), chosen.ravel(), n)
 

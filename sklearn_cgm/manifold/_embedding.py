@@ -3,13 +3,21 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from sklearn.utils import Tags, check_random_state
 
 from .._base import ANY_DAYS, Transformer, check_n_jobs, map_blocks
-from .._reading import is_frame
-from .._utils import argument, check_number, check_option, keyword, ragged, varies, warn
+from .._reading import as_pandas, is_frame
+from .._utils import argument, check_number, check_option, keyed, keyword, ragged, varies, warn
 from ..containers import DaySets, day_sets_of
-from ._eigenmap import BLOCK_CELLS, Distances, laplacian_eigenmap, nearest, neighbour_graph
+from ._eigenmap import (
+    BLOCK_CELLS,
+    Distances,
+    coincide,
+    laplacian_eigenmap,
+    nearest,
+    neighbour_graph,
+)
 from ._hausdorff import METRICS, hausdorff_distances
 
 
@@ -23,6 +31,10 @@ def _thin(days: DaySets, max_days: int | None) -> DaySets:
     kept = np.zeros(len(days.values), dtype=bool)
     kept[np.repeat(days.offsets[:-1], n) + within] = True
     return days.filter(kept)
+
+
+def _alphabetical(ids: pd.Index) -> np.ndarray:
+    return np.argsort([keyed.id_text(subject) for subject in ids], kind="stable")
 
 
 class HausdorffEmbedding(Transformer):
@@ -118,10 +130,23 @@ class HausdorffEmbedding(Transformer):
         check_number("n_landmarks", self.n_landmarks, least, whole=True, also=[None])
         check_n_jobs(self.n_jobs)
 
-    def _check_input(self, X: Any, *, reset: bool) -> Any:
-        # The columns of a table of distances are subjects' ids, which no model may keep.
-        bare = np.asarray(X) if self.metric == "precomputed" and is_frame(X) else X
-        return super()._check_input(bare, reset=reset)
+    def _check_input(self, X: Any, y: Any = None, *, reset: bool) -> Any:
+        if self.metric == "precomputed" and is_frame(X):
+            X = self._in_training_order(as_pandas(X), reset)
+        elif reset:
+            self.__dict__.pop("_column_ranks", None)
+        return super()._check_input(X, y, reset=reset)
+
+    def _in_training_order(self, table: pd.DataFrame, reset: bool) -> pd.DataFrame:
+        """Order a table of distances by its columns' ids, and drop them: no model may keep ids."""
+        is_keyed = not keyed.is_positional(table.columns)
+        if reset:
+            table = keyed.by_row_of(table.T, table, "the columns").T
+            self._column_ranks = _alphabetical(table.columns).argsort() if is_keyed else None
+        elif is_keyed and (ranks := getattr(self, "_column_ranks", None)) is not None:
+            fits = len(ranks) == table.shape[1]
+            table = table.iloc[:, _alphabetical(table.columns)[ranks]] if fits else table
+        return table.set_axis(range(table.shape[1]), axis=1)
 
     def _as_days(self, data: DaySets | np.ndarray) -> DaySets:
         if isinstance(data, np.ndarray):
@@ -205,7 +230,7 @@ class HausdorffEmbedding(Transformer):
         """Extend the eigenvectors to subjects at these distances from the references (Nyström)."""
         closest = nearest(distances, min(self.n_neighbors, len(self.references_)))
         vectors = self.eigenvectors_[closest].mean(axis=1) / np.maximum(1 - self.eigenvalues_, 0.25)
-        is_reference = distances.min(axis=1) == 0
+        is_reference = coincide(distances).any(axis=1)
         vectors[is_reference] = self.eigenvectors_[closest[is_reference, 0]]
         vectors[np.isnan(distances).any(axis=1)] = np.nan
         return self._to_unit(vectors)

@@ -8,8 +8,8 @@ from sklearn.base import clone
 from sklearn.utils import Bunch
 from sklearn.utils.validation import check_is_fitted
 
-from .._base import Estimator, check_parameters
-from .._utils import id_index, invalid, is_constant, ragged
+from .._base import Transformer, check_parameters
+from .._utils import gathering_warnings, id_index, invalid, is_constant, ragged
 from ..classification import PLAIndexClassifier, apply_levels, fit_levels, level_statistics
 from ..containers import Cohort
 from ..decomposition import LassoSparsePCA
@@ -29,11 +29,12 @@ STEPS = {
 }
 
 
-class CohortAnalysis(Estimator):
+class CohortAnalysis(Transformer):
     """Run the PLA classes, the wavelet map and the sparse indices together.
 
     This is the command's ``model.joblib``. Unlike a pipeline, it gives what it can of a cohort
     that is too small for the map, the levels or the sparse PCA, and says what needs more.
+    ``transform`` gives a DataFrame with the rows of ``subjects.csv``.
 
     Parameters
     ----------
@@ -192,11 +193,25 @@ class CohortAnalysis(Estimator):
         Bunch
             As from :meth:`analyse`.
         """
+        self._check_params()
+        return self._fit_analyse(self._check_input(X, reset=True))
+
+    def _fit_analyse(self, cohort: Cohort) -> Bunch:
         self.__dict__.pop("steps_", None)
         steps = self._check_params()
-        found = self._describe(self._check_input(X, reset=True), steps, "fit_transform")
+        found = self._describe(cohort, steps, "fit_transform")
         self._fit_cohort_steps(found, steps)
         return self._tabulate(found, getattr(steps.get("embedding"), "embedding_", None))
+
+    def _fit(self, data: Cohort) -> None:
+        self._fit_analyse(data)
+
+    def _transform(self, data: Cohort) -> pd.DataFrame:
+        return self._tabulate(self._describe(data, self.steps_, "transform")).subjects
+
+    def _names_out(self, names_in: list[str]) -> list[str]:
+        with gathering_warnings():
+            return list(self._transform(Cohort([[]])))
 
     def analyse(self, X: Any) -> Bunch:
         """Apply the fitted analysis to any subjects, refitting nothing.
@@ -214,39 +229,6 @@ class CohortAnalysis(Estimator):
         """
         cohort = self._check_input(X, reset=False)
         return self._tabulate(self._describe(cohort, self.steps_, "transform"))
-
-    def fit(self, X: Any, y: Any = None) -> "CohortAnalysis":
-        """Fit every step that the cohort is large enough for.
-
-        Parameters
-        ----------
-        X : Cohort
-            The subjects.
-        y : ignored
-            Present for pipelines.
-
-        Returns
-        -------
-        self
-            The fitted analysis.
-        """
-        self.fit_analyse(X)
-        return self
-
-    def transform(self, X: Any) -> pd.DataFrame:
-        """Return a row for each subject, as in ``subjects.csv``.
-
-        Parameters
-        ----------
-        X : Cohort
-            The subjects.
-
-        Returns
-        -------
-        DataFrame
-            Indexed by id.
-        """
-        return self.analyse(X).subjects
 
     def selected_indices(self) -> pd.DataFrame:
         """Return the sparse PCA's choice, as in ``selected_indices.csv``.

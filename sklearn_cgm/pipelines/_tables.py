@@ -1,13 +1,12 @@
 """Tables with several rows a subject: one for each period, or for each meal."""
 
-import warnings
 from typing import Any
 
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from .._reading import as_pandas, read_meal_frame
-from ..exceptions import CGMWarning
+from .._utils import gathering_warnings
 from ..features import MealFeatures
 from ..preprocessing import as_cohort, locate_meals, warn_of_lost_meals, window_grid, windows_at
 from ._analysis import CohortAnalysis
@@ -41,9 +40,8 @@ def period_table(model: CohortAnalysis, cohort: Any, length: Any) -> pd.DataFram
     check_is_fitted(model)
     day_start = model.steps_["segmenter"].day_start
     periods, subjects = as_cohort(cohort).periods(length, day_start=day_start)
-    with warnings.catch_warnings():
+    with gathering_warnings():
         # They would repeat, for each period, what holds of the whole record or shows in ``days``.
-        warnings.simplefilter("ignore", CGMWarning)
         table = model.transform(periods).reset_index(drop=True)
     table.insert(0, "period_start", pd.Series(periods.notes["period"]).replace("NaT", ""))
     table.insert(0, "id", subjects)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from .._utils import check_rows
+from .._utils import check_rows, keyed
 from ..containers import DaySets
 from ..features import WaveletSignature, pla_breakpoints
 from ..preprocessing import LaplacianEigenmapOutlierTrimmer
@@ -150,7 +150,7 @@ class TrimmedDaysDisplay:
 
     def __init__(self, days: Any, trimmed: Any, start: float = 0.0) -> None:
         self.days = np.asarray(days, dtype=float)
-        self.trimmed = np.asarray(trimmed, dtype=bool)
+        self.trimmed = np.asarray(keyed.by_row_of(trimmed, days, "trimmed"), dtype=bool)
         self.start = start
 
     @classmethod

@@ -6,9 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._utils import keyed, warn
+from ..containers import by_subject, to_container
 from ._style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, axes, legend, printable, say
 
 _LEVELS = ["low", "medium", "high"]
+
+
+def _may_be_keyed(labels: Any) -> bool:
+    return isinstance(labels, pd.Series) and not keyed.is_positional(labels.index)
 
 
 class MapDisplay:
@@ -19,7 +25,8 @@ class MapDisplay:
     places : array-like of shape (n_subjects, 2)
         The output of :class:`~sklearn_cgm.HausdorffEmbedding`. Rows of NaN are counted, not drawn.
     labels : array-like of shape (n_subjects,), optional
-        Classes, each with its own colour and marker; or numbers, on a colour scale.
+        Classes, each with its own colour and marker; or numbers, on a colour scale. Labels keyed
+        by id are matched by id, if `places` is indexed by id.
     name : str, optional
         What the labels are.
 
@@ -38,8 +45,13 @@ class MapDisplay:
     """
 
     def __init__(self, places: Any, labels: Any = None, name: str | None = None) -> None:
+        if not isinstance(places, pd.DataFrame) and _may_be_keyed(labels):
+            warn(
+                "The labels have an index, but the places are a bare array, so they were paired "
+                "by position. Pass cohort.align(labels), or use MapDisplay.from_estimator."
+            )
         self.places = np.asarray(places, dtype=float)
-        self.labels = labels
+        self.labels = keyed.by_row_of(labels, places, "labels")
         self.name = name
 
     @classmethod
@@ -64,7 +76,12 @@ class MapDisplay:
         MapDisplay
             The display.
         """
-        return cls(estimator.transform(X), labels, name).plot(ax)
+        places, subjects = estimator.transform(X), to_container(X)
+        if subjects is None:
+            labels = keyed.by_row_of(labels, X, "labels")
+        else:
+            labels = by_subject(subjects, labels, "labels")
+        return cls(places, None if labels is None else np.asarray(labels), name).plot(ax)
 
     def plot(self, ax: Any = None) -> "MapDisplay":
         """Draw.

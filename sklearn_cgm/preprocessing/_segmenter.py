@@ -178,7 +178,7 @@ def segment_days(
     return day_sets_of(
         rows,
         ragged.offsets_of(counts),
-        cohort.ids,
+        cohort,
         _slot_names(interval, start),
         dates=(dates * DAY).view("M8[s]"),
         kind="readings",

@@ -11,7 +11,7 @@ from .._reading import (
     parse_zone,
     read_meal_frame,
 )
-from .._utils import duration_seconds, match_ids, ragged, some, warn
+from .._utils import duration_seconds, keyed, ragged, some, warn
 from ..containers import Cohort, DaySets, day_sets_of, on_one_clock, to_container
 
 STEP = 300
@@ -59,7 +59,7 @@ def locate_meals(cohort: Cohort, meals: Meals) -> tuple[np.ndarray, np.ndarray]:
         raise ValueError("The cohort has an id twice, so meals cannot be matched to subjects.")
     subject, times, wall = meals.owner, meals.times, meals.times.wall.copy()
     if meals.ids is not None:
-        subject = np.append(match_ids(meals.ids, cohort.ids), -1)[meals.owner]
+        subject = np.append(keyed.match(meals.ids, cohort.ids), -1)[meals.owner]
     if times.offset is not None:
         rows = (subject >= 0) & ~np.isnan(wall)
         instants = (wall - times.offset)[rows].astype(np.int64)
@@ -119,7 +119,7 @@ def windows_at(
     windows = day_sets_of(
         np.concatenate(blocks),
         ragged.offsets_by_owner(subject[kept], len(cohort)),
-        cohort.ids,
+        cohort,
         [f"{seconds // 60:+d}min" for seconds in grid],
         dates=times[kept].astype("M8[s]"),
         kind="windows",

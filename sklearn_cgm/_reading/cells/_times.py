@@ -17,6 +17,7 @@ _MONTH_STARTS = (
     np.arange(f"{_FIRST_YEAR}-01", f"{_LAST_YEAR + 1}-02", dtype="M8[M]").astype("M8[D]").view("i8")
 )
 _EXCEL_1970 = 25569
+_DURATION = re.compile(r"\d+ days?,? \d\d?:\d\d:\d\d")  # as pandas writes the time since a start
 
 
 @dataclass
@@ -194,7 +195,25 @@ def parse_times(cells: pd.Series, subject: np.ndarray, dayfirst: bool | None = N
     return times
 
 
+def _in_numpys_types(cells: pd.Series) -> pd.Series:
+    """Return times in any of pandas' or Arrow's other types as plain datetimes or durations."""
+    if isinstance(cells.dtype, pd.CategoricalDtype):
+        cells = pd.Series(
+            cells.cat.categories.array.take(cells.cat.codes.to_numpy(), allow_fill=True)
+        )
+    if isinstance(cells.dtype, pd.IntervalDtype):
+        cells = pd.Series(cells.array.left)
+    if isinstance(cells.dtype, pd.PeriodDtype):
+        return cells.dt.start_time
+    if isinstance(cells.dtype, pd.ArrowDtype) and cells.dtype.kind in "Mm":
+        return cells.array.__arrow_array__().to_pandas()
+    if cells.dtype == object and pd.api.types.infer_dtype(cells[:20]) == "timedelta":
+        return pd.to_timedelta(cells)
+    return cells
+
+
 def _parse(cells: pd.Series, subject: np.ndarray, dayfirst: bool | None) -> Times:
+    cells = _in_numpys_types(cells)
     if pd.api.types.is_datetime64_any_dtype(cells):
         stamps = pd.DatetimeIndex(cells)
         wall = seconds_of(stamps)
@@ -213,6 +232,8 @@ def _parse(cells: pd.Series, subject: np.ndarray, dayfirst: bool | None) -> Time
             )
         return _from_numbers(numbers(cells), subject)
 
+    if sample and all(map(_DURATION.fullmatch, sample)):
+        return _parse(pd.to_timedelta(cells, errors="coerce"), subject, dayfirst)
     if pd.api.types.is_numeric_dtype(cells):
         cells = cells.map(text)
     f = read_fields(cells.to_numpy(dtype=object))

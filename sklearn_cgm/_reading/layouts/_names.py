@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from typing import Any
 
-from ..cells import NUMBER, kind_of, words
+from ..cells import NUMBER, key, kind_of, words
 
 SUGAR = r"gluco|gluko|gluc\b|glyc[ae]e?m|glic[ae]m|sugar|zucker|血糖"
 # From the surest name to the vaguest.
@@ -51,10 +51,15 @@ def glucose_named(names: list[Any]) -> list[int]:
     return next(filter(None, glucose_tiers(names)), [])
 
 
+def is_id_name(name: Any) -> bool:
+    """Tell whether a column's name says that it holds subjects."""
+    return bool(ID.fullmatch(key(name))) or key(name) in MAYBE_ID
+
+
 def time_kind(cell: str) -> str | None:
     """Return `kind_of` a cell, or ``'number'`` for what may be a Unix or spreadsheet time."""
     if not NUMBER.fullmatch(cell):
-        return kind_of(cell.removeprefix("0 days "))
+        return kind_of(re.sub(r"^\d+ days?,? ", "", cell))
     number = float(cell.replace(",", "."))
     if re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d", cell):
         return "date"

@@ -6,21 +6,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._utils import ragged
 from ..cells import text
 from ._sheet import HEAD_ROWS, Sheet
 
 
 def is_frame(data: Any) -> bool:
-    """Tell a pandas or polars DataFrame, without importing polars."""
-    return type(data).__name__ == "DataFrame" or isinstance(data, pd.DataFrame)
+    """Tell a table of pandas, polars or Arrow, without importing the last two."""
+    return isinstance(data, pd.DataFrame) or (
+        type(data).__name__ in ("DataFrame", "Table", "RecordBatch") and hasattr(data, "to_pandas")
+    )
 
 
 def as_pandas(frame: Any) -> pd.DataFrame:
-    """Return a pandas or polars DataFrame as a pandas one."""
+    """Return a table of pandas, polars or Arrow as one of pandas."""
     if isinstance(frame, pd.DataFrame):
         return frame
     if not is_frame(frame):
         raise TypeError(f"Expected a pandas or polars DataFrame; got {type(frame).__name__}.")
+    if not hasattr(frame, "get_columns"):
+        return frame.to_pandas()
+    # Column by column, polars needs no pyarrow.
     columns = {}
     for column in frame.get_columns():
         cells = pd.Series(column.to_numpy())
@@ -30,16 +36,21 @@ def as_pandas(frame: Any) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
+def _numbers_rows(labels: pd.Index) -> bool:
+    """Tell integers that change from row to row, where a subject's would stay."""
+    return labels.dtype.kind in "iu" and 2 * ragged.changes(labels.to_numpy()).sum() > len(labels)
+
+
 def _with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
     index, frame = frame.index, frame.reset_index(drop=True)
-    for level, name in enumerate(index.names):
+    for level, name in reversed(list(enumerate(index.names))):
         cells = index.get_level_values(level)
-        if name is None and isinstance(cells, pd.DatetimeIndex):
-            name = "index"
-        elif name is None and level == 0 and index.nlevels > 1:
+        if name is None and level == 0 and index.nlevels > 1 and cells.dtype.kind not in "Mm":
             name = "id"  # the keys of pd.concat
-        if name is not None and name not in frame.columns:
-            frame.insert(0, name, cells)
+        elif name is None and not _numbers_rows(cells):
+            name = ""
+        if name is not None and (name == "" or name not in frame.columns):
+            frame.insert(0, name, cells, allow_duplicates=True)
     return frame
 
 

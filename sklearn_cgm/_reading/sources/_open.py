@@ -1,19 +1,16 @@
 """From bytes to sheets, by content: text, JSON, Excel or Parquet."""
 
-import io
 import json
 import re
-import warnings
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from ..._utils import require
 from ..cells import NotGlucoseError
 from ._parquet import parquet_sheet
 from ._sheet import GridSheet, Sheet
 from ._text import TextSheet, decode
+from ._workbook import workbook_sheets
 
 MAX_JSON_DEPTH = 64
 MAX_COLUMNS = 1000
@@ -58,31 +55,12 @@ def _json_sheet(text: str) -> Sheet:
     return GridSheet([names, *([_scalar(record.get(n)) for n in names] for record in records)])
 
 
-def _workbook_sheets(data: bytes, engine: str) -> list[Sheet]:
-    require(engine, "excel", "Reading an Excel workbook")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles, which are not read
-            frames = pd.read_excel(
-                io.BytesIO(data),
-                sheet_name=None,
-                header=None,
-                dtype=object,
-                na_filter=False,
-                engine=engine,
-                engine_kwargs={"logfile": io.StringIO()} if engine == "xlrd" else None,
-            )
-    except Exception:
-        raise ValueError("The workbook is damaged or encrypted. Save it again, as CSV.") from None
-    return [GridSheet(frame.to_numpy().tolist(), str(name)) for name, frame in frames.items()]
-
-
 def open_sheets(data: bytes) -> list[Sheet]:
     """Return the sheets in a file."""
     if data.startswith(b"PK\x03\x04"):
-        return _workbook_sheets(data, "openpyxl")
+        return workbook_sheets(data, "openpyxl")
     if data.startswith(b"\xd0\xcf\x11\xe0") and re.search(b"[Bb]\0o\0o\0k\0|E\0n\0c\0r\0", data):
-        return _workbook_sheets(data, "xlrd")
+        return workbook_sheets(data, "xlrd")
     if data.startswith(b"PAR1"):
         return [parquet_sheet(data)]
     if data.startswith(b"%PDF"):
