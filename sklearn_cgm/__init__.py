@@ -20,7 +20,7 @@ from .features import (
     pla_factor,
     wavelet_signature,
 )
-from .io import read_cgm, read_meals
+from .io import read_cgm, read_labels, read_meals
 from .manifold import HausdorffEmbedding, hausdorff_distances, laplacian_eigenmap
 from .pipelines import detect_meals
 from .preprocessing import DaySegmenter, LaplacianEigenmapOutlierTrimmer, meal_windows
@@ -55,6 +55,7 @@ __all__ = [
     "pla_factor",
     "rank_features",
     "read_cgm",
+    "read_labels",
     "read_meals",
     "wavelet_levels",
     "wavelet_signature",
