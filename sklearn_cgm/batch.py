@@ -1,22 +1,18 @@
 """Features of more files than memory holds."""
 
-import hashlib
 import json
-import re
 import shutil
+import threading
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
-from numbers import Number
 from pathlib import Path
-from types import CodeType, FunctionType
 from typing import Any
 
 import joblib
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator
 from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
@@ -25,6 +21,8 @@ from ._reading import File, Options, check_ids, find_files, ids_ahead, nothing_f
 from ._utils import (
     check_number,
     check_option,
+    fingerprint,
+    gathering_warnings,
     id_index,
     keyword,
     progress_bar,
@@ -35,7 +33,6 @@ from ._utils import (
 )
 from ._version import __version__
 from .containers import DaySets, cohort_of
-from .exceptions import CGMWarning
 
 __all__ = ["extract_features"]
 
@@ -62,39 +59,9 @@ def _plan(files: list[File], ids: Any, chunk_size: int) -> list[tuple[list[File]
     return [(c, {f.path.absolute(): names[f.path] for f in c if f.path in names}) for c in chunks]
 
 
-def _plain(value: Any) -> Any:
-    """Rewrite a model as JSON that, unlike its pickle, is the same in every process."""
-    if isinstance(value, BaseEstimator):
-        state = {k: v for k, v in vars(value).items() if k not in ("n_jobs", "memory", "verbose")}
-        return [type(value).__name__, _plain(state)]
-    if isinstance(value, Mapping):
-        return {str(name): _plain(item) for name, item in value.items()}
-    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.dtype == object):
-        return [_plain(item) for item in value]
-    if isinstance(value, np.ndarray):
-        return [value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
-    if isinstance(value, CodeType):
-        return [value.co_code.hex(), value.co_names, _plain(value.co_consts)]
-    if isinstance(value, FunctionType):
-        cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        names = set(re.findall(r"\w+", json.dumps(code := _plain(value.__code__))))
-        constants = {
-            name: item
-            for name, item in value.__globals__.items()
-            if name in names and isinstance(item, Number | str | tuple | np.ndarray)
-        }
-        return [code, _plain([cells, constants, value.__defaults__, value.__kwdefaults__])]
-    if isinstance(value, set | frozenset):
-        return sorted(map(repr, value))
-    return value if isinstance(value, str | int | float | None) else joblib.hash(value)
-
-
 def _open_checkpoint(folder: Path, job: dict[str, Any]) -> None:
     """Start a checkpoint, or make sure that the one that is there belongs to this job."""
-    digests = {
-        name: hashlib.sha256(json.dumps(_plain(item), sort_keys=True).encode()).hexdigest()
-        for name, item in job.items()
-    }
+    digests = {name: fingerprint(item) for name, item in job.items()}
     manifest = folder / "job.json"
     if not manifest.exists():
         folder.mkdir(parents=True, exist_ok=True)
@@ -110,10 +77,21 @@ def _open_checkpoint(folder: Path, job: dict[str, Any]) -> None:
         )
 
 
+@contextmanager
+def _warnings_kept() -> Iterator[list[str]]:
+    """Keep a chunk's warnings, to travel back with its result: workers have no terminal."""
+    with gathering_warnings() as messages:
+        # Python's own record is shared by all threads, so only the main one may keep it.
+        if threading.current_thread() is not threading.main_thread():
+            yield messages
+            return
+        with warnings.catch_warnings(record=True) as others:
+            yield messages
+        messages += [str(warning.message) for warning in others]
+
+
 def _extract(files: list[File], transformer: Any, options: Options, ids: Any, errors: str) -> Part:
-    # Workers have no terminal, so our warnings travel back with the result.
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", CGMWarning)
+    with _warnings_kept() as messages:
         cohort = cohort_of(read_files(files, options, ids, errors))
         table = transformer.transform(cohort) if len(cohort) else None
     if isinstance(table, DaySets):
@@ -124,7 +102,7 @@ def _extract(files: list[File], transformer: Any, options: Options, ids: Any, er
             with suppress(AttributeError):  # not every step names its columns
                 table.columns = transformer.get_feature_names_out()
         table = table.set_axis(id_index(cohort.ids))
-    return table, cohort.skipped, [str(warning.message) for warning in caught]
+    return table, cohort.skipped, messages
 
 
 def _join(parts: list[Part]) -> pd.DataFrame:

@@ -1,3 +1,6 @@
+import re
+from functools import partial
+
 import joblib
 import pandas as pd
 import pytest
@@ -100,3 +103,34 @@ def test_a_persons_files_stay_in_one_chunk(folder, cohort):
         cohort[0].max() + 300 - cohort[0].min(),
         cohort[1].max() - cohort[1].min(),
     ]
+
+
+LIMITS = {"high": 140}
+
+
+def is_high(readings):
+    return readings > LIMITS["high"]
+
+
+def share_high(readings):
+    return is_high(readings).mean()
+
+
+def test_a_change_in_what_a_function_reads_is_another_model(folder, cohort, tmp_path, monkeypatch):
+    resume = partial(
+        extract_features, folder, GVIndices(share_high).fit(cohort), checkpoint=tmp_path / "parts"
+    )
+    assert resume().equals(resume())
+    monkeypatch.setitem(LIMITS, "high", 180)
+    with pytest.raises(ValueError, match="different model"):
+        resume()
+
+
+@pytest.mark.filterwarnings("ignore::sklearn_cgm.exceptions.CGMWarning")
+def test_every_warning_comes_back_from_threads(folder, cohort):
+    for path in folder.iterdir():
+        path.write_text("\n".join(path.read_text().splitlines()[:50]))
+    model = make_pipeline(DaySegmenter(), PLAFactor(), DayAggregator()).fit(cohort)
+    with joblib.parallel_config(backend="threading"):
+        found = extract_features(folder, model, chunk_size=1, n_jobs=3).attrs["warnings"]
+    assert [re.search("sim-0..", message)[0] for message in found] == cohort.ids.tolist()

@@ -14,6 +14,7 @@ from ._checks import (
     warn_of_mmol_limits,
 )
 from ._disk import RECORD, Writer, checksum, recorded_outputs, write_whole
+from ._fingerprint import fingerprint
 from ._labels import as_datetimes, id_index, object_array
 from ._progress import progress_bar
 from ._spectral import fix_signs, heat_weights, is_constant, smallest_eigenvectors, varies
