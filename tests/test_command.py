@@ -262,3 +262,9 @@ def test_a_message_names_flags_but_leaves_users_text_alone(capsys):
     error = capsys.readouterr().err
     assert "'my id_col tz=1.csv'" in error
     assert "--units mg/dL or --units mmol/L" in error
+
+
+def test_a_true_model_that_does_not_load_gives_the_real_cause(capsys):
+    Path("model").write_bytes(b"\x80\x04cnumpy._core_of_the_future\nthing\n.")
+    assert run("study.csv", "--model", "model") == 2
+    assert "No module named 'numpy._core_of_the_future'" in capsys.readouterr().err

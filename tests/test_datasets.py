@@ -75,3 +75,22 @@ def test_the_real_cohorts_match_their_checksums(serve, data, tmp_path, name, n):
     bunch = fetch_cohort(name, data_home=tmp_path, base_url=serve(data / "glucose-ml"))
     assert len(bunch.cohort) == bunch.labels.count() == n
     assert bunch.labels.index.tolist() == bunch.cohort.ids.tolist()
+
+
+def test_a_dropped_connection_is_tried_again(tmp_path, monkeypatch):
+    class Dropping(SimpleHTTPRequestHandler):
+        def do_GET(self):
+            tries.append(self.path)
+
+    tries, server = [], HTTPServer(("127.0.0.1", 0), Dropping)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(_fetch, "_PAUSE", 0)
+    threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+    with server, pytest.raises(OSError, match="could not be fetched"):
+        try:
+            fetch_cohort(
+                "hall", data_home=tmp_path, base_url=f"http://127.0.0.1:{server.server_port}"
+            )
+        finally:
+            server.shutdown()
+    assert len(tries) == 3

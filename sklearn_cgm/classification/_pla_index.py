@@ -8,12 +8,22 @@ from sklearn.utils import Tags, check_array, check_consistent_length, column_or_
 from sklearn.utils.multiclass import check_classification_targets
 
 from .._base import Estimator
-from .._utils import argument, check_option, ragged, some, warn
+from .._utils import argument, check_option, encoded_classes, ragged, some, warn
 from ..containers import DaySets, day_sets_of
 from ._cutoffs import best_cutoffs
 
 _PAPER_CUTOFFS = (22.5, 25.5)
 _PAPER_SETTINGS = {"interval": 5, "tolerance": 12.0, "method": "sliding_window"}
+
+
+_ENCODED = " scikit-learn encoded the labels as 0, 1 and so on before this step saw them. Leave out the ensemble's n_jobs, or use fallback='most_frequent' and thresholds='auto'."
+
+
+def _in_codes(classes: Any, originals: list[Any] | None) -> list[Any]:
+    """Return classes as the codes that stand for them in y, if scikit-learn has encoded it."""
+    if originals and set(classes) <= set(originals):
+        return [originals.index(name) for name in classes]
+    return list(classes)
 
 
 def _as_days(data: DaySets | np.ndarray) -> DaySets:
@@ -72,6 +82,7 @@ class PLAIndexClassifier(ClassifierMixin, Estimator):
     _takes = ("factors", "array")
     _vectors_are_days = True
     _allow_nan = True
+    _fallback_in_doubt = False
 
     def __init__(
         self,
@@ -138,7 +149,7 @@ class PLAIndexClassifier(ClassifierMixin, Estimator):
                 raise ValueError(message)
             warn(message)
 
-    def _checked_index(self, data: DaySets | np.ndarray) -> np.ndarray:
+    def _checked_index(self, data: DaySets | np.ndarray, *, fitting: bool = False) -> np.ndarray:
         days = _as_days(data)
         index = _index(days)
         self._check_factors(data, index)
@@ -148,6 +159,11 @@ class PLAIndexClassifier(ClassifierMixin, Estimator):
                 f"{dayless.sum()} subjects have no complete day, and so no PLA index: "
                 f"{some(days.ids[dayless], 20)}. Pass fallback='most_frequent' or a class, raise "
                 f"DaySegmenter's {argument('max_missing')}, or leave them out."
+            )
+        if self._fallback_in_doubt and dayless.any() and not fitting:
+            raise ValueError(
+                f"{some(days.ids[dayless])} have no complete day, and it cannot be told which "
+                f"class fallback={self.fallback!r} is.{_ENCODED}"
             )
         return index
 
@@ -165,14 +181,20 @@ class PLAIndexClassifier(ClassifierMixin, Estimator):
         self.ordered_classes_ = self.classes_[seen[order]]
         self.thresholds_ = best_cutoffs(index[known], np.argsort(order)[number])
 
-    def _choose_fallback(self, index: np.ndarray, y: np.ndarray | None) -> Any:
-        if self.fallback is None or self.fallback in self.classes_.tolist():
-            return self.fallback
-        if self.fallback != "most_frequent":
-            raise ValueError(
-                f"fallback must be None, 'most_frequent' or one of the classes "
-                f"{self.classes_.tolist()}; got {self.fallback!r}."
-            )
+    def _choose_fallback(
+        self, index: np.ndarray, y: np.ndarray | None, originals: list[Any] | None
+    ) -> Any:
+        if self.fallback is None:
+            return None
+        if self.fallback != "most_frequent" or self.fallback in self.classes_.tolist():
+            [fallback] = _in_codes([self.fallback], originals)
+            if fallback not in self.classes_.tolist():
+                known = originals or self.classes_.tolist()
+                raise ValueError(
+                    f"fallback must be None, 'most_frequent' or one of the classes {known}; got "
+                    f"{self.fallback!r}.{_ENCODED * (originals == [])}"
+                )
+            return fallback
         if y is None:
             y = self._classify(index[~np.isnan(index)])
         if not len(y):
@@ -208,18 +230,26 @@ class PLAIndexClassifier(ClassifierMixin, Estimator):
             check_consistent_length(data, y)
             check_classification_targets(y)
         self._uses_paper = is_named and not learns
-        index = self._checked_index(data)
+        is_coded = y is not None and y.dtype.kind in "iu" and y.min() >= 0
+        originals = encoded_classes() if is_coded else None
+        # Were the classes 1 and 2, a fallback of 1 would now mean the second.
+        self._fallback_in_doubt = originals == [] and self.fallback not in (0, "most_frequent")
+        index = self._checked_index(data, fitting=True)
         if cuts is None:
             self._learn(index, y)
         else:
-            self.thresholds_, self.ordered_classes_ = cuts, np.array(self.labels)
+            self.thresholds_, self.ordered_classes_ = (
+                cuts,
+                np.array(_in_codes(self.labels, originals)),
+            )
             self.classes_ = np.unique(self.ordered_classes_)
-            if y is not None and (strange := set(y.tolist()) - set(self.labels)):
+            if y is not None and (strange := set(y.tolist()) - set(self.classes_.tolist())):
                 raise ValueError(
                     f"y holds {some(sorted(strange))}, outside labels={self.labels!r}. Pass those "
-                    "labels, or thresholds='auto' to learn cut-offs for them."
+                    "labels, or thresholds='auto' to learn cut-offs for "
+                    f"them.{_ENCODED * (originals is not None)}"
                 )
-        self.fallback_ = self._choose_fallback(index, y)
+        self.fallback_ = self._choose_fallback(index, y, originals)
         return self
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:

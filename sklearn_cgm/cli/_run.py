@@ -28,6 +28,19 @@ from ._arguments import SUBJECT_PAGES_UP_TO, chosen_parameters, flag, make_analy
 from ._output import OURS, check_folder, csv_writer, write_run
 from ._summary import count, describe_input, describe_results
 
+# A pickle, and one that joblib compressed with zlib, gzip, bz2, xz, lzma or lz4.
+_PICKLE_STARTS = (
+    b"\x80",
+    b"x\x01",
+    b"x^",
+    b"x\x9c",
+    b"x\xda",
+    b"\x1f\x8b",
+    b"BZh",
+    b"\xfd7z",
+    b"]\0",
+    b"\x04\x22M",
+)
 _LIBRARIES = ("scikit-learn", "numpy", "scipy", "pandas", "PyWavelets", "joblib")
 
 
@@ -66,8 +79,11 @@ def _load(args: argparse.Namespace) -> tuple[CohortAnalysis, bytes]:
     try:
         model = joblib.load(io.BytesIO(data))
     except Exception as error:
-        if "Upgrade sklearn_cgm" in str(error):
-            raise ValueError(str(error)) from None
+        if data.startswith(_PICKLE_STARTS):
+            raise ValueError(
+                f"'{args.model}' cannot be opened here ({type(error).__name__}: {error}). Install "
+                "the versions that saved it, which a run's run.json lists."
+            ) from None
         model = None
     if not isinstance(model, CohortAnalysis) or not hasattr(model, "steps_"):
         raise ValueError(f"'{args.model}' is not a saved analysis. Pass a run's model.joblib.")

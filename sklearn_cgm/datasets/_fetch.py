@@ -1,6 +1,7 @@
 """Four public cohorts, in the Glucose-ML project's harmonised copies."""
 
 import io
+import time
 import warnings
 import zipfile
 from http.client import HTTPException
@@ -11,14 +12,16 @@ import pandas as pd
 from sklearn.utils import Bunch
 
 from .._reading import key
-from .._utils import checksum, invalid
-from ..exceptions import CGMWarning
+from .._utils import check_number, checksum, gathering_warnings, invalid
 from ..io import read_cgm
 
 BASE_URL = (
     "https://raw.githubusercontent.com/Augmented-Health-Lab/Glucose-ML-Project/"
     "372876f2fee3eeb28adfdc4cbe47a119b4850c5a/3_Glucose-ML-collection"
 )
+
+
+_PAUSE = 1.0  # seconds between tries
 
 
 class _Source(NamedTuple):
@@ -92,6 +95,7 @@ def fetch_cohort(
     # Imported here, so that those who fetch nothing do not wait for it.
     from sklearn.datasets import fetch_file, get_data_home
 
+    check_number("n_retries", n_retries, 0, whole=True)
     by_folder = {key(source.folder): source for source in SOURCES.values()}
     if (source := (SOURCES | by_folder).get(key(name))) is None:
         raise invalid("name", f"be one of {', '.join(map(repr, SOURCES))}", name)
@@ -101,13 +105,18 @@ def fetch_cohort(
     if not download_if_missing and not (path.exists() and checksum(path) == source.sha256):
         raise OSError(f"{source.folder} has not been downloaded whole. {remedy}")
     path.parent.mkdir(exist_ok=True)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Retry downloading|SHA256 checksum of existing")
-        warnings.simplefilter("ignore", CGMWarning)  # about the zip's README and metadata
+    for tries_left in range(n_retries, -1, -1):
         try:
-            fetch_file(url, path.parent, path.name, source.sha256, n_retries=n_retries)
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "SHA256 checksum of existing")
+                # Its own retries leave out a connection that drops, and a file cut short.
+                fetch_file(url, path.parent, path.name, source.sha256, n_retries=0)
+            break
         except (OSError, HTTPException) as error:
-            raise OSError(f"{source.folder} could not be fetched ({error}). {remedy}") from None
+            if not tries_left:
+                raise OSError(f"{source.folder} could not be fetched ({error}). {remedy}") from None
+            time.sleep(_PAUSE)
+    with gathering_warnings():  # about the zip's README and metadata
         cohort = read_cgm(path)
     with zipfile.ZipFile(path) as archive:
         table = io.BytesIO(archive.read(f"{source.folder}-metadata.csv"))

@@ -45,10 +45,12 @@ def split_halves(X: Any) -> tuple[Any, Any]:
 
 
 def _measure(estimator: Any, X: Any) -> np.ndarray:
-    while isinstance(estimator, Pipeline):
+    if hasattr(estimator, "best_estimator_"):
+        return _measure(estimator.best_estimator_, X)
+    if isinstance(estimator, Pipeline):
         for _, step in estimator.steps[:-1]:
             X = X if step in (None, "passthrough") else step.transform(X)
-        estimator = estimator.steps[-1][1]
+        return _measure(estimator.steps[-1][1], X)
     if isinstance(estimator, PLAIndexClassifier):
         return estimator.pla_index(X)[:, None]
     if estimator not in (None, "passthrough"):
