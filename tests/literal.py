@@ -108,11 +108,28 @@ def episodes(v, beyond, to_start=3, to_end=3):
             i += 1
             continue
         stop = i
-        while stop < len(v) and (stop + to_end > len(v) or any(map(beyond, v[stop:][:to_end]))):
+        while stop < len(v) and (
+            stop + to_end > len(v) or any(map(beyond, v[stop : stop + to_end]))
+        ):
             stop += 1
         found.append((i, stop))
         i = stop
     return found
+
+
+def timed_episodes(series, intervals, beyond, extreme):
+    """[minutes, extreme] of each episode, given the sensor's interval at each reading."""
+    pieces, seconds, values = [[]], series.index.as_unit("s").asi8, series.tolist()
+    for i, (value, interval) in enumerate(zip(values, intervals, strict=True)):
+        n = round((seconds[i + 1] - seconds[i]) / 60 / interval) if i + 1 < len(values) else 99
+        pieces[-1] += [value] * interval
+        if n * interval > 45:
+            pieces.append([])
+            continue
+        for k in range(1, n):
+            pieces[-1] += [value + (values[i + 1] - value) * k / n] * interval
+    found = ((v, *span) for v in pieces for span in episodes(v, beyond, 15, 15))
+    return [[stop - start, extreme(v[start:stop])] for v, start, stop in found]
 
 
 def day_grid(series, step):

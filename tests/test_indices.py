@@ -97,8 +97,10 @@ def test_indices_of_the_grid_are_their_formulas(step):
         "sd_roc": v.diff(15 // step).std() / 15,
         "poincare_sd1": v.diff().std() / 2**0.5,
         "poincare_sd2": (v + v.shift()).std() / 2**0.5,
-        "auc": ((v + v.shift(-1)) / 2).groupby(v.index // per_day).mean().mean(),
+        "auc": ((v + v.shift(-1)) / 2).mean(),
     }
+    by_day = ((v + v.shift(-1)) / 2).groupby(v.index // per_day).mean()
+    assert of(readings, "auc", convention="iglu").item() == pytest.approx(by_day.mean())
     assert of(readings, list(expected)).to_dict() == pytest.approx(expected)
 
 
@@ -225,7 +227,9 @@ def test_nothing_bridges_the_hours_left_out():
 def test_per_day_rows_are_each_day_alone():
     readings = trace(walk(700), "2024-03-01 10:00")
     days = GVIndices("all", per_day=True).fit_transform(one(readings))
-    np.testing.assert_allclose(days[0], [of(day) for _, day in readings.resample("D")], atol=1e-9)
+    alone = pd.DataFrame([of(day) for _, day in readings.resample("D")])
+    alone["active_percent"] = np.array([168, 288, 244]) / 2.88
+    np.testing.assert_allclose(days[0], alone, atol=1e-9)
     assert days.to_frame().index[1] == ("a", pd.Timestamp("2024-03-02"))
 
 

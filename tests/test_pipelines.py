@@ -122,7 +122,11 @@ def test_column_transformer_joins_traces_with_age(labelled, column):
     )
     joined = both.set_output(transform="pandas").fit_transform(table)
     assert joined.index.equals(table.index)
-    expected = [[t.mean() for t in cohort], np.ravel(pla.fit_transform(cohort)), table["age"][::-1]]
+    expected = [
+        GVIndices(["mean"]).fit_transform(cohort).ravel(),
+        np.ravel(pla.fit_transform(cohort)),
+        table["age"][::-1],
+    ]
     np.testing.assert_allclose(joined[::-1].T, expected)
 
 

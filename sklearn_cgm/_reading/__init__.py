@@ -17,6 +17,7 @@ from .cells import (
     MG_PER_MMOL,
     Readings,
     check_units,
+    holding_limits,
     key,
     offsets_at,
     parse_zone,

@@ -21,3 +21,4 @@ from ._spectral import fix_signs, heat_weights, is_constant, smallest_eigenvecto
 from ._warnings import gathering_warnings, warn
 from .ragged import DAY
 from .saving import State, Versioned, publish
+from .timing import Timing

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
+import numpy as np
+
 from ..exceptions import ArgumentError
 
 # Takes an argument's name and its value, or Ellipsis for none. None leaves Python's spelling.
@@ -34,6 +36,7 @@ def argument(name: str) -> str:
 
 def keyword(name: str, value: Any = ...) -> str:
     """Name an argument as it is passed, as in "Pass tz=" or "Pass dayfirst=True"."""
+    value = value.item() if isinstance(value, np.generic) else value
     return _speller.get()(name, value) or f"{name}={'' if value is ... else repr(value)}"
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .._version import __version__
+from . import spacing
 
 State = dict[str, Any]
 
@@ -12,6 +13,13 @@ FORMAT = 2
 
 
 def _from_format_1(name: str, state: State) -> State:
+    if name == "GVIndices":
+        # Format 1 knew iglu's convention alone, and smaller sets.
+        sizes = {"set_sizes_": {"fabris": 25, "consensus": 18, "all": 85}}
+        return state | {"convention": "iglu"} | (sizes if state.get("_fitted") else {})
+    if name == "Cohort":
+        intervals = spacing.sensor_intervals(state["times"], state["offsets"])
+        return state | {"bounds": None, "intervals": intervals}
     return state
 
 

@@ -1,4 +1,4 @@
-"""What the spacing of a subject's readings tells: the sensor's interval, wear and clock changes."""
+"""What the spacing of a subject's readings tells: the sensor's interval, copies, clock changes."""
 
 import numpy as np
 
@@ -6,6 +6,8 @@ from . import ragged
 
 _DIVISORS = np.flatnonzero(1440 % np.arange(1, 1441) == 0) + 1
 _DOUBLED = 45  # seconds; the finest sensors read once a minute
+CLOSE = 75  # seconds; a second upload comes up to a minute late, and times are rounded
+_EARLY = 10  # seconds by which a one-minute sensor's tick may come early
 
 
 def day_step(minutes: np.ndarray) -> np.ndarray:
@@ -22,8 +24,34 @@ def gaps_before(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     return gaps
 
 
+def repeats(gaps: np.ndarray) -> np.ndarray:
+    """Return the positions of the readings that repeat a tick, given the seconds before each.
+
+    A second upload follows its reading closely and is then followed by a pause. Where close
+    readings go on and on, they are a one-minute sensor's, and only those within a tick repeat it.
+    """
+    close = np.flatnonzero((gaps <= CLOSE) & (gaps > 0))
+    clusters = ragged.runs(np.diff(close, prepend=-2) > 1)
+    passed = np.cumsum(gaps[close])
+    passed -= ragged.spread((passed - gaps[close])[clusters[:-1]], clusters)
+    is_brief = ragged.spread(passed[clusters[1:] - 1] <= 2 * CLOSE, clusters)
+    after, before = (passed + _EARLY) // 60, (passed - gaps[close] + _EARLY) // 60
+    return close[is_brief | ((gaps[close] < _DOUBLED) & (after == before))]
+
+
 def sensor_intervals(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    """Return each subject's usual spacing in whole minutes; NaN with under two readings."""
+    """Return each subject's usual minutes between ticks; NaN with under two readings."""
+    intervals = usual_spacings(times, offsets)
+    if len(extra := repeats(gaps_before(times, offsets))):
+        ticks = np.ones(len(times), dtype=bool)
+        ticks[extra] = False
+        apart = usual_spacings(times[ticks], ragged.kept_offsets(ticks, offsets))
+        return np.where(np.isnan(apart), intervals, apart)
+    return intervals
+
+
+def usual_spacings(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    """Return each subject's usual spacing in whole minutes, which sets the step of the day grid."""
     parts = []
     for block in ragged.blocks(offsets, 1 << 16):
         for part in ragged.chunks(block.stop - block.start, 256):
@@ -48,17 +76,6 @@ def _intervals(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     usual[(5 * np.diff(kept) < np.diff(offsets)) | (usual == 0)] = 1
     usual[np.diff(offsets) < 2] = np.nan
     return usual
-
-
-def seconds_worn(times: np.ndarray, offsets: np.ndarray, intervals: np.ndarray) -> np.ndarray:
-    """Return the time that each subject's readings cover, an interval for one before a gap."""
-    step = np.nan_to_num(intervals, nan=5.0) * 60
-    gaps, each = gaps_before(times, offsets), ragged.spread(step, offsets)
-    # A steady run of longer gaps is a spell on a coarser sensor.
-    like_last = np.abs(np.diff(gaps, prepend=0)) <= 90
-    steady = (gaps <= 17 * 60) & like_last & np.roll(like_last, 1)
-    covered = ragged.total(np.where(steady | (gaps < 1.5 * each), gaps, each), offsets)
-    return covered + step * (np.diff(offsets) > 0)
 
 
 def runs_forward(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:

@@ -16,7 +16,10 @@ _PAPER_CUTOFFS = (22.5, 25.5)
 _PAPER_SETTINGS = {"interval": 5, "tolerance": 12.0, "method": "sliding_window"}
 
 
-_ENCODED = " scikit-learn encoded the labels as 0, 1 and so on before this step saw them. Leave out the ensemble's n_jobs, or use fallback='most_frequent' and thresholds='auto'."
+_ENCODED = (
+    " scikit-learn encoded the labels as 0, 1 and so on before this step saw them. Leave out the "
+    "ensemble's n_jobs, or use fallback='most_frequent' and thresholds='auto'."
+)
 
 
 def _in_codes(classes: Any, originals: list[Any] | None) -> list[Any]:

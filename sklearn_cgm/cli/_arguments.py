@@ -56,6 +56,7 @@ ANALYSIS_FLAGS: dict[str, tuple[str, Callable[[str], Any], str, str]] = {
     "high": ("indices", float, "MG_DL", "high limit of the target range"),
     "hours": ("indices", _hours, "FROM-TO", "hours for indices and episodes, as 00:00-06:00"),
     "day_closed": ("indices", str, "SIDE", "left, or right to match iglu"),
+    "convention": ("indices", str, "NAME", "time, or iglu to weigh every reading the same"),
     "output_units": ("indices", str, "UNIT", "mg/dL or mmol/L, for indices, episodes and report"),
     "n_components": ("sparse_pca", _number_or_word, "X", "share of variance, or a count"),
     "n_nonzero": ("sparse_pca", _number_or_word, "N", "indices in each sparse component"),

@@ -105,7 +105,10 @@ def _meal_table(args: argparse.Namespace, cohort: Cohort, indices: Any) -> pd.Da
 
 def _tables(args: argparse.Namespace, model: CohortAnalysis, found: Any) -> dict[str, pd.DataFrame]:
     cohort, indices = found.cohort, model.steps_["indices"]
-    settings = {name: getattr(indices, name) for name in ("hours", "day_closed", "output_units")}
+    settings = {
+        name: getattr(indices, name)
+        for name in ("hours", "day_closed", "output_units", "convention")
+    }
     tables = {
         "subjects.csv": found.subjects.reset_index(),
         "days.csv": found.day_table.reset_index(),

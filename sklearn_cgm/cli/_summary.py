@@ -29,7 +29,9 @@ def describe_input(cohort: Cohort, *, in_full: bool = False) -> list[str]:
     if losses := [f"{n:,} {how}" for name, how in _LEFT_OUT.items() if (n := table[name].sum())]:
         lines.append(f"Rows left out: {'; '.join(losses)}.")
     if (low := table["low"].sum()) + (high := table["high"].sum()):
-        lines.append(f"{low:,} Low and {high:,} High cells were read as 40 and 400 mg/dL.")
+        lines.append(f"{low:,} Low and {high:,} High cells were read as the sensor's limits.")
+    if copies := table["copies"].sum():
+        lines.append(f"{count(copies, 'reading')} are copies of one just before, and add no time.")
     if changed := table["repeated_hour"].sum() + table["skipped_hour"].sum():
         lines.append(f"{count(changed, 'reading')} fall in an hour that a clock change touched.")
     others = [path for path, reason in cohort.skipped.items() if in_full or reason != LITTER]
@@ -50,7 +52,9 @@ def describe_results(model: CohortAnalysis, found: Any) -> list[str]:
         f"{found.trimmed.sum():,} trimmed for the map."
     ]
     if short := subjects["short_record"].sum():
-        lines.append(f"Records short of 14 days at 70% wear: {short:,}.")
+        lines.append(
+            f"Records with under 9.8 days' worth of readings, or under 70% wear: {short:,}."
+        )
     if len(days):
         sizes, classifier = subjects["pla_class"].value_counts(), steps["classifier"]
         classes = ", ".join(f"{sizes.get(c, 0)} {c}" for c in classifier.ordered_classes_)

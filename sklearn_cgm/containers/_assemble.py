@@ -7,9 +7,9 @@ import numpy as np
 
 from .._reading import COUNTS, Readings, Study
 from .._utils import keyword, object_array, ragged, some, spacing, warn
+from ._streams import two_streams
 
 _CLASH = 5  # mg/dL; more than rounding leaves between two copies of a reading
-_LEAP = 40
 
 
 def _take_all(parts: list[Readings], field: str, dtype: type) -> np.ndarray:
@@ -33,19 +33,12 @@ def _warn_of_clashes(ids: list[Any], clashes: np.ndarray, times: np.ndarray) -> 
         )
 
 
-def _warn_of_two_streams(
-    ids: list[Any], times: np.ndarray, glucose: np.ndarray, owner: np.ndarray
-) -> None:
-    gaps = (
-        np.diff(times[part.start : part.stop + 1]) for part in ragged.chunks(len(times), 1 << 16)
-    )
-    close = np.flatnonzero(np.concatenate([[False], *(np.abs(gap) <= 150 for gap in gaps)])) - 1
-    jumps = close[np.abs(glucose[close + 1] - glucose[close]) > _LEAP]
-    if len(suspect := np.flatnonzero(np.bincount(owner[jumps]) > 100)):
+def _warn_of_two_streams(ids: list[Any], suspect: np.ndarray) -> None:
+    if suspect.any():
         warn(
-            f"The readings of {some(ids[i] for i in suspect)} often leap by over {_LEAP} mg/dL in "
-            "a minute or two, as when two sensors are mixed. That inflates every measure of "
-            "change, so keep one of them."
+            f"The readings of {some(ids[i] for i in np.flatnonzero(suspect))} leap to and fro, as "
+            "when two sensors are read in turn. That inflates every measure of change, so keep "
+            "one of them."
         )
 
 
@@ -64,6 +57,7 @@ def assemble(study: Study) -> dict[str, Any]:
     shifted = any(part.offset is not None and part.offset.any() for part in parts)
     known = np.array([all(part.offset is not None for part in own) for own in sources])
     exact = np.array([all(part.exact for part in own) for own in sources], dtype=bool)
+    exact &= counts["skipped_hour"] == 0  # such a device did not follow its zone
     for part, places in zip(parts, subjects, strict=True):
         part.subject = places.astype(np.int32)[part.subject]
         if shifted and part.offset is None:
@@ -86,12 +80,12 @@ def assemble(study: Study) -> dict[str, Any]:
         clashes = ragged.reduce(np.maximum, np.abs(departures), groups) > _CLASH
         _warn_of_clashes(ids, np.bincount(owner, clashes, n), np.bincount(owner, minlength=n))
         counts["repeated"] += np.bincount(owner, sizes - 1, minlength=n).astype(np.int64)
-    _warn_of_two_streams(ids, times, glucose, owner)
     offsets = ragged.offsets_by_owner(owner, n)
+    is_timed = [any(part.format != "array" for part in own) for own in sources]
+    _warn_of_two_streams(ids, two_streams(times, glucose, offsets) & np.array(is_timed, dtype=bool))
     if shift is not None:
-        counts["repeated_hour"] += np.bincount(
-            owner[~spacing.runs_forward(times, offsets)], minlength=n
-        )
+        again = np.bincount(owner[~spacing.runs_forward(times, offsets)], minlength=n)
+        counts["repeated_hour"] = np.maximum(counts["repeated_hour"], again)
 
     def described(field: str) -> list[str]:
         return [" + ".join(sorted({getattr(part, field) for part in own})) for own in sources]
@@ -107,4 +101,5 @@ def assemble(study: Study) -> dict[str, Any]:
         "notes": {name: np.array(described(name), dtype=str) for name in ("format", "units")}
         | counts,
         "skipped": skipped,
+        "bounds": None,
     }

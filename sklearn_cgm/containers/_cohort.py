@@ -29,6 +29,7 @@ from ._align import align
 from ._assemble import assemble
 from ._periods import find_periods
 from ._samples import Samples, ids_and_items
+from ._summary import summarise
 
 
 class Cohort(Samples):
@@ -62,6 +63,9 @@ class Cohort(Samples):
         Subject ``i`` owns the readings ``offsets[i]:offsets[i + 1]``.
     intervals : ndarray of shape (n_subjects,)
         The sensor's interval in minutes; NaN for a subject with fewer than two readings.
+    bounds : ndarray of shape (n_subjects, 2) or None
+        Where samples are periods or visits, the start and end of each, as in `times`. Wear is
+        measured against them.
     skipped : dict
         The files that :func:`read_cgm` left out, each with the reason.
 
@@ -82,8 +86,9 @@ class Cohort(Samples):
     intervals: np.ndarray
     notes: dict[str, np.ndarray]
     skipped: dict[str, str]
+    bounds: np.ndarray | None
     _per_row = ("times", "glucose", "utc_offsets")
-    _per_subject = ("ids", "zones", "intervals", "notes")
+    _per_subject = ("ids", "zones", "intervals", "notes", "bounds")
 
     def __init__(
         self, traces: Any, ids: Iterable[Any] | None = None, *, units: str | None = None
@@ -262,20 +267,7 @@ class Cohort(Samples):
         >>> make_cohort(2, 3).summary()["interval"].tolist()
         [5.0, 5.0]
         """
-        start = ragged.reduce(np.minimum, self.times, self.offsets)
-        end = ragged.reduce(np.maximum, self.times, self.offsets)
-        span = end - start + np.nan_to_num(self.intervals, nan=5.0) * 60
-        forward, _ = on_one_clock(self)
-        worn = spacing.seconds_worn(forward.times, forward.offsets, self.intervals)
-        columns = {
-            "readings": np.diff(self.offsets),
-            "start": as_datetimes(start.astype("M8[s]")),
-            "end": as_datetimes(end.astype("M8[s]")),
-            "span_days": span / DAY,
-            "interval": self.intervals,
-            "wear_percent": 100 * worn / span,
-        }
-        return pd.DataFrame(columns | self.notes).set_axis(id_index(self.ids))
+        return summarise(self)
 
     def align(self, labels: Any) -> Any:
         """Put labels, or a whole table of facts, in the order of the subjects.
@@ -305,7 +297,8 @@ class Cohort(Samples):
         """Cut each record into periods, to follow an index over time.
 
         Periods count from the start of the day of a subject's first reading, until one reaches
-        the last. That one may be short. A period with no readings gives no sample.
+        the last. That one may be short, and its wear shows it. A period with no readings gives no
+        sample.
 
         Parameters
         ----------
@@ -340,6 +333,7 @@ class Cohort(Samples):
         notes = {name: periods.notes[name] for name in ("format", "units")}
         return periods._replace(
             ids=object_array(f"{who} {when}" for who, when in zip(groups, stamps, strict=True)),
+            bounds=np.where(np.isnat(starts), 0, starts.view(np.int64) + np.array([[0], [size]])).T,
             _study_ids=None,
             _made_up_ids=False,
             intervals=spacing.sensor_intervals(periods.times, periods.offsets),

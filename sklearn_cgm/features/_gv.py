@@ -8,7 +8,7 @@ from .._base import Transformer, check_n_jobs, map_blocks
 from .._reading import check_units
 from .._utils import check_option, ragged
 from ..containers import Cohort, DaySets, day_sets_of, rows_as_days
-from ..indices import BLOCK, Records, Settings, choose, evaluate
+from ..indices import BLOCK, SETS, Records, Settings, choose, evaluate
 
 
 class GVIndices(Transformer):
@@ -42,6 +42,16 @@ class GVIndices(Transformer):
         The limbs that ``mage`` averages.
     n_jobs : int, optional
         Threads, over blocks of subjects.
+    convention : {"auto", "time", "iglu"}, default="auto"
+        With ``"time"`` a reading weighs the time that it stands for, and episodes are found on the
+        sensor's own ticks. With ``"iglu"`` all readings weigh the same, and episodes are found on
+        the clock's grid. ``"auto"`` is ``"iglu"`` if `day_closed` is ``"right"``, else ``"time"``.
+
+    Attributes
+    ----------
+    set_sizes_ : dict
+        The number of indices in each set at ``fit``. A later release that adds to a set does not
+        change this step's columns.
 
     Examples
     --------
@@ -65,6 +75,7 @@ class GVIndices(Transformer):
         m_reference: float = 100,
         mage_direction: str = "first",
         n_jobs: int | None = None,
+        convention: str = "auto",
     ) -> None:
         self.indices = indices
         self.low = low
@@ -76,10 +87,17 @@ class GVIndices(Transformer):
         self.m_reference = m_reference
         self.mage_direction = mage_direction
         self.n_jobs = n_jobs
+        self.convention = convention
 
     def _settings(self) -> Settings:
         return Settings(
-            self.low, self.high, self.day_closed, self.hours, self.m_reference, self.mage_direction
+            self.low,
+            self.high,
+            self.day_closed,
+            self.hours,
+            self.m_reference,
+            self.mage_direction,
+            self.convention,
         )
 
     def _check_params(self) -> None:
@@ -89,13 +107,16 @@ class GVIndices(Transformer):
         check_units("output_units", self.output_units)
         check_n_jobs(self.n_jobs)
 
+    def _fit(self, data: Any) -> None:
+        self.set_sizes_ = {name: len(names) for name, names in SETS.items()}
+
     def _transform(self, data: Any) -> DaySets | np.ndarray:
         if isinstance(data, np.ndarray):
             if (days := rows_as_days(data, "GVIndices")) is not None:
                 found = self._transform(days)
                 return found.values if isinstance(found, DaySets) else found
             data = Cohort(data)
-        choice, settings = choose(self.indices), self._settings()
+        choice, settings = choose(self.indices, self.set_sizes_), self._settings()
         units = check_units("output_units", self.output_units)
 
         def of_records(part: Any) -> np.ndarray:
@@ -116,4 +137,4 @@ class GVIndices(Transformer):
         return data.with_values(rows, choice, kind="indices") if self.per_day else rows
 
     def _names_out(self, names_in: list[str]) -> list[str]:
-        return list(choose(self.indices))
+        return list(choose(self.indices, self.set_sizes_))

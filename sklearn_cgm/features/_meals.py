@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from .._base import Transformer
+from .._reading import holding_limits
 from .._utils import check_number, check_option, check_rows, ragged, warn_of_mmol_limits
 from ..containers import DaySets
 
@@ -145,6 +146,7 @@ def meal_features(
     array([ 2., 10.,  1.])
     """
     _check(low, high, alpha, fft)
+    low, high = holding_limits(low, high)
     rows = check_rows("windows", windows, allow_nan=True)
     out = np.empty((len(rows), 7))
     for part in ragged.chunks(len(rows), _BLOCK):

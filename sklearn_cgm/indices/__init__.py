@@ -4,12 +4,13 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from .._utils import publish
-from ._catalogue import INDICES
+from ._catalogue import INDICES, SETS
 from ._compute import BLOCK, choose, evaluate
 from ._functions import catalogue, compute_indices, episodes, index_function, mage
+from ._profile import daily_profile
 from ._records import Records, Settings
 
-__all__ = ["catalogue", "compute_indices", "episodes", "mage"]
+__all__ = ["catalogue", "compute_indices", "daily_profile", "episodes", "mage"]
 
 _generated = {name: index_function(name) for name in INDICES if name not in __all__}
 globals().update(_generated)

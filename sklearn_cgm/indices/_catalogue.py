@@ -1,19 +1,21 @@
 """Every index: its name, unit, meaning and formula."""
 
 import difflib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
+from .._reading import MG, MG_PER_MMOL
 from .._utils import ragged
-from ._episodes import KINDS, Episodes, find_episodes
+from ._episodes import KINDS, EpisodeFinder, Episodes
 from ._grid import Grid
 from ._levels import Levels, risk
 from ._mage import mage
 from ._records import Records
+from ._ticks import grid_points, sensor_ticks
 
 
 class Work:
@@ -21,14 +23,14 @@ class Work:
 
     def __init__(self, records: Records) -> None:
         self.records = records
-        self.low, self.high = records.settings.low, records.settings.high
+        self.low, self.high = records.settings.limits()
         self._indices: dict[str, np.ndarray] = {}
         self._episodes: dict[str, Episodes] = {}
 
     @cached_property
     def levels(self) -> Levels:
         """The distribution of the readings."""
-        return Levels(self.records.glucose, self.records.offsets)
+        return Levels(self.records.glucose, self.records.offsets, self.records.weights())
 
     @property
     def g(self) -> np.ndarray:
@@ -40,10 +42,16 @@ class Work:
         """The day grid."""
         return Grid(self.records)
 
+    @cached_property
+    def finder(self) -> EpisodeFinder:
+        """What finds episodes: on the sensor's ticks, or as iglu does on the grid."""
+        by_time = self.records.settings.by_time
+        return EpisodeFinder(sensor_ticks(self.records) if by_time else grid_points(self.grid))
+
     def episodes(self, kind: str) -> Episodes:
         """Return the episodes of one kind."""
         if kind not in self._episodes:
-            self._episodes[kind] = find_episodes(self.grid, kind)
+            self._episodes[kind] = self.finder(kind)
         return self._episodes[kind]
 
     def __getitem__(self, name: str) -> np.ndarray:
@@ -81,9 +89,8 @@ def _cogi(w: Work) -> np.ndarray:
 
 
 def _pgs(w: Work) -> np.ndarray:
-    n54, n70 = (
-        7 * find_episodes(w.grid, k, 20, 30).per_day() for k in ("hypo_lv2", "hypo_lv1_excl")
-    )
+    find = EpisodeFinder(w.finder.ticks, 20, 30)
+    n54, n70 = (7 * find(kind).per_day() for kind in ("hypo_lv2", "hypo_lv1_excl"))
     variability = 1 + 9 * expit(0.049 * (w["gvp"] - 65.47))
     in_range = 1 + 9 * expit(-0.0833 * (w.levels.between(70, 180) - 55.04))
     level = 1 + 9 * (expit(-0.1139 * (w["mean"] - 72.08)) + expit(0.09195 * (w["mean"] - 157.57)))
@@ -107,8 +114,6 @@ def _episode_index(kind: str, statistic: str) -> Index:
     return Index(unit, meaning, lambda w: getattr(w.episodes(kind), statistic)())
 
 
-MG = "mg/dL"
-
 # fmt: off
 INDICES: dict[str, Index] = {
     "mean": Index(MG, "Mean of the readings", lambda w: w.levels.mean),
@@ -120,15 +125,15 @@ INDICES: dict[str, Index] = {
         lambda w: ragged.sd(w.grid.row_moments[0], w.grid.rows)),
     "j_index": Index("", "J-index: level and spread in one score",
         lambda w: 0.001 * (w["mean"] + w["sd"]) ** 2),
-    "time_below": Index("%", "Readings under the low limit", lambda w: w.levels.below(w.low)),
-    "time_in_range": Index("%", "Readings from the low to the high limit",
+    "time_below": Index("%", "Time under the low limit", lambda w: w.levels.below(w.low)),
+    "time_in_range": Index("%", "Time from the low to the high limit",
         lambda w: w.levels.between(w.low, w.high)),
-    "time_above": Index("%", "Readings over the high limit", lambda w: w.levels.above(w.high)),
+    "time_above": Index("%", "Time over the high limit", lambda w: w.levels.above(w.high)),
     "median": Index(MG, "Median of the readings", lambda w: w.levels.quantile(0.5)),
     "iqr": Index(MG, "Interquartile range",
         lambda w: w.levels.quantile(0.75) - w.levels.quantile(0.25)),
     "range": Index(MG, "Highest less lowest reading",
-        lambda w: w.levels.quantile(1) - w.levels.quantile(0)),
+        lambda w: w.levels.extreme(np.maximum) - w.levels.extreme(np.minimum)),
     "mage": Index(MG, "Mean amplitude of the excursions over one SD", lambda w: mage(w.records)),
     "lbgi": Index("", "Low blood glucose index", lambda w: w.levels.risks[0]),
     "hbgi": Index("", "High blood glucose index", lambda w: w.levels.risks[1]),
@@ -151,16 +156,16 @@ INDICES: dict[str, Index] = {
         lambda w: w.levels.average(
             np.abs(10 * np.log10(w.g / w.records.settings.m_reference)) ** 3)),
 
-    "below_54": Index("%", "Readings under 54 mg/dL", lambda w: w.levels.below(54)),
-    "above_140": Index("%", "Readings over 140 mg/dL", lambda w: w.levels.above(140)),
-    "above_250": Index("%", "Readings over 250 mg/dL", lambda w: w.levels.above(250)),
-    "in_63_140": Index("%", "Readings from 63 to 140 mg/dL, the range for pregnancy",
+    "below_54": Index("%", "Time under 54 mg/dL", lambda w: w.levels.below(54)),
+    "above_140": Index("%", "Time over 140 mg/dL", lambda w: w.levels.above(140)),
+    "above_250": Index("%", "Time over 250 mg/dL", lambda w: w.levels.above(250)),
+    "in_63_140": Index("%", "Time from 63 to 140 mg/dL, the range for pregnancy",
         lambda w: w.levels.between(63, 140)),
-    "in_70_140": Index("%", "Readings from 70 to 140 mg/dL, the tight range",
+    "in_70_140": Index("%", "Time from 70 to 140 mg/dL, the tight range",
         lambda w: w.levels.between(70, 140)),
-    "in_54_69": Index("%", "Readings from 54 to under 70 mg/dL",
+    "in_54_69": Index("%", "Time from 54 to under 70 mg/dL",
         lambda w: w.levels.percent((w.g >= 54) & (w.g < 70))),
-    "in_181_250": Index("%", "Readings over 180, up to 250 mg/dL",
+    "in_181_250": Index("%", "Time over 180, up to 250 mg/dL",
         lambda w: w.levels.percent((w.g > 180) & (w.g <= 250))),
     "gmi": Index("%", "Glucose management indicator", lambda w: 3.31 + 0.02392 * w["mean"]),
     "ea1c": Index("%", "Estimated HbA1c", lambda w: (w["mean"] + 46.7) / 28.7),
@@ -187,23 +192,28 @@ INDICES: dict[str, Index] = {
     "cv_mean": Index("%", "Mean of the daily CVs",
         lambda w: ragged.mean(w.grid.row_cvs, w.grid.rows)),
     "cv_sd": Index("%", "SD of the daily CVs", lambda w: ragged.sd(w.grid.row_cvs, w.grid.rows)),
-    "auc": Index(MG, "Area under the curve per hour, averaged over days", lambda w: w.grid.auc()),
+    "auc": Index(MG, "Area under the curve per hour", lambda w: w.grid.auc()),
     "poincare_sd1": Index(MG, "Width of the Poincaré plot: short-term variability",
         lambda w: w.grid.sd(w.grid.moves) / np.sqrt(2)),
     "poincare_sd2": Index(MG, "Length of the Poincaré plot: long-term variability",
         lambda w: w.grid.sd(2 * w.grid.v + w.grid.moves) / np.sqrt(2)),
-    "active_percent": Index("%", "Expected readings that are present",
+    "active_percent": Index("%", "Time that the readings cover",
         lambda w: w.records.active_percent()),
     "pgs": Index("", "Personal glycaemic state", _pgs),
     **{f"ep_{kind}_{statistic}": _episode_index(kind, statistic)
-        for statistic in ("per_day", "duration", "gl", "total") for kind in KINDS},
+        for kinds in (list(KINDS)[:7], ["hyper_extended"])
+        for statistic in ("per_day", "duration", "gl", "total") for kind in kinds},
+    "gmi_mmol_mol": Index("mmol/mol", "Glucose management indicator, in IFCC units",
+        lambda w: 12.71 + 4.70587 * w["mean"] / MG_PER_MMOL),
 }
 
+# A set grows only at its end, so that a fitted step keeps its columns by keeping their number.
 SETS = {
     "fabris": list(INDICES)[:25],
     "consensus": [
         "mean", "gmi", "cv", "below_54", "in_54_69", "time_in_range", "in_181_250", "above_250",
         "in_70_140", "gri", "active_percent", *(f"ep_{kind}_per_day" for kind in KINDS),
+        "gmi_mmol_mol", "sd", "time_below", "time_above",
     ],
     "all": list(INDICES),
 }
@@ -212,10 +222,10 @@ SETS = {
 _ALSO_CALLED = {"tir": "time_in_range", "tbr": "time_below", "tar": "time_above", "std": "sd"}
 
 
-def expand(name: str) -> list[str]:
+def expand(name: str, sizes: Mapping[str, int]) -> list[str]:
     """Return the indices that a name stands for, or suggest the nearest names."""
     if name in SETS or name in INDICES:
-        return SETS.get(name, [name])
+        return SETS.get(name, [name])[: sizes.get(name)]
     near = difflib.get_close_matches(name.lower(), [*INDICES, *SETS, *_ALSO_CALLED], 3, 0.4)
     hint = " or ".join(repr(n) for n in dict.fromkeys(_ALSO_CALLED.get(n, n) for n in near))
     raise ValueError(

@@ -1,7 +1,7 @@
 """Computing a choice of indices for many records."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,8 +16,11 @@ BLOCK = 1 << 17  # readings
 Choice = dict[str, Callable[[pd.Series], float] | None]
 
 
-def choose(indices: Any) -> Choice:
-    """Return the names asked for, each with the user's function or None for one of ours."""
+def choose(indices: Any, sizes: Mapping[str, int] | None = None) -> Choice:
+    """Return the names asked for, each with the user's function or None for one of ours.
+
+    `sizes` holds the sets to the numbers of indices that they once had.
+    """
     entries = [indices] if isinstance(indices, str) or callable(indices) else indices
     if not isinstance(entries, list | tuple | np.ndarray | pd.Index) or not len(entries):
         raise ValueError(
@@ -27,7 +30,9 @@ def choose(indices: Any) -> Choice:
     pairs: list[tuple[str, Any]] = []
     for place, entry in enumerate(entries):
         if isinstance(entry, str):
-            pairs += [(name, None) for name in expand(entry) if (name, None) not in pairs]
+            pairs += [
+                (name, None) for name in expand(entry, sizes or {}) if (name, None) not in pairs
+            ]
         elif callable(entry):
             name = getattr(entry, "__name__", "")
             is_ours = name in INDICES and entry.__module__ == "sklearn_cgm.indices"

@@ -15,7 +15,8 @@ from ._episodes import KINDS
 from ._records import Records, Settings
 
 
-def _readings(glucose: Any, times: Any = None) -> Cohort | DaySets:
+def as_readings(glucose: Any, times: Any = None) -> Cohort | DaySets:
+    """Return whatever the index functions take as a container of readings."""
     if times is not None:
         if np.asarray(times).dtype.kind in "iuf" and np.size(times):
             raise ValueError("times must be datetimes; got numbers. See pandas.to_datetime.")
@@ -56,8 +57,8 @@ def compute_indices(
     output_units : {"mg/dL", "mmol/L"}, default="mg/dL"
         The unit of the indices that carry one.
     **settings
-        ``low``, ``high``, ``day_closed``, ``hours``, ``m_reference`` and ``mage_direction``, as
-        for :class:`~sklearn_cgm.GVIndices`.
+        ``low``, ``high``, ``day_closed``, ``hours``, ``m_reference``, ``mage_direction`` and
+        ``convention``, as for :class:`~sklearn_cgm.GVIndices`.
 
     Returns
     -------
@@ -70,7 +71,7 @@ def compute_indices(
     >>> compute_indices([60, 100, 140, 200], ["mean", "time_in_range"]).iloc[0].to_dict()
     {'mean': 125.0, 'time_in_range': 50.0}
     """
-    data, choice, checked = _readings(glucose, times), choose(indices), Settings(**settings)
+    data, choice, checked = as_readings(glucose, times), choose(indices), Settings(**settings)
     units = check_units("output_units", output_units)
     blocks = ragged.blocks(data.offsets, BLOCK)
     rows = [evaluate(Records.of(data[block], checked), choice, units) for block in blocks]
@@ -174,6 +175,7 @@ def episodes(
     hours: Any = None,
     day_closed: str = "left",
     output_units: str = MG,
+    convention: str = "auto",
 ) -> pd.DataFrame:
     """List the episodes of low and high glucose.
 
@@ -183,16 +185,16 @@ def episodes(
         Or anything else that :func:`compute_indices` takes.
     kinds : str or list of str, optional
         Some of ``hypo_lv1``, ``hypo_lv2``, ``hypo_extended``, ``hyper_lv1``, ``hyper_lv2``,
-        ``hypo_lv1_excl`` and ``hyper_lv1_excl``. By default all. The kinds overlap, so one low
-        may have several rows.
-    hours, day_closed, output_units : optional
+        ``hypo_lv1_excl``, ``hyper_lv1_excl`` and ``hyper_extended``. By default all. The kinds
+        overlap, so one low may have several rows.
+    hours, day_closed, output_units, convention : optional
         As for :class:`~sklearn_cgm.GVIndices`.
 
     Returns
     -------
     DataFrame
         A row an episode: ``id``, ``kind``, ``start``, ``end`` (``minutes`` after the start),
-        ``minutes``, and the ``mean`` and ``extreme`` of its values on the grid.
+        ``minutes``, and the ``mean`` and ``extreme`` of its values.
 
     Examples
     --------
@@ -204,15 +206,18 @@ def episodes(
     kinds = list(KINDS) if kinds is None else [kinds] if isinstance(kinds, str) else list(kinds)
     for kind in kinds:
         check_option("kinds", kind, KINDS)
-    data, settings = _readings(cohort), Settings(hours=hours, day_closed=day_closed)
+    data, settings = (
+        as_readings(cohort),
+        Settings(hours=hours, day_closed=day_closed, convention=convention),
+    )
     found = [np.empty((6, 0))]
     for block in ragged.blocks(data.offsets, BLOCK):
         for chosen, work in by_step(Records.of(data[block], settings)):
             for number, kind in enumerate(kinds):
                 e = work.episodes(kind)
                 subject = ragged.spread(np.flatnonzero(chosen) + block.start, e.offsets)
-                start = work.grid.times(e.start) + work.records.day_start
-                extreme = e.reduce(np.minimum if kind.startswith("hypo") else np.maximum)
+                start = e.ticks.times[e.start] + work.records.day_start
+                extreme = e.extremes(np.minimum if kind.startswith("hypo") else np.maximum)
                 numbers = np.full(len(start), number)
                 found.append(np.array([subject, start, numbers, e.minutes, e.means(), extreme]))
     table = np.concatenate(found, axis=1)

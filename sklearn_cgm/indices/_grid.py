@@ -106,11 +106,6 @@ class Grid:
         """The CV of each row, in percent."""
         return 100 * ragged.ratio(self.row_moments[1], self.row_moments[0])
 
-    @cached_property
-    def days_covered(self) -> np.ndarray:
-        """Each record's time that is not blank, in days."""
-        return ragged.total(~np.isnan(self.v), self.offsets) / self.width
-
     def sd_of_column_means(self) -> np.ndarray:
         """Return the SD of the average day."""
         return _moments(ragged.mean(self.matrix, self.rows))[1]
@@ -144,6 +139,8 @@ class Grid:
         return self.mean(changes) * 60 / (steps * self.step)
 
     def auc(self) -> np.ndarray:
-        """Return the mean over days of the mean trapezoid height."""
-        heights = (self.v + self.moves / 2).reshape(self.matrix.shape)
-        return ragged.mean(_moments(heights)[0], self.rows)
+        """Return the mean trapezoid height: over all time, or over days that weigh the same."""
+        heights = self.v + self.moves / 2
+        if self.records.settings.by_time:
+            return self.mean(heights)
+        return ragged.mean(_moments(heights.reshape(self.matrix.shape))[0], self.rows)

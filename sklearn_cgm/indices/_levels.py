@@ -30,26 +30,37 @@ def _ranks(glucose: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 class Levels:
-    """Each record's distinct values in rising order, and how often each occurs."""
+    """Each record's distinct values in rising order, and what the readings of each weigh.
 
-    def __init__(self, glucose: np.ndarray, offsets: np.ndarray) -> None:
+    Weights are whole numbers, so that sums over many records stay exact.
+    """
+
+    def __init__(
+        self, glucose: np.ndarray, offsets: np.ndarray, weights: np.ndarray | None = None
+    ) -> None:
         ranks, values = _ranks(glucose)
         n_records, width = len(offsets) - 1, max(len(values), 1)
         cells = ranks + ragged.spread(np.arange(n_records) * width, offsets)
         if n_records * width <= 4 * len(glucose):
-            table = np.bincount(cells)
+            table = np.bincount(cells, weights)
             cells = np.flatnonzero(table > 0)
             counts = table[cells]
         else:
-            cells, counts = np.unique(cells, return_counts=True)
+            cells, places = np.unique(cells, return_inverse=True)
+            counts = np.bincount(places, weights)
         self.offsets = np.searchsorted(cells, np.arange(n_records + 1) * width)
         self.values = values[cells % width]
         self.counts = counts
         self.n = np.diff(offsets)
+        self.weight = ragged.total(counts, self.offsets).astype(np.int64)
 
     def average(self, per_value: np.ndarray) -> np.ndarray:
         """Return the mean over each record's readings of something known for each value."""
-        return ragged.ratio(ragged.total(per_value * self.counts, self.offsets), self.n)
+        return ragged.ratio(ragged.total(per_value * self.counts, self.offsets), self.weight)
+
+    def extreme(self, ufunc: np.ufunc) -> np.ndarray:
+        """Return each record's lowest or highest value, however little it weighs."""
+        return ragged.reduce(ufunc, self.values, self.offsets)
 
     def percent(self, marked: np.ndarray) -> np.ndarray:
         """Return the percent of each record's readings whose value is marked."""
@@ -70,7 +81,7 @@ class Levels:
     @cached_property
     def mean(self) -> np.ndarray:
         """The mean, taken about the minimum so that a constant record has no rounding error."""
-        least = ragged.reduce(np.minimum, self.values, self.offsets)
+        least = self.extreme(np.minimum)
         return least + self.average(self.values - ragged.spread(least, self.offsets))
 
     @cached_property
@@ -83,10 +94,15 @@ class Levels:
         if not len(values):
             return np.full(len(self.n), np.nan)
         place = q * (self.n - 1)
-        before = np.cumsum(self.n) - self.n
-        lower, upper = (
-            values.take(np.searchsorted(seen, before + side(place), "right"), mode="clip")
+        before = np.cumsum(self.weight) - self.weight
+        # The weight is cut in n equal shares, and the middle of each stands for one reading.
+        middles = (
+            (2 * side(place).astype(np.int64) + 1) * self.weight // np.maximum(2 * self.n, 1)
             for side in (np.floor, np.ceil)
+        )
+        lower, upper = (
+            values.take(np.searchsorted(seen, before + middle, "right"), mode="clip")
+            for middle in middles
         )
         return np.where(self.n > 0, lower + (upper - lower) * (place % 1), np.nan)
 

@@ -29,6 +29,9 @@ STEPS = {
 }
 
 
+_OF_THE_RECORD = ("readings", "span_days", "wear_percent", "short_record")
+
+
 class CohortAnalysis(Transformer):
     """Run the PLA classes, the wavelet map and the sparse indices together.
 
@@ -171,9 +174,7 @@ class CohortAnalysis(Transformer):
             "wavelet_level": levels,
             **{f"map_{axis + 1}": column for axis, column in enumerate(places.T)},
             **{name: column.to_numpy() for name, column in found.indices.items()},
-            **{name: record[name].to_numpy() for name in ("readings", "span_days", "wear_percent")},
-            # To the nearest day: a 14-day sensor spends its first hour warming up.
-            "short_record": ~((record.span_days >= 13.5) & (record.wear_percent >= 70)).to_numpy(),
+            **{name: record[name].to_numpy() for name in _OF_THE_RECORD},
         }
         found.subjects = pd.DataFrame(columns, record.index)
         found.day_table = found.signatures.to_frame().assign(trimmed=found.trimmed)

@@ -3,30 +3,21 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from .._utils import check_number, require
+from .._utils import require
 from ..containers import Cohort
-from ..indices import compute_indices
+from ..indices import daily_profile
 from ._style import (
     BLUE,
-    GREEN,
-    ORANGE,
-    PURPLE,
-    RED,
+    RANGE_COLOURS,
     SKY,
     axes,
     clock_axis,
     glucose_axis,
     legend,
+    range_names,
     say,
 )
-
-_BANDS = ["below_54", "in_54_69", "time_in_range", "in_181_250", "above_250"]
-_LIMITS = {
-    True: ["under 54", "54–69", "70–180", "181–250", "over 250"],
-    False: ["under 3.0", "3.0–3.8", "3.9–10.0", "10.1–13.9", "over 13.9"],
-}
 
 
 class AGPDisplay:
@@ -39,7 +30,9 @@ class AGPDisplay:
     centiles : array-like of shape (n_bins, 5)
         Its 5th, 25th, 50th, 75th and 95th centile, in mg/dL.
     ranges : array-like of shape (5,)
-        The percent of readings in each range, the lowest first.
+        The percent of time in each range, the lowest first.
+    limits : array-like of shape (4,), default=(54, 70, 180, 250)
+        What parts the ranges, in mg/dL.
 
     Attributes
     ----------
@@ -54,14 +47,25 @@ class AGPDisplay:
     100
     """
 
-    def __init__(self, hours: Any, centiles: Any, ranges: Any) -> None:
+    def __init__(
+        self, hours: Any, centiles: Any, ranges: Any, limits: Any = (54, 70, 180, 250)
+    ) -> None:
+        self.limits = np.asarray(limits, dtype=float)
         self.hours = np.asarray(hours, dtype=float)
         self.centiles = np.asarray(centiles, dtype=float)
         self.ranges = np.asarray(ranges, dtype=float)
 
     @classmethod
     def from_readings(
-        cls, readings: Any, bin_minutes: int = 30, *, ax: Any = None, units: str = "mg/dL"
+        cls,
+        readings: Any,
+        bin_minutes: int = 30,
+        *,
+        ax: Any = None,
+        units: str = "mg/dL",
+        low: float = 70,
+        high: float = 180,
+        convention: str = "auto",
     ) -> "AGPDisplay":
         """Compute the profile and draw it.
 
@@ -73,22 +77,19 @@ class AGPDisplay:
             The width of the bins. The centiles are not smoothed further.
         ax, units
             As for :meth:`plot`.
+        low, high, convention : optional
+            As for :class:`~sklearn_cgm.GVIndices`.
 
         Returns
         -------
         AGPDisplay
             The display.
         """
-        check_number("bin_minutes", bin_minutes, 1, 720, whole=True)
         cohort = readings if isinstance(readings, Cohort) else Cohort([readings])
-        bins = np.arange(-(-1440 // bin_minutes))
-        centiles = np.full((len(bins), 5), np.nan)
-        if len(cohort.glucose):
-            by_bin = pd.Series(cohort.glucose).groupby(cohort.times % 86400 // (60 * bin_minutes))
-            found = by_bin.quantile(np.array([0.05, 0.25, 0.5, 0.75, 0.95]))
-            centiles[found.index.unique(level=0)] = found.to_numpy().reshape(-1, 5)
-        ranges = compute_indices(cohort.glucose, _BANDS).to_numpy()[0]
-        return cls((bins + 0.5) * bin_minutes / 60, centiles, ranges).plot(ax, units=units)
+        hours, centiles, ranges, limits = daily_profile(
+            cohort, bin_minutes, low=low, high=high, convention=convention, pooled=True
+        )
+        return cls(hours, centiles[0], ranges[0], limits).plot(ax, units=units)
 
     def plot(self, ax: Any = None, *, units: str = "mg/dL") -> "AGPDisplay":
         """Draw.
@@ -110,7 +111,7 @@ class AGPDisplay:
         if np.isnan(self.ranges).all():
             say(ax, "No readings")
             return self
-        scale = glucose_axis(ax, units)
+        scale = glucose_axis(ax, units, *self.limits[1:3])
         y = self.centiles.T / scale
         self.bands_ = [
             ax.fill_between(self.hours, y[i], y[-1 - i], color=SKY, alpha=alpha, linewidth=0)
@@ -124,12 +125,12 @@ class AGPDisplay:
 
         grids = require("mpl_toolkits.axes_grid1", "plot", "Plotting")
         side = self.ranges_ax_ = grids.make_axes_locatable(ax).append_axes("right", "32%", pad=0.4)
-        self.bars_ = side.barh(range(5), self.ranges, 0.35, color=[PURPLE, RED, GREEN, SKY, ORANGE])
-        for place, (limits, share) in enumerate(zip(_LIMITS[scale == 1], self.ranges, strict=True)):
+        self.bars_ = side.barh(range(5), self.ranges, 0.35, color=RANGE_COLOURS)
+        for place, (limits, share) in enumerate(
+            zip(range_names(self.limits, units), self.ranges, strict=True)
+        ):
             unit = "mg/dL" if scale == 1 else "mmol/L"
             side.text(2, place + 0.22, f"{limits} {unit}: {share:.1f}%", va="bottom", size="small")
-        side.set(
-            xlim=(0, 108), ylim=(-0.4, 4.7), xticks=[0, 50, 100], yticks=[], xlabel="Readings (%)"
-        )
+        side.set(xlim=(0, 108), ylim=(-0.4, 4.7), xticks=[0, 50, 100], yticks=[], xlabel="Time (%)")
         side.spines[["top", "right"]].set_visible(False)
         return self

@@ -4,6 +4,8 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from .._reading import MG, MG_PER_MMOL, check_units
 from .._utils import require
 
@@ -11,6 +13,8 @@ from .._utils import require
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
     "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#777777"
 )  # fmt: skip
+# The field's own colours for very low, low, in range, high and very high.
+RANGE_COLOURS = ["#8B1A1A", "#E0332B", "#3FA34D", "#F7D038", "#F29222"]
 SUBSTITUTE_NOTE = "<U+…> stands for a character that the font cannot show."
 
 
@@ -27,13 +31,30 @@ def axes(ax: Any, size: tuple[float, float] = (8, 4)) -> Any:
     return ax
 
 
-def glucose_axis(ax: Any, units: str) -> float:
+def glucose_axis(ax: Any, units: str, low: float = 70, high: float = 180) -> float:
     """Label the y axis and shade the target range; return the mg/dL in one unit."""
     units = check_units("units", units)
     scale = 1.0 if units == MG else MG_PER_MMOL
     ax.set_ylabel(f"Glucose ({units})")
-    ax.axhspan(70 / scale, 180 / scale, color="#EEEEEE", zorder=0, linewidth=0)
+    ax.axhspan(low / scale, high / scale, color="#EEEEEE", zorder=0, linewidth=0)
     return scale
+
+
+def range_names(limits: Sequence[float] | np.ndarray, units: str) -> list[str]:
+    """Name the five ranges that four limits in mg/dL part, without the unit."""
+    scale, digits = (1.0, 0) if check_units("units", units) == MG else (MG_PER_MMOL, 1)
+
+    def shown(limit: float, steps: int = 0) -> str:
+        return f"{round(limit / scale, digits) + steps / 10**digits:.{digits}f}"
+
+    very_low, low, high, very_high = limits
+    return [
+        f"under {shown(very_low)}",
+        f"{shown(very_low)}–{shown(low, -1)}" if very_low < low else "none",
+        f"{shown(low)}–{shown(high)}",
+        f"{shown(high, 1)}–{shown(very_high)}" if high < very_high else "none",
+        f"over {shown(very_high)}",
+    ]
 
 
 def clock_axis(ax: Any, start: float = 0.0) -> None:

@@ -21,6 +21,8 @@ from .._utils import (
 from ..containers import Cohort, DaySets, day_sets_of, on_one_clock
 from ..exceptions import NoCompleteDayWarning
 
+_SLOWEST = 60  # minutes; readings further apart are no sensor's, and make no day
+
 
 def _phases(times: np.ndarray, days: np.ndarray, step: int) -> tuple[np.ndarray, np.ndarray]:
     """Return how far past the slots' starts each day's sensor ticks, and its jitter, in seconds."""
@@ -199,8 +201,8 @@ class DaySegmenter(Transformer):
     Parameters
     ----------
     interval : int or "auto", default="auto"
-        Minutes between slots. ``"auto"`` is the finest sensor interval in ``fit``, but at least
-        5. Finer sensors are thinned; a coarser sensor's days are incomplete.
+        Minutes between slots. ``"auto"`` is the finest sensor interval in ``fit``, from 5 up
+        to 60. Finer sensors are thinned; a coarser sensor's days are incomplete.
     max_missing : int, default=1
         The longest run of empty slots in a complete day.
     fill : {"previous", "linear"}, default="previous"
@@ -242,7 +244,9 @@ class DaySegmenter(Transformer):
     def _fit(self, data: Cohort | np.ndarray) -> None:
         finest = np.fmin.reduce(data.intervals) if isinstance(data, Cohort) else 5
         self.interval_ = int(
-            spacing.day_step(np.maximum(finest, 5)) if self.interval == "auto" else self.interval
+            spacing.day_step(np.clip(finest, 5, _SLOWEST))
+            if self.interval == "auto"
+            else self.interval
         )
 
     def _transform(self, data: Cohort | np.ndarray) -> DaySets:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._reading import check_units
 from .._utils import progress_bar, require
-from ..indices import catalogue
+from ..indices import Settings, catalogue
 from ..plotting import (
     BLUE,
     GREY,
@@ -122,7 +122,15 @@ def _subject(model: Any, found: Any, i: int, units: str, unit_of: pd.Series) -> 
         note = SUBSTITUTE_NOTE if "<U+" in name else "The id is shortened."
         page.text(0.06, 0.04, f"{note} This is row {i + 1} of subjects.csv.", size=8, color=GREY)
     AGPDisplay.from_readings(
-        found.cohort[i : i + 1], ax=page.add_axes((0.07, 0.54, 0.63, 0.3)), units=units
+        found.cohort[i : i + 1],
+        ax=page.add_axes((0.07, 0.54, 0.63, 0.3)),
+        units=units,
+        convention="time"
+        if Settings(
+            day_closed=model.steps_["indices"].day_closed,
+            convention=model.steps_["indices"].convention,
+        ).by_time
+        else "iglu",
     )
     _index_table(page, found.indices.iloc[i], unit_of)
     chosen = model.steps_["indices"]

@@ -1,13 +1,14 @@
 """A column of glucose cells: numbers, Low and High, and the unit."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._utils import invalid, keyword, warn
+from ..._utils import invalid, keyword, ragged, warn
 from ._text import BLANKS, distinct, key, numbers, plain
 
 MG, MMOL = "mg/dL", "mmol/L"
@@ -15,8 +16,13 @@ MG_PER_MMOL = 18.0
 LOW, HIGH = 40.0, 400.0
 VALID = (20.0, 900.0)
 
-_LOW = re.compile(r"low?|niedrig|bas(se|s[oa])?|faible|baj[oa]|baix[oa]|laag|lag|lavt?|<.*\d")
-_HIGH = re.compile(r"hi(gh)?|hoch|haute?|elevee?|alt[oa]|hoog|hog|høy|høj|>.*\d")
+_LOW = re.compile(r"low?|niedrig|bas(se|s[oa])?|faible|baj[oa]|baix[oa]|laag|lag|lavt?")
+_HIGH = re.compile(r"hi(gh)?|hoch|haute?|elevee?|alt[oa]|hoog|hog|høy|høj")
+_BEYOND = re.compile(r"([<>≤≥])(=?)\s*(\d+(?:[.,]\d+)?)\s*(mg.*|mmol.*)?")
+# Dexcom and Medtronic read up to 400, Libre to 500, and meters to 600. Some write 401 for High.
+_CEILINGS = np.array([HIGH, 500.0, 600.0])
+_STATUS_CODE = 38
+_LEAP, _NEAR = 40, 20 * 60  # mg/dL and seconds; glucose does not reach a floor and leave it so fast
 _WITH_UNIT = re.compile(r"(\d+(?:[.,]\d+)?)\s*(mg|mmol).*")
 
 
@@ -28,6 +34,8 @@ class Glucose:
     low: np.ndarray
     high: np.ndarray
     empty: np.ndarray
+    # Of a cell such as >200, whose value is 200: 1, or -1 for one such as <70. Else 0.
+    beyond: np.ndarray | float = 0.0
 
 
 def parse_glucose(cells: pd.Series) -> Glucose:
@@ -39,13 +47,53 @@ def parse_glucose(cells: pd.Series) -> Glucose:
     codes, texts = distinct(cells)
     values = numbers(pd.Series(texts, dtype=object))
     low, high, empty = np.zeros((3, len(texts)), dtype=bool)
+    beyond = np.zeros(len(texts))
     for at in np.flatnonzero(np.isnan(values)):
         word = plain(texts[at][:40])
         if number := _WITH_UNIT.fullmatch(word):
             values[at] = float(number[1].replace(",", "."))
         low[at], high[at] = bool(_LOW.fullmatch(word)), bool(_HIGH.fullmatch(word))
         empty[at] = word in BLANKS
-    return Glucose(values[codes], low[codes], high[codes], empty[codes])
+        if bound := _BEYOND.fullmatch(word):
+            values[at] = float(bound[3].replace(",", "."))
+            low[at], high[at] = bound[1] in "<≤", bound[1] in ">≥"
+            beyond[at] = {"<": -1, ">": 1}.get(bound[1] + bound[2], 0)
+    return Glucose(
+        values[codes], low[codes], high[codes], empty[codes], beyond[codes] if beyond.any() else 0.0
+    )
+
+
+def with_limits(mg: np.ndarray, cells: Glucose, subject: np.ndarray) -> np.ndarray:
+    """Give Low and High the sensor's limits, and a cell such as >200 the next whole mg/dL."""
+    if not (cells.low.any() or cells.high.any()):
+        return mg
+    highest = np.zeros(subject.max() + 1)
+    is_reading = mg <= VALID[1]
+    np.maximum.at(highest, subject[is_reading], mg[is_reading])
+    ceiling = _CEILINGS.take(np.searchsorted(_CEILINGS + 1, highest), mode="clip")
+    is_word = np.isnan(mg)
+    bounded = np.where(
+        (cells.low | cells.high) & (mg <= VALID[1]), np.clip(mg + cells.beyond, *VALID), mg
+    )
+    return np.select([is_word & cells.low, is_word & cells.high], [LOW, ceiling[subject]], bounded)
+
+
+def status_codes(mg: np.ndarray, wall: np.ndarray, subject: np.ndarray) -> np.ndarray:
+    """Mark xDrip's code 38, where it stands between readings that no true low could join."""
+    marks = np.zeros(len(mg), dtype=bool)
+    if not (is_code := mg == _STATUS_CODE).any():
+        return marks
+    rows = np.flatnonzero(np.isin(subject, subject[is_code]) & (mg >= VALID[0]) & ~np.isnan(wall))
+    rows = rows[np.lexsort((wall[rows], subject[rows]))]
+    edges = ragged.runs(ragged.changes(is_code[rows]) | ragged.changes(subject[rows]))
+    # The step into each run from the reading before it; NaN where there is none just before.
+    is_near = (np.diff(wall[rows]) <= _NEAR) & (np.diff(subject[rows]) == 0)
+    steps = np.concatenate(
+        [[np.nan], np.where(is_near, np.abs(np.diff(mg[rows])), np.nan), [np.nan]]
+    )
+    leaps = np.fmin(steps[edges[:-1]], steps[edges[1:]]) >= _LEAP
+    marks[rows] = is_code[rows] & ragged.spread(leaps, edges)
+    return marks
 
 
 def unit_in(header: Any) -> str | None:
@@ -108,3 +156,14 @@ def _refuse_mixed(values: np.ndarray, subject: np.ndarray, unit: str) -> None:
 def to_mg(values: np.ndarray) -> np.ndarray:
     """Convert mmol/L to whole mg/dL, so that 3.9, 10.0 and 13.9 land on 70, 180 and 250."""
     return np.round(np.clip(values, -1e6, 1e6) * MG_PER_MMOL)
+
+
+def holding_limits(low: Any, high: Any) -> tuple[Any, Any]:
+    """Widen limits that are tenths of mmol/L times 18, to hold what `to_mg` makes of them."""
+
+    def widened(limit: float | None, outer: Callable[[float, float], float]) -> float | None:
+        if limit is None or abs((tenths := 10 * limit / MG_PER_MMOL) - round(tenths)) > 1e-9:
+            return limit
+        return outer(limit, round(limit))
+
+    return widened(low, min), widened(high, max)

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._utils import keyword
+from ..._utils import argument, keyword, warn
 from . import _zones as zones
 from ._glucose import (
-    HIGH,
-    LOW,
     MG,
     MMOL,
     VALID,
     parse_glucose,
     settle_unit,
+    status_codes,
     to_mg,
     unit_in,
+    with_limits,
 )
 from ._ids import number_subjects
 from ._text import NotGlucoseError, distinct, filled, masked
@@ -89,7 +89,8 @@ def _set_clock(
     if times.offset is None and local is None:
         if tz is None:
             return {"repeated_hour": zones.second_pass(wall, readings.subject)}
-        readings.offset, repeated, skipped = zones.place_in_zone(wall, tz)
+        readings.offset, repeated, skipped = zones.place_in_zone(wall, readings.subject, tz)
+        readings.exact = True
         return {"repeated_hour": repeated, "skipped_hour": skipped}
 
     offset = np.zeros(len(wall)) if times.offset is None else times.offset[keep]
@@ -170,9 +171,14 @@ def to_readings(
     readable = has_value & ~bad_time & ~bad_value
 
     values, units = _in_mg(cells.values, readable, subject, columns.unit, units)
-    if limit.any():
-        values = np.where(cells.low, LOW, np.where(cells.high, HIGH, values))
+    values = with_limits(values, cells, subject)
     keep = readable & (values >= VALID[0]) & (values <= VALID[1])
+    if units == MG and (codes := keep & status_codes(values, times.wall, subject)).any():
+        keep &= ~codes
+        warn(
+            f"{codes.sum()} values of 38 mg/dL amid far higher readings were left out: xDrip "
+            f"writes that as a status code. {argument('summary()')} counts them as sensor codes."
+        )
     wall = times.wall[keep].astype(np.int64)
     readings = Readings(ids, subject[keep], wall, values[keep], format=columns.format, units=units)
 

@@ -9,7 +9,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from ..._utils import DAY, invalid
+from ..._utils import DAY, invalid, ragged
+
+_STEP_BACK = 10 * 60  # seconds; less may be two uploads out of turn
 
 
 def parse_zone(tz: Any) -> tzinfo:
@@ -47,7 +49,25 @@ def offsets_at(instants: np.ndarray, zone: tzinfo) -> np.ndarray:
     return local.as_unit("s").asi8 - instants
 
 
-def place_in_zone(wall: np.ndarray, zone: tzinfo) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _in_second_pass(wall: np.ndarray, subject: np.ndarray, repeated: np.ndarray) -> np.ndarray:
+    """Return the rows of a repeated hour that the order of the rows puts in its second pass."""
+    rows = np.flatnonzero(repeated)
+    if 2 * (np.diff(wall) < 0).sum() > len(wall):  # newest first
+        rows = rows[::-1]
+    night = ragged.timeline((wall[rows] + DAY // 2) // DAY, subject[rows])
+    order = np.argsort(night, kind="stable")
+    rows, nights = rows[order], ragged.runs(ragged.changes(night[order]))
+    steps_back = np.diff(wall[rows], prepend=0) < -_STEP_BACK
+    steps_back[nights[:-1]] = False
+    passes = np.cumsum(steps_back)
+    passes = passes - ragged.spread(passes[nights[:-1]], nights)
+    # Rows that step back again and again are in no order, and tell nothing.
+    return rows[(passes == 1) & ragged.spread(passes[nights[1:] - 1] == 1, nights)]
+
+
+def place_in_zone(
+    wall: np.ndarray, subject: np.ndarray, zone: tzinfo
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the UTC offset of wall-clock times, and mark those in a repeated or skipped hour."""
     before, after = offsets_at(wall - DAY, zone), offsets_at(wall + DAY, zone)
     near = np.flatnonzero(before != after)
@@ -55,6 +75,8 @@ def place_in_zone(wall: np.ndarray, zone: tzinfo) -> tuple[np.ndarray, np.ndarra
     fits_before[near] = offsets_at(wall[near] - before[near], zone) == before[near]
     fits_after[near] = offsets_at(wall[near] - after[near], zone) == after[near]
     offset = np.where(fits_before, before, after)
+    second = _in_second_pass(wall, subject, fits_before & fits_after)
+    offset[second] = after[second]
     return offset, fits_before & fits_after, ~fits_before & ~fits_after
 
 
