@@ -1,11 +1,17 @@
 """Made-up exports in every layout. Each holds the same twelve readings, over a midnight."""
 
+import dataclasses
 import io
 import json
+import tempfile
 import zipfile
+from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pandas as pd
+import pyreadstat
+import rdata
 import xlwt
 
 TIMES = pd.date_range("2024-03-14 23:30", periods=12, freq="5min")
@@ -191,6 +197,154 @@ GLOOKO_METER = (
 )
 
 
+def jaeb(header, row):
+    return _table(["PtID", "RecID", *header], lambda n, t, mg: [7, n, *row(t, mg)], "|")
+
+
+def american(t):
+    return f"{t.month}/{t.day}/{t.year} {t:%I:%M:%S %p}".removesuffix(" 12:00:00 AM")
+
+
+def sdtm(time=lambda t: t.isoformat()):
+    tests = [
+        ("HBA1C", "", 66, "mmol/mol", TIMES[0]),
+        *(("GLUC", "CGM", mg, "mg/dL", t) for t, mg in READINGS),
+    ]
+    rows = [("P1", *test[:4], time(test[4])) for test in tests]
+    return pd.DataFrame(
+        rows, columns=["USUBJID", "LBTESTCD", "LBCAT", "LBSTRESN", "LBSTRESU", "LBDTC"]
+    )
+
+
+def written(write):
+    with tempfile.TemporaryDirectory() as folder:
+        write(path := f"{folder}/file")
+        return Path(path).read_bytes()
+
+
+def r_file(frame):
+    """An .rda file whose times are POSIXct, which rdata itself does not write."""
+    seconds = frame.assign(
+        time=frame["time"].dt.as_unit("s").astype("int64").astype(float) + 5 * 3600
+    )
+    converted = rdata.conversion.convert_python_to_r_data({"readings": seconds}, file_type="rda")
+    classes = {"class": np.array(["POSIXct", "POSIXt"]), "tzone": np.array(["EST"])}
+    time = converted.object.value[0].value[1]
+    time.attributes = rdata.conversion.ConverterFromPythonToR().convert_to_r_attributes(classes)
+    time.info = dataclasses.replace(time.info, attributes=True, object=True)
+    return written(
+        lambda path: rdata.unparser.unparse_file(path, converted, file_type="rda", compression="xz")
+    )
+
+
+LONG = pd.DataFrame(
+    {"id": pd.Series(["P1"] * 12, dtype=object), "time": TIMES, "gl": np.array(MG, dtype=float)}
+)
+SINCE_1960 = pd.Timestamp("1960-01-01")
+
+
+def elements(tag, attributes, readings=READINGS):
+    return "".join(f"<{tag} {attributes(t, mg)}/>" for t, mg in readings)
+
+
+METER = [(TIMES[0] + pd.Timedelta("2min"), 216)]
+
+
+def ohio():
+    def events(readings):
+        return elements("event", lambda t, mg: f'ts="{t:%d-%m-%Y %X}" value="{mg}"', readings)
+
+    blocks = {"glucose_level": READINGS, "finger_stick": METER, "basis_heart_rate": READINGS[:9]}
+    body = "".join(f"<{name}>{events(readings)}</{name}>" for name, readings in blocks.items())
+    return f'<patient id="559">{body}</patient>'
+
+
+def studio_xml():
+    def attributes(t, mg):
+        return f'InternalTime="{t + pd.Timedelta("8h")}" DisplayTime="{t}" Value="{mg / 18}"'
+
+    meter, sensor = elements("Meter", attributes, METER), elements("Glucose", attributes)
+    body = f"<MeterReadings>{meter}</MeterReadings><GlucoseReadings>{sensor}</GlucoseReadings>"
+    return f'<Patient Id="1">{body}</Patient>'
+
+
+def apple(sources=(("Sensor app", READINGS), ("Second app", READINGS[:3]))):
+    def records(kind, source, readings):
+        start = f'type="HKQuantityTypeIdentifier{kind}" sourceName="{source}"'
+        start += ' unit="mmol&lt;180.1&gt;/L"'
+        return elements(
+            "Record", lambda t, mg: f'{start} startDate="{t} +0100" value="{mg / 18}"', readings
+        )
+
+    body = "".join(records("BloodGlucose", *source) for source in sources) + records(
+        "HeartRate", "Watch", METER
+    )
+    doctype = (
+        "<!DOCTYPE HealthData [<!ELEMENT HealthData ANY><!ATTLIST Record type CDATA #REQUIRED>]>"
+    )
+    root = f'<HealthData><Me DateOfBirth="{BORN}"/>{body}</HealthData>'
+    return f'<?xml version="1.0"?>\n{doctype}\n{root}'
+
+
+def open_mhealth():
+    def record(t, mg):
+        utc = {"time_interval": {"start_date_time": f"{(t + pd.Timedelta('7h')).isoformat()}Z"}}
+        return {"effective_time_frame": utc, "blood_glucose": {"unit": "mg/dL", "value": mg}}
+
+    return json.dumps(
+        {"header": {"timezone": "pst"}, "body": {"cgm": [record(*r) for r in READINGS]}}
+    )
+
+
+def fhir():
+    def entry(code, t, mg):
+        facts = {
+            "status": "final",
+            "code": {"coding": [{"code": code}]},
+            "subject": {"reference": "Patient/7"},
+        }
+        value = {
+            "effectiveDateTime": f"{t.isoformat()}-04:00",
+            "valueQuantity": {"value": mg, "unit": "mg/dL"},
+        }
+        return {"resource": {"id": str(t)} | facts | value}
+
+    return json.dumps(
+        {"entry": [*(entry("99504-3", *r) for r in READINGS), entry("8867-4", *METER[0])]}
+    )
+
+
+def tandem():
+    header = ["DeviceType", "SerialNumber", "Description", "EventDateTime"]
+    rows = [["Tandem Diabetes Care Inc.", ""], ["Patient Name", NAME], ["Patient DOB", BORN], []]
+    for unit, kind, readings in (("Readings", "EGV", READINGS), ("BG", "BG", METER)):
+        rows += [
+            [*header, f"{unit} (mg/dL)"],
+            *(["pump", 1, kind, t.isoformat(), mg] for t, mg in readings),
+            [],
+        ]
+    return lines(
+        [
+            *rows,
+            ["Type", "BolusType", "Method", "BG (mg/dL)", "Serial"],
+            *[["Bolus", "Auto", "Standard", 130, 1]] * 40,
+        ]
+    )
+
+
+def camaps():
+    def section(name, readings):
+        rows = "".join(f"{t:%d/%m/%Y %H:%M}\t{mg / 18}\n" for t, mg in readings)
+        return f"\n{name} {'*' * 30}\nTime      conc\n(dd/mm/yyyy hh:mm)   (mmol/L)\n{rows}"
+
+    parts = {
+        "Insulin_infusion": METER * 300,
+        "Glucose_concentration": READINGS,
+        "Fingerstick_glucose_concentration": METER,
+    }
+    return "".join(section(*part) for part in parts.items())
+
+
 def long_table():
     return [["id", "time", "glucose (mmol/L)"], *(["007", str(t), mg / 18] for t, mg in READINGS)]
 
@@ -279,6 +433,10 @@ _EXPORTS = {
     "Tidepool": {
         "json": json.dumps(tidepool()),
         "csv": pd.DataFrame(tidepool()).to_csv(index=False),
+        "workbook": xlsx({
+            kind: [list(rows), *rows.to_numpy().tolist()]
+            for kind, rows in pd.DataFrame(tidepool()).groupby("type")
+        }),
     },
     "Glooko": {
         "german": glooko(READINGS[::-1], german=True),
@@ -294,7 +452,69 @@ _EXPORTS = {
             *([f"{t.day}-March-2024", f"{t:%I:%M %p}", mg, "mg/dL", 5] for t, mg in READINGS[::-1]),
         ]}),
     },
+    "Jaeb": {
+        "limits": jaeb(["DeviceDtTm", "CGMValue", "HighLowIndicator"],
+            lambda t, mg: [american(t), mg, 0]),
+        "adjusted": jaeb(["DataDtTm", "CGM", "DataDtTm_adjusted", "Unusuable"], lambda t, mg: [
+            american(t - pd.Timedelta(days=9 * (mg > 100))), mg, american(t) * (mg > 100), False
+        ]) + "7|99|3/14/2024 11:32:00 PM|216||True\n",
+    },
+    "CDISC SDTM": {
+        "csv": sdtm().to_csv(index=False),
+        "seconds": sdtm(lambda t: (t - SINCE_1960).total_seconds()).to_csv(index=False),
+        "xpt": written(lambda path: pyreadstat.write_xport(
+            sdtm(lambda t: (t - SINCE_1960).total_seconds()), path, file_format_version=5
+        )),
+    },
+    "Open mHealth": {"json": open_mhealth()},
+    "OhioT1DM": {"xml": ohio()},
+    "FHIR": {"json": fhir()},
+    "Apple Health": {"zip": zipped({
+        "export.xml": apple(), "route.gpx": '<gpx ><trkpt lat="1"><ele>99</ele></trkpt></gpx>'
+    })},
+    "Dexcom Studio": {
+        "xml": studio_xml(),
+        "text": _table(
+            ["PatientInfoValue", "GlucoseInternalTime", "GlucoseDisplayTime", "GlucoseValue",
+                "MeterDisplayTime", "MeterValue"],
+            lambda n, t, mg: [NAME * (n == 0), t + pd.Timedelta("8h"), t, mg, t, 216], "\t",
+        ),
+    },
+    "LibreLinkUp": {"json": json.dumps({"data": {"connection": {"id": "x"}, "graphData": [
+        {"FactoryTimestamp": american(t - pd.Timedelta("1h")), "Timestamp": american(t),
+            "ValueInMgPerDl": mg, "Value": mg / 18}
+        for t, mg in READINGS
+    ]}})},
+    "Tandem Source": {"csv": tandem()},
+    "CamAPS FX": {"text": camaps()},
+    "Nutrisense": {"csv": _table(
+        ["class", "value", "time", "occurred_at"],
+        lambda n, t, mg: ["GlucoseMeasurement", mg, "", t]
+    ) + "StepCountMeasurement,640,,2024-03-14 23:32:00\n"},
+    "wide table": {
+        "a row a subject": lines([["id", *TIMES], ["P1", *MG]]),
+        "a row a day": lines([
+            ["date", *(f"{t:%H:%M}" for t in sorted(TIMES.time))],
+            ["2024-03-14", *[""] * 6, *MG[:6]], ["2024-03-15", *MG[6:], *[""] * 6],
+        ]),
+    },
     "table": {
+        "stata": written(lambda path: LONG.to_stata(path, write_index=False, version=118)),
+        "old stata": written(lambda path: LONG.to_stata(path, write_index=False)),
+        "spss": written(lambda path: pyreadstat.write_sav(LONG, path)),
+        "sas": written(lambda path: pyreadstat.write_xport(LONG, path, file_format_version=5)),
+        "r": r_file(LONG),
+        "xml": "<study><subject id='P1'>" + "".join(
+            f"<reading><time>{t}</time><glucose unit='mg/dL'>{mg}</glucose></reading>"
+            for t, mg in READINGS
+        ) + "</subject></study>",
+        "json by column": json.dumps({"time": list(map(str, TIMES)), "glucose": MG}),
+        "cgmanalyzer": _table(["timeStamp", "glucoseValue"],
+            lambda n, t, mg: [f"{t:%Y:%m:%d:%H:%M}", mg / 18]) + "2024:03:15:00:30,0\n",
+        "date, hour and minute": _table(["Date", "Hour", "Minute", "Glucose"],
+            lambda n, t, mg: [t.normalize(), t.hour, t.minute, mg]),
+        "utc and offset": _table(["time", "utc_offset", "glucose"],
+            lambda n, t, mg: [f"{(t + pd.Timedelta('5h')).isoformat()}Z", -300, mg]),
         "diasend": xls({
             "Name and glucose": [[NAME], ["Time", "mmol/L"], ["14/03/2024 23:32", 12]],
             "CGM": [[NAME], [], [], [], ["Time", "mmol/L"],

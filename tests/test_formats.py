@@ -25,7 +25,7 @@ def read(tmp_path, content, **options):
 def assert_readings(cohort):
     assert len(cohort) == 1
     assert cohort[0].tolist() == MG
-    assert cohort[0].index.tolist() == TIMES.tolist()
+    assert cohort.times.tolist() == TIMES.as_unit("s").asi8.tolist()
 
 
 @skips_ok
@@ -34,6 +34,8 @@ def test_each_layout(tmp_path, name):
     cohort = read(tmp_path, EXPORTS[name])
     assert_readings(cohort)
     assert cohort.summary()["format"].tolist() == [name.partition(":")[0]]
+    assert cohort.account()["rows_kept"].sum() >= 12
+    assert not re.search(f"Testa|Madeup|{exports.BORN}", cohort.account().to_csv())
 
 
 @pytest.mark.filterwarnings("ignore:Some times are in UTC")
@@ -46,6 +48,27 @@ def test_real_exports(data):
         assert found[["readings", "low", "high"]].tolist() == [row.readings, row.low, row.high]
         assert (str(found["start"]), str(found["end"])) == (row.first, row.last)
         assert cohort[0].mean() == pytest.approx(row.mean_mgdl, abs=0.05)
+
+
+def test_made_up_cases(data):
+    for row in pd.read_csv(data / "cases/expected.csv").fillna({"arguments": ""}).itertuples():
+        path, options = data / "cases" / row.file, dict(re.findall(r'(\w+)="(.*?)"', row.arguments))
+        if "told" in row.must_be:
+            with pytest.warns(CGMWarning) as told:
+                read_cgm(path)
+            assert re.search(
+                "swapped" if "swapped" in row.file else "hours apart", str(told[-1].message)
+            )
+            continue
+        cohort = read_cgm(path, **options)
+        first, last = (str(pd.Timestamp(f(cohort.times), unit="s")) for f in (min, max))
+        assert (len(cohort), len(cohort.times), first, last) == (
+            row.subjects,
+            row.readings,
+            row.first,
+            row.last,
+        )
+        assert cohort.glucose.mean() == pytest.approx(row.mean_mgdl, abs=0.005)
 
 
 def each_cell(rows, pattern, change):

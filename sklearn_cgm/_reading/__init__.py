@@ -3,6 +3,7 @@
 Data passes through `sources`, `layouts`, `cells` and `_verify`, once and in that order.
 """
 
+from ._account import FIELDS as ACCOUNT_FIELDS
 from ._facts import read_facts, typed
 from ._meal_log import Meals, read_meal_frame, read_meal_logs
 from ._naming import check_ids, ids_ahead

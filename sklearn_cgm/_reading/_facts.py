@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from .._utils import keyed, keyword, some, warn
+from ._options import Options
 from ._road import read_each
+from ._sheets import named_sheets
 from .cells import BLANKS, NUMBER, key, numbers, text
 from .layouts import is_id_name
 from .sources import FrameSheet, Sheet, find_files, is_frame, open_sheets
@@ -28,13 +31,15 @@ class _Place(NamedTuple):
     header: int
 
 
-def _sheets(source: Any) -> list[Sheet]:
+def _sheets(source: Any, sheet: Any, encoding: str | None) -> list[Sheet]:
     if is_frame(source):
         return [FrameSheet(source)]
-    found = list(read_each(find_files(source), lambda f: open_sheets(f.read()), "raise", {}))
+    found = list(
+        read_each(find_files(source), partial(open_sheets, encoding=encoding), "raise", {})
+    )
     if len(found) != 1:
         raise ValueError(f"'{source}' holds {len(found)} tables. Name the one file to read.")
-    return found[0][1]
+    return named_sheets(found[0][1], sheet)
 
 
 def _grid(sheet: Sheet) -> pd.DataFrame:
@@ -78,9 +83,10 @@ def _choose(places: list[_Place], grids: list[pd.DataFrame], id_col: Any) -> _Pl
     return best
 
 
-def read_facts(source: Any, ids: Iterable[Any], id_col: Any = None) -> pd.DataFrame:
+def read_facts(source: Any, ids: Iterable[Any], options: Options) -> pd.DataFrame:
     """Return a table's cells as they were typed, indexed by its column of ids."""
-    grids = list(map(_grid, _sheets(source)))
+    grids = list(map(_grid, _sheets(source, options.sheet, options.encoding)))
+    id_col = options.id_col
     known = set(map(keyed.id_text, ids))
     places = [p for number, g in enumerate(grids) for p in _places(number, g, known, id_col)]
     place = _choose(places, grids, id_col)

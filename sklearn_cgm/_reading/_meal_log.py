@@ -72,7 +72,7 @@ def read_meal_frame(frame: Any) -> Meals:
 
 
 def _read_log(file: File, options: Options) -> pd.DataFrame:
-    table = find_table(open_sheets(file.read())[0])
+    table = find_table(open_sheets(file, options.encoding)[0])
     try:
         time = find_time(table, options.time_col)
     except NotGlucoseError:
@@ -140,7 +140,9 @@ def read_meal_logs(
 ) -> pd.DataFrame:
     """Return the meals in some files. A log that names nobody is named by its file or folder."""
     skipped: dict[str, str] = {}
-    found = read_each(files, lambda file: _read_log(file, options), errors, skipped)
+    found = read_each(
+        files, lambda file: _read_log(file, options), errors, skipped, options.encoding
+    )
     logs = {absolute(file.path): log for file, log in found}
     if not logs:
         raise nothing_found("meals", skipped)

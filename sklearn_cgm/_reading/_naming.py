@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import keyword, some, warn
+from .._utils import keyed, keyword, some, warn
 from .cells import text
 
 
@@ -49,7 +49,9 @@ def shortest_names(paths: list[Path], *, stems: bool = True) -> dict[Path, str]:
         bare = stems and is_extension and twins[path.with_suffix("")] == 1
         last = re.sub(r"\.[a-z]{3,4}$", "", path.stem) if path.suffix == ".gz" else path.stem
         joined = "/".join([*path.parts[1:-1][::-1][:depth][::-1], last if bare else path.name])
-        return joined.encode(errors="surrogateescape").decode(errors="backslashreplace")
+        return keyed.id_text(
+            joined.encode(errors="surrogateescape").decode(errors="backslashreplace")
+        )
 
     depths = dict.fromkeys(paths, 0)
     twins = Counter(path.with_suffix("") for path in depths if path.name)

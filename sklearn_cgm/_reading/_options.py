@@ -1,9 +1,10 @@
 """What the caller may say about a table."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .._utils import check_option
+from .._utils import check_option, invalid
 from .cells import check_units, parse_zone
 
 
@@ -17,9 +18,24 @@ class Options:
     units: str | None = None
     tz: Any = None
     dayfirst: bool | None = None
+    where: Any = None
+    sheet: Any = None
+    layout: str | None = None
+    encoding: str | None = None
 
     def __post_init__(self) -> None:
         check_option("dayfirst", self.dayfirst, (None, True, False))
+        check_option("layout", self.layout, (None, "long", "wide"))
+        if not isinstance(self.where, Mapping | None):
+            raise invalid("where", "be a dict of columns and the values to keep", self.where)
+        if not isinstance(self.sheet, str | int | None):
+            raise invalid("sheet", "be a sheet's name, or its position from 0", self.sheet)
+        try:
+            "".encode(self.encoding or "utf-8")
+        except (LookupError, TypeError):
+            raise invalid(
+                "encoding", "be one that Python knows, such as 'gbk'", self.encoding
+            ) from None
         if self.units is not None:
             object.__setattr__(self, "units", check_units("units", self.units))
         if self.tz is not None:

@@ -2,17 +2,20 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from .._utils import some, warn
+from .._utils import argument, keyword, some, warn
+from ._account import account
 from ._naming import Origin, name_subjects
 from ._options import Options
-from ._verify import verify, warn_of_losses
-from .cells import NotGlucoseError, Readings, key, to_readings
-from .layouts import GLOOKO, GLOOKO_PART, find_table, named_id, pick_columns
+from ._sheets import likely_sheets, named_sheets, title
+from .cells import NoReadingsError, NotGlucoseError, Readings, text, to_readings
+from .layouts import GLOOKO, GLOOKO_PART, choose, find_table, named_id
 from .sources import LITTER, File, FrameSheet, Sheet, open_sheets, unpack, warn_if_garbled
+from .verify import doubts, refuse_if_empty, warn_of_alike_ids, warn_of_doubts, warn_of_losses
 
 T = TypeVar("T")
 
@@ -24,13 +27,29 @@ class Study(NamedTuple):
     subjects: list[np.ndarray]
     ids: list[Any]
     skipped: dict[str, str]
+    accounts: tuple[dict[str, Any], ...] = ()
 
 
-def _read_sheet(sheet: Sheet, options: Options) -> Readings:
-    columns = pick_columns(sheet, options)
-    readings = to_readings(columns, options.units, options.tz, options.dayfirst)
-    verify(readings)
-    return readings
+class _Read(NamedTuple):
+    """What one sheet gave."""
+
+    parts: list[Readings]
+    account: dict[str, Any]
+    doubts: list[str]
+
+
+def _read_sheet(sheet: Sheet, options: Options, *, may_be_empty: bool = False) -> _Read:
+    parts, accounts, found = [], [], []
+    for batch in _batches(sheet):
+        choice = choose(batch, options)
+        readings = to_readings(choice.columns, options.units, options.tz, options.dayfirst)
+        found += doubts(choice, readings, options)
+        accounts.append(account(choice, readings, options))
+        parts.append(readings)
+    if not may_be_empty:
+        refuse_if_empty(max(parts, key=lambda part: len(part.wall)), options)
+    totals = {name: sum(own[name] for own in accounts) for name in ("rows_read", "rows_kept")}
+    return _Read(parts, accounts[0] | totals, found)
 
 
 def _batches(sheet: Sheet) -> Sequence[Sheet]:
@@ -44,32 +63,54 @@ def _batches(sheet: Sheet) -> Sequence[Sheet]:
     return batches if has_ids and has_stamps else [sheet]
 
 
-def _read_file(file: File, options: Options, skipped: dict[str, str]) -> list[tuple[str, Readings]]:
-    """Return the readings of each sheet that has some."""
-    sheets = [batch for sheet in open_sheets(file.read()) for batch in _batches(sheet)]
-    # Diasend and Tidepool put the meter's values on other sheets, under the same header.
-    from_sensor = [sheet for sheet in sheets if key(sheet.name) in ("cgm", "sensorglucose")]
-    found, reasons = [], {}
-    for sheet in sheets:
+def _read_file(file: File, options: Options, skipped: dict[str, str]) -> dict[str, _Read]:
+    """Return what each sheet that has readings gave, by its name."""
+    sheets = open_sheets(file, options.encoding)
+    chosen = named_sheets(sheets, options.sheet)
+    likely = likely_sheets(chosen)
+    found: dict[Sheet, _Read] = {}
+    reasons: dict[Sheet, Exception] = {}
+    for sheet in likely:
         try:
-            if from_sensor and sheet not in from_sensor:
-                raise NotGlucoseError("Another sheet is named for the sensor.")
-            found.append((sheet.name, _read_sheet(sheet, options)))
-        except NotGlucoseError as error:
+            found[sheet] = _read_sheet(sheet, options)
+        except (NotGlucoseError, NoReadingsError) as error:
             reasons[sheet] = error
     if not found:
-        raise reasons[(from_sensor or sheets)[0]] if sheets else NotGlucoseError("It is empty.")
-    skipped |= {f"{file.path} (sheet {sheets.index(s) + 1})": str(e) for s, e in reasons.items()}
-    return found
+        errors = sorted(reasons.values(), key=lambda error: isinstance(error, NotGlucoseError))
+        raise errors[0] if errors else NotGlucoseError("It is empty.")
+    if sheets[0].is_branch and len(found) > 1:
+        raise ValueError(
+            f"{some(sheet.name for sheet in found)} could each hold the readings; choose one with "
+            f"{keyword('sheet')}."
+        )
+    for sheet in [] if sheets[0].is_branch else [sheet for sheet in chosen if sheet not in found]:
+        reason = reasons.get(
+            sheet, f"Another sheet is the sensor's; {argument('sheet')} overrules that."
+        )
+        skipped[f"{file.path} (sheet {sheets.index(sheet) + 1})"] = str(reason)
+    for sheet, read in found.items():
+        guessed = ["sheet"] * (len(chosen) > 1) + [read.account["guessed"]]
+        read.account.update(
+            file=str(file.path),
+            sheet=title(sheets, sheet),
+            guessed=", ".join(filter(None, guessed)),
+        )
+    return {sheet.name: read for sheet, read in found.items()}
 
 
 def read_each(
-    files: Iterable[File], read: Callable[[File], T], errors: str, skipped: dict[str, str]
+    files: Iterable[File],
+    read: Callable[[File], T],
+    errors: str,
+    skipped: dict[str, str],
+    encoding: str | None = None,
 ) -> Iterator[tuple[File, T]]:
     """Read every file, and those in zips. Note the skipped in `skipped`, and name the faulty."""
     notable = []
-    for file in (member for outer in files for member in unpack(outer)):
+    for file, fault in (member for outer in files for member in unpack(outer, encoding)):
         try:
+            if fault is not None:
+                raise fault
             yield file, read(file)
         except (ValueError, ImportError, OSError) as error:
             harmless = isinstance(error, NotGlucoseError) and not file.named
@@ -92,28 +133,35 @@ def nothing_found(what: str, skipped: dict[str, str]) -> ValueError:
 def read_files(files: Iterable[File], options: Options, ids: Any, errors: str) -> Study:
     """Return the readings in some files, of which there may be none."""
     skipped: dict[str, str] = {}
-    parts, origins = [], []
-    for file, sheets in read_each(
-        files, lambda f: _read_file(f, options, skipped), errors, skipped
-    ):
-        for name, part in sheets:
-            zipped = part.format == GLOOKO.name and file.archive is not None
+    parts, origins, accounts, found = [], [], [], []
+    read_file = partial(_read_file, options=options, skipped=skipped)
+    for file, sheets in read_each(files, read_file, errors, skipped, options.encoding):
+        for name, read in sheets.items():
+            zipped = read.parts[0].format == GLOOKO.name and file.archive is not None
             is_part = zipped and GLOOKO_PART.fullmatch(file.path.name) is not None
             sheet = name if len(sheets) > 1 else ""
-            origins.append(Origin(file.path, file.archive, part.ids, sheet, is_part))
-            parts.append(part)
-        del file  # its bytes must not outlast the loop
+            origins += [Origin(file.path, file.archive, p.ids, sheet, is_part) for p in read.parts]
+            parts += read.parts
+            accounts.append(read.account)
+            found += [(file.path.name, doubt) for doubt in read.doubts]
+        del file  # a zip's bytes must not outlast the loop
     warn_of_losses(parts)
-    warn_if_garbled([name for part in parts for name in part.ids or ()])
-    return Study(parts, *name_subjects(origins, ids), skipped)
+    warn_of_doubts(found)
+    typed = list(dict.fromkeys(text(name) for part in parts for name in part.ids or ()))
+    if options.encoding is None:
+        warn_if_garbled(typed)
+    subjects, names = name_subjects(origins, ids)
+    warn_of_alike_ids(names)
+    return Study(parts, subjects, names, skipped, tuple(accounts))
 
 
 def read_frame(frame: Any, options: Options) -> Study:
     """Return the readings in a DataFrame. Its ids keep their type, and a subject may have none."""
-    columns = pick_columns(FrameSheet(frame), options)
-    part = to_readings(columns, options.units, options.tz, options.dayfirst)
+    [part], told, found = _read_sheet(FrameSheet(frame), options, may_be_empty=True)
     ids = ["subject"] if part.ids is None else part.ids
     if not ids or not len(frame):
         raise ValueError("The table holds no readings.")
     warn_of_losses([part])
-    return Study([part], [np.arange(len(ids))], ids, {})
+    warn_of_doubts(("", doubt) for doubt in found)
+    warn_of_alike_ids(ids)
+    return Study([part], [np.arange(len(ids))], ids, {}, ({"file": "", "sheet": ""} | told,))

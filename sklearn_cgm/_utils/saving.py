@@ -19,7 +19,7 @@ def _from_format_1(name: str, state: State) -> State:
         return state | {"convention": "iglu"} | (sizes if state.get("_fitted") else {})
     if name == "Cohort":
         intervals = spacing.sensor_intervals(state["times"], state["offsets"])
-        return state | {"bounds": None, "intervals": intervals}
+        return state | {"bounds": None, "accounts": (), "intervals": intervals}
     return state
 
 

@@ -32,6 +32,13 @@ def _numbers(text: str) -> Any:
     return text if text.isalpha() else tuple(map(_number_or_word, text.split(",")))
 
 
+def _condition(text: str) -> tuple[str, str]:
+    column, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"needs a column and a value, as class=CGM; got {text!r}")
+    return column, value
+
+
 def _hours(text: str) -> Any:
     return tuple(re.split("[-,]", text))
 
@@ -101,6 +108,10 @@ def make_parser() -> argparse.ArgumentParser:
     add("--tz", metavar="ZONE", help="the wearer's zone, as Europe/Berlin or +02:00")
     add("--dayfirst", action="store_const", const=True, help="01/02 is 1 February")
     add("--monthfirst", action="store_const", const=False, dest="dayfirst", help="it is 2 January")
+    add("--where", type=_condition, action="append", metavar="COL=VALUE", help="rows to keep")
+    add("--sheet", metavar="NAME", help="the one sheet of a workbook to read")
+    add("--layout", choices=["long", "wide"], help="a row a reading, or a column a subject")
+    add("--encoding", metavar="NAME", help="of text that is not Unicode, as gbk or cp1251")
     add("--id-from", choices=["file", "folder", "column"], default="file", help="what to merge by")
     add("--skip-bad", action="store_true", help="go on past glucose files that cannot be read")
 
@@ -148,6 +159,8 @@ def spell_as_flags(parser: argparse.ArgumentParser) -> Callable[[str, Any], str 
             return "--monthfirst" if value is False else "--dayfirst"
         if name not in flags or value is ...:
             return flags.get(name)
+        if isinstance(value, dict):
+            value = "{}={}".format(*next(iter(value.items())))
         words = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
         return f"{flags[name]} {shlex.quote('' if value is False else words)}"
 

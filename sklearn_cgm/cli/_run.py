@@ -26,7 +26,7 @@ from ..io import read_meals
 from ..pipelines import CohortAnalysis, meal_table, period_table
 from ._arguments import SUBJECT_PAGES_UP_TO, chosen_parameters, flag, make_analysis
 from ._output import OURS, check_folder, csv_writer, write_run
-from ._summary import count, describe_input, describe_results
+from ._summary import count, describe_files, describe_input, describe_results
 
 # A pickle, and one that joblib compressed with zlib, gzip, bz2, xz, lzma or lz4.
 _PICKLE_STARTS = (
@@ -57,7 +57,11 @@ def _errors(args: argparse.Namespace) -> str:
 
 def _read(args: argparse.Namespace, files: list[File]) -> tuple[Cohort, list[str]]:
     id_col = False if args.id_col == "" else args.id_col
-    options = Options(id_col, args.time_col, args.glucose_col, args.units, args.tz, args.dayfirst)
+    where: dict[str, list[str]] = {}
+    for column, value in args.where or ():
+        where.setdefault(column, []).append(value)
+    names = ("time_col", "glucose_col", "units", "tz", "dayfirst", "sheet", "layout", "encoding")
+    options = Options(id_col, where=where or None, **{name: getattr(args, name) for name in names})
     if not args.inputs:
         return make_cohort(), ["No input was given, so this is a simulated cohort."]
     ids = None if args.id_from == "file" else args.id_from
@@ -99,6 +103,7 @@ def _meal_table(args: argparse.Namespace, cohort: Cohort, indices: Any) -> pd.Da
         dayfirst=args.dayfirst,
         ids="folder" if args.id_from == "folder" else None,
         errors=_errors(args),
+        encoding=args.encoding,
     )
     return meal_table(cohort, log, indices.low, indices.high)
 
@@ -158,7 +163,13 @@ def run(args: argparse.Namespace, notes: Callable[[], list[str]]) -> list[str]:
     if args.check:
         cohort, lines = _read(args, files)
         table = cohort.summary().to_string(float_format="{:.1f}".format, index_names=False)
-        return [*lines, *table.split("\n"), *describe_input(cohort, in_full=True), *notes()]
+        return [
+            *lines,
+            *table.split("\n"),
+            *describe_files(cohort),
+            *describe_input(cohort, in_full=True),
+            *notes(),
+        ]
 
     model, saved = _load(args) if args.model else (make_analysis(args), b"")
     if args.period:

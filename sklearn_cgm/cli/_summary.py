@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from .._reading import LITTER
+from .._reading import ACCOUNT_FIELDS, LITTER
 from .._utils import some
 from ..containers import Cohort
 from ..pipelines import CohortAnalysis
@@ -40,6 +40,20 @@ def describe_input(cohort: Cohort, *, in_full: bool = False) -> list[str]:
         lines.append(f"Skipped '{path if in_full else Path(path).name}': {reason}")
     if not in_full and (rest := len(cohort.skipped) - len(others[:10])):
         lines.append(f"Skipped {count(rest, 'more file')}, which --check and run.json list.")
+    return lines
+
+
+def describe_files(cohort: Cohort) -> list[str]:
+    """Say what was decided about each file. A question mark follows a guess."""
+    lines = ["How each file was read; (?) marks a guess:"] * bool(cohort.accounts)
+    for told in cohort.accounts:
+        guessed = told["guessed"].split(", ")
+        facts = [
+            f"{name.replace('_', ' ')}: {told[name]}{' (?)' * (name in guessed)}"
+            for name in ACCOUNT_FIELDS[1:-1]
+            if told[name] != ""
+        ]
+        lines += [f"  {told['file']}", f"    {'; '.join(facts)}"]
     return lines
 
 

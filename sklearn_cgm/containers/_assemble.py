@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._reading import COUNTS, Readings, Study
-from .._utils import keyword, object_array, ragged, some, spacing, warn
+from .._utils import object_array, ragged, some, spacing, warn
 from ._streams import two_streams
 
 _CLASH = 5  # mg/dL; more than rounding leaves between two copies of a reading
@@ -28,8 +28,7 @@ def _warn_of_clashes(ids: list[Any], clashes: np.ndarray, times: np.ndarray) -> 
     if len(suspect := np.flatnonzero(clashes > np.maximum(24, times / 5))):
         warn(
             f"Many repeated times of {some(ids[i] for i in suspect)} hold different values, which "
-            "were averaged. If they are several people or days, name the columns with "
-            f"{keyword('id_col')} and {keyword('time_col')}."
+            "were averaged. If they are several people or sensors, give each an id of its own."
         )
 
 
@@ -44,7 +43,7 @@ def _warn_of_two_streams(ids: list[Any], suspect: np.ndarray) -> None:
 
 def assemble(study: Study) -> dict[str, Any]:
     """Return a cohort's fields."""
-    parts, subjects, ids, skipped = study
+    parts, subjects, ids, skipped, accounts = study
     n = len(ids)
     counts = {name: np.zeros(n, dtype=np.int64) for name in COUNTS}
     sources: list[list[Readings]] = [[] for _ in ids]
@@ -78,7 +77,11 @@ def assemble(study: Study) -> dict[str, Any]:
         glucose = glucose[first] + ragged.total(departures, groups) / sizes
         owner, times, shift = owner[first], times[first], None if shift is None else shift[first]
         clashes = ragged.reduce(np.maximum, np.abs(departures), groups) > _CLASH
-        _warn_of_clashes(ids, np.bincount(owner, clashes, n), np.bincount(owner, minlength=n))
+        # The reader has checked each table's own rows, but not Series, nor tables merged here.
+        is_checked = np.array([len(own) == 1 and own[0].format != "series" for own in sources])
+        _warn_of_clashes(
+            ids, np.bincount(owner, clashes, n) * ~is_checked, np.bincount(owner, minlength=n)
+        )
         counts["repeated"] += np.bincount(owner, sizes - 1, minlength=n).astype(np.int64)
     offsets = ragged.offsets_by_owner(owner, n)
     is_timed = [any(part.format != "array" for part in own) for own in sources]
@@ -101,5 +104,6 @@ def assemble(study: Study) -> dict[str, Any]:
         "notes": {name: np.array(described(name), dtype=str) for name in ("format", "units")}
         | counts,
         "skipped": skipped,
+        "accounts": accounts,
         "bounds": None,
     }

@@ -1,12 +1,13 @@
 """Subjects' time-stamped readings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
 
 from .._reading import (
+    ACCOUNT_FIELDS,
     Options,
     Study,
     parse_zone,
@@ -86,6 +87,7 @@ class Cohort(Samples):
     intervals: np.ndarray
     notes: dict[str, np.ndarray]
     skipped: dict[str, str]
+    accounts: tuple[dict[str, Any], ...]
     bounds: np.ndarray | None
     _per_row = ("times", "glucose", "utc_offsets")
     _per_subject = ("ids", "zones", "intervals", "notes", "bounds")
@@ -119,6 +121,9 @@ class Cohort(Samples):
         units: str | None = None,
         tz: Any = None,
         dayfirst: bool | None = None,
+        *,
+        where: Mapping[Any, Any] | None = None,
+        layout: str | None = None,
     ) -> "Cohort":
         """Build a cohort from a long table, a row a reading.
 
@@ -127,7 +132,7 @@ class Cohort(Samples):
 
         Parameters
         ----------
-        df : pandas or polars DataFrame
+        df : DataFrame of pandas or polars, or Arrow table
             The table.
         id_col, time_col, glucose_col : column names, optional
             Found by name or content where not given. `time_col` may be a pair (date, time);
@@ -138,6 +143,8 @@ class Cohort(Samples):
             The wearer's zone: a name, an offset such as ``"+02:00"``, or hours east of UTC.
         dayfirst : bool, optional
             Needed only where dates written as text fit both orders.
+        where, layout : optional
+            As for :func:`read_cgm`.
 
         Returns
         -------
@@ -156,7 +163,7 @@ class Cohort(Samples):
         >>> Cohort.from_frame(frame)
         Cohort(2 subjects, 3 readings)
         """
-        options = Options(id_col, time_col, glucose_col, units, tz, dayfirst)
+        options = Options(id_col, time_col, glucose_col, units, tz, dayfirst, where, layout=layout)
         return cohort_of(read_frame(df, options))
 
     def _index(self, rows: slice, zone: str) -> pd.DatetimeIndex:
@@ -268,6 +275,23 @@ class Cohort(Samples):
         [5.0, 5.0]
         """
         return summarise(self)
+
+    def account(self) -> pd.DataFrame:
+        """Say what was decided in reading each table, and which of it was guessed.
+
+        Returns
+        -------
+        DataFrame
+            A row for each file, or each sheet of a workbook. :doc:`/reading` explains the columns.
+
+        Examples
+        --------
+        >>> from sklearn_cgm import make_cohort, read_cgm
+        >>> make_cohort(2, 1).to_frame().to_csv("study.csv", index=False)
+        >>> read_cgm("study.csv").account().loc[0, ["layout", "glucose", "guessed"]].tolist()
+        ['table', 'glucose', 'header_row, time, glucose, id, unit']
+        """
+        return pd.DataFrame(list(self.accounts), columns=list(ACCOUNT_FIELDS))
 
     def align(self, labels: Any) -> Any:
         """Put labels, or a whole table of facts, in the order of the subjects.

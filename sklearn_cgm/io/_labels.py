@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._reading import read_facts, typed
+from .._reading import Options, read_facts, typed
 from .._utils import id_index, keyed, keyword, some, warn
 from ..containers import Cohort
 
 
-def read_labels(path: Any, cohort: Cohort, *, id_col: Any = None) -> pd.DataFrame:
+def read_labels(
+    path: Any, cohort: Cohort, *, id_col: Any = None, sheet: Any = None, encoding: str | None = None
+) -> pd.DataFrame:
     r"""Read a table of facts about the subjects, in the order of a cohort.
 
     The file may be of any kind that :func:`~sklearn_cgm.read_cgm` takes. Ids are matched as they
@@ -25,6 +27,8 @@ def read_labels(path: Any, cohort: Cohort, *, id_col: Any = None) -> pd.DataFram
         The subjects.
     id_col : str, optional
         The column of ids, where neither its name nor its cells tell.
+    sheet, encoding : optional
+        As for :func:`~sklearn_cgm.read_cgm`.
 
     Returns
     -------
@@ -39,7 +43,10 @@ def read_labels(path: Any, cohort: Cohort, *, id_col: Any = None) -> pd.DataFram
     >>> read_labels("facts.csv", Cohort({"007": [100], "012": [150]}))["HbA1c"].to_dict()
     {'007': 6.1, '012': 7.5}
     """
-    table, ids = read_facts(path, cohort.ids, id_col), cohort.ids.tolist()
+    table, ids = (
+        read_facts(path, cohort.ids, Options(id_col, sheet=sheet, encoding=encoding)),
+        cohort.ids.tolist(),
+    )
     keys = table.index.tolist()
     has_row, has_subject = keyed.match(ids, keys) >= 0, keyed.match(keys, ids) >= 0
     lacking, spare = cohort.ids[~has_row].tolist(), table.index[~has_subject].tolist()

@@ -19,6 +19,7 @@ def read_meals(
     dayfirst: bool | None = None,
     ids: str | None = None,
     errors: str = "raise",
+    encoding: str | None = None,
 ) -> pd.DataFrame:
     """Read meal logs: one long table, or a file a subject.
 
@@ -30,7 +31,7 @@ def read_meals(
         Whose meals these are. Logs without a column of ids are named by their files. If none of
         those names is a subject's, they are matched by number (``meals07`` to ``glucose07``),
         or one log to one subject, with a warning.
-    id_col, time_col, tz, dayfirst, errors : optional
+    id_col, time_col, tz, dayfirst, errors, encoding : optional
         As for :func:`~sklearn_cgm.read_cgm`.
     ids : "folder", optional
         Name such logs by their folders instead.
@@ -52,6 +53,6 @@ def read_meals(
     """
     check_option("ids", ids, (None, "folder"))
     check_option("errors", errors, ("raise", "skip"))
-    options = Options(id_col, time_col, tz=tz, dayfirst=dayfirst)
+    options = Options(id_col, time_col, tz=tz, dayfirst=dayfirst, encoding=encoding)
     subjects = None if cohort is None else cohort.ids.tolist()
     return read_meal_logs(find_files(source), options, subjects, bool(ids), errors)

@@ -1,5 +1,6 @@
 """Files to a cohort."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from .._reading import Options, check_ids, find_files, nothing_found, read_files
@@ -19,11 +20,16 @@ def read_cgm(
     ids: Any = None,
     errors: str = "raise",
     progress: bool = False,
+    where: Mapping[Any, Any] | None = None,
+    sheet: str | int | None = None,
+    layout: str | None = None,
+    encoding: str | None = None,
 ) -> Cohort:
     """Read device exports or research tables.
 
     Each file's format is told from its content; :doc:`/reading` lists the formats. A file is one
-    subject, named by the file, unless it has a column of ids.
+    subject, named by the file, unless it has a column of ids. Whatever is guessed is checked, and
+    :meth:`Cohort.account` says what was decided.
 
     Parameters
     ----------
@@ -31,7 +37,8 @@ def read_cgm(
         Files, folders or zips.
     id_col, time_col, glucose_col : str, optional
         A research table's columns, found by name or content where not given. `time_col` may be
-        a pair (date, time); ``id_col=False`` says that each table holds one person.
+        a pair (date, time), or (UTC time, offset); ``id_col=False`` says that each table holds one
+        person. ``"column 3"`` names a column by its place.
     units : {"mg/dL", "mmol/L"}, optional
         Settles the unit of files that do not tell it.
     tz : str, number or tzinfo, optional
@@ -48,6 +55,17 @@ def read_cgm(
         always skipped. ``cohort.skipped`` lists both kinds.
     progress : bool, default=False
         Show a progress bar on a terminal.
+    where : dict, optional
+        Keep only the rows with these values, as in ``{"class": "GlucoseMeasurement"}``. A list
+        keeps several.
+    layout : {"long", "wide"}, optional
+        ``"wide"`` reads a column for each subject, or times across the header. ``"long"`` reads a
+        row a reading, and sets aside what is known of devices' exports.
+    sheet : str or int, optional
+        The one sheet to read, by name or by position from 0. A table in an R file, and a path to
+        records in JSON or XML, count as sheets.
+    encoding : str, optional
+        That of text files which are not Unicode, such as ``"gbk"`` or ``"cp1251"``.
 
     Returns
     -------
@@ -63,7 +81,9 @@ def read_cgm(
     """
     check_option("errors", errors, ("raise", "skip"))
     check_ids(ids)
-    options = Options(id_col, time_col, glucose_col, units, tz, dayfirst)
+    options = Options(
+        id_col, time_col, glucose_col, units, tz, dayfirst, where, sheet, layout, encoding
+    )
     study = read_files(progress_bar(find_files(source), "Reading", progress), options, ids, errors)
     if not study.ids:
         raise nothing_found("readings", study.skipped)

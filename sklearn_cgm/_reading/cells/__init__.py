@@ -21,6 +21,7 @@ from ._spellings import kind_of, read_fields
 from ._text import (
     BLANKS,
     NUMBER,
+    NoReadingsError,
     NotGlucoseError,
     distinct,
     filled,
@@ -30,5 +31,5 @@ from ._text import (
     text,
     words,
 )
-from ._times import Times, join_date_and_clock, parse_times
+from ._times import CLOCK_ONLY, Times, join_date_and_clock, parse_times
 from ._zones import offsets_at, parse_zone

@@ -120,10 +120,9 @@ def settle_unit(
     values: np.ndarray, subject: np.ndarray, stated: str | None, asked: str | None
 ) -> str:
     """Choose the unit from what the table states, what the caller asked, and the values."""
-    positive = values > 0
-    if not positive.any():
+    sample = values[:: max(1, len(values) // 2000)]
+    if not len(sample := sample[sample > 0]) and not len(sample := values[values > 0]):
         return stated or asked or MG
-    sample = values[positive][:: max(1, len(values) // 20000)]
     found = _unit_by_size(float(np.median(sample)))
     if asked and stated and asked != stated == found:
         warn(f"A table whose header and values both say {stated} was read so, not as {asked}.")
@@ -143,7 +142,7 @@ def _refuse_mixed(values: np.ndarray, subject: np.ndarray, unit: str) -> None:
     """Stop where values in the other unit would be left out as sensor codes, by the hundred."""
     other = (values >= 2.2) & (values < 20) if unit == MG else (values > 50) & (values <= 500)
     # Sensor codes are few and come again and again; readings vary.
-    if len(np.unique(values[other])) < 8:
+    if not other.any() or len(np.unique(values[other])) < 8:
         return
     rows = np.bincount(subject)
     if (np.bincount(subject[other], minlength=len(rows)) > 0.2 * rows).any():

@@ -1,6 +1,7 @@
 """From the columns that a reader picked to readings in mg/dL, counting all that is left out."""
 
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,10 @@ class Columns:
     is_reading: np.ndarray | None = None
     # Set where `time` is UTC: the wearer's offset in seconds, or NaN where the row has none.
     local_offset: np.ndarray | None = None
+    # What the layout or the file itself says, where the caller does not.
+    zone: str | None = None
+    dayfirst: bool | None = None
+    has_others: bool = False  # whether the caller could name other columns
 
 
 @dataclass
@@ -66,6 +71,8 @@ class Readings:
     format: str = ""
     units: str = MG
     counts: dict[str, np.ndarray] = field(default_factory=dict)
+    kept: np.ndarray | None = None  # marks the table's rows that these are
+    date_order: str = ""
 
 
 def _fill_offsets(instants: np.ndarray, offset: np.ndarray) -> np.ndarray:
@@ -109,21 +116,52 @@ def _set_clock(
     return {}
 
 
-def _refuse_if_common(bad: np.ndarray, rows: np.ndarray, cells: pd.Series, what: str) -> None:
-    n_bad, n_rows = bad.sum(), rows.sum()
+def _refuse_if_common(bad: np.ndarray, rows: np.ndarray, columns: Columns, what: str) -> None:
+    n_bad, n_rows = np.count_nonzero(bad), np.count_nonzero(rows)
     if n_bad and (n_bad == n_rows or n_bad > max(3, n_rows / 5)):
+        other = f", or name the right column with {keyword(what + '_col')}" * columns.has_others
         raise ValueError(
             f"{n_bad} of {n_rows} {what} cells cannot be read; the first has the form "
-            f"'{masked(cells.iloc[bad.argmax()])}' (9 a digit, a a letter). Correct them, or name "
-            f"the right column with {keyword(what + '_col')}."
+            f"'{masked(getattr(columns, what).iloc[bad.argmax()])}' (9 a digit, a a letter). "
+            f"Correct them{other}."
         )
+
+
+def _refuse_bare_dates(
+    times: Times, rows: np.ndarray, subject: np.ndarray, columns: Columns
+) -> None:
+    if times.date_only is None or not times.date_only[rows].all() or rows.sum() < 2:
+        return
+    # A value a visit is a laboratory's, and may lie in a folder of records.
+    visits = len(np.unique([subject[rows], times.wall[rows]], axis=1).T)
+    both = f"Name both columns, as in {keyword('time_col', ('Date', 'Time'))}."
+    raise (NotGlucoseError if rows.sum() <= 2 * visits else ValueError)(
+        "The times are dates with no time of day. "
+        f"{both if columns.has_others else 'Add the times.'}"
+    )
+
+
+def _only(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    return values if rows.all() else values[rows]
+
+
+def _without_footers(
+    subject: np.ndarray, ids: list[Any], untimed: np.ndarray
+) -> tuple[np.ndarray, list[Any], np.ndarray]:
+    """Leave out any subject that is one row with no time, as "Total" is; mark those rows."""
+    is_footer = np.bincount(subject, minlength=len(ids)) == 1
+    is_footer &= np.bincount(subject[untimed], minlength=len(ids)) == 1
+    if is_footer.all():
+        return subject, ids, np.zeros_like(untimed)
+    renumber = np.maximum(np.cumsum(~is_footer, dtype=np.int32) - 1, 0)
+    return renumber[subject], list(compress(ids, ~is_footer)), is_footer[subject]
 
 
 def _in_mg(
     values: np.ndarray, rows: np.ndarray, subject: np.ndarray, unit: Any, asked: str | None
 ) -> tuple[np.ndarray, str]:
     if not isinstance(unit, pd.Series):
-        unit = settle_unit(values[rows], subject[rows], unit, asked)
+        unit = settle_unit(_only(values, rows), _only(subject, rows), unit, asked)
         return (to_mg(values) if unit == MMOL else values), unit
     codes, texts = distinct(unit)
     stated = np.array([unit_in(cell) or "" for cell in texts])[codes]
@@ -145,29 +183,32 @@ def to_readings(
     n = len(cells.values)
     is_reading = np.ones(n, dtype=bool) if columns.is_reading is None else columns.is_reading
     rows = is_reading.copy()
-    rows[rows & cells.empty] = filled(columns.time[rows & cells.empty])
+    if (blank := rows & cells.empty).any():
+        rows[blank] = filled(columns.time[blank])
     subject, ids = np.zeros(n, dtype=np.int32), None
+    is_value = ~np.isnan(cells.values) | cells.low | cells.high
     if columns.ids is not None:
-        has_id = (columns.ids.notna() & (columns.ids != "")).to_numpy(bool)
-        is_value = ~np.isnan(cells.values) | cells.low | cells.high
-        subject, ids = number_subjects(columns.ids, rows & (has_id | is_value))
+        needed = (
+            rows
+            if is_value.all()
+            else rows & (is_value | (columns.ids.notna() & (columns.ids != "")).to_numpy(bool))
+        )
+        subject, ids = number_subjects(columns.ids, needed)
 
     has_value = rows & ~cells.empty
     times = Times(np.zeros(n))
     if has_value.any():
-        times = parse_times(columns.time, subject, dayfirst)
-    if times.date_only is not None and times.date_only[has_value].all() and has_value.sum() > 1:
-        # A value a visit is a laboratory's, and may lie in a folder of records.
-        visits = len(np.unique([subject[has_value], times.wall[has_value]], axis=1).T)
-        raise (NotGlucoseError if has_value.sum() <= 2 * visits else ValueError)(
-            "The times are dates with no time of day. Name both columns, as in "
-            f"{keyword('time_col', ('Date', 'Time'))}."
+        times = parse_times(
+            columns.time, subject, columns.dayfirst if dayfirst is None else dayfirst
         )
-    limit = cells.low | cells.high
+    _refuse_bare_dates(times, has_value, subject, columns)
     bad_time = has_value & np.isnan(times.wall)
-    bad_value = has_value & np.isnan(cells.values) & ~limit
-    _refuse_if_common(bad_time, has_value, columns.time, "time")
-    _refuse_if_common(bad_value, has_value, columns.glucose, "glucose")
+    if ids and bad_time.any():
+        subject, ids, footers = _without_footers(subject, ids, bad_time)
+        is_reading, has_value, bad_time = (m & ~footers for m in (is_reading, has_value, bad_time))
+    bad_value = has_value & ~is_value
+    _refuse_if_common(bad_time, has_value, columns, "time")
+    _refuse_if_common(bad_value, has_value, columns, "glucose")
     readable = has_value & ~bad_time & ~bad_value
 
     values, units = _in_mg(cells.values, readable, subject, columns.unit, units)
@@ -179,10 +220,16 @@ def to_readings(
             f"{codes.sum()} values of 38 mg/dL amid far higher readings were left out: xDrip "
             f"writes that as a status code. {argument('summary()')} counts them as sensor codes."
         )
-    wall = times.wall[keep].astype(np.int64)
-    readings = Readings(ids, subject[keep], wall, values[keep], format=columns.format, units=units)
+    wall, glucose = _only(times.wall, keep).astype(np.int64), _only(values, keep)
+    readings = Readings(
+        ids, _only(subject, keep), wall, glucose, format=columns.format, units=units
+    )
+    readings.kept, readings.date_order = keep, times.order
 
-    size = 1 if ids is None else len(ids)
+    def tally(owner: np.ndarray, marked: np.ndarray) -> np.ndarray:
+        size = 1 if ids is None else len(ids)
+        return np.bincount(owner[marked] if marked.any() else owner[:0], minlength=size)[:size]
+
     for name, marked in {
         "empty": rows & cells.empty,
         "sensor_codes": readable & ~keep,
@@ -191,7 +238,8 @@ def to_readings(
         "low": keep & cells.low,
         "high": keep & cells.high,
     }.items():
-        readings.counts[name] = np.bincount(subject[marked], minlength=size)[:size]
+        readings.counts[name] = tally(subject, marked)
+    tz = zones.parse_zone(columns.zone) if tz is None and columns.zone else tz
     for name, marked in _set_clock(readings, times, columns.local_offset, keep, tz).items():
-        readings.counts[name] = np.bincount(readings.subject[marked], minlength=size)
+        readings.counts[name] = tally(readings.subject, marked)
     return readings

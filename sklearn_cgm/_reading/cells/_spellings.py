@@ -41,6 +41,7 @@ _ZONE = re.compile(
     r"\s*(?P<utc>z\b|utc|gmt)?\s*((?P<sign>[-+−])(?P<hours>99?):?(?P<minutes>99)?(?!9))?"
 )
 
+_AS_NINES = str.maketrans("012345678", "9" * 9)
 Span = tuple[int, int]
 
 
@@ -93,6 +94,7 @@ def _layout(shape: str) -> _Layout | None:
     rest = "".join(letter.lower()[0] for letter in shape)
     rest = re.sub(r"\(.*", lambda remark: " " * len(remark[0]), rest)
     rest = re.sub(r"^(99[a-z]{3}99):", r"\1 ", rest)  # SAS writes 04MAR24:00:05:00
+    rest = re.sub(r"^9999:99:99:", "9999-99-99 ", rest)  # and CGManalyzer 2024:03:04:00:05
     spans: dict[str, Span] = {}
     half, sign, month = "", None, 0
     if marker := _HALF.search(rest):
@@ -119,7 +121,7 @@ def _layout(shape: str) -> _Layout | None:
 
 def kind_of(cell: str) -> str | None:
     """Tell whether a cell has the shape of a ``'datetime'``, a ``'date'`` or a ``'clock'``."""
-    layout = _layout(re.sub("[0-9]", "9", cell[:64]))
+    layout = _layout(cell[:64].translate(_AS_NINES))
     if layout is None:
         return None
     if "hour" not in layout.spans:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,18 @@ import pandas as pd
 BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "<na>", "-", "--", "."})
 NUMBER = re.compile(r"[-+]?\d+([.,]\d*)?([eE][-+]?\d+)?")
 
+# Where words run together: SensorGlucose, PatientID, CGMValue, and the trials' UTCDtTm.
+_HUMP = re.compile(
+    r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)|(?<=[A-Z]{2})(?=[A-Z][a-z]{2}|Dt|Tm)|(?<=Dt|Tm)(?=[A-Z])"
+)
+
 
 class NotGlucoseError(ValueError):
     """The file is something else, which a folder may hold without harm."""
+
+
+class NoReadingsError(ValueError):
+    """A device's table is empty, which matters unless the file has another."""
 
 
 def text(cell: Any) -> str:
@@ -34,8 +44,12 @@ def plain(cell: str) -> str:
 
 def words(header: Any) -> str:
     """Return a header as plain words: ``'SensorGlucose_mg/dL'`` is ``'sensor glucose mg dl'``."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)", " ", text(header)[:200])
-    return " ".join(re.findall(r"[^\W_]+", plain(spaced)))
+    return _words(text(header)[:200])
+
+
+@lru_cache(maxsize=4096)  # a folder's files share their headers
+def _words(header: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", plain(_HUMP.sub(" ", header))))
 
 
 def key(header: Any) -> str:
@@ -43,9 +57,16 @@ def key(header: Any) -> str:
     return words(header).replace(" ", "")
 
 
+def factorize(cells: pd.Series) -> tuple[np.ndarray, pd.Index]:
+    """Return each cell's place among some values that hold the column's; -1 for a missing one."""
+    if isinstance(cells.dtype, pd.CategoricalDtype):
+        return cells.array.codes, cells.dtype.categories
+    return pd.factorize(cells)
+
+
 def distinct(cells: pd.Series) -> tuple[np.ndarray, list[str]]:
     """Return each cell's place in a list of the column's texts, which is far shorter."""
-    codes, values = pd.factorize(cells)
+    codes, values = factorize(cells)
     return codes, [*map(text, values.tolist()), ""]
 
 
@@ -57,6 +78,8 @@ def labels(cells: pd.Series) -> np.ndarray:
 
 def filled(cells: pd.Series) -> np.ndarray:
     """Mark the cells that hold anything."""
+    if cells.dtype.kind in "fMm":
+        return cells.notna().to_numpy()
     codes, texts = distinct(cells)
     return np.array([cell.lower() not in BLANKS for cell in texts])[codes]
 

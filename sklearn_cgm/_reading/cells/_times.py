@@ -17,6 +17,7 @@ _MONTH_STARTS = (
     np.arange(f"{_FIRST_YEAR}-01", f"{_LAST_YEAR + 1}-02", dtype="M8[M]").astype("M8[D]").view("i8")
 )
 _EXCEL_1970 = 25569
+CLOCK_ONLY = "no dates"
 _DURATION = re.compile(r"\d+ days?,? \d\d?:\d\d:\d\d")  # as pandas writes the time since a start
 
 
@@ -28,15 +29,20 @@ class Times:
     offset: np.ndarray | None = None  # seconds east of UTC, where the cells say
     zone: str = ""
     date_only: np.ndarray | None = None
+    order: str = ""  # of the dates, where the cells could be read in another
+
+
+def _with_nan(seconds: np.ndarray, stamps: np.ndarray) -> np.ndarray:
+    seconds = seconds.astype(float)
+    seconds[np.isnat(stamps)] = np.nan
+    return seconds
 
 
 def seconds_of(stamps: pd.DatetimeIndex) -> np.ndarray:
     """Return the wall clock of an index in whole seconds, with NaN for NaT."""
     values = stamps.tz_localize(None).to_numpy()
     per_second = 1000 ** ["s", "ms", "us", "ns"].index(stamps.unit)
-    seconds = ((values.view("i8") + per_second // 2000) // per_second).astype(float)
-    seconds[np.isnat(values)] = np.nan
-    return seconds
+    return _with_nan((values.view("i8") + per_second // 2000) // per_second, values)
 
 
 def _days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
@@ -63,23 +69,6 @@ def _continuity(days: np.ndarray, clock: np.ndarray, subject: np.ndarray) -> lis
     return [len(found) for found in _next_days(days, clock, subject)]
 
 
-def _warn_if_swapped(days: np.ndarray, f: Fields, subject: np.ndarray) -> None:
-    """Warn of records that run through midnight only with their day and month exchanged."""
-    rows = ~np.isin(subject, np.unique(subject[np.maximum(f.day, f.month) > 12]))
-    if not rows.any():
-        return
-    as_written = _days(f.year[rows], f.month[rows], f.day[rows])
-    swapped = _days(f.year[rows], f.day[rows], f.month[rows])
-    other = np.where(days[rows] == as_written, swapped, as_written)
-    clock = np.nan_to_num(f.clock[rows])
-    mended, as_read = (_next_days(d, clock, subject[rows])[0] for d in (other, days[rows]))
-    if n := len(np.setdiff1d(mended, as_read)):
-        warn(
-            f"Records jump a month at midnight ({n}), as when a spreadsheet has swapped day and "
-            "month. Check their dates, or read the original export."
-        )
-
-
 def _clear_winner(
     candidates: dict[str, np.ndarray], clock: np.ndarray, subject: np.ndarray
 ) -> str | None:
@@ -92,12 +81,12 @@ def _clear_winner(
     return None
 
 
-def _settle_order(f: Fields, subject: np.ndarray, dayfirst: bool | None) -> np.ndarray:
-    """Return each cell's date, in the one order that the whole column allows."""
+def _settle_order(f: Fields, subject: np.ndarray, dayfirst: bool | None) -> tuple[np.ndarray, str]:
+    """Return each cell's date, in the one order that the whole column allows; and that order."""
     as_written = _days(f.year, f.month, f.day)
     free = ~f.ordered & ~np.isnan(f.year)
     if not free.any():
-        return as_written
+        return as_written, ""
     clock = np.nan_to_num(f.clock)
     swapped = _days(f.year, f.day, f.month)
     orders = {"day first": as_written, "month first": np.where(free, swapped, as_written)}
@@ -109,14 +98,14 @@ def _settle_order(f: Fields, subject: np.ndarray, dayfirst: bool | None) -> np.n
         if not np.isnan(year_first[possible]).any() and (
             not fitting or _clear_winner(fitting | {"": year_first}, clock, subject) == ""
         ):
-            return year_first
+            return year_first, "year first"
     if not fitting:
         raise ValueError(
             "Some dates are day first and others month first. Export the file again, or write "
             "its dates in one order."
         )
     if len(fitting) == 2 and np.array_equal(as_written, orders["month first"], equal_nan=True):
-        return as_written
+        return as_written, ""
     found = _clear_winner(fitting, clock, subject) if len(fitting) == 2 else next(iter(fitting))
     asked = None if dayfirst is None else "day first" if dayfirst else "month first"
     order = asked if asked in fitting else found
@@ -136,7 +125,7 @@ def _settle_order(f: Fields, subject: np.ndarray, dayfirst: bool | None) -> np.n
                 "A spreadsheet has swapped day and month in the dates up to the 12th and left the "
                 "others as text. Read the original export instead."
             )
-    return days
+    return days, order
 
 
 def _roll_over(clock: np.ndarray, subject: np.ndarray) -> np.ndarray:
@@ -168,7 +157,7 @@ def _from_numbers(values: np.ndarray, subject: np.ndarray) -> Times:
         return Times(np.full(len(values), np.nan))
     typical = np.median(known)
     if known.min() >= 0 and known.max() < 1:
-        return Times(_roll_over(np.round(values * DAY), subject))
+        return Times(_roll_over(np.round(values * DAY), subject), order=CLOCK_ONLY)
     if known.min() > 15000 and typical < 80000 and (len(known) < 2 or (known % 1).any()):
         return Times(np.round((values - _EXCEL_1970) * DAY))
     for per_second in (1, 1e3, 1e6, 1e9):
@@ -191,7 +180,8 @@ def parse_times(cells: pd.Series, subject: np.ndarray, dayfirst: bool | None = N
     """Read a column of times, given the number of each row's subject."""
     times = _parse(cells, subject, dayfirst)
     first, last = _MONTH_STARTS[[0, -1]] * DAY
-    times.wall[(times.wall < first) | (times.wall > last)] = np.nan
+    if not first <= times.wall.min(initial=last) <= times.wall.max(initial=first) <= last:
+        times.wall[(times.wall < first) | (times.wall > last)] = np.nan
     return times
 
 
@@ -213,6 +203,8 @@ def _in_numpys_types(cells: pd.Series) -> pd.Series:
 
 
 def _parse(cells: pd.Series, subject: np.ndarray, dayfirst: bool | None) -> Times:
+    if cells.dtype == "M8[s]":  # as delimited text gives them
+        return Times(_with_nan(cells.to_numpy().view("i8"), cells.to_numpy()))
     cells = _in_numpys_types(cells)
     if pd.api.types.is_datetime64_any_dtype(cells):
         stamps = pd.DatetimeIndex(cells)
@@ -239,23 +231,24 @@ def _parse(cells: pd.Series, subject: np.ndarray, dayfirst: bool | None) -> Time
     f = read_fields(cells.to_numpy(dtype=object))
     dated, timed = ~np.isnan(f.year), ~np.isnan(f.clock)
     if dated.sum() < (timed & ~dated).sum():
-        return Times(_roll_over(np.where(dated, np.nan, f.clock), subject))
-    days = _settle_order(f, subject, dayfirst)
-    if dayfirst is None:
-        _warn_if_swapped(days, f, subject)
+        return Times(_roll_over(np.where(dated, np.nan, f.clock), subject), order=CLOCK_ONLY)
+    days, order = _settle_order(f, subject, dayfirst)
     wall = days * DAY + np.nan_to_num(f.clock)
     zoned = ~np.isnan(f.offset)
     if not zoned.any():
-        return Times(wall, date_only=dated & ~timed)
+        return Times(wall, date_only=dated & ~timed, order=order)
     if (dated & timed & ~zoned).sum() > 1:
         raise ValueError(
             "Some times have a UTC offset and others have none. Write them all in one way."
         )
     offset = pd.Series(f.offset).ffill().bfill().to_numpy()
-    return Times(np.where(timed & ~zoned, np.nan, wall), offset, date_only=dated & ~timed)
+    return Times(
+        np.where(timed & ~zoned, np.nan, wall), offset, date_only=dated & ~timed, order=order
+    )
 
 
 def _date_text(cell: str) -> str:
+    cell = re.sub(r"(?i)^(day|d)[ _]?(?=-?\d+$)", "", cell)
     if NUMBER.fullmatch(cell) and abs(number := float(cell.replace(",", "."))) < 80000:
         # A spreadsheet's serial number, or a day of the study.
         return str(np.datetime64(int(number) - _EXCEL_1970 * (number > 15000), "D"))
@@ -274,7 +267,9 @@ def join_date_and_clock(dates: pd.Series, clocks: pd.Series) -> pd.Series:
     """Make one column of a column of dates and one of clock times."""
     date_codes, date_texts = distinct(dates)
     clock_codes, clock_texts = distinct(clocks)
-    if any(re.fullmatch(r"(0?[1-9]|[12]\d)\.\d\d", cell) for cell in clock_texts):
+    if all(re.fullmatch(r"([01]?\d|2[0-4])(\.0)?|", cell) for cell in clock_texts):
+        clock_texts = [cell and f"{cell.removesuffix('.0')}:00" for cell in clock_texts]  # hours
+    elif any(re.fullmatch(r"(0?[1-9]|[12]\d)\.\d\d", cell) for cell in clock_texts):
         # 00.05 beside 13.05 is a clock time, not a fraction of a day.
         clock_texts = [re.sub(r"^(\d+)\.(\d\d)$", r"\1:\2", cell) for cell in clock_texts]
     date = np.array([_date_text(cell) for cell in date_texts], dtype=object)[date_codes]

@@ -83,10 +83,13 @@ def place_in_zone(
 def second_pass(wall: np.ndarray, subject: np.ndarray) -> np.ndarray:
     """Mark a repeated night hour by the order of the rows alone, where no zone is known."""
     steps = np.diff(wall)
-    direction = 1 if (steps > 0).sum() >= (steps < 0).sum() else -1
+    back = np.count_nonzero(steps < 0)
     repeated = np.zeros(len(wall), dtype=bool)
+    if not back:
+        return repeated
+    direction = 1 if np.count_nonzero(steps > 0) >= back else -1
     wall, subject, marks = wall[::direction], subject[::direction], repeated[::direction]
-    steps = steps[::direction] * direction
+    steps = steps if direction > 0 else -steps[::-1]
     for at in np.flatnonzero((steps <= -40 * 60) & (steps >= -3600)):
         if subject[at] == subject[at + 1] and wall[at + 1] % DAY < 4 * 3600:
             after = wall[at + 1 : at + 62]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..cells import filled, kind_of, labels, unit_in
+from ..cells import MG, filled, kind_of, labels, unit_in
 from ._declared import Cells, Layout, Roles
 from ._guess_id import named_id
 from ._guess_time import find_time
@@ -40,7 +40,7 @@ def _by_place_or_name(table: Table) -> Roles | None:
 
 
 def _as_on_the_desktop(table: Table) -> Roles | None:
-    roles = _by_place_or_name(table) if table.keys[:1] == ["id"] else None
+    roles = _by_place_or_name(table) if table.keys[:1] == ("id",) else None
     return roles if roles and roles.get("time") == 1 else None
 
 
@@ -49,10 +49,20 @@ def _automatic_readings(cells: Cells) -> np.ndarray:
     return filled(cells["glucose"]) | (labels(cells["kind"]) == "0")
 
 
-LIBREVIEW = Layout("LibreView", locate=_by_place_or_name, rows=_automatic_readings)
+LIBREVIEW = Layout(
+    "LibreView", locate=_by_place_or_name, rows=_automatic_readings, rows_are="automatic readings"
+)
 LIBRE_DESKTOP = Layout(
     "Libre desktop",
     locate=_as_on_the_desktop,
     rows=_automatic_readings,
+    rows_are="automatic readings",
     has_ids=lambda table: named_id(table) != 0,  # its ID numbers the rows
+)
+LIBRELINKUP = Layout(
+    "LibreLinkUp",
+    {"time": "timestamp$", "utc": "factorytimestamp$", "glucose": "valueinmgperdl$"},
+    unit=MG,
+    dayfirst=False,
+    has_ids=lambda table: False,
 )

@@ -1,12 +1,16 @@
 """The exports of apps and platforms that gather several devices, and of smaller makers."""
 
 import re
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..cells import MMOL, numbers, parse_times, unit_in
+from ..cells import MMOL, key, labels, numbers, parse_times, text, unit_in
+from ..sources import GridSheet, Sheet
 from ._declared import Cells, Layout, Roles, of_kind
+from ._header import PREAMBLE_ROWS
 from ._table import Table
 
 _FARTHEST_ZONE = 15 * 3600  # seconds from UTC; a clock further off is simply wrong
@@ -37,6 +41,7 @@ TIDEPOOL: Layout = Layout(
     {"unit": "units$", "local": "devicetime$", "offset": "timezoneoffset$"},
     when=_is_tidepools,
     rows=of_kind("cbg"),  # smbg is a meter
+    rows_are="records of type cbg",
     offset=_tidepools_offset,
 )
 
@@ -89,4 +94,77 @@ EVERSENSE = Layout(
     "Eversense",
     {"date": "eventdatestr$", "clock": "eventtimestr$", "glucose": "value$"},
     {"unit": "unitmeasureval$"},
+)
+
+NUTRISENSE = Layout(
+    "Nutrisense",
+    {"kind": "class$", "glucose": "value$", "time": "occurredat$"},
+    rows=of_kind("glucosemeasurement"),
+    rows_are="class GlucoseMeasurement",
+)
+APPLE_HEALTH = Layout(
+    "Apple Health",
+    {"kind": "type$", "source": "sourcename$", "time": "startdate$", "glucose": "value$"},
+    {"unit": "unit$"},
+    rows=of_kind("hkquantitytypeidentifierbloodglucose"),
+    rows_are="blood glucose",
+    has_ids=lambda table: False,
+)
+
+
+def _is_tandems_header(row: Sequence[Any]) -> bool:
+    return key(row[0]) == "devicetype" and any(key(cell).startswith("readings") for cell in row)
+
+
+def _tandems_sensor_section(sheet: Sheet) -> Iterator[Table]:
+    """Yield the table under the sensor's header, which other sections may precede."""
+    if any(
+        row[0].lower().startswith(("tandem", "devicetype", "device type"))
+        for row in sheet.head[:PREAMBLE_ROWS]
+    ):
+        for number, row in enumerate(sheet.head):
+            if _is_tandems_header(row):
+                yield Table(sheet, number)
+        rows = sheet.rows()
+        yield from (
+            Table(GridSheet(rows[n:]), 0) for n, r in enumerate(rows) if _is_tandems_header(r)
+        )
+
+
+TANDEM = Layout(
+    "Tandem Source",
+    {"kind": "description$", "time": "eventdatetime$", "glucose": "readings"},
+    tables=_tandems_sensor_section,
+    rows=of_kind("egv"),
+    rows_are="description EGV",
+    # The later sections have other things in this column.
+    time=lambda cells: cells["time"].where(labels(cells["kind"]) == "egv"),
+)
+
+_STARRED = re.compile(r"(\w+) \*{5,}")
+
+
+def _starred_glucose_section(sheet: Sheet) -> Iterator[Table]:
+    """Yield the readings under "Glucose_concentration ***", whose header is spaced by eye."""
+    if not any(row[0].endswith("*") and _STARRED.fullmatch(row[0]) for row in sheet.head):
+        return
+    section, unit, readings = "", "", []
+    for row in sheet.rows():
+        line = " ".join(map(text, row)).strip()
+        if title := _STARRED.fullmatch(line):
+            section = title[1]
+        elif section == "Glucose_concentration" and line[:1].isdigit():
+            date, clock, value, *_ = [*line.split(), "", ""]
+            readings.append([f"{date} {clock}", value])
+        elif section == "Glucose_concentration":
+            unit = unit_in(line) or unit
+    yield Table(GridSheet([["Time", f"Glucose {unit}".strip()], *readings]), 0)
+
+
+CAMAPS = Layout(
+    "CamAPS FX",
+    {"time": "time$", "glucose": "glucose"},
+    tables=_starred_glucose_section,
+    rows_are="the section Glucose_concentration",
+    dayfirst=True,
 )

@@ -10,6 +10,7 @@ import pandas as pd
 from .._options import Options
 from ..cells import Columns, NotGlucoseError, filled, join_date_and_clock, key, labels, unit_in
 from ..sources import Sheet
+from ._choice import Choice, asked_columns, asked_rows, describe_rows
 from ._guess_id import asked_or_usual_id, may_number_rows
 from ._header import refuse_split_numbers
 from ._table import Table
@@ -41,8 +42,9 @@ class Layout:
     """A known layout: its columns and rows.
 
     A column has a role: ``time``, or ``date`` and ``clock``; ``glucose``; ``unit``; ``kind``, for
-    the type of a row; or any other that the layout's own functions read. It is given as a pattern
-    for the start of its name, in lower case with only letters and digits.
+    the type of a row; ``ids``; ``source``, where any app may write; or any other that the
+    layout's own functions read. It is given as a pattern for the start of its name, in lower case
+    with only letters and digits.
     """
 
     name: str
@@ -56,13 +58,18 @@ class Layout:
     # For readings spread over sections that each have a header: those sections.
     sections: Callable[[Table], list[Table]] = lambda table: [table]
     rows: Callable[[Cells], np.ndarray | None] = lambda cells: None
+    rows_are: str = ""  # the same in words, for the account
     time: Callable[[Cells], pd.Series] = stamp_or_date_and_clock
     glucose: Callable[[Cells], pd.Series] = lambda cells: cells["glucose"]
     # Set where times are UTC: gives the wearer's offset in seconds, or NaN.
     offset: Callable[[Cells], np.ndarray] | None = None
     unit: str | None = None
+    zone: Callable[[Cells], str | None] = lambda cells: None
+    dayfirst: bool | None = None
     # Whether a column of ids may be there, as researchers add one to pool exports.
     has_ids: Callable[[Table], bool] = lambda table: True
+    # A study's other tables have the same columns, and no row of the sensor's is no fault there.
+    has_siblings: bool = False
     refusal: str = ""  # set for a vendor's table that holds no readings
 
     def roles(self, table: Table) -> Roles | None:
@@ -88,41 +95,84 @@ class Layout:
         return next((table for table in tables if self.fits(table)), None)
 
 
-def _load(layout: Layout, table: Table, id_col: Any) -> pd.DataFrame:
+def _with_ids(layout: Layout, table: Table, roles: Roles, id_col: Any) -> Roles:
+    """Add any column of ids, as researchers add one to pool exports; or the one asked for."""
+    if id_col is None and ("ids" in roles or not layout.has_ids(table)):
+        return roles
+    roles = {role: column for role, column in roles.items() if role != "ids"}
+    subject = asked_or_usual_id(table, id_col, "A device export")
+    if subject is None or not table.sample(subject):
+        return roles
+    if may_number_rows(table, subject) and key(id_col) != table.keys[subject]:
+        ids = table.load([*roles.values(), subject], [roles["glucose"]])[subject]
+        if ids.nunique() > len(ids) / 10 or filled(ids).mean() < 0.9:
+            return roles
+    return roles | {"ids": subject}
+
+
+def _apply_to_section(layout: Layout, table: Table, options: Options) -> tuple[Columns, Roles]:
     if (roles := layout.roles(table)) is None:
         raise ValueError("A section lacks the columns of the first. Export the file again.")
-    if id_col is not None or layout.has_ids(table):
-        subject = asked_or_usual_id(table, id_col, "A device export")
-        if subject is not None and table.sample(subject):
-            roles["ids"] = subject
-    loaded = table.load(roles.values())
-    cells = pd.DataFrame({role: loaded[column] for role, column in roles.items()}, copy=False)
-    if "ids" in roles and may_number_rows(table, roles["ids"]):
-        ids, asked = cells["ids"], key(id_col) == table.keys[roles["ids"]]
-        if not asked and (ids.nunique() > len(ids) / 10 or filled(ids).mean() < 0.9):
-            del cells["ids"]
-    cells.attrs["unit"] = layout.unit or unit_in(table.names[roles["glucose"]])
-    return cells
-
-
-def apply(layout: Layout, table: Table, options: Options) -> Columns:
-    """Load the columns of a table that has this layout."""
-    if layout.refusal:
-        raise NotGlucoseError(layout.refusal)
-    refuse_split_numbers(table)
-    parts = [_load(layout, section, options.id_col) for section in layout.sections(table)]
-    if len(parts) > 1:  # each section states its own unit
-        parts = [part.assign(unit=part.attrs["unit"]) for part in parts]
-    cells = Cells(
-        dict((parts[0] if len(parts) == 1 else pd.concat(parts, ignore_index=True)).items())
+    roles, asked = (
+        _with_ids(layout, table, roles, options.id_col),
+        asked_columns(table, options.where),
     )
-    cells.unit, cells.dayfirst = parts[0].attrs["unit"], options.dayfirst
+    loaded = table.load([*roles.values(), *asked], [roles["glucose"]])
+    cells = Cells({role: loaded[column] for role, column in roles.items()})
+    cells.unit, cells.dayfirst = (
+        layout.unit or unit_in(table.names[roles["glucose"]]),
+        options.dayfirst,
+    )
+    # The caller's word on the type of row overrules the layout's.
+    own = None if roles.get("kind") in asked else layout.rows(cells)
+    rows = asked_rows(table, asked) + ([] if own is None else [own])
+    if layout.has_siblings and own is not None and not own.any():
+        raise NotGlucoseError(
+            f"This {layout.name} table has no row from a sensor. Use the CGM table."
+        )
     return Columns(
         layout.name,
         layout.time(cells),
         layout.glucose(cells),
         cells.get("unit", cells.unit),
         cells.get("ids"),
-        layout.rows(cells),
+        np.all(rows, axis=0) if rows else None,
         None if layout.offset is None else layout.offset(cells),
+        layout.zone(cells),
+        layout.dayfirst,
+    ), roles
+
+
+def _joined(parts: list[Columns]) -> Columns:
+    """Join sections that mark their rows. Each states its own unit."""
+
+    def joined(name: str) -> pd.Series:
+        columns = (pd.Series(getattr(part, name), range(len(part.time))) for part in parts)
+        return pd.concat(columns, ignore_index=True)
+
+    ids = joined("ids") if all(part.ids is not None for part in parts) else None
+    rows = joined("is_reading").to_numpy()
+    return Columns(parts[0].format, joined("time"), joined("glucose"), joined("unit"), ids, rows)
+
+
+def apply(layout: Layout, table: Table, options: Options) -> Choice:
+    """Load the columns of a table that has this layout."""
+    if layout.refusal:
+        raise NotGlucoseError(layout.refusal)
+    refuse_split_numbers(table)
+    sections = layout.sections(table)
+    parts = [_apply_to_section(layout, section, options) for section in sections]
+    columns, roles = parts[0]
+    times = (
+        ("date", "clock") if "date" in roles and "clock" in roles else ("time", "epoch", "written")
+    )
+    used = {"time": times, "glucose": ("glucose",), "id": ("ids",), "unit": ("unit",)}
+    asked = asked_columns(sections[0], options.where)
+    rows_are = [layout.rows_are] * (bool(layout.rows_are) and roles.get("kind") not in asked)
+    return Choice(
+        columns if len(parts) == 1 else _joined([part for part, _ in parts]),
+        table,
+        {use: [roles[role] for role in names if role in roles] for use, names in used.items()},
+        "; ".join(rows_are + describe_rows(sections[0], asked)),
+        unused=[roles["source"]] if "source" in roles else [],
     )

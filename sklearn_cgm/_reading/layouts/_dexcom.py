@@ -61,5 +61,19 @@ CLARITY = Layout(
     {"time": _TIME},
     locate=_by_place,
     rows=_estimated_values,
+    rows_are="estimated glucose values",
     glucose=_with_limits_translated,
+)
+# Studio's text has three unrelated lists side by side; its XML has a branch for each.
+STUDIO = Layout(
+    "Dexcom Studio",
+    {"time": "glucosedisplaytime$", "glucose": "glucosevalue$"},
+    rows=lambda cells: filled(cells["glucose"]),
+    rows_are="those with a glucose value",
+)
+STUDIO_XML = Layout(
+    "Dexcom Studio",
+    {"time": "displaytime$", "glucose": "value$"},
+    when=lambda table: table.sheet.name.endswith("GlucoseReadings/Glucose"),
+    has_ids=lambda table: False,  # its Id is the receiver's
 )

@@ -1,13 +1,12 @@
 """Guessing which column holds the glucose. The first of `_RULES` that finds some decides."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..._utils import keyword, some, warn
-from ..cells import MG, MMOL, NotGlucoseError, numbers, parse_times, unit_in
+from ..cells import MG, MMOL, NUMBER, NotGlucoseError, parse_times, unit_in
 from ._guess_id import named_id
 from ._guess_time import joined_time
 from ._names import NOT_A_READING, OTHER_MEASURE, glucose_tiers
@@ -49,7 +48,7 @@ def _named(table: Table, time: list[int]) -> list[int]:
 
 
 def _has_a_sensors_values(cells: list[str]) -> bool:
-    values = numbers(pd.Series(cells, dtype=object))
+    values = np.array([cell.replace(",", ".") for cell in filter(NUMBER.fullmatch, cells)], float)
     values = values[np.isfinite(values)]
     if not len(values) or (values[0] <= 1 and (np.diff(values) >= 0).all()):  # row numbers
         return False
@@ -66,12 +65,24 @@ def _ticks_like_a_sensor(table: Table, time: list[int]) -> bool:
     return len(steps) >= 2 and bool(np.median(steps) <= _SLOWEST_SENSOR)
 
 
+def like_glucose(table: Table, among: Iterable[int]) -> list[int]:
+    """Return the columns with a sensor's values, unless their names say that they are not."""
+    taken = {
+        named_id(table),
+        *table.matching(OTHER_MEASURE.pattern),
+        *table.matching(NOT_A_READING.pattern),
+    }
+    free = [i for i in among if i not in taken and table.is_numeric(i)]
+    return [i for i in free if _has_a_sensors_values(table.sample(i))]
+
+
+def _others(table: Table, time: list[int]) -> list[int]:
+    return [i for i in range(len(table.names)) if i not in time]
+
+
 def _only_measure(table: Table, time: list[int]) -> list[int]:
     """Take the one column with a sensor's values at a sensor's pace, whatever its name."""
-    taken = {*time, named_id(table), *table.matching(OTHER_MEASURE.pattern)}
-    taken.update(table.matching(NOT_A_READING.pattern))
-    free = [i for i in range(len(table.names)) if i not in taken and table.is_numeric(i)]
-    found = [i for i in free if _has_a_sensors_values(table.sample(i))]
+    found = like_glucose(table, _others(table, time))
     if len(found) != 1 or not _ticks_like_a_sensor(table, time):
         return []
     warn(
@@ -89,15 +100,22 @@ def find_glucose(table: Table, asked: Any, time: list[int]) -> int:
     if asked is not None:
         return table.named(asked, "glucose_col")
     found = next(filter(None, (rule(table, time) for rule in _RULES)), [])
+    wide = f" If each column is a subject, pass {keyword('layout', 'wide')}."
     if not found:
-        raise NotGlucoseError(
-            f"No glucose column was found; name it with {keyword('glucose_col')}.{table.listing()}"
+        others = _others(table, time)
+        remedy = (
+            f"Name it with {keyword('glucose_col')}."
+            if any(map(table.is_numeric, others))
+            else "Add one."
         )
+        wide *= len(like_glucose(table, others)) > 1
+        raise NotGlucoseError(f"No glucose column was found. {remedy}{wide}{table.listing()}")
     if len(found) == 2 and {unit_in(table.names[i]) for i in found} == {MG, MMOL}:
         return min(found, key=lambda i: (not table.sample(i), unit_in(table.names[i]) != MG))
     if len(found) > 1:
         names = some(table.names[i] for i in found)
         raise ValueError(
-            f"{names} could each be glucose; choose one with {keyword('glucose_col')}."
+            f"{names} could each be glucose; choose one with "
+            f"{keyword('glucose_col')}.{wide * (named_id(table) is None)}"
         )
     return found[0]

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import argument, keyword, ragged, warn
-from ..cells import NUMBER, NotGlucoseError, text
-from ._names import ID, MAYBE_ID, OTHER_MEASURE, SUGAR, TIME
+from ..cells import NUMBER, NotGlucoseError, text, words
+from ._names import ID, MAYBE_ID, METER, OTHER_MEASURE, SENSOR, SUGAR, TIME
 from ._table import Table
 
 _NOT_AN_ID = (
@@ -77,6 +77,8 @@ def id_by_content(table: Table, candidates: dict[int, pd.Series], time: pd.Serie
         codes, values = pd.factorize(cells)
         if not 2 <= len(values) <= len(codes) / 2 or codes.min() < 0 or "" in map(text, values):
             continue
+        if any(METER.search(words(v)) or SENSOR.fullmatch(words(v)) for v in values[:12]):
+            continue  # it sorts the rows
         is_text = not NUMBER.fullmatch(text(values[0]))
         is_label = is_text or re.search(r"id$|^id|code", table.words[column])
         if _separates_repeats(codes, moments) or (is_label and _labels_blocks(codes)):

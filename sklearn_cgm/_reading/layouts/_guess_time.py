@@ -2,10 +2,11 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..._utils import invalid, keyword
-from ..cells import NotGlucoseError, join_date_and_clock, text
+from ..cells import NotGlucoseError, distinct, join_date_and_clock
 from ._guess_id import named_id
 from ._names import TIME, glucose_named
 from ._table import Table
@@ -13,6 +14,7 @@ from ._table import Table
 _NOT_A_MOMENT = r"^(?!.*(birth|\b(dob|born)\b|geburt|naiss|nacim|duration))"
 # Among several columns of times, each of these in turn narrows the choice.
 _PREFERRED = ("local", "display|device", r"^(date ?)?(time)?( ?stamp)?$", "^(?!.*utc)", "start")
+_HOUR_MINUTE = (r"^(hour|hr|stunde|heure|hora)s?( of( the)? day)?$", r"^min(ute)?s?$")
 # A record has this many readings at least, and ten or more for each subject.
 _RECORD_ROWS = 50
 
@@ -81,6 +83,17 @@ def _date_and_clock(table: Table) -> list[int]:
     return [_best(table, found) for found in (_dates(table), clocks) if found]
 
 
+def _date_and_hour(table: Table) -> list[int]:
+    """Take a whole hour, and any minute, beside a date that alone would read as midnight."""
+    hour, minute = (
+        [i for i in table.matching(name) if table.is_numeric(i)][:1] for name in _HOUR_MINUTE
+    )
+    ymd = [i for part in ("year", "month", "day") for i in table.matching(f"^{part}$")[:1]]
+    if hour and minute and len(ymd) == 3:
+        return [*ymd, *hour, *minute]
+    return [_best(table, _dates(table)), *hour, *minute] if hour and _dates(table) else []
+
+
 def _serial_number(table: Table) -> list[int]:
     """Take Unix or spreadsheet times, unless their name says that they are other large numbers."""
     found = table.matching(f"{TIME.pattern}|^$", _holding(table, "number"))
@@ -92,7 +105,14 @@ def _named_for_time(table: Table) -> list[int]:
     return table.matching(r"^((date ?)?time( ?stamp)?|date|\w+ ts)\b", _usable(table))[:1]
 
 
-_RULES = (_year_month_day_and_clock, _whole_stamp, _date_and_clock, _serial_number, _named_for_time)
+_RULES = (
+    _year_month_day_and_clock,
+    _whole_stamp,
+    _date_and_clock,
+    _date_and_hour,
+    _serial_number,
+    _named_for_time,
+)
 
 
 def _refuse_halves_of_the_day(table: Table) -> None:
@@ -102,7 +122,14 @@ def _refuse_halves_of_the_day(table: Table) -> None:
 
 
 def _no_time(table: Table) -> ValueError:
+    columns = range(len(table.names))
+    # A column of dates or large numbers under an odd name could do, or a day beside an hour.
+    could_be_named = any(map(table.kind, columns)) or sum(map(table.is_numeric, columns)) > 2
     if not (glucose := glucose_named(table.names)):
+        if not could_be_named:
+            return NotGlucoseError(
+                "It has no column of times or of glucose. Check that it is the right file."
+            )
         return NotGlucoseError(
             f"No time or glucose column was found; name them with {keyword('time_col')} and "
             f"{keyword('glucose_col')}.{table.listing()}"
@@ -111,17 +138,20 @@ def _no_time(table: Table) -> ValueError:
     ids = [] if (subject := named_id(table)) is None else table.sample(subject)
     is_record = len(table.sample(glucose[0])) >= _RECORD_ROWS and len(set(ids)) <= len(ids) / 10
     error = ValueError if is_record and table.is_numeric(glucose[0]) else NotGlucoseError
-    return error(
-        f"No column of times was found; name it with {keyword('time_col')}.{table.listing()}"
-    )
+    remedy = f"Name it with {keyword('time_col')}." if could_be_named else "Add one."
+    return error(f"No column of times was found. {remedy}{table.listing()}")
 
 
 def find_time(table: Table, asked: Any = None) -> list[int]:
     """Return the column of times, or those of dates and of clock times."""
     if asked is not None:
         pair = isinstance(asked, list | tuple) and asked not in table.names
-        if pair and len(asked) not in (1, 2):
-            raise invalid("time_col", "be one column, or a date and a time column", asked)
+        if pair and len(asked) not in (1, 2, 3):
+            raise invalid(
+                "time_col",
+                "be one column; or a date with a time, or with an hour and a minute",
+                asked,
+            )
         return [table.named(name, "time_col") for name in (asked if pair else [asked])]
     _refuse_halves_of_the_day(table)
     for rule in _RULES:
@@ -130,11 +160,18 @@ def find_time(table: Table, asked: Any = None) -> list[int]:
     raise _no_time(table)
 
 
+def _as_text(cells: pd.Series) -> pd.Series:
+    codes, texts = distinct(cells)
+    return pd.Series(np.array(texts, dtype=object)[codes], dtype=object)
+
+
 def joined_time(time: list[int], cells: dict[int, pd.Series]) -> pd.Series:
     """Return the loaded columns of `find_time` as one."""
     *dates, clock = (cells[i] for i in time)
+    if len(time) in (3, 5):
+        clock = _as_text(dates.pop()) + ":" + _as_text(clock)
     if len(dates) == 3:
-        year, month, day = (part.map(text).astype(object) for part in dates)
+        year, month, day = map(_as_text, dates)
         dates = [year + "-" + month + "-" + day]
     return join_date_and_clock(dates[0], clock) if dates else clock
 

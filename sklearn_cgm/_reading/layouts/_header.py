@@ -10,6 +10,7 @@ from ._names import glucose_named, time_kind
 from ._table import Table
 
 PREAMBLE_ROWS = 60  # the longest preamble seen in an export has 11
+_DIGIT_FIRST = re.compile(r"\n\d")
 
 
 def header_rows(sheet: Sheet) -> list[Table]:
@@ -17,7 +18,7 @@ def header_rows(sheet: Sheet) -> list[Table]:
     return [
         Table(sheet, number)
         for number, row in enumerate(sheet.head[:PREAMBLE_ROWS])
-        if sum(cell[:1].isdigit() for cell in row) < max(1, len(row) // 8)
+        if len(_DIGIT_FIRST.findall("\n" + "\n".join(row))) < max(1, len(row) // 8)
     ]
 
 
@@ -29,18 +30,21 @@ def _find_header(sheet: Sheet, wanted: list[str]) -> int:
     """Return the header's row, which a title may precede and a row of units follow; or -1."""
     rows = {t.header: t.keys for t in header_rows(sheet) if sum(map(bool, t.keys)) >= 2}
     labels = [n for n in rows if not _is_data(sheet.head[n])]
+    wanted = [name for name in wanted if not re.fullmatch(r"column \d+", name)]
     if named := [n for n in rows if wanted and all(key(name) in rows[n] for name in wanted)]:
         return named[0]
 
-    def rank(number: int) -> tuple[int, bool, bool]:
+    def rank(number: int) -> tuple[bool, bool, bool, int]:
         end = min((n for n in labels if n > number + 1 and n - 1 not in labels), default=None)
-        below = sum(map(_is_data, sheet.head[number + 1 : end][:3]))
+        below = sheet.head[number + 1 : end]
         timed = any(re.search("time|date|zeit|datum", name) for name in rows[number])
-        return below > 0, bool(glucose_named(sheet.head[number])), timed
+        has_data = any(map(_is_data, below[:3]))
+        return has_data, bool(glucose_named(sheet.head[number])), timed, has_data * len(below)
 
     if labels:
-        # Of equals the last wins: the rest are titles, unless they repeat it further down.
-        best = max(labels, key=lambda n: (rank(n), n))
+        # Of sections the longest wins. Of a title and the header below it, the last.
+        runs = [n for n in labels if n + 1 not in labels or rank(n)[:3] > rank(n + 1)[:3]]
+        best = max(runs, key=lambda n: (rank(n), n))
         best = next(n for n in labels if rows[n] == rows[best])
         if glucose_named(sheet.head[best]) or sum(map(_is_data, sheet.head[:best])) < 3:
             return best

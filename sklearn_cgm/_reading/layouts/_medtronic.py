@@ -51,5 +51,6 @@ CARELINK = Layout(
     when=_is_medtronics,
     sections=_sections,
     rows=lambda cells: filled(cells["glucose"]),
+    rows_are="those with a sensor glucose",
 )
 IPRO = replace(CARELINK, name="iPro2", when=_is_ipros)

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from functools import lru_cache
 from typing import Any
 
 from ..cells import NUMBER, key, kind_of, words
@@ -14,7 +15,7 @@ _GLUCOSE = tuple(
         rf"\b(cgms?|sgv|egvs?|sg)\b|(sensor|historic|cgm|interstitial).*({SUGAR}|reading)",
         rf"{SUGAR}|\b(gl|glu)\b",
         r"\b(bg|bgl|bgs|cbg)\b",
-        r"^((value|reading|level|result|wert|valeur|valor) ?)?(mg ?dl|mmol( ?l)?)?$(?<!^)",
+        r"^((value|reading|readings(?= m)|level|result|wert|valeur|valor) ?)?(mg ?dl|mmol( ?l)?)?$(?<!^)",
     )
 )
 NOT_A_READING = re.compile(
@@ -28,6 +29,11 @@ OTHER_MEASURE = re.compile(
     r"basal|dose|carb|prot|fat|fib|calor|kcal|weight|height|temp|pressure|systol|diastol|spo2|"
     r"oxygen|sleep|stress|activ|dist|speed|ketone|a1c|batter|duration|minutes|isig|humid|price"
 )
+# Words for glucose that no sensor measured at its own pace.
+METER = re.compile(
+    r"\b(smbg|meter|finger ?\w*|calib\w*|scan\w*|strip|manual|capillary|bolus|mbg)\b"
+)
+SENSOR = re.compile(r"egvs?|sgv|cbg|(is|rt)?cgm|fgm|sensor( ?glucose)?")
 TIME = re.compile(r"time|date|\b(ts|t|dt|dtm|tm|day|uhr)\b|zeit|datum|fecha|hora|heure|tijd|dttm")
 _PERSON = (
     "subject|subj|usubj|patient(en)?|participant|person|pt|pat|proband|volunteer|candidate|"
@@ -38,12 +44,19 @@ ID = re.compile(
 )
 # These name subjects in some tables, and number the rows in others.
 MAYBE_ID = ("id", "recordid", "idnumber", "idno", "caseid", "case", "sid", "studyid", "user")
+_TELLING = 13  # cells, spread over a sample, tell a column's kind
 _MIDNIGHT = r"[ T]0?0:00(:00)?([-+]\d\d:\d\d)?$"
 
 
+@lru_cache(maxsize=4096)
+def _says_glucose(name: str) -> list[bool]:
+    return [not NOT_A_READING.search(name) and bool(tier.search(name)) for tier in _GLUCOSE]
+
+
 def glucose_tiers(names: list[Any]) -> list[list[int]]:
-    spelt = {i: w for i, w in enumerate(map(words, names)) if not NOT_A_READING.search(w)}
-    return [[i for i, w in spelt.items() if pattern.search(w)] for pattern in _GLUCOSE]
+    """Return the columns whose names say glucose, from the surest names to the vaguest."""
+    said = [_says_glucose(words(name)) for name in names]
+    return [[i for i, own in enumerate(said) if own[tier]] for tier in range(len(_GLUCOSE))]
 
 
 def glucose_named(names: list[Any]) -> list[int]:
@@ -59,7 +72,7 @@ def is_id_name(name: Any) -> bool:
 def time_kind(cell: str) -> str | None:
     """Return `kind_of` a cell, or ``'number'`` for what may be a Unix or spreadsheet time."""
     if not NUMBER.fullmatch(cell):
-        return kind_of(re.sub(r"^\d+ days?,? ", "", cell))
+        return kind_of(re.sub(r"^\d+ days?,? ", "", cell) if " day" in cell else cell)
     number = float(cell.replace(",", "."))
     if re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d", cell):
         return "date"
@@ -70,11 +83,13 @@ def column_kind(cells: list[str]) -> str | None:
     """Return the `time_kind` of most of a column's cells."""
     if not cells:
         return None
-    kinds = Counter(map(time_kind, cells))
+    sample, cells = cells, cells[:: -(-len(cells) // _TELLING)]
+    each = list(map(time_kind, cells))
+    kinds = Counter(each)
     if 2 * kinds.pop(None, 0) > len(cells):
         return None
-    stamps = [cell for cell in cells if kind_of(cell) == "datetime"]
-    if stamps and all(re.search(_MIDNIGHT, cell) for cell in stamps):
+    stamps = [cell for cell, kind in zip(cells, each, strict=True) if kind == "datetime"]
+    if stamps and all(re.search(_MIDNIGHT, cell) for cell in sample if kind_of(cell) == "datetime"):
         return "date"
     if stamps and all(cell.startswith(("1899-12-3", "1900-01-01")) for cell in stamps):
         return "clock"

@@ -77,6 +77,7 @@ ENTRIES = Layout(
     {"epoch": _EPOCH, "written": _WRITTEN, "offset": "utcoffset$", "kind": "type$"},
     when=_has_times,
     rows=of_kind("sgv", ""),
+    rows_are="entries of type sgv",
     time=_time,
     offset=_offset,
     unit=MG,
@@ -96,5 +97,6 @@ EXPORTER = Layout(
     {"kind": "type$"},
     tables=_entries_section,
     rows=of_kind("sgv", ""),
+    rows_are="entries of type sgv",
     has_ids=lambda table: False,  # its ID is the entry's
 )

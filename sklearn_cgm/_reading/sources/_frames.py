@@ -1,6 +1,6 @@
 """DataFrames, of pandas or polars, as sheets."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -59,8 +59,8 @@ class FrameSheet(Sheet):
 
     has_header = True
 
-    def __init__(self, frame: Any) -> None:
-        self.frame = _with_index_as_columns(as_pandas(frame))
+    def __init__(self, frame: Any, name: str = "") -> None:
+        self.frame, self.name = _with_index_as_columns(as_pandas(frame)), name
         rows = self.frame.iloc[:HEAD_ROWS].to_numpy(object)
         self.head = [[text(cell) for cell in row] for row in (self.frame.columns, *rows)]
 
@@ -78,6 +78,8 @@ class FrameSheet(Sheet):
         """Return every row."""
         return [list(self.frame.columns), *self.frame.to_numpy(object).tolist()]
 
-    def columns(self, header: int, which: list[int]) -> list[pd.Series]:
+    def columns(
+        self, header: int, which: list[int], numeric: Collection[int] = ()
+    ) -> list[pd.Series]:
         """Return whole columns, from below the row `header` of the head."""
         return [self.frame.iloc[max(header, 0) :, i].reset_index(drop=True) for i in which]

@@ -1,7 +1,7 @@
 """Parquet files, read a column and about a million rows at a time."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import pandas as pd
@@ -59,7 +59,9 @@ class ParquetSheet(Sheet):
         """Return every row."""
         return [self.fields, *zip(*self.columns(0, list(range(len(self.fields)))), strict=True)]
 
-    def columns(self, header: int, which: list[int]) -> list[pd.Series]:
+    def columns(
+        self, header: int, which: list[int], numeric: Collection[int] = ()
+    ) -> list[pd.Series]:
         """Return whole columns, from below the row `header` of the head."""
         wanted = list({self.fields[i] for i in which})
         try:
