@@ -12,6 +12,7 @@ from .features import (
     EachDay,
     GVIndices,
     MealFeatures,
+    MealResponse,
     PLAFactor,
     WaveletSignature,
     WindowShape,
@@ -23,7 +24,12 @@ from .features import (
 from .io import read_cgm, read_labels, read_meals
 from .manifold import HausdorffEmbedding, hausdorff_distances, laplacian_eigenmap
 from .pipelines import detect_meals
-from .preprocessing import DaySegmenter, LaplacianEigenmapOutlierTrimmer, meal_windows
+from .preprocessing import (
+    DaySegmenter,
+    LaplacianEigenmapOutlierTrimmer,
+    ReadingCleaner,
+    meal_windows,
+)
 
 __all__ = [
     "Cohort",
@@ -36,8 +42,10 @@ __all__ = [
     "LaplacianEigenmapOutlierTrimmer",
     "LassoSparsePCA",
     "MealFeatures",
+    "MealResponse",
     "PLAFactor",
     "PLAIndexClassifier",
+    "ReadingCleaner",
     "WaveletSignature",
     "WindowShape",
     "__version__",

@@ -33,6 +33,7 @@ from .containers import (
     check_day_width,
     check_labels,
     lent_days,
+    timed_rows,
     to_container,
     warn_if_mmol,
 )
@@ -120,6 +121,11 @@ class Estimator(Versioned, BaseEstimator):
                 )
             finite = "allow-nan" if self.__sklearn_tags__().input_tags.allow_nan else True
             data = validate_data(self, X, reset=reset, dtype=np.float64, ensure_all_finite=finite)
+            if self._takes[0] == "windows" and getattr(timed_rows(X, data), "interval", 5) != 5:
+                raise ValueError(
+                    f"{type(self).__name__} needs readings 5 minutes apart, but the columns' "
+                    "times are not. Cut the windows with meal_windows."
+                )
         elif reset:
             if not len(data):
                 raise ValueError(f"{type(self).__name__} was given no subjects to fit.")

@@ -32,7 +32,7 @@ from ._utils import (
     write_whole,
 )
 from ._version import __version__
-from .containers import DaySets, cohort_of
+from .containers import DaySets, cohort_of, warn_of_quality
 
 __all__ = ["extract_features"]
 
@@ -93,6 +93,7 @@ def _warnings_kept() -> Iterator[list[str]]:
 def _extract(files: list[File], transformer: Any, options: Options, ids: Any, errors: str) -> Part:
     with _warnings_kept() as messages:
         cohort = cohort_of(read_files(files, options, ids, errors))
+        warn_of_quality(cohort)
         table = transformer.transform(cohort) if len(cohort) else None
     if isinstance(table, DaySets):
         table = table.to_frame()

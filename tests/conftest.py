@@ -29,6 +29,8 @@ def zips(data):
         "brist1d": "Bris-T1D_Open",
         "hall": "Hall_2018",
         "colas": "Colas_2019",
+        "cgmacros_dexcom": "CGMacros_Dexcom",
+        "cgmacros_libre": "CGMacros_Libre",
     }
     found = {k: data / "glucose-ml" / v / f"{v}-from-Glucose-ML.zip" for k, v in folders.items()}
     return found | {"uom": data / "t1d-uom" / "glucose.zip"}
@@ -39,7 +41,9 @@ def public(zips):
     @cache
     def read(name):
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Files that gave no data|.*two sensors", CGMWarning)
+            warnings.filterwarnings(
+                "ignore", "Files that|.*two sensors|Some records hold", CGMWarning
+            )
             return read_cgm(zips[name])
 
     return read

@@ -28,12 +28,14 @@ def one(readings):
 
 def numbers(result):
     """The numbers in any step's output."""
+    if isinstance(result, Cohort):
+        return result.glucose[:, None]
     return result.values if isinstance(result, DaySets) else np.asarray(result)
 
 
 def assert_same(a, b, tolerance=1e-9):
-    if isinstance(a, DaySets):
-        np.testing.assert_array_equal(a.n_days, b.n_days)
+    if isinstance(a, Cohort | DaySets):
+        np.testing.assert_array_equal(a.offsets, b.offsets)
     if numbers(a).dtype.kind == "f":
         np.testing.assert_allclose(numbers(a), numbers(b), tolerance, tolerance)
     else:

@@ -148,3 +148,13 @@ def mann_kendall(x):
     ties = sum(t * (t - 1) * (2 * t + 5) for t in Counter(x).values())
     z = 0 if s == 0 else (s - np.sign(s)) / math.sqrt((n * (n - 1) * (2 * n + 5) - ties) / 18)
     return 2 * stats.norm.sf(abs(z)), z
+
+
+def iauc(curve):
+    area = 0
+    for a, b in pairwise(value - curve[0] for value in curve):
+        if a >= 0 and b >= 0:
+            area += 5 * (a + b) / 2
+        elif max(a, b) > 0:
+            area += max(a, b) * (5 * max(a, b) / abs(a - b)) / 2
+    return area

@@ -159,6 +159,12 @@ def through_a_file(order, labels, folder):
     return cgm.read_labels(folder / "labels.csv", COHORT[order]).iloc[:, 0].to_dict()
 
 
+def visits(labels):
+    return pd.DataFrame(
+        {"start": "2024-01-01", "end": labels.map(["2024-01-01", "2024-01-02"].__getitem__)}
+    )
+
+
 def precomputed(order, labels, _):
     table = pd.DataFrame(cgm.hausdorff_distances(INPUTS["signatures"]), LABELS.index, LABELS.index)
     model = cgm.HausdorffEmbedding(metric="precomputed").fit(table.iloc[order][labels.index])
@@ -183,6 +189,15 @@ MATCHED = {
         DAYS[o].with_values(DAYS.to_frame().loc[y.index])["sim-002"].sum()
     ),
     "read_labels": through_a_file,
+    "Cohort.select": lambda o, y, _: (
+        set(COHORT[o].select(y == 1).ids) | set(COHORT[o].select(y.index[y == 1]).ids)
+    ),
+    "Cohort.windows": lambda o, y, _: (
+        COHORT[o].windows(visits(y))[0].summary()["readings"].to_dict()
+    ),
+    "visit_table": lambda o, y, _: (
+        cgm.pipelines.visit_table(COHORT[o], visits(y)).groupby("id")["mean"].max().to_dict()
+    ),
     "best_cutoffs": lambda o, y, _: best_cutoffs(PLACES["mean"].iloc[o], y).tolist(),
     "MapDisplay": lambda o, y, _: drawn(MapDisplay(PLACES.iloc[o], y).plot()),
     "MapDisplay.from_estimator": lambda o, y, _: drawn(

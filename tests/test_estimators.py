@@ -31,6 +31,7 @@ pytestmark = dayless_ok
         cgm.PLAIndexClassifier(),
         cgm.MealFeatures(),
         cgm.WindowShape(),
+        cgm.MealResponse(),
         cgm.EachDay(cgm.GVIndices()),
     ],
     ids=repr,
@@ -72,6 +73,8 @@ RAGGED = [
     (cgm.PLAIndexClassifier(fallback="medium"), "factors"),
     (cgm.MealFeatures(), "windows"),
     (cgm.WindowShape(), "windows"),
+    (cgm.MealResponse(), "windows"),
+    (cgm.ReadingCleaner(warm_up="2h"), "cohort"),
     (cgm.EachDay(make_union(cgm.PLAFactor(), cgm.WaveletSignature())), "days"),
     (cgm.pipelines.make_sparse_indices().set_output(transform="default"), "cohort"),
 ]
@@ -101,7 +104,9 @@ def test_ragged_input(inputs, estimator, takes):
     assert len(set(names)) == numbers(result).shape[1]
     assert np.isfinite(numbers(result)).any()
     framed = clone(clone(estimator).set_output(transform="pandas")).fit_transform(X)
-    if isinstance(result, cgm.DaySets):
+    if isinstance(result, cgm.Cohort):
+        assert (len(result[2]), framed.ids.tolist()) == (0, X.ids.tolist())
+    elif isinstance(result, cgm.DaySets):
         assert result.n_days[2] == 0
         assert (list(framed.columns), framed.ids.tolist()) == (names, X.ids.tolist())
     else:

@@ -38,7 +38,7 @@ def test_each_layout(tmp_path, name):
     assert not re.search(f"Testa|Madeup|{exports.BORN}", cohort.account().to_csv())
 
 
-@pytest.mark.filterwarnings("ignore:Some times are in UTC")
+@pytest.mark.filterwarnings("ignore:Some times are in UTC", "ignore:.*a copy of another")
 def test_real_exports(data):
     with pytest.warns(CGMWarning, match="'LICENSES.txt', 'expected.csv'"):
         assert len(read_cgm(data / "exports")) == 14

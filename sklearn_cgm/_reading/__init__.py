@@ -10,6 +10,7 @@ from ._naming import check_ids, ids_ahead
 from ._options import Options
 from ._road import Study, nothing_found, read_files, read_frame
 from ._traces import is_trace, read_rows, read_trace, refuse_moments, seconds_between, time_level
+from ._visits import Visits, read_moment, read_visits
 from .cells import (
     COUNTS,
     HIGH,
@@ -17,6 +18,7 @@ from .cells import (
     MG,
     MG_PER_MMOL,
     Readings,
+    Times,
     check_units,
     holding_limits,
     key,

@@ -1,7 +1,8 @@
 """Tables of facts about subjects, such as labels or visits: rows that are found by their ids."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime, time
 from functools import partial
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -42,9 +43,18 @@ def _sheets(source: Any, sheet: Any, encoding: str | None) -> list[Sheet]:
     return named_sheets(found[0][1], sheet)
 
 
+def _as_typed(cells: Sequence[Any]) -> list[str]:
+    """Return a column as text. Datetimes that are all at midnight were typed as dates."""
+    stamps = [cell for cell in cells if isinstance(cell, datetime) and cell is not pd.NaT]
+    are_dates = all(stamp.time() == time() for stamp in stamps)
+    return [
+        text(cell)[: 10 if are_dates and isinstance(cell, datetime) else None] for cell in cells
+    ]
+
+
 def _grid(sheet: Sheet) -> pd.DataFrame:
-    columns = zip_longest(*(map(text, row) for row in sheet.rows()), fillvalue="")
-    return pd.DataFrame(dict(enumerate(columns)), dtype=object)
+    columns = zip_longest(*sheet.rows(), fillvalue="")
+    return pd.DataFrame(dict(enumerate(map(_as_typed, columns))), dtype=object)
 
 
 def _places(number: int, grid: pd.DataFrame, ids: set[str], id_col: Any) -> Iterator[_Place]:

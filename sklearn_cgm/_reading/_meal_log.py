@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import as_datetimes, keyword, warn
+from ._facts import typed
 from ._naming import absolute, shortest_names
 from ._options import Options
 from ._road import nothing_found, read_each
@@ -71,7 +72,7 @@ def read_meal_frame(frame: Any) -> Meals:
     )
 
 
-def _read_log(file: File, options: Options) -> pd.DataFrame:
+def _read_log(file: File, options: Options, others: bool) -> pd.DataFrame:
     table = find_table(open_sheets(file, options.encoding)[0])
     try:
         time = find_time(table, options.time_col)
@@ -107,6 +108,12 @@ def _read_log(file: File, options: Options) -> pd.DataFrame:
         )
     log["time"] = as_datetimes(wall.astype("M8[s]"))
     log["carbs"] = _grams(cells[carbs[0]]) if carbs else np.nan
+    unread = [i for i in range(len(table.names)) if i not in cells and table.names[i]] * others
+    for i, column in table.load(unread).items():
+        name = text(table.names[i])
+        log[f"{name}_logged" if name in ("id", *log) else name] = typed(
+            column.astype(object).map(text)
+        )
     return log[rows]
 
 
@@ -136,12 +143,17 @@ def _match_files(names: list[str], subjects: list[Any]) -> dict[str, Any]:
 
 
 def read_meal_logs(
-    files: list[File], options: Options, subjects: list[Any] | None, by_folder: bool, errors: str
+    files: list[File],
+    options: Options,
+    subjects: list[Any] | None,
+    by_folder: bool,
+    errors: str,
+    others: bool,
 ) -> pd.DataFrame:
     """Return the meals in some files. A log that names nobody is named by its file or folder."""
     skipped: dict[str, str] = {}
     found = read_each(
-        files, lambda file: _read_log(file, options), errors, skipped, options.encoding
+        files, lambda file: _read_log(file, options, others), errors, skipped, options.encoding
     )
     logs = {absolute(file.path): log for file, log in found}
     if not logs:
@@ -153,4 +165,5 @@ def read_meal_logs(
     matches = {} if subjects is None else _match_files(list(names.values()), subjects)
     for path, home in homes.items():
         logs[path] = logs[path].assign(id=matches.get(names[home], names[home]))
-    return pd.concat(logs.values(), ignore_index=True)[["id", "time", "carbs"]]
+    meals = pd.concat(logs.values(), ignore_index=True)
+    return meals[["id", *meals.columns.drop("id")]]

@@ -20,6 +20,8 @@ def _from_format_1(name: str, state: State) -> State:
     if name == "Cohort":
         intervals = spacing.sensor_intervals(state["times"], state["offsets"])
         return state | {"bounds": None, "accounts": (), "intervals": intervals}
+    if name == "CohortAnalysis":
+        return state | {"cleaner": None}
     return state
 
 

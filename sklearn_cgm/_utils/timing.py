@@ -124,6 +124,12 @@ class Timing:
             return self.tick_intervals
         return np.repeat(self.tick_intervals, np.diff(rows, append=len(self.after)))
 
+    @cached_property
+    def tick_cover(self) -> np.ndarray:
+        """The time that each tick covers: that to the next or, before a gap, its interval."""
+        after, local = self.ticks[1], self.tick_intervals
+        return np.where(after > GAP * local, local, after)
+
     def weights(self, rows: np.ndarray | slice, offsets: np.ndarray) -> np.ndarray | None:
         """Return the seconds that some readings stand for; None if all their records are steady.
 
@@ -151,7 +157,7 @@ class Timing:
         times, local = self.times[rows], self.tick_intervals
         filled = np.diff(offsets) > 0
         first, last = offsets[:-1][filled], offsets[1:][filled] - 1
-        cover = np.where(after > GAP * local, local, after)
+        cover = self.tick_cover
         if hours[1] < DAY:
             # Moved back to whole intervals, a tick lies wholly inside the hours or outside them.
             times = times - times % local

@@ -12,7 +12,9 @@ from .._reading import (
     Study,
     parse_zone,
     read_frame,
+    read_moment,
     read_trace,
+    read_visits,
 )
 from .._utils import (
     DAY,
@@ -28,9 +30,11 @@ from .._utils import (
 )
 from ._align import align
 from ._assemble import assemble
-from ._periods import find_periods
+from ._periods import FAR_AHEAD, LONG_AGO, chosen_bounds, find_periods, rows_within
+from ._quality import quality
 from ._samples import Samples, ids_and_items
 from ._summary import summarise
+from ._visits import find_visits
 
 
 class Cohort(Samples):
@@ -209,8 +213,7 @@ class Cohort(Samples):
         >>> cohort.filter(cohort.glucose < 400)
         Cohort(2 subjects, 2 readings)
         """
-        kept = self._keep(self._row_mask(mask))
-        return kept._replace(intervals=spacing.sensor_intervals(kept.times, kept.offsets))
+        return self._keep(self._row_mask(mask))._with_rows_changed()
 
     def to_frame(self) -> pd.DataFrame:
         """Return the readings as a long table.
@@ -275,6 +278,23 @@ class Cohort(Samples):
         [5.0, 5.0]
         """
         return summarise(self)
+
+    def quality(self) -> pd.DataFrame:
+        """Find what no sensor measured: upsampling, straight and flat stretches, jumps and copies.
+
+        Returns
+        -------
+        DataFrame
+            A row a subject: ``native_interval``, ``straight_percent``, ``flat_percent``,
+            ``at_limit_percent``, ``jump_percent`` and ``same_as``. :doc:`/study` defines them.
+
+        Examples
+        --------
+        >>> from sklearn_cgm import Cohort
+        >>> Cohort({"stuck": [100, 104] + [120] * 37 + [111]}).quality()["flat_percent"].tolist()
+        [90.0]
+        """
+        return quality(self)
 
     def account(self) -> pd.DataFrame:
         """Say what was decided in reading each table, and which of it was guessed.
@@ -350,18 +370,112 @@ class Cohort(Samples):
         size = duration_seconds("length", length)
         stride = size if step is None else duration_seconds("step", step)
         origin = clock_seconds("day_start", day_start)
-        subject, starts, lo, counts = find_periods(self.times, self.offsets, size, stride, origin)
-        periods = self._take(subject, ragged.ranges(lo, counts), ragged.offsets_of(counts))
-        groups = self.ids[subject]
-        stamps = np.datetime_as_string(starts, "s" if stride % DAY else "D")
-        notes = {name: periods.notes[name] for name in ("format", "units")}
-        return periods._replace(
-            ids=object_array(f"{who} {when}" for who, when in zip(groups, stamps, strict=True)),
-            bounds=np.where(np.isnat(starts), 0, starts.view(np.int64) + np.array([[0], [size]])).T,
+        subject, bounds = find_periods(self, size, stride, origin)
+        starts = np.where(
+            np.diff(self.offsets)[subject] > 0,
+            bounds[:, 0].view("M8[s]"),
+            np.datetime64("NaT", "s"),
+        )
+        return self._as_samples(
+            subject, bounds, "period", np.datetime_as_string(starts, "s" if stride % DAY else "D")
+        )
+
+    def windows(
+        self, table: Any, *, dayfirst: bool | None = None, encoding: str | None = None
+    ) -> tuple["Cohort", np.ndarray]:
+        """Cut each record to its visits.
+
+        Parameters
+        ----------
+        table : DataFrame or path
+            A row a visit, with the columns ``id``, ``visit``, ``start`` and ``end``. An end with
+            no time of day includes that day; one with a time stops just before it. A file is read
+            as :func:`read_labels` reads one.
+        dayfirst, encoding : optional
+            As for :func:`read_cgm`.
+
+        Returns
+        -------
+        visits : Cohort
+            A sample for each row, even one with no readings. Its summary has ``subject`` and
+            ``visit``, and measures wear against the whole visit.
+        groups : ndarray
+            The subject of each sample.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from sklearn_cgm import make_cohort
+        >>> table = pd.DataFrame(
+        ...     {"id": ["sim-001"], "visit": ["A"], "start": ["2024-01-03"], "end": ["2024-01-06"]}
+        ... )
+        >>> visits, _ = make_cohort(1, 4, gaps=0).windows(table)
+        >>> visits.summary()["wear_percent"].round().to_dict()
+        {'sim-001 A': 50.0}
+        """
+        visits = read_visits(table, self.ids, Options(dayfirst=dayfirst, encoding=encoding))
+        return self._as_samples(*find_visits(self, visits), "visit", np.array(visits.names, str))
+
+    def select(
+        self, ids: Any = None, start: Any = None, end: Any = None, first: Any = None
+    ) -> "Cohort":
+        """Choose subjects by id, and readings by date.
+
+        Where the dates close a window at both ends, wear is measured against all of it.
+
+        Parameters
+        ----------
+        ids : list, optional
+            The subjects to keep, in this order. A number is an id here, never a position.
+        start, end : str, date or datetime, optional
+            As in :meth:`windows`, on each wearer's clock.
+        first : str or timedelta, optional
+            Keep this long, such as ``"14D"``, from each record's first reading since `start`.
+
+        Returns
+        -------
+        Cohort
+            Those subjects, even any that are left with no readings.
+
+        Examples
+        --------
+        >>> from sklearn_cgm import make_cohort
+        >>> make_cohort(3, 9, gaps=0, jitter=0).select(["sim-002"], start="2024-01-03", first="2D")
+        Cohort(1 subjects, 576 readings)
+        """
+        chosen = (
+            self
+            if ids is None
+            else self[self._chosen([ids] if np.isscalar(ids) else ids, are_ids=True)]
+        )
+        if start is end is first is None:
+            return chosen
+        edges = read_moment("start", start), read_moment("end", end)
+        length = None if first is None else duration_seconds("first", first)
+        bounds = chosen_bounds(chosen, *edges, length)
+        found = chosen._cut(np.arange(len(chosen)), bounds)
+        is_open = (bounds == [LONG_AGO, FAR_AHEAD]).any()
+        return found._replace(bounds=None) if is_open else found
+
+    def _cut(self, subject: np.ndarray, bounds: np.ndarray) -> "Cohort":
+        lo, counts = rows_within(self, subject, bounds)
+        cut = self._take(subject, ragged.ranges(lo, counts), ragged.offsets_of(counts))
+        return cut._with_rows_changed(bounds=bounds)
+
+    def _with_rows_changed(self, **fields: Any) -> "Cohort":
+        return self._replace(intervals=spacing.sensor_intervals(self.times, self.offsets), **fields)
+
+    def _as_samples(
+        self, subject: np.ndarray, bounds: np.ndarray, kind: str, names: np.ndarray
+    ) -> tuple["Cohort", np.ndarray]:
+        """Return windows as samples of their own, and the subject of each."""
+        cut, groups = self._cut(subject, bounds), self.ids[subject]
+        notes = {name: cut.notes[name] for name in ("format", "units")}
+        return cut._replace(
+            ids=object_array(f"{who} {name}" for who, name in zip(groups, names, strict=True)),
+            notes={"subject": groups.astype(str), kind: names} | notes,
             _study_ids=None,
             _made_up_ids=False,
-            intervals=spacing.sensor_intervals(periods.times, periods.offsets),
-            notes={"subject": groups.astype(str), "period": stamps} | notes,
         ), groups
 
 
@@ -379,3 +493,10 @@ def on_one_clock(cohort: Cohort) -> tuple[Cohort, np.ndarray]:
     keep = spacing.runs_forward(cohort.times, cohort.offsets)
     kept = cohort._keep(keep)
     return kept, spacing.clock_changes(cohort.utc_offsets[keep], kept.offsets)
+
+
+def without(cohort: Cohort, marked: np.ndarray, note: str) -> Cohort:
+    """Leave out the marked readings, and add their number to a column of the summary."""
+    counts = cohort.notes.get(note, 0) + ragged.total(marked, cohort.offsets).astype(np.int64)
+    kept = cohort.filter(~marked) if marked.any() else cohort
+    return kept._replace(notes=cohort.notes | {note: counts})

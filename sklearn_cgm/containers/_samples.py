@@ -133,7 +133,7 @@ class Samples(Versioned, ABC):
             raise KeyError(f"There is no subject {some(unknown)}; .ids lists them.{hint}")
         return len(own) - 1 - places
 
-    def _chosen(self, key: Any) -> np.ndarray:
+    def _chosen(self, key: Any, *, are_ids: bool = False) -> np.ndarray:
         """Return a mask or positions, for a mask, positions or ids."""
         entries = pd.Series(list(key.values() if isinstance(key, Mapping) else key), dtype=object)
         kind = pd.api.types.infer_dtype(entries) if len(entries) else "integer"
@@ -144,7 +144,7 @@ class Samples(Versioned, ABC):
             return mask.to_numpy(bool)
         # A metadata table's index, or its column of ids, holds ids even if they are numbers.
         name = getattr(key, "name", None)
-        are_ids = is_id_name(name) or (isinstance(key, pd.Index) and name is not None)
+        are_ids |= is_id_name(name) or (isinstance(key, pd.Index) and name is not None)
         if kind == "integer" and not are_ids:
             return entries.to_numpy(int)
         if (kind == "floating" and not are_ids) or any(

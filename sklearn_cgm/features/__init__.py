@@ -6,6 +6,7 @@ from ._each_day import EachDay
 from ._gv import GVIndices
 from ._meals import MealFeatures, mann_kendall, meal_features
 from ._pla import PLAFactor, pla_breakpoints, pla_factor
+from ._response import MealResponse, meal_response
 from ._shape import WindowShape, window_shape
 from ._wavelet import WaveletSignature, wavelet_signature
 
@@ -14,11 +15,13 @@ __all__ = [
     "EachDay",
     "GVIndices",
     "MealFeatures",
+    "MealResponse",
     "PLAFactor",
     "WaveletSignature",
     "WindowShape",
     "mann_kendall",
     "meal_features",
+    "meal_response",
     "pla_breakpoints",
     "pla_factor",
     "wavelet_signature",

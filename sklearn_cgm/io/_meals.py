@@ -20,6 +20,7 @@ def read_meals(
     ids: str | None = None,
     errors: str = "raise",
     encoding: str | None = None,
+    other_columns: bool = False,
 ) -> pd.DataFrame:
     """Read meal logs: one long table, or a file a subject.
 
@@ -35,6 +36,8 @@ def read_meals(
         As for :func:`~sklearn_cgm.read_cgm`.
     ids : "folder", optional
         Name such logs by their folders instead.
+    other_columns : bool, default=False
+        Keep the logs' other columns too.
 
     Returns
     -------
@@ -55,4 +58,4 @@ def read_meals(
     check_option("errors", errors, ("raise", "skip"))
     options = Options(id_col, time_col, tz=tz, dayfirst=dayfirst, encoding=encoding)
     subjects = None if cohort is None else cohort.ids.tolist()
-    return read_meal_logs(find_files(source), options, subjects, bool(ids), errors)
+    return read_meal_logs(find_files(source), options, subjects, bool(ids), errors, other_columns)

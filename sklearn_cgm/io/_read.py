@@ -5,7 +5,7 @@ from typing import Any
 
 from .._reading import Options, check_ids, find_files, nothing_found, read_files
 from .._utils import check_option, progress_bar
-from ..containers import Cohort, cohort_of
+from ..containers import Cohort, cohort_of, warn_of_quality
 
 
 def read_cgm(
@@ -87,4 +87,5 @@ def read_cgm(
     study = read_files(progress_bar(find_files(source), "Reading", progress), options, ids, errors)
     if not study.ids:
         raise nothing_found("readings", study.skipped)
-    return cohort_of(study)
+    warn_of_quality(cohort := cohort_of(study))
+    return cohort

@@ -2,12 +2,15 @@
 
 from .._utils import publish
 from ._analysis import STEPS, CohortAnalysis
+from ._columns import column_table
 from ._detector import detect_meals, labelled_meal_windows, make_meal_detector
 from ._papers import make_meal_pca, make_pla_classes, make_sparse_indices, make_wavelet_map
-from ._tables import meal_table, period_table
+from ._tables import meal_table, period_table, quality_table
+from ._visits import TARGETS, targets_met, visit_table
 
 __all__ = [
     "CohortAnalysis",
+    "column_table",
     "detect_meals",
     "labelled_meal_windows",
     "make_meal_detector",
@@ -17,5 +20,6 @@ __all__ = [
     "make_wavelet_map",
     "meal_table",
     "period_table",
+    "visit_table",
 ]
 publish(__name__)

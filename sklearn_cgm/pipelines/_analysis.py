@@ -15,7 +15,13 @@ from ..containers import Cohort
 from ..decomposition import LassoSparsePCA
 from ..features import GVIndices, PLAFactor, WaveletSignature
 from ..manifold import HausdorffEmbedding
-from ..preprocessing import DaySegmenter, LaplacianEigenmapOutlierTrimmer, trim_outliers
+from ..preprocessing import (
+    DaySegmenter,
+    LaplacianEigenmapOutlierTrimmer,
+    ReadingCleaner,
+    as_cohort,
+    trim_outliers,
+)
 
 STEPS = {
     "segmenter": DaySegmenter,
@@ -49,6 +55,8 @@ class CohortAnalysis(Transformer):
         Likewise a :class:`~sklearn_cgm.LaplacianEigenmapOutlierTrimmer`,
         :class:`~sklearn_cgm.HausdorffEmbedding`, :class:`~sklearn_cgm.GVIndices` and
         :class:`~sklearn_cgm.LassoSparsePCA`.
+    cleaner : ReadingCleaner, optional
+        What cleans the readings first. By default nothing does.
 
     Attributes
     ----------
@@ -80,6 +88,7 @@ class CohortAnalysis(Transformer):
         embedding: Any = None,
         indices: Any = None,
         sparse_pca: Any = None,
+        cleaner: Any = None,
     ) -> None:
         self.segmenter = segmenter
         self.pla = pla
@@ -89,6 +98,7 @@ class CohortAnalysis(Transformer):
         self.embedding = embedding
         self.indices = indices
         self.sparse_pca = sparse_pca
+        self.cleaner = cleaner
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "steps_")
@@ -104,6 +114,10 @@ class CohortAnalysis(Transformer):
             if hasattr(step, "set_output"):
                 step.set_output(transform="default")
             check_parameters(step)
+        if not isinstance(self.cleaner, ReadingCleaner | None):
+            raise invalid("cleaner", "be a ReadingCleaner or None", self.cleaner)
+        if self.cleaner is not None:
+            check_parameters(self.cleaner)
         if steps["indices"].per_day:
             raise ValueError("indices must give a row a subject. Pass per_day=False.")
         return steps
@@ -181,8 +195,8 @@ class CohortAnalysis(Transformer):
         found.day_table.insert(0, "pla_factor", found.factors.values[:, 0].astype(int))
         return found
 
-    def fit_analyse(self, X: Any) -> Bunch:
-        """Fit on a cohort, and return all that was found in it.
+    def clean(self, X: Any) -> Cohort:
+        """Return the readings as the analysis sees them. This needs no fitting.
 
         Parameters
         ----------
@@ -191,11 +205,30 @@ class CohortAnalysis(Transformer):
 
         Returns
         -------
+        Cohort
+            The same, after any `cleaner`.
+        """
+        cohort = as_cohort(X)
+        return cohort if self.cleaner is None else clone(self.cleaner).fit_transform(cohort)
+
+    def fit_analyse(self, X: Any, *, clean: bool = True) -> Bunch:
+        """Fit on a cohort, and return all that was found in it.
+
+        Parameters
+        ----------
+        X : Cohort
+            The subjects.
+        clean : bool, default=True
+            False says that they come from :meth:`clean`, and must not lose a second warm-up.
+
+        Returns
+        -------
         Bunch
             As from :meth:`analyse`.
         """
         self._check_params()
-        return self._fit_analyse(self._check_input(X, reset=True))
+        cohort = self._check_input(X, reset=True)
+        return self._fit_analyse(self.clean(cohort) if clean else cohort)
 
     def _fit_analyse(self, cohort: Cohort) -> Bunch:
         self.__dict__.pop("steps_", None)
@@ -205,22 +238,24 @@ class CohortAnalysis(Transformer):
         return self._tabulate(found, getattr(steps.get("embedding"), "embedding_", None))
 
     def _fit(self, data: Cohort) -> None:
-        self._fit_analyse(data)
+        self._fit_analyse(self.clean(data))
 
     def _transform(self, data: Cohort) -> pd.DataFrame:
-        return self._tabulate(self._describe(data, self.steps_, "transform")).subjects
+        return self.analyse(data).subjects
 
     def _names_out(self, names_in: list[str]) -> list[str]:
         with gathering_warnings():
             return list(self._transform(Cohort([[]])))
 
-    def analyse(self, X: Any) -> Bunch:
+    def analyse(self, X: Any, *, clean: bool = True) -> Bunch:
         """Apply the fitted analysis to any subjects, refitting nothing.
 
         Parameters
         ----------
         X : Cohort
             The subjects.
+        clean : bool, default=True
+            False says that they come from :meth:`clean`, and must not lose a second warm-up.
 
         Returns
         -------
@@ -229,6 +264,7 @@ class CohortAnalysis(Transformer):
             ``days``, ``factors``, ``signatures`` and ``kept``; and ``trimmed``, a mask of days.
         """
         cohort = self._check_input(X, reset=False)
+        cohort = self.clean(cohort) if clean else cohort
         return self._tabulate(self._describe(cohort, self.steps_, "transform"))
 
     def selected_indices(self) -> pd.DataFrame:

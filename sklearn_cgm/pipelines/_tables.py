@@ -1,18 +1,22 @@
-"""Tables with several rows a subject: one for each period, or for each meal."""
+"""The tables of periods, of meals and of quality."""
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from .._reading import as_pandas, read_meal_frame
-from .._utils import gathering_warnings
-from ..features import MealFeatures
+from .._utils import gathering_warnings, ragged
+from ..containers import Cohort
+from ..features import MealFeatures, MealResponse
 from ..preprocessing import as_cohort, locate_meals, warn_of_lost_meals, window_grid, windows_at
 from ._analysis import CohortAnalysis
 
 
-def period_table(model: CohortAnalysis, cohort: Any, length: Any) -> pd.DataFrame:
+def period_table(
+    model: CohortAnalysis, cohort: Any, length: Any, *, clean: bool = True
+) -> pd.DataFrame:
     """Apply a fitted analysis to each period of each record, as in ``periods.csv``.
 
     Parameters
@@ -23,6 +27,8 @@ def period_table(model: CohortAnalysis, cohort: Any, length: Any) -> pd.DataFram
         The records.
     length : str or timedelta
         As for :meth:`~sklearn_cgm.Cohort.periods`.
+    clean : bool, default=True
+        As for the model's ``analyse``. Whole records are cleaned, before they are cut.
 
     Returns
     -------
@@ -39,13 +45,27 @@ def period_table(model: CohortAnalysis, cohort: Any, length: Any) -> pd.DataFram
     """
     check_is_fitted(model)
     day_start = model.steps_["segmenter"].day_start
-    periods, subjects = as_cohort(cohort).periods(length, day_start=day_start)
+    periods, subjects = (model.clean(cohort) if clean else as_cohort(cohort)).periods(
+        length, day_start=day_start
+    )
     with gathering_warnings():
         # They would repeat, for each period, what holds of the whole record or shows in ``days``.
-        table = model.transform(periods).reset_index(drop=True)
+        table = model.analyse(periods, clean=False).subjects.reset_index(drop=True)
     table.insert(0, "period_start", pd.Series(periods.notes["period"]).replace("NaT", ""))
     table.insert(0, "id", subjects)
     return table
+
+
+def _are_followed(subject: np.ndarray, times: np.ndarray) -> Any:
+    """Mark the meals in whose two hours the same subject logged another."""
+    known = np.flatnonzero((subject >= 0) & ~np.isnan(times))
+    moments = ragged.timeline(times[known].astype(np.int64), subject[known])
+    line = np.sort(moments)
+    marks = pd.array([None] * len(subject), dtype="boolean")
+    marks[known] = (
+        np.searchsorted(line, moments + 2 * 3600, "right") - np.searchsorted(line, moments) > 1
+    )
+    return marks
 
 
 def meal_table(cohort: Any, meals: Any, low: float = 70, high: float = 180) -> pd.DataFrame:
@@ -63,7 +83,9 @@ def meal_table(cohort: Any, meals: Any, low: float = 70, high: float = 180) -> p
     Returns
     -------
     DataFrame
-        The log, with each meal's ``status`` and the columns of ``MealFeatures``.
+        The log's ``id``, ``time`` and ``carbs``; each meal's ``status``; the columns of
+        ``MealFeatures`` and ``MealResponse``; ``another_within_2h``, for a meal whose response
+        holds another; and the log's other columns.
 
     Examples
     --------
@@ -76,6 +98,17 @@ def meal_table(cohort: Any, meals: Any, low: float = 70, high: float = 180) -> p
     subject, times = locate_meals(cohort, read_meal_frame(log))
     windows, kept, status = windows_at(cohort, subject, times, window_grid("30min", "2h"))
     warn_of_lost_meals(status, cohort)
-    features = MealFeatures(low, high).fit_transform(windows)
-    found = pd.DataFrame(features.values, kept, features.columns).reindex(range(len(log)))
-    return log.assign(status=status, **{name: found[name].to_numpy() for name in found})
+    parts = [step.fit_transform(windows) for step in (MealFeatures(low, high), MealResponse())]
+    found = pd.concat([pd.DataFrame(part.values, kept, part.columns) for part in parts], axis=1)
+    found = found.reindex(range(len(log))).assign(another_within_2h=_are_followed(subject, times))
+    found.insert(0, "status", status)
+    log = log.rename(columns={name: f"{name}_logged" for name in found})
+    first = [name for name in log if name in ("id", "time", "carbs")]
+    rows = log.reset_index(drop=True)
+    return pd.concat([rows[first], found, rows.drop(columns=first)], axis=1).set_axis(log.index)
+
+
+def quality_table(raw: Cohort, cleaned: Cohort) -> pd.DataFrame:
+    """Return ``quality.csv``: the quality of the records as read, and what cleaning removed."""
+    removed = {name: n for name, n in cleaned.notes.items() if name.startswith("removed_")}
+    return raw.quality().assign(**removed).reset_index()

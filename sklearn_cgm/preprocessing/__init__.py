@@ -1,6 +1,7 @@
 """Cutting records into days and meal windows, and trimming odd days."""
 
 from .._utils import publish
+from ._cleaner import ReadingCleaner, clean_readings
 from ._segmenter import DaySegmenter, segment_days
 from ._trimmer import LaplacianEigenmapOutlierTrimmer, trim_outliers
 from ._windows import (
@@ -18,6 +19,8 @@ from ._windows import (
 __all__ = [
     "DaySegmenter",
     "LaplacianEigenmapOutlierTrimmer",
+    "ReadingCleaner",
+    "clean_readings",
     "meal_windows",
     "segment_days",
     "trim_outliers",

@@ -7,12 +7,10 @@ import numpy as np
 
 from .._reading import (
     Meals,
-    offsets_at,
-    parse_zone,
     read_meal_frame,
 )
 from .._utils import duration_seconds, keyed, ragged, some, warn
-from ..containers import Cohort, DaySets, day_sets_of, on_one_clock, to_container
+from ..containers import Cohort, DaySets, day_sets_of, on_one_clock, to_container, wearers_offsets
 
 STEP = 300
 # Twenty minutes, and what jitter may add to them.
@@ -33,22 +31,10 @@ def as_cohort(data: Any) -> Cohort:
     """Return records with times, in any form, as a cohort."""
     cohort = to_container(data)
     if not isinstance(cohort, Cohort):
-        raise ValueError(f"Meals are cut from a Cohort; got {type(data).__name__}. See read_cgm.")
+        raise ValueError(
+            f"This needs a Cohort, or readings with times; got {type(data).__name__}. See read_cgm."
+        )
     return cohort
-
-
-def _wearers_offsets(cohort: Cohort, subject: np.ndarray, instants: np.ndarray) -> np.ndarray:
-    """Return the UTC offset of each subject's clock at a moment; NaN where it is not known."""
-    offsets, zones = np.full(len(subject), np.nan), cohort.zones[subject]
-    if (shifts := cohort.utc_offsets) is not None:
-        line = ragged.timeline(cohort.times - shifts, ragged.owners(cohort.offsets))
-        known = (ragged.total(shifts != 0, cohort.offsets) > 0)[subject]
-        after = np.searchsorted(line, ragged.timeline(instants, subject))
-        nearby = np.minimum(after, cohort.offsets[subject + 1] - 1)
-        offsets[known] = shifts[nearby[known]]
-    for zone in set(zones.tolist()) - {""}:
-        offsets[zones == zone] = offsets_at(instants[zones == zone], parse_zone(zone))
-    return offsets
 
 
 def locate_meals(cohort: Cohort, meals: Meals) -> tuple[np.ndarray, np.ndarray]:
@@ -63,7 +49,7 @@ def locate_meals(cohort: Cohort, meals: Meals) -> tuple[np.ndarray, np.ndarray]:
     if times.offset is not None:
         rows = (subject >= 0) & ~np.isnan(wall)
         instants = (wall - times.offset)[rows].astype(np.int64)
-        offsets = _wearers_offsets(cohort, subject[rows], instants)
+        offsets = wearers_offsets(cohort, subject[rows], instants)
         wall[rows] = np.where(np.isnan(offsets), wall[rows], instants + offsets)
         if not times.offset.any() and np.isnan(offsets).any():
             warn(

@@ -15,7 +15,8 @@ _GLUCOSE = tuple(
         rf"\b(cgms?|sgv|egvs?|sg)\b|(sensor|historic|cgm|interstitial).*({SUGAR}|reading)",
         rf"{SUGAR}|\b(gl|glu)\b",
         r"\b(bg|bgl|bgs|cbg)\b",
-        r"^((value|reading|readings(?= m)|level|result|wert|valeur|valor) ?)?(mg ?dl|mmol( ?l)?)?$(?<!^)",
+        r"^((value|reading|readings(?= m)|level|result|wert|valeur|valor) ?)?"
+        r"(mg ?dl|mmol( ?l)?)?$(?<!^)",
     )
 )
 NOT_A_READING = re.compile(

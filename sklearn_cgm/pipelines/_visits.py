@@ -1,0 +1,103 @@
+"""A study's table: the consensus indices and targets, for each visit and part of the day."""
+
+import operator
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ..indices import compute_indices
+from ..preprocessing import as_cohort
+
+# By Danne et al. (2017).
+BLOCKS = {"whole day": None, "day": ("06:00", "24:00"), "night": ("00:00", "06:00")}
+
+
+class Target(NamedTuple):
+    """A target for most adults with diabetes (Battelino et al. 2019), on the usual limits."""
+
+    name: str
+    is_met: Callable[[Any, float], Any]
+    bound: float
+    words: str
+
+
+TARGETS = {
+    "meets_in_range": Target("time_in_range", operator.gt, 70, "over 70% from 70 to 180 mg/dL"),
+    "meets_below_70": Target("time_below", operator.lt, 4, "under 4% below 70 mg/dL"),
+    "meets_below_54": Target("below_54", operator.lt, 1, "under 1% below 54 mg/dL"),
+    "meets_above_180": Target("time_above", operator.lt, 25, "under 25% above 180 mg/dL"),
+    "meets_above_250": Target("above_250", operator.lt, 5, "under 5% above 250 mg/dL"),
+    "meets_cv": Target("cv", operator.le, 36, "a CV of at most 36%"),
+}
+
+
+def targets_met(cohort: Any, **settings: Any) -> pd.DataFrame:
+    """Return whether each record meets each target, and how many it meets; NA with no readings."""
+    values = compute_indices(cohort, [target.name for target in TARGETS.values()], **settings)
+    values = values.round(9).astype("Float64")
+    met = pd.DataFrame({name: t.is_met(values[t.name], t.bound) for name, t in TARGETS.items()})
+    return met.assign(targets_met=met.astype("Int64").sum(axis=1, min_count=1))
+
+
+def visit_table(
+    cohort: Any,
+    visits: Any,
+    *,
+    low: float = 70,
+    high: float = 180,
+    output_units: str = "mg/dL",
+    convention: str = "auto",
+    day_closed: str = "left",
+    dayfirst: bool | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """Give the consensus indices for each visit and part of the day, as in ``visits.csv``.
+
+    Parameters
+    ----------
+    cohort : Cohort
+        The records.
+    visits, dayfirst, encoding
+        As for :meth:`~sklearn_cgm.Cohort.windows`.
+    low, high, output_units, convention, day_closed : optional
+        As for :class:`~sklearn_cgm.GVIndices`. The targets keep their own limits.
+
+    Returns
+    -------
+    DataFrame
+        A row for each ``id``, ``visit`` and ``block``: the whole day, the day from 06:00, and the
+        night. It has the block's ``wear_percent``, whether the whole visit has ``enough``, the
+        ``"consensus"`` indices, a column for each target, and the number of ``targets_met``.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from sklearn_cgm import make_cohort
+    >>> from sklearn_cgm.pipelines import visit_table
+    >>> visits = pd.DataFrame(
+    ...     {"id": ["sim-001"], "visit": ["A"], "start": ["2024-01-01"], "end": ["2024-01-14"]}
+    ... )
+    >>> visit_table(make_cohort(1, 14), visits)[["block", "enough"]].to_numpy().tolist()
+    [['whole day', True], ['day', True], ['night', True]]
+    """
+    windows, subjects = as_cohort(cohort).windows(visits, dayfirst=dayfirst, encoding=encoding)
+    enough = ~windows.summary()["short_record"].to_numpy()
+    blocks = []
+    for block, hours in BLOCKS.items():
+        wear = compute_indices(windows, "active_percent", hours=hours)["active_percent"]
+        facts = {"id": subjects, "visit": windows.notes["visit"], "block": block}
+        facts |= {"wear_percent": wear, "enough": enough}
+        settings: dict[str, Any] = {
+            "hours": hours,
+            "convention": convention,
+            "day_closed": day_closed,
+        }
+        values = compute_indices(
+            windows, "consensus", low=low, high=high, output_units=output_units, **settings
+        )
+        table = pd.concat(
+            [pd.DataFrame(facts, wear.index), values, targets_met(windows, **settings)], axis=1
+        )
+        blocks.append(table.reset_index(drop=True))
+    return pd.concat(blocks).sort_index(kind="stable").reset_index(drop=True)
