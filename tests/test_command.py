@@ -3,6 +3,7 @@ import hashlib
 import json
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import joblib
@@ -11,9 +12,9 @@ import pandas as pd
 import pytest
 from pypdf import PdfReader
 
-from sklearn_cgm import Cohort, GVIndices, indices, make_cohort
+from sklearn_cgm import Cohort, GVIndices, ReadingCleaner, indices, make_cohort, read_cgm
 from sklearn_cgm.cli import main
-from sklearn_cgm.pipelines import make_wavelet_map
+from sklearn_cgm.pipelines import make_wavelet_map, meal_table, visit_table
 
 from .helpers import trace
 
@@ -268,3 +269,111 @@ def test_a_true_model_that_does_not_load_gives_the_real_cause(capsys):
     Path("model").write_bytes(b"\x80\x04cnumpy._core_of_the_future\nthing\n.")
     assert run("study.csv", "--model", "model") == 2
     assert "No module named 'numpy._core_of_the_future'" in capsys.readouterr().err
+
+
+def test_cleaning_is_counted_cut_after_and_remembered_by_the_model(cohort, capsys):
+    stuck = cohort[0].mask((cohort[0].index.day == 4) & (cohort[0].index.hour < 12), 123)
+    Cohort([stuck, *cohort[1:]]).to_frame().to_csv("study.csv", index=False)
+    cut = ["--from", "2024-01-03", "--to", "2024-01-06"]
+    assert (
+        run("study.csv", "--clean", "--warm-up", "24h", *cut, "--write-readings", "--period", "2D")
+        == 0
+    )
+    assert "over 5% flat: 'sim-001'" in capsys.readouterr().out
+    expected = ReadingCleaner(warm_up="24h").fit_transform(read_quietly("study.csv"))
+    assert table("quality")["removed_flat"].tolist() == expected.summary()["removed_flat"].tolist()
+    assert table("quality")["flat_percent"][0] > 5
+    expected = expected.select(start="2024-01-03", end="2024-01-06")
+    assert (
+        Path("out/readings.csv").read_bytes().startswith(b"id,time,gl\r\nsim-001,2024-01-03 00:0")
+    )
+    pd.testing.assert_frame_equal(read_cgm("out/readings.csv").to_frame(), expected.to_frame())
+    assert (
+        table("periods").groupby("id")["readings"].sum().tolist()
+        == np.diff(expected.offsets).tolist()
+    )
+    first = table("subjects")
+    Path("out/model.joblib").rename("saved")
+    assert run("study.csv", "--model", "saved", *cut) == 0
+    pd.testing.assert_frame_equal(table("subjects"), first)
+    assert run("study.csv", "--first", "36h") == 0
+    assert table("subjects")["span_days"].max() == pytest.approx(1.5, abs=0.01)
+
+
+def read_quietly(path):
+    with pytest.warns(UserWarning, match="no sensor measured"):
+        return read_cgm(path)
+
+
+def test_visits_meals_and_what_every_column_means():
+    cohort, meals = make_cohort(5, 4, return_meals=True)
+    cohort.to_frame().to_csv("five.csv", index=False)
+    meals.assign(**{"=food": "+rice", "mean": -1}).to_csv("log.csv", index=False)
+    visits = pd.DataFrame(
+        {"id": cohort.ids, "visit": 1, "start": "2024-01-01", "end": "2024-01-02"}
+    )
+    visits.to_csv("plan.csv", sep=";", index=False)
+    flags = [
+        "--visits",
+        "plan.csv",
+        "--meals",
+        "log.csv",
+        "--high",
+        140,
+        "--output-units",
+        "mmol/L",
+        "--indices",
+        "all",
+    ]
+    assert (
+        run("five.csv", *flags, "--period", "2D", "--write-readings", "--clean", "--warm-up", "1h")
+        == 0
+    )
+    cleaned = ReadingCleaner(warm_up="1h").fit_transform(cohort)
+    expected = visit_table(cleaned, visits, high=140, output_units="mmol/L")
+    np.testing.assert_allclose(
+        table("visits")[["mean", "time_in_range"]], expected[["mean", "time_in_range"]]
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        expected = meal_table(cleaned, meals, high=140)
+    np.testing.assert_allclose(
+        table("meals")[["out_of_range_count", "iauc"]], expected[["out_of_range_count", "iauc"]]
+    )
+    assert table("meals").iloc[0, -2:].to_dict() == {"'=food": "'+rice", "mean": -1}
+
+    columns = table("columns").fillna("").set_index(["file", "column"])
+    written = {
+        (p.name, c) for p in Path("out").glob("*.csv") for c in table(p.stem) if p.stem != "columns"
+    }
+    assert set(columns.index) == written
+    assert not columns["meaning"].str.contains("user's own").any()
+    means = columns.xs("mean", level="column")["unit"].to_dict()
+    assert means == dict.fromkeys(
+        ["subjects.csv", "episodes.csv", "periods.csv", "visits.csv"], "mmol/L"
+    ) | {"meals.csv": ""}
+    assert columns.loc[("meals.csv", "peak"), "unit"] == "mg/dL"
+
+
+def test_an_edited_file_is_kept_even_if_the_next_run_would_not_write_it():
+    run("study.csv", "--period", "4D")
+    Path("out/periods.csv").write_text("mine")
+    assert run("study.csv") == 0
+    assert Path("out/periods.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize("earlier", [True, False])
+def test_the_run_after_a_kill_mends_the_folder(earlier, capsys):
+    if earlier:
+        run("study.csv")
+    script = (
+        "import os, pathlib; from sklearn_cgm.cli import main; replace = pathlib.Path.replace\n"
+        "pathlib.Path.replace = lambda a, b: "
+        "os._exit(9) if b == pathlib.Path('out/episodes.csv') else replace(a, b)\n"
+        "main(['study.csv', '--out', 'out', '--no-report', '--tolerance', '6'])"
+    )
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 9
+    assert run("study.csv") == 0
+    assert "edited" not in capsys.readouterr().out
+    outputs = json.loads(Path("out/run.json").read_text())["outputs"]
+    assert {path.name for path in Path("out").iterdir()} == {*outputs, "run.json"}

@@ -13,7 +13,7 @@ from ._checks import (
     some,
     warn_of_mmol_limits,
 )
-from ._disk import RECORD, Writer, checksum, recorded_outputs, write_whole
+from ._disk import RECORD, STAGING, Writer, checksum, recorded_outputs, write_whole
 from ._fingerprint import fingerprint
 from ._labels import as_datetimes, id_index, object_array
 from ._progress import progress_bar

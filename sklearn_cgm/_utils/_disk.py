@@ -5,10 +5,12 @@ import json
 import os
 import uuid
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
 RECORD = "run.json"
+STAGING = ".sklearn-cgm-"  # starts the name of a folder in which a run's files wait
 Writer = Callable[[BinaryIO], Any]
 
 
@@ -21,13 +23,19 @@ def checksum(path: Path) -> str:
     return digest.hexdigest()
 
 
-def recorded_outputs(folder: Path) -> dict[str, str]:
-    """Return the files that the command last wrote in a folder, with their checksums."""
-    try:
-        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
-        return {**record["outputs"], RECORD: ""} if "sklearn_cgm" in record["versions"] else {}
-    except (OSError, ValueError, KeyError, TypeError, RecursionError):
-        return {}
+def recorded_outputs(folder: Path) -> dict[str, set[str]]:
+    """Return the files that the command wrote in a folder, with the checksums that they may have.
+
+    A run that was killed as it swapped its files in has left some of them, and its record aside.
+    """
+    found: dict[str, set[str]] = {}
+    for path in [folder / RECORD, *folder.glob(f"{STAGING}*/{RECORD}")]:
+        with suppress(OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
+            record = json.loads(path.read_text(encoding="utf-8"))
+            is_ours = "sklearn_cgm" in record["versions"]
+            for name, digest in (record["outputs"] | {RECORD: ""}).items() if is_ours else ():
+                found.setdefault(name, set()).add(digest)
+    return found
 
 
 def write_whole(path: Path, write: Writer) -> None:

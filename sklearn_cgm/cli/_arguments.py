@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 from .._base import check_parameters
 from .._version import __version__
 from ..pipelines import STEPS, CohortAnalysis
+from ..preprocessing import ReadingCleaner
 
 SUBJECT_PAGES_UP_TO = 200
 
@@ -96,6 +97,13 @@ def make_parser() -> argparse.ArgumentParser:
     add("--model", type=Path, metavar="FILE", help="apply a model.joblib that you trust; no refit")
     add("--period", metavar="LENGTH", help="also write periods.csv, for periods such as 90D")
     add("--meals", metavar="LOG", help="also write meals.csv, from a log of ids and times")
+    add(
+        "--visits",
+        type=Path,
+        metavar="FILE",
+        help="also write visits.csv, from id, visit, start, end",
+    )
+    add("--write-readings", action="store_true", help="also write readings.csv, as id, time, gl")
     add("--no-report", action="store_true", help="skip report.pdf")
     add("--subject-pages", action="store_true", help=f"even past {SUBJECT_PAGES_UP_TO} subjects")
     add("--version", action="version", version=f"sklearn-cgm {__version__}")
@@ -114,6 +122,13 @@ def make_parser() -> argparse.ArgumentParser:
     add("--encoding", metavar="NAME", help="of text that is not Unicode, as gbk or cp1251")
     add("--id-from", choices=["file", "folder", "column"], default="file", help="what to merge by")
     add("--skip-bad", action="store_true", help="go on past glucose files that cannot be read")
+
+    add = parser.add_argument_group("cleaning, and then cutting").add_argument
+    add("--clean", action="store_true", help="undo upsampling; drop straight and flat stretches")
+    add("--warm-up", metavar="LENGTH", help="drop this long, as 24h, at the start and after gaps")
+    add("--from", dest="start", metavar="DATE", help="keep readings from this date, as 2024-03-01")
+    add("--to", dest="end", metavar="DATE", help="keep readings up to and on this date")
+    add("--first", metavar="LENGTH", help="keep this long, as 14D, of each record")
 
     add = parser.add_argument_group("analysis").add_argument
     for name, (step, kind, metavar, meaning) in ANALYSIS_FLAGS.items():
@@ -140,6 +155,9 @@ def chosen_parameters(args: argparse.Namespace) -> dict[str, Any]:
 def make_analysis(args: argparse.Namespace) -> CohortAnalysis:
     """Return the unfitted analysis, with its parameters checked."""
     model = CohortAnalysis(**{name: kind() for name, kind in STEPS.items()})
+    if args.clean or args.warm_up is not None:
+        model.cleaner = ReadingCleaner() if args.clean else ReadingCleaner(drop=(), restore=False)
+        model.cleaner.warm_up = args.warm_up
     chosen = chosen_parameters(args)
     model.set_params(**{f"{ANALYSIS_FLAGS[name][0]}__{name}": chosen[name] for name in chosen})
     check_parameters(model)
@@ -147,7 +165,14 @@ def make_analysis(args: argparse.Namespace) -> CohortAnalysis:
 
 
 # What the command calls the arguments whose flags are not their own names.
-_OTHER_FLAGS = {"ids": "--id-from", "summary()": "--check"}
+_OTHER_FLAGS = {
+    "ids": "--id-from",
+    "start": "--from",
+    "end": "--to",
+    "summary()": "--check",
+    "quality()": "quality.csv",
+    "ReadingCleaner": "--clean",
+}
 
 
 def spell_as_flags(parser: argparse.ArgumentParser) -> Callable[[str, Any], str | None]:

@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 
 import pandas as pd
 
-from .._utils import RECORD, Writer, checksum, recorded_outputs, some, write_whole
+from .._utils import RECORD, STAGING, Writer, checksum, recorded_outputs, some, write_whole
 
 OURS = (
     "subjects.csv",
@@ -21,10 +21,13 @@ OURS = (
     "episodes.csv",
     "periods.csv",
     "meals.csv",
+    "quality.csv",
+    "visits.csv",
+    "readings.csv",
+    "columns.csv",
     "model.joblib",
     "report.pdf",
 )
-_STAGING = ".sklearn-cgm-"
 
 
 def _as_text(cell: Any) -> Any:
@@ -33,14 +36,17 @@ def _as_text(cell: Any) -> Any:
     return f"'{cell}" if is_formula else cell
 
 
-def csv_writer(table: pd.DataFrame) -> Writer:
-    """Return what writes a table as CSV, with the byte-order mark that Excel needs for accents."""
+def csv_writer(table: pd.DataFrame, *, for_r: bool = False) -> Writer:
+    """Return what writes a table as CSV. Excel needs a byte-order mark for accents, and R none."""
     texts = [name for name, dtype in table.dtypes.items() if dtype.kind == "O"]
     safe = table.assign(**{str(name): table[name].map(_as_text) for name in texts})
+    safe = safe.rename(columns=_as_text)
+    # R gives up the time of day altogether if one time lacks it, as a lone midnight would.
+    encoding, dates = ("utf-8", "%Y-%m-%d %H:%M:%S") if for_r else ("utf-8-sig", None)
 
     def write(stream: BinaryIO) -> None:
-        text = safe.to_csv(index=False, lineterminator="\r\n")
-        stream.write(text.encode("utf-8-sig", "backslashreplace"))
+        text = safe.to_csv(index=False, lineterminator="\r\n", date_format=dates)
+        stream.write(text.encode(encoding, "backslashreplace"))
 
     return write
 
@@ -98,13 +104,13 @@ def write_run(folder: Path, writers: dict[str, Writer], record: dict[str, Any]) 
     last = recorded_outputs(folder)
     there = [name for name in OURS if name in last and (folder / name).is_file()]
     # A file that has been changed since is the user's now.
-    edited = [name for name in there if checksum(folder / name) != last[name]]
+    edited = [name for name in there if checksum(folder / name) not in last[name]]
     stale = [name for name in there if name not in writers and name not in edited]
     spared = {name: _spare_name(folder, name) for name in edited if name in writers}
     is_new = not folder.exists()
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as temporary:
+        with tempfile.TemporaryDirectory(prefix=STAGING, dir=folder) as temporary:
             staging = Path(temporary)
             for name, write in writers.items():
                 write_whole(staging / name, write)
@@ -123,6 +129,6 @@ def write_run(folder: Path, writers: dict[str, Writer], record: dict[str, Any]) 
         if is_new:
             with suppress(OSError):
                 folder.rmdir()  # succeeds only if nothing was written
-    for leftover in folder.glob(f"{_STAGING}*"):  # of a run that was killed
+    for leftover in folder.glob(f"{STAGING}*"):  # of a run that was killed
         shutil.rmtree(leftover, ignore_errors=True)
     return spared

@@ -1,9 +1,7 @@
-"""One run of the command: read, analyse, write."""
+"""One run of the command: flags become calls, and their results files."""
 
 import argparse
-import io
 import platform
-import warnings
 from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
@@ -11,119 +9,77 @@ from pathlib import Path
 from typing import Any
 
 import joblib
-import numpy as np
 import pandas as pd
 
 from .. import report
-from .._reading import File, Options, find_files, nothing_found, read_files
-from .._utils import Writer, checksum, duration_seconds, progress_bar, require
+from .._reading import File
+from .._utils import Writer, as_datetimes, checksum, duration_seconds, require
 from .._version import __version__
-from ..containers import Cohort, cohort_of
-from ..datasets import make_cohort
-from ..exceptions import CGMWarning
+from ..containers import Cohort
 from ..indices import episodes
-from ..io import read_meals
-from ..pipelines import CohortAnalysis, meal_table, period_table
-from ._arguments import SUBJECT_PAGES_UP_TO, chosen_parameters, flag, make_analysis
-from ._output import OURS, check_folder, csv_writer, write_run
-from ._summary import count, describe_files, describe_input, describe_results
-
-# A pickle, and one that joblib compressed with zlib, gzip, bz2, xz, lzma or lz4.
-_PICKLE_STARTS = (
-    b"\x80",
-    b"x\x01",
-    b"x^",
-    b"x\x9c",
-    b"x\xda",
-    b"\x1f\x8b",
-    b"BZh",
-    b"\xfd7z",
-    b"]\0",
-    b"\x04\x22M",
+from ..pipelines import (
+    CohortAnalysis,
+    column_table,
+    meal_table,
+    period_table,
+    quality_table,
+    visit_table,
 )
+from ._arguments import SUBJECT_PAGES_UP_TO, make_analysis
+from ._inputs import input_files, load_model, meal_log, other_files, read
+from ._output import check_folder, csv_writer, write_run
+from ._summary import describe_files, describe_input, describe_results, describe_tables
+
 _LIBRARIES = ("scikit-learn", "numpy", "scipy", "pandas", "PyWavelets", "joblib")
+Tables = dict[str, pd.DataFrame]
 
 
-def _input_files(args: argparse.Namespace) -> list[File]:
-    """List the input, without any meal log that merely lies in one of its folders."""
-    files = find_files(args.inputs)
-    logs = {file.path.resolve() for file in find_files(args.meals or [])}
-    return [file for file in files if file.named or file.path.resolve() not in logs] or files
+def _check_before_work(args: argparse.Namespace, names: list[str]) -> None:
+    """Refuse bad flags, and a folder that holds others' files, before anything long is done."""
+    if args.period:
+        duration_seconds("period", args.period)
+    _selected(args, Cohort([]))
+    asked = {"periods.csv": args.period, "meals.csv": args.meals, "visits.csv": args.visits}
+    asked |= {"readings.csv": args.write_readings, "quality.csv": True, "columns.csv": True}
+    names = [*names, *(name for name, wanted in asked.items() if wanted)]
+    check_folder(args.out, names)
+    if args.meals and Path(args.meals).resolve() == (args.out / "meals.csv").resolve():
+        raise ValueError("meals.csv would replace the meal log. Name another folder with --out.")
 
 
-def _errors(args: argparse.Namespace) -> str:
-    return "skip" if args.skip_bad else "raise"
+def _selected(args: argparse.Namespace, cohort: Cohort) -> Cohort:
+    return cohort.select(start=args.start, end=args.end, first=args.first)
 
 
-def _read(args: argparse.Namespace, files: list[File]) -> tuple[Cohort, list[str]]:
-    id_col = False if args.id_col == "" else args.id_col
-    where: dict[str, list[str]] = {}
-    for column, value in args.where or ():
-        where.setdefault(column, []).append(value)
-    names = ("time_col", "glucose_col", "units", "tz", "dayfirst", "sheet", "layout", "encoding")
-    options = Options(id_col, where=where or None, **{name: getattr(args, name) for name in names})
-    if not args.inputs:
-        return make_cohort(), ["No input was given, so this is a simulated cohort."]
-    ids = None if args.id_from == "file" else args.id_from
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Files that gave no data", CGMWarning)  # listed below
-        cohort = cohort_of(read_files(progress_bar(files, "Reading"), options, ids, _errors(args)))
-    if not len(cohort):
-        raise nothing_found("readings", cohort.skipped)
-    return cohort, []
-
-
-def _load(args: argparse.Namespace) -> tuple[CohortAnalysis, bytes]:
-    if fixed := chosen_parameters(args):
-        flags = ", ".join(map(flag, fixed))
-        raise ValueError(f"--model refits nothing, so {flags} cannot apply. Leave one side out.")
-    if not args.model.is_file():
-        raise ValueError(f"There is no file '{args.model}' for --model. Check the path.")
-    data = args.model.read_bytes()
-    try:
-        model = joblib.load(io.BytesIO(data))
-    except Exception as error:
-        if data.startswith(_PICKLE_STARTS):
-            raise ValueError(
-                f"'{args.model}' cannot be opened here ({type(error).__name__}: {error}). Install "
-                "the versions that saved it, which a run's run.json lists."
-            ) from None
-        model = None
-    if not isinstance(model, CohortAnalysis) or not hasattr(model, "steps_"):
-        raise ValueError(f"'{args.model}' is not a saved analysis. Pass a run's model.joblib.")
-    return model, data
-
-
-def _meal_table(args: argparse.Namespace, cohort: Cohort, indices: Any) -> pd.DataFrame:
-    log = read_meals(
-        args.meals,
-        cohort,
-        id_col=args.id_col or None,
-        tz=args.tz,
-        dayfirst=args.dayfirst,
-        ids="folder" if args.id_from == "folder" else None,
-        errors=_errors(args),
-        encoding=args.encoding,
-    )
-    return meal_table(cohort, log, indices.low, indices.high)
-
-
-def _tables(args: argparse.Namespace, model: CohortAnalysis, found: Any) -> dict[str, pd.DataFrame]:
-    cohort, indices = found.cohort, model.steps_["indices"]
-    settings = {
-        name: getattr(indices, name)
-        for name in ("hours", "day_closed", "output_units", "convention")
-    }
+def _analysis_tables(args: argparse.Namespace, model: CohortAnalysis, found: Any) -> Tables:
+    cohort, chosen = found.cohort, model.steps_["indices"].get_params()
+    settings = {name: chosen[name] for name in ("output_units", "convention")}
     tables = {
         "subjects.csv": found.subjects.reset_index(),
         "days.csv": found.day_table.reset_index(),
         "selected_indices.csv": model.selected_indices(),
-        "episodes.csv": episodes(cohort, **settings),
+        "episodes.csv": episodes(
+            cohort, hours=chosen["hours"], day_closed=chosen["day_closed"], **settings
+        ),
     }
+    limits = {name: chosen[name] for name in ("low", "high")}
     if args.period:
-        tables["periods.csv"] = period_table(model, cohort, args.period)
+        tables["periods.csv"] = period_table(model, cohort, args.period, clean=False)
     if args.meals:
-        tables["meals.csv"] = _meal_table(args, cohort, indices)
+        tables["meals.csv"] = meal_table(cohort, meal_log(args, cohort), **limits)
+    if args.visits:
+        reading = {"dayfirst": args.dayfirst, "encoding": args.encoding}
+        tables["visits.csv"] = visit_table(
+            cohort, args.visits, day_closed=chosen["day_closed"], **limits, **settings, **reading
+        )
+    return tables
+
+
+def _reading_tables(args: argparse.Namespace, raw: Cohort, cohort: Cohort) -> Tables:
+    tables = {"quality.csv": quality_table(raw, cohort)}
+    if args.write_readings:
+        readings = cohort.to_frame().rename(columns={"glucose": "gl"})
+        tables["readings.csv"] = readings.assign(time=as_datetimes(cohort.times))
     return tables
 
 
@@ -142,13 +98,13 @@ def _record(
     args: argparse.Namespace, model: Any, files: list[File], cohort: Cohort
 ) -> dict[str, Any]:
     paths = [file.path for file in files if str(file.path) not in cohort.skipped]
-    paths += [file.path for file in find_files(args.meals or [])]
-    paths += [args.model] if args.model else []
+    paths += [file.path for file in other_files(args)]
     versions = {"sklearn_cgm": __version__, "python": platform.python_version()}
+    steps = model.steps_ | ({"cleaner": model.cleaner} if model.cleaner else {})
     return {
         "versions": versions | {name: version(name) for name in _LIBRARIES},
         "arguments": {name: value for name, value in vars(args).items() if name != "out"},
-        "parameters": {name: step.get_params() for name, step in model.steps_.items()},
+        "parameters": {name: step.get_params() for name, step in steps.items()},
         "simulated": not args.inputs,
         "inputs": [
             {"path": str(path), "sha256": checksum(path)} for path in paths if path.is_file()
@@ -157,11 +113,15 @@ def _record(
     }
 
 
+def _csv_writers(tables: Tables, units: str) -> dict[str, Writer]:
+    tables = tables | {"columns.csv": column_table(tables, units)}
+    return {name: csv_writer(table, for_r=name == "readings.csv") for name, table in tables.items()}
+
+
 def run(args: argparse.Namespace, notes: Callable[[], list[str]]) -> list[str]:
     """Do what the arguments ask, and return the summary. `notes` gives the warnings so far."""
-    files = _input_files(args)
     if args.check:
-        cohort, lines = _read(args, files)
+        cohort, lines = read(args, input_files(args))
         table = cohort.summary().to_string(float_format="{:.1f}".format, index_names=False)
         return [
             *lines,
@@ -171,32 +131,28 @@ def run(args: argparse.Namespace, notes: Callable[[], list[str]]) -> list[str]:
             *notes(),
         ]
 
-    model, saved = _load(args) if args.model else (make_analysis(args), b"")
-    if args.period:
-        duration_seconds("period", args.period)
+    model, saved = load_model(args) if args.model else (make_analysis(args), b"")
     no_report = _why_no_report(args)
-    optional = {
-        "periods.csv": args.period,
-        "meals.csv": args.meals,
-        "report.pdf": no_report is None,
-    }
-    check_folder(args.out, [name for name in OURS if optional.get(name, True)])
-    if args.meals and Path(args.meals).resolve() == (args.out / "meals.csv").resolve():
-        raise ValueError("meals.csv would replace the meal log. Name another folder with --out.")
+    names = ["subjects.csv", "days.csv", "selected_indices.csv", "episodes.csv", "model.joblib"]
+    _check_before_work(args, names + ["report.pdf"] * (no_report is None))
 
-    cohort, lines = _read(args, files)
-    found = model.analyse(cohort) if args.model else model.fit_analyse(cohort)
-    tables = _tables(args, model, found)
+    raw, lines = read(args, files := input_files(args))
+    cohort = _selected(args, model.clean(raw))
+    if not len(cohort.times):
+        raise ValueError("No reading is left. Check --from, --to and --warm-up against --check.")
+    found = (model.analyse if saved else model.fit_analyse)(cohort, clean=False)
+    tables = _analysis_tables(args, model, found) | _reading_tables(args, raw, cohort)
     if saved:
         lines.append(f"Applied the saved analysis '{args.model.name}'; nothing was refitted.")
         lines.append("What follows of cut-offs, needs and flags concerns the run that fitted it.")
-    lines += [*describe_input(cohort), *describe_results(model, found)]
-    if args.meals:
-        kept = int(np.sum(tables["meals.csv"]["status"] == "kept"))
-        lines.append(f"{kept:,} of {count(len(tables['meals.csv']), 'meal')} have a window.")
-    lines += notes()
+    lines += [
+        *describe_input(raw, kept=cohort),
+        *describe_results(model, found),
+        *describe_tables(tables),
+        *notes(),
+    ]
 
-    writers: dict[str, Writer] = {name: csv_writer(table) for name, table in tables.items()}
+    writers = _csv_writers(tables, model.steps_["indices"].output_units)
     writers["model.joblib"] = (
         (lambda out: out.write(saved)) if saved else partial(joblib.dump, model)
     )

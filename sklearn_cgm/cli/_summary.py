@@ -3,6 +3,9 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from .._reading import ACCOUNT_FIELDS, LITTER
 from .._utils import some
 from ..containers import Cohort
@@ -22,7 +25,35 @@ def count(n: int, noun: str) -> str:
     return f"{n:,} {noun}{'' if n == 1 else 's'}"
 
 
-def describe_input(cohort: Cohort, *, in_full: bool = False) -> list[str]:
+def _describe_cuts(raw: Cohort, kept: Cohort) -> list[str]:
+    removed = {name: n.sum() for name, n in kept.notes.items() if name.startswith("removed_")}
+    parts = [
+        f"{n:,} {name.removeprefix('removed_').replace('_', '-')}" for name, n in removed.items()
+    ]
+    lines = [f"Cleaning removed readings: {', '.join(parts)}."] * bool(parts)
+    if outside := len(raw.times) - len(kept.times) - sum(removed.values()):
+        lines.append(f"{count(outside, 'reading')} outside the dates asked for were left out.")
+    if len(emptied := kept.ids[np.diff(kept.offsets) == 0]):
+        lines.append(f"No reading is left of {some(emptied)}.")
+    return lines
+
+
+def describe_tables(tables: dict[str, pd.DataFrame]) -> list[str]:
+    """Say what the tables of meals and visits hold, where there are any."""
+    lines = []
+    if (meals := tables.get("meals.csv")) is not None:
+        lines.append(
+            f"{(meals['status'] == 'kept').sum():,} of {count(len(meals), 'meal')} have a window."
+        )
+    if (visits := tables.get("visits.csv")) is not None:
+        enough = visits["enough"][visits["block"] == "whole day"]
+        lines.append(f"{enough.sum():,} of {count(len(enough), 'visit')} have enough readings.")
+    return lines
+
+
+def describe_input(
+    cohort: Cohort, *, kept: Cohort | None = None, in_full: bool = False
+) -> list[str]:
     """Say what was read, and what was left out of it."""
     table = cohort.summary()
     lines = [f"Read {count(len(cohort), 'subject')}, {count(len(cohort.glucose), 'reading')}."]
@@ -34,6 +65,7 @@ def describe_input(cohort: Cohort, *, in_full: bool = False) -> list[str]:
         lines.append(f"{count(copies, 'reading')} are copies of one just before, and add no time.")
     if changed := table["repeated_hour"].sum() + table["skipped_hour"].sum():
         lines.append(f"{count(changed, 'reading')} fall in an hour that a clock change touched.")
+    lines += [] if kept is None else _describe_cuts(cohort, kept)
     others = [path for path, reason in cohort.skipped.items() if in_full or reason != LITTER]
     for path in others if in_full else others[:10]:
         reason = cohort.skipped[path]
