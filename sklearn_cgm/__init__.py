@@ -15,14 +15,22 @@ from .features import (
     MealResponse,
     PLAFactor,
     WaveletSignature,
+    WaveletSpectrum,
     WindowShape,
     mann_kendall,
     pla_breakpoints,
     pla_factor,
     wavelet_signature,
+    wavelet_spectrum,
 )
 from .io import read_cgm, read_labels, read_meals
-from .manifold import HausdorffEmbedding, hausdorff_distances, laplacian_eigenmap
+from .manifold import (
+    HausdorffEmbedding,
+    MeanEmbedding,
+    hausdorff_distances,
+    laplacian_eigenmap,
+    mean_embedding,
+)
 from .pipelines import detect_meals
 from .preprocessing import (
     DaySegmenter,
@@ -43,10 +51,12 @@ __all__ = [
     "LassoSparsePCA",
     "MealFeatures",
     "MealResponse",
+    "MeanEmbedding",
     "PLAFactor",
     "PLAIndexClassifier",
     "ReadingCleaner",
     "WaveletSignature",
+    "WaveletSpectrum",
     "WindowShape",
     "__version__",
     "detect_meals",
@@ -57,6 +67,7 @@ __all__ = [
     "make_cohort",
     "mann_kendall",
     "meal_windows",
+    "mean_embedding",
     "model_selection",
     "pipelines",
     "pla_breakpoints",
@@ -67,5 +78,6 @@ __all__ = [
     "read_meals",
     "wavelet_levels",
     "wavelet_signature",
+    "wavelet_spectrum",
 ]
 _publish(__name__)

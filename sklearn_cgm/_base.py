@@ -33,6 +33,7 @@ from .containers import (
     check_day_width,
     check_labels,
     lent_days,
+    rows_as_days,
     timed_rows,
     to_container,
     warn_if_mmol,
@@ -339,8 +340,21 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
             self._sklearn_output_config = {"transform": transform}
         return self
 
+    def _timed(self, data: Any, X: Any) -> DaySets | None:
+        """Return a plain array's rows as days, if their interval is needed and known."""
+        if not (isinstance(data, np.ndarray) and self._needs_interval()):
+            return None
+        lent = rows_as_days(data, type(self).__name__)
+        return timed_rows(X, data) if lent is None else lent
+
+    def _needs_interval(self) -> bool:
+        return False
+
     def _transform_and_wrap(self, transform: Callable[[Any], Any], data: Any, X: Any) -> Any:
-        result = transform(data)
+        days = self._timed(data, X)
+        result = transform(data if days is None else days)
+        if days is not None and isinstance(result, DaySets):
+            result = result.values.copy()
         config = getattr(self, "_sklearn_output_config", {})
         wanted = config.get("transform", get_config()["transform_output"])
         if wanted == "default" or not isinstance(result, np.ndarray):

@@ -265,6 +265,7 @@ EXEMPT = {
     "PLAIndexClassifier": "its labels are the names of the classes",
     "LassoSparsePCA.score": "y is ignored",
     "reliability_scorer": "y is ignored",
+    "identification_scorer": "y is ignored",
     "Cohort.filter": "its mask is for rows, and one keyed by subject is refused above",
     "read_cgm": "its ids are keyed by file",
     "read_meals": "its ids are a word",

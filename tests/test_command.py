@@ -11,10 +11,17 @@ import numpy as np
 import pandas as pd
 import pytest
 from pypdf import PdfReader
+from sklearn.pipeline import make_union
 
 from sklearn_cgm import Cohort, GVIndices, ReadingCleaner, indices, make_cohort, read_cgm
 from sklearn_cgm.cli import main
-from sklearn_cgm.pipelines import make_wavelet_map, meal_table, visit_table
+from sklearn_cgm.pipelines import (
+    make_smooth_pla,
+    make_spectrum_map,
+    make_wavelet_map,
+    meal_table,
+    visit_table,
+)
 
 from .helpers import trace
 
@@ -54,6 +61,9 @@ def test_the_tables_hold_the_librarys_numbers(cohort):
     np.testing.assert_allclose(days.groupby("id")["pla_factor"].mean(), subjects["pla_index"])
     assert days.groupby("id")["trimmed"].sum().tolist() == (subjects["days"] // 4).tolist()
     assert subjects["short_record"].all()
+    assert list(subjects)[-3:] == ["smooth_pla_index", "spectrum_1", "spectrum_2"]
+    across = make_union(make_smooth_pla(), make_spectrum_map()).fit_transform(cohort)
+    np.testing.assert_allclose(subjects.iloc[:, -3:], across)
     assert len(table("episodes")) == len(indices.episodes(cohort)) > 0
     record = json.loads(Path("out/run.json").read_text())
     digest = hashlib.sha256(Path("study.csv").read_bytes()).hexdigest()
@@ -68,6 +78,7 @@ def test_public_cohorts_as_they_are(zips, name, n, capsys):
     assert run(zips[name]) == 0
     assert f"Read {n} subjects" in capsys.readouterr().out
     assert len(table("subjects")) == n
+    assert table("subjects").iloc[:, -3:].notna().all(axis=None) or name == "colas"
 
 
 def test_a_folder_of_real_exports(data):

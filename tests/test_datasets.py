@@ -69,10 +69,19 @@ def test_a_download_is_checked_kept_and_read(serve, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("name", "n"), [("azt1d", 25), ("brist1d", 20), ("hall", 57), ("colas", 208)]
+    ("name", "n"),
+    [
+        ("azt1d", 25),
+        ("brist1d", 20),
+        ("hall", 57),
+        ("colas", 208),
+        ("cgmacros_dexcom", 45),
+        ("CGMacros_Libre", 45),
+    ],
 )
 def test_the_real_cohorts_match_their_checksums(serve, data, tmp_path, name, n):
     bunch = fetch_cohort(name, data_home=tmp_path, base_url=serve(data / "glucose-ml"))
+    assert ("NC" in bunch.licence) == ("upsampled" in str(bunch.warnings)) == (n == 45)
     assert len(bunch.cohort) == bunch.labels.count() == n
     assert bunch.labels.index.tolist() == bunch.cohort.ids.tolist()
 

@@ -20,9 +20,8 @@ def _from_format_1(name: str, state: State) -> State:
     if name == "Cohort":
         intervals = spacing.sensor_intervals(state["times"], state["offsets"])
         return state | {"bounds": None, "accounts": (), "intervals": intervals}
-    if name == "CohortAnalysis":
-        return state | {"cleaner": None}
-    return state
+    added = {"CohortAnalysis": "cleaner", "DaySegmenter": "min_coverage", "PLAFactor": "smoothing"}
+    return state | ({added[name]: None} if name in added else {})
 
 
 # MIGRATIONS[n](class name, state) rewrites a state of format n as one of format n + 1.

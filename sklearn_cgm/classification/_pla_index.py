@@ -131,6 +131,11 @@ class PLAIndexClassifier(ClassifierMixin, Estimator):
 
     def _check_factors(self, data: DaySets | np.ndarray, index: np.ndarray) -> None:
         if isinstance(data, DaySets) and data.kind == "factors":
+            if self._uses_paper and data.settings.get("smoothing"):
+                raise ValueError(
+                    "The paper's cut-offs are not for smoothed days, whose index is far lower. "
+                    f"Pass {argument('thresholds')} of your own, or fit with labels."
+                )
             used = data.settings | {"interval": data.interval or 5}
             other = [f"{k}={used[k]!r}" for k, v in _PAPER_SETTINGS.items() if used[k] != v]
             if other and self._uses_paper:

@@ -43,3 +43,11 @@ def rows_as_days(rows: np.ndarray, user: str) -> DaySets | None:
         )
     fields = {name: getattr(days, name) for name in ("kind", "interval", "settings")}
     return day_sets_of(rows, np.arange(len(rows) + 1), None, days.columns, **fields)
+
+
+def row_interval(data: DaySets | np.ndarray) -> int:
+    """Return the minutes between a day's values. Where nothing says, its width may."""
+    if isinstance(data, DaySets) and data.interval:
+        return data.interval
+    width = len(data.columns) if isinstance(data, DaySets) else data.shape[1]
+    return {1440: 1, 480: 3, 144: 10, 96: 15}.get(width, 5)

@@ -1,4 +1,4 @@
-"""A simulator, and four public cohorts."""
+"""A simulator, and public cohorts."""
 
 from .._utils import publish
 from ._fetch import fetch_cohort

@@ -1,4 +1,4 @@
-"""Four public cohorts, in the Glucose-ML project's harmonised copies."""
+"""Public cohorts, in the Glucose-ML project's harmonised copies."""
 
 import io
 import time
@@ -28,6 +28,7 @@ class _Source(NamedTuple):
     folder: str
     sha256: str
     citation: str
+    licence: str = "CC BY 4.0"
 
 
 SOURCES = {
@@ -40,6 +41,18 @@ SOURCES = {
         "Bris-T1D_Open",
         "70af636664ce19907b21a118aa63c28814ae798b5c82bd4c81b4539d6a783500",
         "James et al. (2025), doi:10.5523/bris.33z5jc8fa6tob21ptrugzqog08",
+    ),
+    "cgmacros_dexcom": _Source(
+        "CGMacros_Dexcom",
+        "74a014fd5b20fae6e18eb6067b1a90d742ee82733d88cbe5f7fa5762245ebd19",
+        "Gutierrez-Osuna et al. (2025), doi:10.13026/3z8q-x658",
+        "CC BY-NC-SA 4.0",
+    ),
+    "cgmacros_libre": _Source(
+        "CGMacros_Libre",
+        "9cf9b0cb9dff4c0e897c76f0fd0d6e05b9f7f682ae84a3d24c3f109ab9e35ac7",
+        "Gutierrez-Osuna et al. (2025), doi:10.13026/3z8q-x658",
+        "CC BY-NC-SA 4.0",
     ),
     "colas": _Source(
         "Colas_2019",
@@ -64,9 +77,13 @@ def fetch_cohort(
 ) -> Bunch:
     """Download a public cohort once, check it, and read it.
 
+    **The two CGMacros cohorts are for non-commercial use only** (CC BY-NC-SA 4.0); the others are
+    under CC BY 4.0. CGMacros' publisher interpolated its readings to one a minute, which
+    :class:`~sklearn_cgm.ReadingCleaner` undoes.
+
     Parameters
     ----------
-    name : {"azt1d", "brist1d", "colas", "hall"}
+    name : {"azt1d", "brist1d", "colas", "hall", "cgmacros_dexcom", "cgmacros_libre"}
         The cohort; :doc:`/validation` describes them.
     data_home : path, optional
         Where downloads are kept; by default scikit-learn's data home.
@@ -81,7 +98,8 @@ def fetch_cohort(
     -------
     Bunch
         ``cohort``; ``labels``, each subject's diagnosis by the study's authors, and
-        ``metadata``, both indexed by id in the cohort's order; ``citation`` and ``licence``.
+        ``metadata``, both indexed by id in the cohort's order; ``citation`` and ``licence``; and
+        ``warnings``, which reading the files would give.
 
     Examples
     --------
@@ -96,8 +114,8 @@ def fetch_cohort(
     from sklearn.datasets import fetch_file, get_data_home
 
     check_number("n_retries", n_retries, 0, whole=True)
-    by_folder = {key(source.folder): source for source in SOURCES.values()}
-    if (source := (SOURCES | by_folder).get(key(name))) is None:
+    known = {key(n): source for own, source in SOURCES.items() for n in (own, source.folder)}
+    if (source := known.get(key(name))) is None:
         raise invalid("name", f"be one of {', '.join(map(repr, SOURCES))}", name)
     path = Path(get_data_home(data_home), "sklearn_cgm", f"{source.folder}-from-Glucose-ML.zip")
     url = f"{base_url.rstrip('/')}/{source.folder}/{path.name}"
@@ -116,7 +134,7 @@ def fetch_cohort(
             if not tries_left:
                 raise OSError(f"{source.folder} could not be fetched ({error}). {remedy}") from None
             time.sleep(_PAUSE)
-    with gathering_warnings():  # about the zip's README and metadata
+    with gathering_warnings() as told:
         cohort = read_cgm(path)
     with zipfile.ZipFile(path) as archive:
         table = io.BytesIO(archive.read(f"{source.folder}-metadata.csv"))
@@ -127,5 +145,6 @@ def fetch_cohort(
         labels=metadata["diabetes_type"],
         metadata=metadata,
         citation=f"{source.citation}; harmonised by the Glucose-ML project",
-        licence="CC BY 4.0",
+        licence=source.licence,
+        warnings=[message for message in told if not message.startswith("Files that gave no")],
     )

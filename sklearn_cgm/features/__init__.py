@@ -5,9 +5,10 @@ from ._aggregator import DayAggregator
 from ._each_day import EachDay
 from ._gv import GVIndices
 from ._meals import MealFeatures, mann_kendall, meal_features
-from ._pla import PLAFactor, pla_breakpoints, pla_factor
+from ._pla import SMOOTHING, PLAFactor, pla_breakpoints, pla_factor
 from ._response import MealResponse, meal_response
 from ._shape import WindowShape, window_shape
+from ._spectrum import WaveletSpectrum, wavelet_spectrum
 from ._wavelet import WaveletSignature, wavelet_signature
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "MealResponse",
     "PLAFactor",
     "WaveletSignature",
+    "WaveletSpectrum",
     "WindowShape",
     "mann_kendall",
     "meal_features",
@@ -25,6 +27,7 @@ __all__ = [
     "pla_breakpoints",
     "pla_factor",
     "wavelet_signature",
+    "wavelet_spectrum",
     "window_shape",
 ]
 publish(__name__)

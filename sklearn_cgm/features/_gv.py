@@ -7,7 +7,7 @@ import numpy as np
 from .._base import Transformer, check_n_jobs, map_blocks
 from .._reading import check_units
 from .._utils import check_option, ragged
-from ..containers import Cohort, DaySets, day_sets_of, rows_as_days
+from ..containers import Cohort, DaySets, day_sets_of
 from ..indices import BLOCK, SETS, Records, Settings, choose, evaluate
 
 
@@ -107,15 +107,14 @@ class GVIndices(Transformer):
         check_units("output_units", self.output_units)
         check_n_jobs(self.n_jobs)
 
+    def _needs_interval(self) -> bool:
+        return True
+
     def _fit(self, data: Any) -> None:
         self.set_sizes_ = {name: len(names) for name, names in SETS.items()}
 
     def _transform(self, data: Any) -> DaySets | np.ndarray:
-        if isinstance(data, np.ndarray):
-            if (days := rows_as_days(data, "GVIndices")) is not None:
-                found = self._transform(days)
-                return found.values if isinstance(found, DaySets) else found
-            data = Cohort(data)
+        data = Cohort(data) if isinstance(data, np.ndarray) else data
         choice, settings = choose(self.indices, self.set_sizes_), self._settings()
         units = check_units("output_units", self.output_units)
 

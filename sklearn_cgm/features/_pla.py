@@ -3,12 +3,14 @@
 from typing import Any
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from .._base import Transformer
 from .._utils import check_number, check_option, check_rows, ragged
-from ..containers import DaySets
+from ..containers import DaySets, row_interval
 
 _ROUNDING = 1e-9
+SMOOTHING = 30  # minutes; that of the smooth index, at which two sensors on one person agree
 
 
 def _sliding_window(days: np.ndarray, tolerance: float) -> np.ndarray:
@@ -66,7 +68,8 @@ def _optimal(days: np.ndarray, tolerance: float) -> np.ndarray:
 _METHODS = {"sliding_window": (_sliding_window, 4096), "optimal": (_optimal, 128)}
 
 
-def _check(tolerance: Any, method: Any) -> None:
+def _check(tolerance: Any, method: Any, smoothing: Any = None) -> None:
+    check_number("smoothing", smoothing, 0, 1440, also=[None])
     check_number("tolerance", tolerance, 0)
     check_option("method", method, _METHODS)
 
@@ -111,15 +114,23 @@ def pla_breakpoints(days: Any, tolerance: float = 12.0, method: str = "sliding_w
     return found[0] if np.ndim(days) < 2 else found
 
 
-def pla_factor(days: Any, tolerance: float = 12.0, method: str = "sliding_window") -> Any:
+def pla_factor(
+    days: Any,
+    tolerance: float = 12.0,
+    method: str = "sliding_window",
+    smoothing: float | None = None,
+    interval: float = 5,
+) -> Any:
     """Count the segments of a piecewise linear approximation.
 
     Parameters
     ----------
     days : array-like of shape (n_readings,) or (n_days, n_readings)
         Evenly spaced readings.
-    tolerance, method
+    tolerance, method, smoothing
         As for :class:`PLAFactor`.
+    interval : float, default=5
+        The minutes between the readings, which only `smoothing` needs.
 
     Returns
     -------
@@ -132,12 +143,16 @@ def pla_factor(days: Any, tolerance: float = 12.0, method: str = "sliding_window
     >>> pla_factor([[100, 130, 160, 130, 100], [100, 105, 110, 115, 120]])
     array([2, 1])
     """
+    _check(tolerance, method, smoothing)
+    if smoothing:
+        check_number("interval", interval, 0, above=True)
+        days = gaussian_filter1d(np.asarray(days, float), smoothing / interval, mode="nearest")
     factors = np.maximum(_breaks(days, tolerance, method).sum(axis=0, dtype=np.int32) - 1, 1)
     return int(factors[0]) if np.ndim(days) < 2 else factors.astype(np.int64)
 
 
 class PLAFactor(Transformer):
-    """Count the straight segments that follow each day within a tolerance.
+    """Count the straight segments of each day's piecewise linear approximation (PLA).
 
     Takes :class:`DaySets` of readings and gives those of factors. In a plain array a row is a
     day, and the result has shape ``(n_days, 1)``.
@@ -148,6 +163,9 @@ class PLAFactor(Transformer):
         The farthest that a reading may lie from its segment, in mg/dL.
     method : {"sliding_window", "optimal"}, default="sliding_window"
         The paper's greedy method, or the true minimum with breakpoints on readings.
+    smoothing : float, optional
+        Smooth each day first, by a Gaussian with this SD in minutes. With 30, the factor tells
+        the person rather than the sensor's noise, and the paper's cut-offs no longer apply.
 
     References
     ----------
@@ -163,19 +181,31 @@ class PLAFactor(Transformer):
 
     _takes = ("readings", "array")
 
-    def __init__(self, tolerance: float = 12.0, method: str = "sliding_window") -> None:
+    def __init__(
+        self,
+        tolerance: float = 12.0,
+        method: str = "sliding_window",
+        smoothing: float | None = None,
+    ) -> None:
         self.tolerance = tolerance
         self.method = method
+        self.smoothing = smoothing
 
     def _check_params(self) -> None:
-        _check(self.tolerance, self.method)
+        _check(self.tolerance, self.method, self.smoothing)
+
+    def _needs_interval(self) -> bool:
+        return bool(self.smoothing)
 
     def _transform(self, data: DaySets | np.ndarray) -> DaySets | np.ndarray:
         rows = data.values if isinstance(data, DaySets) else data
-        factors = pla_factor(rows, self.tolerance, self.method)[:, None].astype(float)
+        factors = pla_factor(rows, self.tolerance, self.method, self.smoothing, row_interval(data))[
+            :, None
+        ].astype(float)
         if isinstance(data, np.ndarray):
             return factors
         settings = {"tolerance": float(self.tolerance), "method": self.method}
+        settings |= {"smoothing": float(self.smoothing)} if self.smoothing else {}
         return data.with_values(factors, ["pla_factor"], kind="factors", settings=settings)
 
     def _names_out(self, names_in: list[str]) -> list[str]:

@@ -4,6 +4,13 @@ from .._utils import publish
 from ._eigenmap import laplacian_eigenmap
 from ._embedding import HausdorffEmbedding
 from ._hausdorff import hausdorff_distances
+from ._mean import MeanEmbedding, mean_embedding
 
-__all__ = ["HausdorffEmbedding", "hausdorff_distances", "laplacian_eigenmap"]
+__all__ = [
+    "HausdorffEmbedding",
+    "MeanEmbedding",
+    "hausdorff_distances",
+    "laplacian_eigenmap",
+    "mean_embedding",
+]
 publish(__name__)

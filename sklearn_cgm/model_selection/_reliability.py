@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.spatial.distance import cdist
 from sklearn.pipeline import Pipeline
 
 from .._utils import DAY, ragged, warn
@@ -56,13 +57,19 @@ def _measure(estimator: Any, X: Any) -> np.ndarray:
     if estimator not in (None, "passthrough"):
         if not hasattr(estimator, "transform"):
             raise ValueError(
-                "reliability_scorer needs a pipeline that ends in a transformer or in "
+                "This scorer needs a pipeline that ends in a transformer or in "
                 f"PLAIndexClassifier, not in {type(estimator).__name__}."
             )
         X = estimator.transform(X)
     if isinstance(X, DaySets):
-        raise ValueError("reliability_scorer needs a row a subject. End with DayAggregator.")
+        raise ValueError("This scorer needs a row a subject. End with DayAggregator.")
     return np.asarray(X, dtype=float)
+
+
+def _measure_halves(estimator: Any, X: Any) -> list[np.ndarray]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NoCompleteDayWarning)
+        return [_measure(estimator, half) for half in split_halves(X)]
 
 
 def reliability_scorer(estimator: Any, X: Any, y: Any = None) -> float:
@@ -95,9 +102,7 @@ def reliability_scorer(estimator: Any, X: Any, y: Any = None) -> float:
     >>> reliability_scorer(GVIndices(["mean"]).fit(cohort), cohort) > 0.8
     True
     """
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", NoCompleteDayWarning)
-        first, second = (_measure(estimator, half) for half in split_halves(X))
+    first, second = _measure_halves(estimator, X)
     correlations = []
     for pair in zip(first.T, second.T, strict=True):
         ranks = pd.DataFrame(np.column_stack(pair)).dropna().rank()
@@ -109,3 +114,55 @@ def reliability_scorer(estimator: Any, X: Any, y: Any = None) -> float:
             "Use fewer folds, or longer records."
         )
     return float(np.mean(correlations)) if correlations else np.nan
+
+
+def identification(first: np.ndarray, second: np.ndarray) -> float:
+    """Return 1 less the mean share of others who lie nearer than a subject's own other place."""
+    nearer = 0.0
+    for rows in ragged.chunks(len(first), max(1, (1 << 22) // len(first))):
+        for here, there in ((first, second), (second, first)):
+            distances = cdist(here[rows], there)
+            own = distances[:, rows].diagonal()[:, None]
+            nearer += (distances < own).sum() + ((distances == own).sum() - len(own)) / 2
+    return 1 - nearer / (2 * len(first) * (len(first) - 1))
+
+
+def identification_scorer(estimator: Any, X: Any, y: Any = None) -> float:
+    """Score a fitted map by how well it finds a person again, from the other half of their record.
+
+    Pass it as ``scoring`` to ``GridSearchCV``, with shuffled folds and no imputer. A subject's
+    rank is the share of the others whose second half lies nearer to that subject's first half than
+    its own second half does. Ties count half, and it is taken both ways round.
+
+    Parameters
+    ----------
+    estimator : fitted estimator
+        One that gives a row a subject. Distances between rows are Euclidean.
+    X : Cohort
+        The held-out subjects.
+    y : ignored
+        Present for searches.
+
+    Returns
+    -------
+    float
+        1 less the mean rank: 1 is perfect, and 0.5 is chance. Subjects for whom a half gives NaN
+        are left out; with under two left, the score is NaN, with a warning.
+
+    Examples
+    --------
+    >>> from sklearn_cgm import make_cohort
+    >>> from sklearn_cgm.model_selection import identification_scorer
+    >>> from sklearn_cgm.pipelines import make_spectrum_map
+    >>> cohort = make_cohort()
+    >>> identification_scorer(make_spectrum_map().fit(cohort), cohort) > 0.7
+    True
+    """
+    first, second = _measure_halves(estimator, X)
+    if (placed := ~np.isnan(first + second).any(axis=1)).sum() < 2:
+        warn(
+            "Identification is NaN: it needs 2 subjects with a place in both halves. Use fewer "
+            "folds, or longer records."
+        )
+        return np.nan
+    return float(identification(first[placed], second[placed]))

@@ -1,6 +1,7 @@
 """The analyses of the three texts, ready-made."""
 
 from .._utils import publish
+from ._across_sensors import make_smooth_pla, make_spectrum_map
 from ._analysis import STEPS, CohortAnalysis
 from ._columns import column_table
 from ._detector import detect_meals, labelled_meal_windows, make_meal_detector
@@ -16,7 +17,9 @@ __all__ = [
     "make_meal_detector",
     "make_meal_pca",
     "make_pla_classes",
+    "make_smooth_pla",
     "make_sparse_indices",
+    "make_spectrum_map",
     "make_wavelet_map",
     "meal_table",
     "period_table",

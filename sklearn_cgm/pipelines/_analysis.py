@@ -13,12 +13,13 @@ from .._utils import gathering_warnings, id_index, invalid, is_constant, ragged
 from ..classification import PLAIndexClassifier, apply_levels, fit_levels, level_statistics
 from ..containers import Cohort
 from ..decomposition import LassoSparsePCA
-from ..features import GVIndices, PLAFactor, WaveletSignature
-from ..manifold import HausdorffEmbedding
+from ..features import SMOOTHING, GVIndices, PLAFactor, WaveletSignature, WaveletSpectrum
+from ..manifold import HausdorffEmbedding, MeanEmbedding
 from ..preprocessing import (
     DaySegmenter,
     LaplacianEigenmapOutlierTrimmer,
     ReadingCleaner,
+    any_sensor_segmenter,
     as_cohort,
     trim_outliers,
 )
@@ -39,7 +40,7 @@ _OF_THE_RECORD = ("readings", "span_days", "wear_percent", "short_record")
 
 
 class CohortAnalysis(Transformer):
-    """Run the PLA classes, the wavelet map and the sparse indices together.
+    """Run both papers' analyses together, with the smooth PLA index and the spectrum map.
 
     This is the command's ``model.joblib``. Unlike a pipeline, it gives what it can of a cohort
     that is too small for the map, the levels or the sparse PCA, and says what needs more.
@@ -120,7 +121,13 @@ class CohortAnalysis(Transformer):
             check_parameters(self.cleaner)
         if steps["indices"].per_day:
             raise ValueError("indices must give a row a subject. Pass per_day=False.")
-        return steps
+        across = {
+            "any_sensor": any_sensor_segmenter(steps["segmenter"].day_start),
+            "smooth_pla": PLAFactor(smoothing=SMOOTHING),
+            "spectrum": WaveletSpectrum(),
+            "spectrum_map": MeanEmbedding(),
+        }
+        return steps | {name: step.set_output(transform="default") for name, step in across.items()}
 
     def _describe(self, cohort: Cohort, steps: dict[str, Any], method: str) -> Bunch:
         """Run the steps that treat each subject alone."""
@@ -133,7 +140,16 @@ class CohortAnalysis(Transformer):
         trimmer = steps["trimmer"].fit(signatures) if "fit" in method else steps["trimmer"]
         trimmed = trim_outliers(signatures, **trimmer.get_params())
         indices = run("indices", cohort)
+        across = {}
+        if "any_sensor" in steps:  # a model of format 1 lacks these, and keeps its columns
+            with gathering_warnings():  # the table shows who has no such day
+                coarse = run("any_sensor", cohort)
+            across = {
+                "smooth_factors": run("smooth_pla", coarse),
+                "spectra": run("spectrum", coarse),
+            }
         return Bunch(
+            **across,
             cohort=cohort,
             days=days,
             factors=run("pla", days),
@@ -167,6 +183,11 @@ class CohortAnalysis(Transformer):
         else:
             del steps["sparse_pca"]
             self.unmet_.append("Choosing indices needs at least 3 subjects who differ.")
+        if np.count_nonzero(found.spectra.n_days) >= 3:
+            steps["spectrum_map"].fit(found.spectra)
+        else:
+            del steps["spectrum_map"]
+            self.unmet_.append("The spectrum map needs at least 3 subjects with a day 80% covered.")
         self.steps_ = steps
 
     def _tabulate(self, found: Bunch, places: np.ndarray | None = None) -> Bunch:
@@ -190,6 +211,15 @@ class CohortAnalysis(Transformer):
             **{name: column.to_numpy() for name, column in found.indices.items()},
             **{name: record[name].to_numpy() for name in _OF_THE_RECORD},
         }
+        if "spectra" in found:
+            smooth, fitted = found.smooth_factors, "spectrum_map" in steps
+            places = (
+                steps["spectrum_map"].transform(found.spectra)
+                if fitted
+                else np.full((n, 2), np.nan)
+            )
+            columns["smooth_pla_index"] = ragged.mean(smooth.values[:, 0], smooth.offsets)
+            columns |= {"spectrum_1": places[:, 0], "spectrum_2": places[:, 1]}
         found.subjects = pd.DataFrame(columns, record.index)
         found.day_table = found.signatures.to_frame().assign(trimmed=found.trimmed)
         found.day_table.insert(0, "pla_factor", found.factors.values[:, 0].astype(int))
@@ -261,7 +291,8 @@ class CohortAnalysis(Transformer):
         -------
         Bunch
             The tables ``subjects``, ``day_table`` and ``indices``; the ``cohort``; the ``DaySets``
-            ``days``, ``factors``, ``signatures`` and ``kept``; and ``trimmed``, a mask of days.
+            ``days``, ``factors``, ``signatures``, ``kept``, ``smooth_factors`` and ``spectra``;
+            and ``trimmed``, a mask of days.
         """
         cohort = self._check_input(X, reset=False)
         cohort = self.clean(cohort) if clean else cohort

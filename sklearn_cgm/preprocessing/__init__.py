@@ -2,7 +2,7 @@
 
 from .._utils import publish
 from ._cleaner import ReadingCleaner, clean_readings
-from ._segmenter import DaySegmenter, segment_days
+from ._segmenter import DaySegmenter, any_sensor_segmenter, segment_days
 from ._trimmer import LaplacianEigenmapOutlierTrimmer, trim_outliers
 from ._windows import (
     KEPT,

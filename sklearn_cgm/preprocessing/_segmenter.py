@@ -87,7 +87,7 @@ def _cut(cohort: Cohort, step: int, max_missing: int, start: int) -> tuple[np.nd
     return rows, dates[usable], owner[usable]
 
 
-def _fill(rows: np.ndarray, max_missing: int, fill: str) -> np.ndarray:
+def _fill(rows: np.ndarray, max_missing: int, fill: str, min_coverage: float | None) -> np.ndarray:
     """Fill the empty slots in place, and mark the complete days."""
     width, flat = rows.shape[1], rows.reshape(-1)
     empty = np.flatnonzero(np.isnan(flat))
@@ -99,6 +99,7 @@ def _fill(rows: np.ndarray, max_missing: int, fill: str) -> np.ndarray:
     # Doubled uploads or scans can hide from the readings' spacing that a sensor is coarse.
     complete = np.bincount(day[~opens & ~closes], minlength=len(rows)) <= (filled - 1) / 2
     complete &= filled >= min(2, width)
+    complete &= filled >= (min_coverage or 0) * width - 1e-9
     complete[day[size > max_missing]] = False
 
     left, right = flat.take(before, mode="clip"), flat.take(after, mode="clip")
@@ -112,7 +113,7 @@ def _fill(rows: np.ndarray, max_missing: int, fill: str) -> np.ndarray:
 
 
 def _segment(
-    cohort: Cohort, step: int, max_missing: int, fill: str, start: int
+    cohort: Cohort, step: int, max_missing: int, fill: str, start: int, min_coverage: float | None
 ) -> tuple[np.ndarray, ...]:
     """Return the complete days, their dates, and how many each subject has."""
     blocks = [cohort[block] for block in ragged.blocks(cohort.offsets, 1 << 16)]
@@ -123,7 +124,7 @@ def _segment(
     out, n, dates, counts = np.empty((most, DAY // step)), 0, [], []
     for block in blocks:
         rows, date, owner = _cut(block, step, max_missing, start)
-        complete = _fill(rows, max_missing, fill)
+        complete = _fill(rows, max_missing, fill, min_coverage)
         dates.append(date[complete])
         counts.append(np.bincount(owner[complete], minlength=len(block)))
         out[n : n + len(dates[-1])] = rows[complete]
@@ -132,11 +133,14 @@ def _segment(
     return out, np.concatenate(dates), np.concatenate(counts)
 
 
-def _check(interval: Any, max_missing: Any, fill: Any, day_start: Any, also: list[str]) -> int:
+def _check(
+    interval: Any, max_missing: Any, fill: Any, day_start: Any, min_coverage: Any, also: list[str]
+) -> int:
     check_number("interval", interval, 1, 1440, whole=True, also=also)
     if interval not in also and 1440 % interval:
         raise invalid("interval", "divide a day's 1440 minutes, as 5 and 15 do", interval)
     check_number("max_missing", max_missing, 0, whole=True)
+    check_number("min_coverage", min_coverage, 0, 1, also=[None])
     check_option("fill", fill, ("previous", "linear"))
     return clock_seconds("day_start", day_start) % DAY
 
@@ -152,6 +156,7 @@ def segment_days(
     max_missing: int = 1,
     fill: str = "previous",
     day_start: str = "00:00",
+    min_coverage: float | None = None,
 ) -> DaySets:
     """Cut each record into its complete days.
 
@@ -159,7 +164,7 @@ def segment_days(
     ----------
     cohort : Cohort
         The records.
-    interval, max_missing, fill, day_start
+    interval, max_missing, fill, day_start, min_coverage
         As for :class:`~sklearn_cgm.DaySegmenter`, but `interval` must be a number.
 
     Returns
@@ -174,9 +179,9 @@ def segment_days(
     >>> segment_days(make_cohort(2, 3, gaps=0), interval=15)
     DaySets(2 subjects, 6 rows of 96 readings)
     """
-    start = _check(interval, max_missing, fill, day_start, also=[])
+    start = _check(interval, max_missing, fill, day_start, min_coverage, also=[])
     interval = int(interval)
-    rows, dates, counts = _segment(cohort, interval * 60, max_missing, fill, start)
+    rows, dates, counts = _segment(cohort, interval * 60, max_missing, fill, start, min_coverage)
     return day_sets_of(
         rows,
         ragged.offsets_of(counts),
@@ -210,6 +215,8 @@ class DaySegmenter(Transformer):
         takes the nearest reading of that day.
     day_start : str, default="00:00"
         The clock time at which a day starts.
+    min_coverage : float, optional
+        The least share of a complete day's slots that hold a reading.
 
     Attributes
     ----------
@@ -232,14 +239,23 @@ class DaySegmenter(Transformer):
         max_missing: int = 1,
         fill: str = "previous",
         day_start: str = "00:00",
+        min_coverage: float | None = None,
     ) -> None:
         self.interval = interval
         self.max_missing = max_missing
         self.fill = fill
         self.day_start = day_start
+        self.min_coverage = min_coverage
 
     def _check_params(self) -> int:
-        return _check(self.interval, self.max_missing, self.fill, self.day_start, also=["auto"])
+        return _check(
+            self.interval,
+            self.max_missing,
+            self.fill,
+            self.day_start,
+            self.min_coverage,
+            also=["auto"],
+        )
 
     def _fit(self, data: Cohort | np.ndarray) -> None:
         finest = np.fmin.reduce(data.intervals) if isinstance(data, Cohort) else 5
@@ -251,13 +267,17 @@ class DaySegmenter(Transformer):
 
     def _transform(self, data: Cohort | np.ndarray) -> DaySets:
         cohort = data if isinstance(data, Cohort) else Cohort(data)
-        days = segment_days(cohort, self.interval_, self.max_missing, self.fill, self.day_start)
+        days = segment_days(
+            cohort, self.interval_, self.max_missing, self.fill, self.day_start, self.min_coverage
+        )
         dayless = days.n_days == 0
         if dayless.any():
             coarse = dayless & (cohort.intervals >= 1.5 * self.interval_)
             remedies = [
                 f"Raise {argument('max_missing')} (now {self.max_missing}) to allow longer gaps."
             ]
+            if self.min_coverage:
+                remedies[0] += f" Or lower {argument('min_coverage')} (now {self.min_coverage})."
             if coarse.any():
                 needed = spacing.day_step(cohort.intervals[coarse].max())
                 remedies = remedies * bool((dayless & ~coarse).any()) + [
@@ -273,3 +293,11 @@ class DaySegmenter(Transformer):
 
     def _names_out(self, names_in: list[str]) -> list[str]:
         return _slot_names(self.interval_, self._check_params())
+
+
+def any_sensor_segmenter(day_start: str = "00:00") -> DaySegmenter:
+    """Return the segmenter of the measures that hold across sensors.
+
+    It takes in 15-minute sensors and gaps of two hours, which hardly move such coarse measures.
+    """
+    return DaySegmenter(15, max_missing=8, fill="linear", day_start=day_start, min_coverage=0.8)

@@ -39,6 +39,8 @@ def objects():
         (cgm.LassoSparsePCA(), "table"),
         (cgm.MealFeatures(), "windows"),
         (cgm.WindowShape(), "windows"),
+        (cgm.WaveletSpectrum(), "days"),
+        (cgm.MeanEmbedding(), "signatures"),
         (cgm.MealResponse(), "windows"),
         (cgm.ReadingCleaner(warm_up="1h"), "zoned"),
         (cgm.EachDay(cgm.GVIndices("mag")), "days"),
