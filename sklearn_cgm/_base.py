@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import partial, wraps
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
@@ -19,6 +20,7 @@ from ._utils import (
     check_number,
     check_option,
     check_rows,
+    fingerprint,
     id_index,
     in_a_fold,
     keyed,
@@ -32,7 +34,9 @@ from .containers import (
     DaySets,
     check_day_width,
     check_labels,
+    is_cached,
     lent_days,
+    recalled,
     rows_as_days,
     timed_rows,
     to_container,
@@ -225,6 +229,31 @@ class Estimator(Versioned, BaseEstimator):
         return list(input_features)
 
 
+class ChecksScoredLabels:
+    """Goes before scikit-learn's mixin, whose ``score`` pairs labels with subjects by position."""
+
+    _check_input: Callable[..., Any]
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """Return a classifier's accuracy, or a regressor's R².
+
+        Parameters
+        ----------
+        X : DaySets or array-like
+            The subjects, in a form that the class describes.
+        y, sample_weight : array-like of shape (n_subjects,)
+            Their labels and, optionally, weights. If keyed by id, they must be in the same order.
+
+        Returns
+        -------
+        float
+            The score.
+        """
+        for entries in (y, sample_weight):
+            self._check_input(X, entries, reset=False)
+        return float(super().score(X, y, sample_weight))  # type: ignore[misc]
+
+
 class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     """A step that defines ``_check_params``, ``_fit``, ``_transform`` and ``_names_out``."""
 
@@ -347,6 +376,9 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
         lent = rows_as_days(data, type(self).__name__)
         return timed_rows(X, data) if lent is None else lent
 
+    def _runs_users_code(self) -> bool:
+        return False
+
     def _needs_interval(self) -> bool:
         return False
 
@@ -370,6 +402,22 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
         else:
             index = id_index(data.ids)
         return pd.DataFrame(result, index, names, copy=False)
+
+
+def remembered(method: Callable[[E, Any], Any]) -> Callable[[E, Any], Any]:
+    """Let a cached cohort remember the results of a method that treats each subject alone."""
+
+    @wraps(method)
+    def with_memory(step: E, data: Any) -> Any:
+        # A user's subclass or function may read anything, or count its calls.
+        is_ours = type(step).__module__.partition(".")[0] == "sklearn_cgm"
+        if not (is_ours and is_cached(data)) or step._runs_users_code():
+            return method(step, data)
+        # A pipeline lends its steps private attributes of its own while it fits them.
+        state = {name: value for name, value in vars(step).items() if not name.startswith("_")}
+        return recalled(data, fingerprint([type(step), state]), partial(method, step))
+
+    return with_memory
 
 
 def check_parameters(step: Estimator) -> None:

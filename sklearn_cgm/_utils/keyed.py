@@ -102,11 +102,19 @@ def take(values: Any, keys: list[Any], ids: Sequence[Any], name: str) -> Any:
     return values.iloc[places]
 
 
-def by_id(values: Any, ids: Sequence[Any], name: str, *, made_up: bool = False) -> Any:
-    """Return something with an entry a subject in the order of `ids`, if it is keyed by them."""
+def by_id(
+    values: Any, ids: Sequence[Any], name: str, *, made_up: bool = False, may_lack: bool = False
+) -> Any:
+    """Return something with an entry a subject in the order of `ids`, if it is keyed by them.
+
+    With `may_lack`, a subject with no entry gets NaN, as long as some subject has one.
+    """
     keys = keys_of(values, ids, made_up=made_up)
     if keys is None or (not isinstance(values, Mapping) and in_order(keys, ids)):
         return values
+    if may_lack and len(known := np.flatnonzero(match(ids, keys) >= 0)):
+        found = take(values, keys, [ids[i] for i in known.tolist()], name)
+        return found.set_axis(known).reindex(range(len(ids)))
     return take(values, keys, ids, name)
 
 

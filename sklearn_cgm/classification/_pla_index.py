@@ -7,7 +7,7 @@ from sklearn.base import ClassifierMixin
 from sklearn.utils import Tags, check_array, check_consistent_length, column_or_1d
 from sklearn.utils.multiclass import check_classification_targets
 
-from .._base import Estimator
+from .._base import ChecksScoredLabels, Estimator
 from .._utils import argument, check_option, encoded_classes, ragged, some, warn
 from ..containers import DaySets, day_sets_of
 from ._cutoffs import best_cutoffs
@@ -45,7 +45,7 @@ def _index(days: DaySets) -> np.ndarray:
     return ragged.mean(days.values[:, 0], days.offsets)
 
 
-class PLAIndexClassifier(ClassifierMixin, Estimator):
+class PLAIndexClassifier(ChecksScoredLabels, ClassifierMixin, Estimator):
     """Classify subjects by their PLA index, the mean of their days' PLA factors.
 
     Takes :class:`DaySets` of factors. In a plain array a row holds a subject's factors, padded
@@ -259,25 +259,6 @@ class PLAIndexClassifier(ClassifierMixin, Estimator):
                 )
         self.fallback_ = self._choose_fallback(index, y, originals)
         return self
-
-    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
-        """Return the accuracy.
-
-        Parameters
-        ----------
-        X : DaySets or array-like
-            The subjects' PLA factors.
-        y, sample_weight : array-like of shape (n_subjects,)
-            Their classes and, optionally, weights.
-
-        Returns
-        -------
-        float
-            The share of subjects whose class is predicted.
-        """
-        for entries in (y, sample_weight):
-            self._check_input(X, entries, reset=False)
-        return float(super().score(X, y, sample_weight))
 
     def pla_index(self, X: Any) -> np.ndarray:
         """Return the PLA index itself.

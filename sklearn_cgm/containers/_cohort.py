@@ -19,6 +19,7 @@ from .._reading import (
 from .._utils import (
     DAY,
     as_datetimes,
+    check_number,
     clock_seconds,
     duration_seconds,
     id_index,
@@ -30,6 +31,7 @@ from .._utils import (
 )
 from ._align import align
 from ._assemble import assemble
+from ._memory import Memory, Recall
 from ._periods import FAR_AHEAD, LONG_AGO, chosen_bounds, find_periods, rows_within
 from ._quality import quality
 from ._samples import Samples, ids_and_items
@@ -192,6 +194,37 @@ class Cohort(Samples):
 
     def __repr__(self) -> str:
         return f"Cohort({len(self)} subjects, {len(self.times):,} readings)"
+
+    def cached(self, max_bytes: int = 1 << 29) -> "Cohort":
+        """Return the same cohort with a memory, so that a search repeats no work.
+
+        It and its subsets remember each subject's results, by step and parameters, from our steps
+        that learn nothing from other subjects. A function of your own is never cached. The memory
+        goes with the cohort. It is never saved, and so does not reach other processes: leave out
+        the search's ``n_jobs``, or use threads.
+
+        Parameters
+        ----------
+        max_bytes : int, default=536870912
+            The size of the memory, 512 MiB. What was used least recently goes first.
+
+        Returns
+        -------
+        Cohort
+            The same readings. A cohort that has a memory already keeps it.
+
+        Examples
+        --------
+        >>> from sklearn_cgm import GVIndices, make_cohort
+        >>> cohort, step = make_cohort(4, 3).cached(), GVIndices()
+        >>> table = step.fit_transform(cohort)
+        >>> bool((step.transform(cohort[[2]]) == table[2]).all())  # without computing it again
+        True
+        """
+        check_number("max_bytes", max_bytes, 0)
+        if self._recall is not None:
+            return self
+        return self._replace(_recall=Recall(Memory(max_bytes), (), np.arange(len(self))))
 
     def filter(self, mask: Any) -> "Cohort":
         """Keep the marked readings, and every subject.

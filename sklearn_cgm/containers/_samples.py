@@ -10,8 +10,11 @@ import pandas as pd
 
 from .._reading import is_id_name
 from .._utils import State, Versioned, keyed, object_array, ragged, some
+from ._memory import Recall
 
 S = TypeVar("S", bound="Samples")
+Rows = slice | np.ndarray | list[slice]
+_LONG = 200  # rows a subject, over which copying slices beats gathering by position
 
 
 def _read_only(value: Any) -> Any:
@@ -46,6 +49,7 @@ class Samples(Versioned, ABC):
     _made_up_ids = False  # whether the subjects came without ids, and were numbered
     # The ids of the container that this one was taken from, by which labels may still be keyed.
     _study_ids: np.ndarray | None = None
+    _recall: Recall | None = None  # any change but a choice of subjects lets go of it
 
     def _set(self, **fields: Any) -> None:
         vars(self).update(_read_only(fields))
@@ -53,13 +57,14 @@ class Samples(Versioned, ABC):
     def _replace(self: S, **fields: Any) -> S:
         new = object.__new__(type(self))
         vars(new).update(vars(self))
+        vars(new).pop("_recall", None)
         new._set(**fields)
         return new
 
-    def _take(
-        self: S, subjects: slice | np.ndarray, rows: slice | np.ndarray, offsets: np.ndarray
-    ) -> S:
-        def pick(value: Any, which: slice | np.ndarray) -> Any:
+    def _take(self: S, subjects: slice | np.ndarray, rows: Rows, offsets: np.ndarray) -> S:
+        def pick(value: Any, which: Rows) -> Any:
+            if isinstance(which, list) and value is not None:
+                return np.concatenate([value[part] for part in which])
             if isinstance(value, dict):
                 return {name: item[which] for name, item in value.items()}
             return None if value is None else value[which]
@@ -106,8 +111,7 @@ class Samples(Versioned, ABC):
     def __getstate__(self) -> State:
         # As a list, the ids hash alike before and after a trip through Pipeline's cache.
         state = super().__getstate__() | {"ids": self.ids.tolist()}
-        state.pop("_study_ids", None)
-        return state
+        return {name: item for name, item in state.items() if name not in ("_study_ids", "_recall")}
 
     def __setstate__(self, state: State) -> None:
         super().__setstate__(state)
@@ -165,14 +169,26 @@ class Samples(Versioned, ABC):
         if isinstance(key, slice) and key.step in (None, 1):
             start, stop, _ = key.indices(len(self))
             offsets = self.offsets[start : max(start, stop) + 1]
-            return self._take(key, slice(offsets[0], offsets[-1]), offsets - offsets[0])
+            return self._take(key, slice(offsets[0], offsets[-1]), offsets - offsets[0])._recalling(
+                self, key
+            )
         is_plain = isinstance(key, np.ndarray) and key.ndim == 1 and key.dtype.kind in "biu"
         if not (is_plain or isinstance(key, slice)):
             key = self._chosen(key)
         subjects = np.arange(len(self))[key]
         counts = np.diff(self.offsets)[subjects]
-        rows = ragged.ranges(self.offsets[subjects], counts)
-        return self._take(subjects, rows, ragged.offsets_of(counts))
+        starts = self.offsets[subjects]
+        rows: Rows = (
+            ragged.ranges(starts, counts)
+            if counts.sum() <= _LONG * len(counts)
+            else list(map(slice, starts.tolist(), (starts + counts).tolist()))
+        )
+        return self._take(subjects, rows, ragged.offsets_of(counts))._recalling(self, subjects)
+
+    def _recalling(self: S, whole: "Samples", subjects: slice | np.ndarray) -> S:
+        if whole._recall is not None:
+            self._set(_recall=whole._recall._replace(subjects=whole._recall.subjects[subjects]))
+        return self
 
 
 def check_labels(samples: Samples, y: Any) -> None:
@@ -184,6 +200,8 @@ def check_labels(samples: Samples, y: Any) -> None:
     keyed.check_order(keys, samples.ids.tolist(), "y")
 
 
-def by_subject(samples: Samples, values: Any, name: str) -> Any:
+def by_subject(samples: Samples, values: Any, name: str, *, may_lack: bool = False) -> Any:
     """Return something with an entry a subject in the subjects' order, if it is keyed by id."""
-    return keyed.by_id(values, samples.ids.tolist(), name, made_up=samples._made_up_ids)
+    return keyed.by_id(
+        values, samples.ids.tolist(), name, made_up=samples._made_up_ids, may_lack=may_lack
+    )

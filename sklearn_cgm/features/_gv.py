@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base import Transformer, check_n_jobs, map_blocks
+from .._base import Transformer, check_n_jobs, map_blocks, remembered
 from .._reading import check_units
 from .._utils import check_option, ragged
 from ..containers import Cohort, DaySets, day_sets_of
@@ -107,12 +107,16 @@ class GVIndices(Transformer):
         check_units("output_units", self.output_units)
         check_n_jobs(self.n_jobs)
 
+    def _runs_users_code(self) -> bool:
+        return any(choose(self.indices).values())
+
     def _needs_interval(self) -> bool:
         return True
 
     def _fit(self, data: Any) -> None:
         self.set_sizes_ = {name: len(names) for name, names in SETS.items()}
 
+    @remembered
     def _transform(self, data: Any) -> DaySets | np.ndarray:
         data = Cohort(data) if isinstance(data, np.ndarray) else data
         choice, settings = choose(self.indices, self.set_sizes_), self._settings()

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base import Transformer
+from .._base import Transformer, remembered
 from .._utils import check_number, check_rows, invalid, ragged
 from ..containers import DaySets, row_interval
 
@@ -98,6 +98,7 @@ class WaveletSpectrum(Transformer):
         if isinstance(data, DaySets):
             wavelet_spectrum(data.values[:0], self.scales, row_interval(data))
 
+    @remembered
     def _transform(self, data: DaySets | np.ndarray) -> DaySets | np.ndarray:
         if isinstance(data, np.ndarray):
             return wavelet_spectrum(data, self.scales, row_interval(data))

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base import Transformer
+from .._base import Transformer, remembered
 from .._utils import Timing, check_option, duration_seconds, ragged
 from ..containers import STRETCHES, Cohort, Inspection, without
 
@@ -110,6 +110,7 @@ class ReadingCleaner(Transformer):
     def _check_params(self) -> None:
         _check(self.drop, self.restore, self.warm_up)
 
+    @remembered
     def _transform(self, data: Cohort | np.ndarray) -> Cohort:
         cohort = data if isinstance(data, Cohort) else Cohort(data)
         return clean_readings(cohort, self.drop, self.restore, self.warm_up)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base import Transformer
+from .._base import Transformer, remembered
 from .._utils import (
     DAY,
     argument,
@@ -265,11 +265,15 @@ class DaySegmenter(Transformer):
             else self.interval
         )
 
-    def _transform(self, data: Cohort | np.ndarray) -> DaySets:
-        cohort = data if isinstance(data, Cohort) else Cohort(data)
-        days = segment_days(
+    @remembered
+    def _segment(self, cohort: Cohort) -> DaySets:
+        return segment_days(
             cohort, self.interval_, self.max_missing, self.fill, self.day_start, self.min_coverage
         )
+
+    def _transform(self, data: Cohort | np.ndarray) -> DaySets:
+        cohort = data if isinstance(data, Cohort) else Cohort(data)
+        days = self._segment(cohort)
         dayless = days.n_days == 0
         if dayless.any():
             coarse = dayless & (cohort.intervals >= 1.5 * self.interval_)
@@ -277,7 +281,10 @@ class DaySegmenter(Transformer):
                 f"Raise {argument('max_missing')} (now {self.max_missing}) to allow longer gaps."
             ]
             if self.min_coverage:
-                remedies[0] += f" Or lower {argument('min_coverage')} (now {self.min_coverage})."
+                remedies = [
+                    f"None has {self.min_coverage:.0%} of its slots with no run of over "
+                    f"{self.max_missing} empty."
+                ]
             if coarse.any():
                 needed = spacing.day_step(cohort.intervals[coarse].max())
                 remedies = remedies * bool((dayless & ~coarse).any()) + [

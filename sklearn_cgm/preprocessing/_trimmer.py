@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base import ANY_DAYS, Transformer
+from .._base import ANY_DAYS, Transformer, remembered
 from .._utils import (
     check_number,
     check_option,
@@ -145,6 +145,7 @@ class LaplacianEigenmapOutlierTrimmer(Transformer):
     def _mark(self, days: DaySets | np.ndarray) -> np.ndarray:
         return trim_outliers(days, self.trim_fraction, self.t, self.standardize, self.n_components)
 
+    @remembered
     def _transform(self, data: DaySets | np.ndarray) -> DaySets:
         if not isinstance(data, DaySets):
             raise ValueError(
