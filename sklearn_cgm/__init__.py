@@ -24,6 +24,7 @@ from .features import (
     wavelet_spectrum,
 )
 from .io import read_cgm, read_labels, read_meals
+from .linear_model import AnchoredClassifier, AnchoredRegressor
 from .manifold import (
     HausdorffEmbedding,
     MeanEmbedding,
@@ -40,6 +41,8 @@ from .preprocessing import (
 )
 
 __all__ = [
+    "AnchoredClassifier",
+    "AnchoredRegressor",
     "Cohort",
     "DayAggregator",
     "DaySegmenter",

@@ -1,5 +1,6 @@
 """A person is an id, not a position."""
 
+import functools
 import inspect
 from pathlib import Path
 
@@ -141,6 +142,8 @@ PLACES = INPUTS["table"][["mean", "sd"]]
 STEPS = {type(step): (step, takes) for step, takes in RAGGED if not isinstance(step, Pipeline)}
 STEPS |= {
     cgm.PLAIndexClassifier: (cgm.PLAIndexClassifier(), "factors"),
+    cgm.AnchoredClassifier: (cgm.AnchoredClassifier(), "table"),
+    cgm.AnchoredRegressor: (cgm.AnchoredRegressor(), "table"),
     cgm.LassoSparsePCA: (cgm.LassoSparsePCA(), "table"),
     cgm.pipelines.CohortAnalysis: (cgm.pipelines.CohortAnalysis(), "cohort"),
 }
@@ -157,6 +160,12 @@ def drawn(display):
 def through_a_file(order, labels, folder):
     labels.to_csv(folder / "labels.csv")
     return cgm.read_labels(folder / "labels.csv", COHORT[order]).iloc[:, 0].to_dict()
+
+
+@functools.cache  # it is slow, and the plain order comes again and again
+def predicted_labels(order, keys):
+    found = cgm.pipelines.fit_predictor(COHORT[list(order)], LABELS[list(keys)], "regression")
+    return found.predictions["label"].to_dict()
 
 
 def visits(labels):
@@ -189,6 +198,13 @@ MATCHED = {
         DAYS[o].with_values(DAYS.to_frame().loc[y.index])["sim-002"].sum()
     ),
     "read_labels": through_a_file,
+    "anchored_fit": lambda o, y, _: (
+        cgm.linear_model.anchored_fit(PLACES.iloc[o], y).coef.round(9).tolist()
+    ),
+    "added_value": lambda o, y, _: cgm.model_selection.added_value(
+        COHORT[o], y, {"sd": GVIndices("sd")}, "regression", KFold(2), return_predictions=True
+    )[1]["label"].to_dict(),
+    "fit_predictor": lambda o, y, _: predicted_labels(tuple(o), tuple(y.index)),
     "Cohort.select": lambda o, y, _: (
         set(COHORT[o].select(y == 1).ids) | set(COHORT[o].select(y.index[y == 1]).ids)
     ),

@@ -31,6 +31,8 @@ pytestmark = dayless_ok
         cgm.PLAIndexClassifier(),
         cgm.MealFeatures(),
         cgm.WindowShape(),
+        cgm.AnchoredClassifier(),
+        cgm.AnchoredRegressor(),
         cgm.PLAFactor(smoothing=30),
         cgm.WaveletSpectrum(),
         cgm.WaveletSpectrum([5]),

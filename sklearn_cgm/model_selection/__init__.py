@@ -1,8 +1,18 @@
-"""Judging parameters without labels."""
+"""Judging parameters and features, with labels or without."""
 
 from .._utils import publish
+from ._added_value import BASELINE, TOGETHER, added_value, probability_columns, verdict
+from ._families import baseline_features, feature_families
 from ._reliability import identification_scorer, reliability_scorer, split_halves
 from ._selection import selection_frequency
+from ._target import TASKS, check_target
 
-__all__ = ["identification_scorer", "reliability_scorer", "selection_frequency", "split_halves"]
+__all__ = [
+    "added_value",
+    "feature_families",
+    "identification_scorer",
+    "reliability_scorer",
+    "selection_frequency",
+    "split_halves",
+]
 publish(__name__)
