@@ -5,13 +5,12 @@ import shutil
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import joblib
-import numpy as np
 import pandas as pd
 from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
@@ -23,7 +22,6 @@ from ._utils import (
     check_option,
     fingerprint,
     gathering_warnings,
-    id_index,
     keyword,
     progress_bar,
     require,
@@ -32,7 +30,8 @@ from ._utils import (
     write_whole,
 )
 from ._version import __version__
-from .containers import DaySets, cohort_of, warn_of_quality
+from .containers import cohort_of, warn_of_quality
+from .pipelines import feature_table
 
 __all__ = ["extract_features"]
 
@@ -94,15 +93,7 @@ def _extract(files: list[File], transformer: Any, options: Options, ids: Any, er
     with _warnings_kept() as messages:
         cohort = cohort_of(read_files(files, options, ids, errors))
         warn_of_quality(cohort)
-        table = transformer.transform(cohort) if len(cohort) else None
-    if isinstance(table, DaySets):
-        table = table.to_frame()
-    elif table is not None:
-        if not isinstance(table, pd.DataFrame):
-            table = pd.DataFrame(np.asarray(table)).add_prefix("x")
-            with suppress(AttributeError):  # not every step names its columns
-                table.columns = transformer.get_feature_names_out()
-        table = table.set_axis(id_index(cohort.ids))
+        table = feature_table(transformer, cohort) if len(cohort) else None
     return table, cohort.skipped, messages
 
 

@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 
 from .._base import check_parameters
 from .._version import __version__
+from ..model_selection import TASKS
 from ..pipelines import STEPS, CohortAnalysis
 from ..preprocessing import ReadingCleaner
 
@@ -94,7 +95,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("inputs", nargs="*", metavar="INPUT", help="files, folders or zips; none: simulated data")
     add("--out", type=Path, default=Path("results"), metavar="DIR", help="default: results")
     add("--check", action="store_true", help="describe the input, and analyse nothing")
-    add("--model", type=Path, metavar="FILE", help="apply a model.joblib that you trust; no refit")
+    add("--model", type=Path, metavar="FILE", help="apply a saved model that you trust")
     add("--period", metavar="LENGTH", help="also write periods.csv, for periods such as 90D")
     add("--meals", metavar="LOG", help="also write meals.csv, from a log of ids and times")
     add(
@@ -107,6 +108,11 @@ def make_parser() -> argparse.ArgumentParser:
     add("--no-report", action="store_true", help="skip report.pdf")
     add("--subject-pages", action="store_true", help=f"even past {SUBJECT_PAGES_UP_TO} subjects")
     add("--version", action="version", version=f"sklearn-cgm {__version__}")
+
+    add = parser.add_argument_group("predicting a label").add_argument
+    add("--labels", type=Path, metavar="FILE", help="a table of facts, a row a subject")
+    add("--target", metavar="COLUMN", help="the column of that table to predict")
+    add("--task", choices=TASKS, help="default: auto, for which text or two values are classes")
 
     add = parser.add_argument_group("reading").add_argument
     add("--id-col", metavar="NAME", help="column of ids; '' if each table holds one person")
@@ -144,7 +150,11 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     if "--tz" in words[:-1]:  # argparse would take an offset such as -05:00 for a flag
         at = words.index("--tz")
         words[at : at + 2] = ["=".join(words[at : at + 2])]
-    return make_parser().parse_intermixed_args(words)
+    parser = make_parser()
+    args = parser.parse_intermixed_args(words)
+    if (args.target or args.task) and not args.labels:
+        parser.error("--target and --task need --labels, the table that holds the column")
+    return args
 
 
 def chosen_parameters(args: argparse.Namespace) -> dict[str, Any]:

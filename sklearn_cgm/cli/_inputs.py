@@ -7,13 +7,15 @@ from typing import Any
 
 import joblib
 import pandas as pd
+from sklearn.exceptions import NotFittedError
+from sklearn.utils.validation import check_is_fitted
 
-from .._reading import File, Options, find_files, nothing_found, read_files
-from .._utils import progress_bar
+from .._reading import File, Options, find_files, key, nothing_found, read_files
+from .._utils import progress_bar, some
 from ..containers import Cohort, cohort_of, warn_of_quality
 from ..datasets import make_cohort
 from ..exceptions import CGMWarning
-from ..io import read_meals
+from ..io import read_labels, read_meals
 from ..pipelines import CohortAnalysis
 from ._arguments import chosen_parameters, flag
 
@@ -34,7 +36,7 @@ _PICKLE_STARTS = (
 
 def other_files(args: argparse.Namespace) -> list[File]:
     """List the tables and the model that flags name."""
-    return find_files([path for path in (args.meals, args.visits, args.model) if path])
+    return find_files([path for path in (args.meals, args.visits, args.labels, args.model) if path])
 
 
 def input_files(args: argparse.Namespace) -> list[File]:
@@ -69,7 +71,10 @@ def read(args: argparse.Namespace, files: list[File]) -> tuple[Cohort, list[str]
 
 def load_model(args: argparse.Namespace) -> tuple[Any, bytes]:
     """Return the saved model, and its bytes."""
-    if fixed := [*chosen_parameters(args), *(n for n in ("clean", "warm_up") if getattr(args, n))]:
+    if fixed := [
+        *chosen_parameters(args),
+        *(n for n in ("clean", "warm_up", "labels") if getattr(args, n)),
+    ]:
         flags = ", ".join(map(flag, fixed))
         raise ValueError(f"--model refits nothing, so {flags} cannot apply. Leave one side out.")
     if not args.model.is_file():
@@ -84,8 +89,22 @@ def load_model(args: argparse.Namespace) -> tuple[Any, bytes]:
                 "the versions that saved it, which a run's run.json lists."
             ) from None
         model = None
-    if not isinstance(model, CohortAnalysis) or not hasattr(model, "steps_"):
-        raise ValueError(f"'{args.model}' is not a saved analysis. Pass a run's model.joblib.")
+    if not (hasattr(model, "fit") and (hasattr(model, "predict") or hasattr(model, "transform"))):
+        raise ValueError(
+            f"'{args.model}' is not a saved analysis, pipeline or search. Pass a run's "
+            "model.joblib or predictor.joblib, or your own fitted model."
+        )
+    try:
+        check_is_fitted(model)
+    except NotFittedError:
+        raise ValueError(
+            f"The model in '{args.model}' was never fitted. Fit it, then save it."
+        ) from None
+    extras = [name for name in ("period", "meals", "visits") if getattr(args, name)]
+    if extras and not isinstance(model, CohortAnalysis):
+        raise ValueError(
+            f"{flag(extras[0])} needs a run's model.joblib, or no --model. Leave one out."
+        )
     return model, data
 
 
@@ -102,3 +121,14 @@ def meal_log(args: argparse.Namespace, cohort: Cohort) -> pd.DataFrame:
         encoding=args.encoding,
         other_columns=True,
     )
+
+
+def labels(args: argparse.Namespace, cohort: Cohort) -> pd.Series:
+    """Return the column to predict."""
+    table = read_labels(args.labels, cohort, encoding=args.encoding)
+    named = [name for name in table if name == args.target]
+    named = named or [name for name in table if args.target and key(name) == key(args.target)]
+    if len(named) != 1:
+        problem = f"has no column '{args.target}'" if args.target else "needs --target"
+        raise ValueError(f"'{args.labels.name}' {problem}. Its columns are {some(table, 40)}.")
+    return table[named[0]]

@@ -25,6 +25,11 @@ OURS = (
     "visits.csv",
     "readings.csv",
     "columns.csv",
+    "scores.csv",
+    "predictions.csv",
+    "coefficients.csv",
+    "features.csv",
+    "predictor.joblib",
     "model.joblib",
     "report.pdf",
 )

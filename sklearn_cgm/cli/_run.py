@@ -17,21 +17,33 @@ from .._utils import Writer, as_datetimes, checksum, duration_seconds, require
 from .._version import __version__
 from ..containers import Cohort
 from ..indices import episodes
+from ..model_selection import verdict
 from ..pipelines import (
     CohortAnalysis,
+    apply_model,
     column_table,
+    fit_predictor,
     meal_table,
     period_table,
     quality_table,
     visit_table,
 )
 from ._arguments import SUBJECT_PAGES_UP_TO, make_analysis
-from ._inputs import input_files, load_model, meal_log, other_files, read
+from ._inputs import input_files, labels, load_model, meal_log, other_files, read
 from ._output import check_folder, csv_writer, write_run
 from ._summary import describe_files, describe_input, describe_results, describe_tables
 
 _LIBRARIES = ("scikit-learn", "numpy", "scipy", "pandas", "PyWavelets", "joblib")
+_ANALYSIS_FILES = [
+    "subjects.csv",
+    "days.csv",
+    "selected_indices.csv",
+    "episodes.csv",
+    "model.joblib",
+]
+_PREDICTOR_FILES = ["scores.csv", "predictions.csv", "coefficients.csv", "predictor.joblib"]
 Tables = dict[str, pd.DataFrame]
+Notes = Callable[[], list[str]]
 
 
 def _check_before_work(args: argparse.Namespace, names: list[str]) -> None:
@@ -83,24 +95,48 @@ def _reading_tables(args: argparse.Namespace, raw: Cohort, cohort: Cohort) -> Ta
     return tables
 
 
-def _why_no_report(args: argparse.Namespace) -> list[str] | None:
-    """Return None if there will be a report, or else what to say about it."""
+def wanted_reports(args: argparse.Namespace) -> tuple[list[str], list[str]]:
+    """Return the reports to write, and what to say of any that lack their libraries."""
     if args.no_report:
-        return []
+        return [], []
     try:
         require("matplotlib", "plot", "report.pdf")
     except ImportError as error:
-        return [str(error)]
-    return None
+        return [], [str(error)]
+    return ["report.pdf"], []
+
+
+def report_writers(
+    args: argparse.Namespace,
+    names: list[str],
+    model: CohortAnalysis,
+    found: Any,
+    tables: Tables,
+    lines: list[str],
+) -> dict[str, Writer]:
+    """Return what writes each report."""
+    pages = args.subject_pages or len(found.cohort) <= SUBJECT_PAGES_UP_TO
+    if names and not pages:
+        lines.append("The report has no page for each subject; --subject-pages adds them.")
+    return {
+        name: partial(
+            report.write_pdf,
+            model=model,
+            found=found,
+            summary=lines,
+            subject_pages=pages,
+            progress=True,
+        )
+        for name in names
+    }
 
 
 def _record(
-    args: argparse.Namespace, model: Any, files: list[File], cohort: Cohort
+    args: argparse.Namespace, files: list[File], raw: Cohort, steps: dict[str, Any]
 ) -> dict[str, Any]:
-    paths = [file.path for file in files if str(file.path) not in cohort.skipped]
+    paths = [file.path for file in files if str(file.path) not in raw.skipped]
     paths += [file.path for file in other_files(args)]
     versions = {"sklearn_cgm": __version__, "python": platform.python_version()}
-    steps = model.steps_ | ({"cleaner": model.cleaner} if model.cleaner else {})
     return {
         "versions": versions | {name: version(name) for name in _LIBRARIES},
         "arguments": {name: value for name, value in vars(args).items() if name != "out"},
@@ -109,39 +145,90 @@ def _record(
         "inputs": [
             {"path": str(path), "sha256": checksum(path)} for path in paths if path.is_file()
         ],
-        "skipped": cohort.skipped,
+        "skipped": raw.skipped,
     }
 
 
-def _csv_writers(tables: Tables, units: str) -> dict[str, Writer]:
+def _csv_writers(tables: Tables, units: str = "mg/dL") -> dict[str, Writer]:
     tables = tables | {"columns.csv": column_table(tables, units)}
     return {name: csv_writer(table, for_r=name == "readings.csv") for name, table in tables.items()}
 
 
-def run(args: argparse.Namespace, notes: Callable[[], list[str]]) -> list[str]:
-    """Do what the arguments ask, and return the summary. `notes` gives the warnings so far."""
-    if args.check:
-        cohort, lines = read(args, input_files(args))
-        table = cohort.summary().to_string(float_format="{:.1f}".format, index_names=False)
-        return [
-            *lines,
-            *table.split("\n"),
-            *describe_files(cohort),
-            *describe_input(cohort, in_full=True),
-            *notes(),
-        ]
+def _write(
+    args: argparse.Namespace, writers: dict[str, Writer], record: dict[str, Any]
+) -> list[str]:
+    spared = write_run(args.out, writers, record)
+    edited = [f"Your edited {name} is now {spare}." for name, spare in spared.items()]
+    return [*edited, f"Wrote {', '.join(writers)} and run.json to '{args.out}'."]
 
-    model, saved = load_model(args) if args.model else (make_analysis(args), b"")
-    no_report = _why_no_report(args)
-    names = ["subjects.csv", "days.csv", "selected_indices.csv", "episodes.csv", "model.joblib"]
-    _check_before_work(args, names + ["report.pdf"] * (no_report is None))
 
-    raw, lines = read(args, files := input_files(args))
-    cohort = _selected(args, model.clean(raw))
-    if not len(cohort.times):
+def _kept(args: argparse.Namespace, cleaned: Cohort) -> Cohort:
+    if not len((cohort := _selected(args, cleaned)).times):
         raise ValueError("No reading is left. Check --from, --to and --warm-up against --check.")
+    return cohort
+
+
+def _describe_only(args: argparse.Namespace, notes: Notes) -> list[str]:
+    cohort, lines = read(args, input_files(args))
+    table = cohort.summary().to_string(float_format="{:.1f}".format, index_names=False)
+    return [
+        *lines,
+        *table.split("\n"),
+        *describe_files(cohort),
+        *describe_input(cohort, in_full=True),
+        *notes(),
+    ]
+
+
+def _apply(args: argparse.Namespace, model: Any, saved: bytes, notes: Notes) -> list[str]:
+    """Run a saved pipeline or search, which is not one of the command's own analyses."""
+    name = "predictions.csv" if hasattr(model, "predict") else "features.csv"
+    _check_before_work(args, [name])
+    raw, lines = read(args, files := input_files(args))
+    cohort = _kept(args, raw)
+    try:
+        table = apply_model(model, cohort)
+    except Exception as error:  # it is anybody's code
+        raise ValueError(
+            f"'{args.model.name}' failed on these records ({type(error).__name__}: {error}). It "
+            "must take a Cohort, and be saved under these versions."
+        ) from None
+    writers = _csv_writers({name: table.reset_index()} | _reading_tables(args, raw, cohort))
+    if args.model.resolve() == (args.out / "predictor.joblib").resolve():  # it must not go stale
+        writers["predictor.joblib"] = lambda out: out.write(saved)
+    lines += [
+        f"Applied the saved model '{args.model.name}'; nothing was refitted.",
+        *describe_input(raw, kept=cohort),
+        *notes(),
+    ]
+    return lines + _write(args, writers, _record(args, files, raw, {}))
+
+
+def _analyse(
+    args: argparse.Namespace, model: CohortAnalysis, saved: bytes, notes: Notes
+) -> list[str]:
+    """Fit the analysis, or apply a `saved` one; and judge a label, if there is one."""
+    reports, missing = wanted_reports(args)
+    _check_before_work(args, [*_ANALYSIS_FILES, *_PREDICTOR_FILES * bool(args.labels), *reports])
+    raw, lines = read(args, files := input_files(args))
+    cohort = _kept(args, model.clean(raw)).cached()
+    tables: Tables = {}
+    models: dict[str, Writer] = {}
+    if args.labels:  # first, since bad labels should not wait for the rest
+        y = labels(args, cohort)
+        judged = fit_predictor(cohort, y, args.task or "auto", analysis=model, clean=False)
+        tables = {
+            "scores.csv": judged.scores,
+            "predictions.csv": judged.predictions.reset_index(),
+            "coefficients.csv": judged.coefficients,
+        }
+        models["predictor.joblib"] = partial(joblib.dump, judged.predictor)
     found = (model.analyse if saved else model.fit_analyse)(cohort, clean=False)
-    tables = _analysis_tables(args, model, found) | _reading_tables(args, raw, cohort)
+    tables = _analysis_tables(args, model, found) | _reading_tables(args, raw, cohort) | tables
+    models["model.joblib"] = (
+        (lambda out: out.write(saved)) if saved else partial(joblib.dump, model)
+    )
+
     if saved:
         lines.append(f"Applied the saved analysis '{args.model.name}'; nothing was refitted.")
         lines.append("What follows of cut-offs, needs and flags concerns the run that fitted it.")
@@ -149,20 +236,22 @@ def run(args: argparse.Namespace, notes: Callable[[], list[str]]) -> list[str]:
         *describe_input(raw, kept=cohort),
         *describe_results(model, found),
         *describe_tables(tables),
-        *notes(),
     ]
-
-    writers = _csv_writers(tables, model.steps_["indices"].output_units)
-    writers["model.joblib"] = (
-        (lambda out: out.write(saved)) if saved else partial(joblib.dump, model)
-    )
-    if no_report is None:
-        pages = args.subject_pages or len(cohort) <= SUBJECT_PAGES_UP_TO
-        if not pages:
-            lines.append("The report has no page for each subject; --subject-pages adds them.")
-        writers["report.pdf"] = lambda out: report.write_pdf(
-            out, model, found, lines, subject_pages=pages, progress=True
+    if args.labels:
+        lines.append(
+            f"Predicting '{y.name}' for {len(judged.predictions):,} subjects: "
+            f"{verdict(judged.scores)}"
         )
-    spared = write_run(args.out, writers, _record(args, model, files, cohort))
-    lines += [f"Your edited {name} is now {spare}." for name, spare in spared.items()]
-    return [*lines, *(no_report or []), f"Wrote {', '.join(writers)} and run.json to '{args.out}'."]
+    lines += notes()
+    writers = _csv_writers(tables, model.steps_["indices"].output_units) | models
+    writers |= report_writers(args, reports, model, found, tables, lines)
+    steps = model.steps_ | ({"cleaner": model.cleaner} if model.cleaner else {})
+    return lines + missing + _write(args, writers, _record(args, files, raw, steps))
+
+
+def run(args: argparse.Namespace, notes: Notes) -> list[str]:
+    """Do what the arguments ask, and return the summary. `notes` gives the warnings so far."""
+    if args.check:
+        return _describe_only(args, notes)
+    model, saved = load_model(args) if args.model else (make_analysis(args), b"")
+    return (_analyse if isinstance(model, CohortAnalysis) else _apply)(args, model, saved, notes)

@@ -73,6 +73,25 @@ _ANYWHERE = {
     "targets_met": ("count", "How many of the six targets the block meets"),
 }
 _IN_ONE_FILE = {
+    "scores.csv": {
+        "features": ("", "Mean and CV; then each family added to them; then all together"),
+        "metric": ("", "auc for classes, or mae, the mean absolute error, for numbers"),
+        "score": ("that of the metric", "Mean over the folds, on subjects held out"),
+        "gain": ("that of the metric", "Change from mean and CV alone, positive when better"),
+        "low": ("that of the metric", "Lower end of the gain's 95% interval"),
+        "high": ("that of the metric", "Upper end of the gain's 95% interval"),
+    },
+    "predictions.csv": {
+        "label": ("that of the label", "The subject's own label"),
+        "prediction": ("that of the label", "The prediction; beside a label, it is held out"),
+    },
+    "coefficients.csv": {
+        "class": ("", "The class whose log odds the row adds to; blank for numbers"),
+        "feature": ("", "The family, and the feature within it"),
+        "coefficient": ("", "Change in the log odds, or in the label, for one SD of the feature"),
+        "mean": ("that of the feature", "Its mean in training"),
+        "sd": ("that of the feature", "Its SD in training"),
+    },
     "episodes.csv": {
         "kind": ("", "Kind of episode; one low or high may be of several"),
         "start": ("", "When the episode starts"),
@@ -82,8 +101,12 @@ _IN_ONE_FILE = {
         "extreme": (SHOWN, "Its lowest or highest glucose"),
     },
 }
-_NUMBERED = {r"map_(\d+)": ("", "Place on the wavelet map, along axis {}")}
-_OTHERS = {"meals.csv": "As in the meal log"}
+_NUMBERED = {
+    r"map_(\d+)": ("", "Place on the map, along axis {}"),
+    r"(?s)probability_(.*)": ("share", "Predicted probability of the class {}"),
+    r"prediction_(\d+)": ("that of the label", "The model's prediction number {}"),
+}
+_OTHERS = {"meals.csv": "As in the meal log", "features.csv": "A feature of the saved model"}
 # fmt: on
 
 

@@ -47,6 +47,12 @@ def objects():
     ]
     saved = {name: (thing, None) for name, thing in data.items()}
     saved |= {type(step).__name__: (step.fit(data[X]), X) for step, X in steps}
+    labels = np.arange(8) % 2
+    for model in (cgm.AnchoredClassifier(), cgm.AnchoredRegressor()):
+        saved[type(model).__name__] = (model.fit(data["table"], labels), "table")
+    study = cgm.make_cohort(10, 2, gaps=0)
+    predictor = cgm.pipelines.fit_predictor(study, cgm.indices.mage(study)).predictor
+    saved["predictor"] = (predictor, "new")
     pipeline = make_pipeline(cgm.DaySegmenter(), cgm.WaveletSignature(), cgm.HausdorffEmbedding())
     for model in (pipeline.set_output(transform="pandas"), cgm.pipelines.CohortAnalysis()):
         saved[type(model).__name__] = (model.fit(cohort), "new")
