@@ -105,8 +105,13 @@ def make_parser() -> argparse.ArgumentParser:
         help="also write visits.csv, from id, visit, start, end",
     )
     add("--write-readings", action="store_true", help="also write readings.csv, as id, time, gl")
-    add("--no-report", action="store_true", help="skip report.pdf")
-    add("--subject-pages", action="store_true", help=f"even past {SUBJECT_PAGES_UP_TO} subjects")
+    add("--no-report", action="store_true", help="skip report.html and report.pdf")
+    add("--no-pdf", action="store_true", help="skip report.pdf alone")
+    add(
+        "--subject-pages",
+        action="store_true",
+        help=f"in the PDF, even past {SUBJECT_PAGES_UP_TO} subjects",
+    )
     add("--version", action="version", version=f"sklearn-cgm {__version__}")
 
     add = parser.add_argument_group("predicting a label").add_argument

@@ -31,6 +31,7 @@ OURS = (
     "features.csv",
     "predictor.joblib",
     "model.joblib",
+    "report.html",
     "report.pdf",
 )
 

@@ -11,9 +11,8 @@ from typing import Any
 import joblib
 import pandas as pd
 
-from .. import report
 from .._reading import File
-from .._utils import Writer, as_datetimes, checksum, duration_seconds, require
+from .._utils import Writer, as_datetimes, checksum, duration_seconds
 from .._version import __version__
 from ..containers import Cohort
 from ..indices import episodes
@@ -28,9 +27,10 @@ from ..pipelines import (
     quality_table,
     visit_table,
 )
-from ._arguments import SUBJECT_PAGES_UP_TO, make_analysis
+from ._arguments import make_analysis
 from ._inputs import input_files, labels, load_model, meal_log, other_files, read
 from ._output import check_folder, csv_writer, write_run
+from ._reports import report_writers, wanted_reports
 from ._summary import describe_files, describe_input, describe_results, describe_tables
 
 _LIBRARIES = ("scikit-learn", "numpy", "scipy", "pandas", "PyWavelets", "joblib")
@@ -93,42 +93,6 @@ def _reading_tables(args: argparse.Namespace, raw: Cohort, cohort: Cohort) -> Ta
         readings = cohort.to_frame().rename(columns={"glucose": "gl"})
         tables["readings.csv"] = readings.assign(time=as_datetimes(cohort.times))
     return tables
-
-
-def wanted_reports(args: argparse.Namespace) -> tuple[list[str], list[str]]:
-    """Return the reports to write, and what to say of any that lack their libraries."""
-    if args.no_report:
-        return [], []
-    try:
-        require("matplotlib", "plot", "report.pdf")
-    except ImportError as error:
-        return [], [str(error)]
-    return ["report.pdf"], []
-
-
-def report_writers(
-    args: argparse.Namespace,
-    names: list[str],
-    model: CohortAnalysis,
-    found: Any,
-    tables: Tables,
-    lines: list[str],
-) -> dict[str, Writer]:
-    """Return what writes each report."""
-    pages = args.subject_pages or len(found.cohort) <= SUBJECT_PAGES_UP_TO
-    if names and not pages:
-        lines.append("The report has no page for each subject; --subject-pages adds them.")
-    return {
-        name: partial(
-            report.write_pdf,
-            model=model,
-            found=found,
-            summary=lines,
-            subject_pages=pages,
-            progress=True,
-        )
-        for name in names
-    }
 
 
 def _record(

@@ -32,7 +32,7 @@ def _describe_cuts(raw: Cohort, kept: Cohort) -> list[str]:
     ]
     lines = [f"Cleaning removed readings: {', '.join(parts)}."] * bool(parts)
     if outside := len(raw.times) - len(kept.times) - sum(removed.values()):
-        lines.append(f"{count(outside, 'reading')} outside the dates asked for were left out.")
+        lines.append(f"Left out {count(outside, 'reading')} outside the dates asked for.")
     if len(emptied := kept.ids[np.diff(kept.offsets) == 0]):
         lines.append(f"No reading is left of {some(emptied)}.")
     return lines
@@ -62,9 +62,9 @@ def describe_input(
     if (low := table["low"].sum()) + (high := table["high"].sum()):
         lines.append(f"{low:,} Low and {high:,} High cells were read as the sensor's limits.")
     if copies := table["copies"].sum():
-        lines.append(f"{count(copies, 'reading')} are copies of one just before, and add no time.")
+        lines.append(f"Readings that copy the one just before, and so add no time: {copies:,}.")
     if changed := table["repeated_hour"].sum() + table["skipped_hour"].sum():
-        lines.append(f"{count(changed, 'reading')} fall in an hour that a clock change touched.")
+        lines.append(f"Readings in an hour that a clock change touched: {changed:,}.")
     lines += [] if kept is None else _describe_cuts(cohort, kept)
     others = [path for path, reason in cohort.skipped.items() if in_full or reason != LITTER]
     for path in others if in_full else others[:10]:

@@ -89,6 +89,14 @@ def _breaks(days: Any, tolerance: float, method: str) -> np.ndarray:
     return breaks
 
 
+def smooth_days(days: Any, smoothing: float | None, interval: float) -> Any:
+    """Return the days that the PLA follows, under a Gaussian whose SD is `smoothing` minutes."""
+    if not smoothing:
+        return days
+    check_number("interval", interval, 0, above=True)
+    return gaussian_filter1d(np.asarray(days, float), smoothing / interval, mode="nearest")
+
+
 def pla_breakpoints(days: Any, tolerance: float = 12.0, method: str = "sliding_window") -> Any:
     """Find where the segments of a piecewise linear approximation meet.
 
@@ -144,9 +152,7 @@ def pla_factor(
     array([2, 1])
     """
     _check(tolerance, method, smoothing)
-    if smoothing:
-        check_number("interval", interval, 0, above=True)
-        days = gaussian_filter1d(np.asarray(days, float), smoothing / interval, mode="nearest")
+    days = smooth_days(days, smoothing, interval)
     factors = np.maximum(_breaks(days, tolerance, method).sum(axis=0, dtype=np.int32) - 1, 1)
     return int(factors[0]) if np.ndim(days) < 2 else factors.astype(np.int64)
 

@@ -58,6 +58,7 @@ def daily_profile(
     low: float = 70,
     high: float = 180,
     convention: str = "auto",
+    day_closed: str = "left",
     pooled: bool = False,
 ) -> Any:
     """Compute the centiles of glucose by time of day, and the time in five ranges.
@@ -68,7 +69,7 @@ def daily_profile(
         Or anything else that :func:`compute_indices` takes.
     bin_minutes : int, default=30
         The width of the bins of the day.
-    low, high, convention : optional
+    low, high, convention, day_closed : optional
         As for :class:`~sklearn_cgm.GVIndices`.
     pooled : bool, default=False
         Take all subjects' readings as one record.
@@ -91,7 +92,10 @@ def daily_profile(
     array([[25.,  0., 50., 25.,  0.]])
     """
     check_number("bin_minutes", bin_minutes, 1, 720, whole=True)
-    data, settings = as_readings(cohort), Settings(low, high, convention=convention)
+    data, settings = (
+        as_readings(cohort),
+        Settings(low, high, day_closed=day_closed, convention=convention),
+    )
     low, high = settings.limits()
     limits = np.array([min(54, low), low, high, max(250, high)], dtype=float)
     blocks = [slice(None)] if pooled else ragged.blocks(data.offsets, BLOCK)

@@ -145,6 +145,7 @@ class CohortAnalysis(Transformer):
             with gathering_warnings():  # the table shows who has no such day
                 coarse = run("any_sensor", cohort)
             across = {
+                "coarse_days": coarse,
                 "smooth_factors": run("smooth_pla", coarse),
                 "spectra": run("spectrum", coarse),
             }
@@ -291,8 +292,8 @@ class CohortAnalysis(Transformer):
         -------
         Bunch
             The tables ``subjects``, ``day_table`` and ``indices``; the ``cohort``; the ``DaySets``
-            ``days``, ``factors``, ``signatures``, ``kept``, ``smooth_factors`` and ``spectra``;
-            and ``trimmed``, a mask of days.
+            ``days``, ``factors``, ``signatures``, ``kept``, ``coarse_days``, ``smooth_factors``
+            and ``spectra``; and ``trimmed``, a mask of days.
         """
         cohort = self._check_input(X, reset=False)
         cohort = self.clean(cohort) if clean else cohort

@@ -6,7 +6,17 @@ from ._days import MealWindowsDisplay, PLADisplay, TrimmedDaysDisplay
 from ._map import MapDisplay
 from ._report import write_report
 from ._sparse_pca import SparsePCADisplay
-from ._style import BLUE, GREY, RED, SUBSTITUTE_NOTE, axes, legend, matplotlib, printable, say
+from ._style import (
+    BLUE,
+    GREY,
+    RANGE_COLOURS,
+    RED,
+    SUBSTITUTE_NOTE,
+    axes,
+    matplotlib,
+    printable,
+    range_names,
+)
 
 __all__ = [
     "AGPDisplay",

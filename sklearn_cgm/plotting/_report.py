@@ -14,12 +14,14 @@ def write_report(
     subject_pages: bool = True,
     progress: bool = False,
 ) -> None:
-    """Write ``report.pdf``. This is :func:`sklearn_cgm.report.write_pdf` under another name.
+    """Write ``report.pdf`` in one call, as :class:`sklearn_cgm.report.Report` does in two.
 
     Parameters
     ----------
-    file, model, found, summary, subject_pages, progress
-        As for :func:`~sklearn_cgm.report.write_pdf`.
+    file, model, found, subject_pages, progress
+        As for :class:`~sklearn_cgm.report.Report` and its ``write_pdf``.
+    summary : list of str, optional
+        Lines about the run.
 
     Examples
     --------
@@ -30,5 +32,5 @@ def write_report(
     >>> write_report("report.pdf", model, model.fit_analyse(make_cohort(1, 4)))
     """
     # The reports lie above this package and import it, so they are looked up only when called.
-    write_pdf = import_module("sklearn_cgm.report").write_pdf
-    write_pdf(file, model, found, summary, subject_pages=subject_pages, progress=progress)
+    report = import_module("sklearn_cgm.report").Report(model, found, summary)
+    report.write_pdf(file, subject_pages=subject_pages, progress=progress)

@@ -64,10 +64,10 @@ def clock_axis(ax: Any, start: float = 0.0) -> None:
     ax.set(xlim=(start, start + 24), xlabel="Time of day (h:min)")
 
 
-def printable(text: Any, limit: int = 80) -> str:
+def printable(text: Any, limit: int = 80, family: list[str] | None = None) -> str:
     """Return a user's text as the font can show it, with ``<U+XXXX>`` for what it cannot."""
     fonts = matplotlib("font_manager")
-    font = fonts.get_font(fonts.findfont(fonts.FontProperties()))
+    font = fonts.get_font(fonts.findfont(fonts.FontProperties(family=family, weight="normal")))
 
     def shows(letter: str) -> bool:
         # Not every matplotlib lays out right-to-left scripts; backwards, an id is another id.

@@ -1,7 +1,7 @@
 """The reports of an analysis. They need the extra plot."""
 
 from .._utils import publish
-from ._pdf import write_pdf
+from ._report import Report
 
-__all__ = ["write_pdf"]
+__all__ = ["Report"]
 publish(__name__)

@@ -1,205 +1,121 @@
-"""The report: cohort pages, then a page a subject."""
+"""The report as a PDF: the cohort's pages, then a page a subject."""
 
-import textwrap
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from .._reading import check_units
 from .._utils import progress_bar, require
-from ..indices import Settings, catalogue
-from ..plotting import (
-    BLUE,
-    GREY,
-    RED,
-    SUBSTITUTE_NOTE,
-    AGPDisplay,
-    MapDisplay,
-    PLADisplay,
-    SparsePCADisplay,
-    TrimmedDaysDisplay,
-    axes,
-    legend,
-    matplotlib,
-    printable,
-    say,
-)
+from ..plotting import BLUE, RANGE_COLOURS, RED, axes, matplotlib
+from ._content import Content, Map
+from ._flow import LEFT, ROOM, Flow
+from ._pdf_subject import draw_key, draw_subject
+from ._sheet import FAINT, HEIGHT, Sheet, text_width
 
-_FOOTER = (
-    "sklearn_cgm is a research tool, not a medical device. Shaded: 70–180 mg/dL (3.9–10.0 mmol/L)."
-)
-_SHOWN_INDICES = 26
+_NAMED = 60  # more subjects leave no room for their ids on a figure
+_STYLE = {"font.size": 6.5, "pdf.fonttype": 42, "axes.linewidth": 0.5}
 
 
-def _page(title: str, subtitle: str = "", *, shaded: bool = False) -> Any:
-    page = matplotlib("figure").Figure(figsize=(11.69, 8.27))
-    size = min(16, 780 / max(len(title), 1))
-    page.text(0.06, 0.94, title, size=size, weight="bold", parse_math=False)
-    page.text(0.06, 0.905, subtitle, size=9.5, parse_math=False)
-    footer = _FOOTER if shaded else _FOOTER.partition(" Shaded")[0]
-    page.text(0.06, 0.02, footer, size=8, color=GREY)
-    return page
+def _stacks(flow: Flow, content: Content) -> None:
+    note = "Each bar is a subject, from the most time in range to the least."
+    flow.heading("Time in ranges", f"{note} The limits are in {content.unit.name}.", 170)
+    y = flow.take(170)
+    ax = axes(flow.sheet.axes(LEFT + 32, y + 22, ROOM - 32, 140))
+    tops = np.nan_to_num(content.ranges[content.by_time_in_range]).cumsum(axis=1)
+    edges = np.arange(len(tops) + 1)
+    for top, colour in zip(tops.T[::-1], RANGE_COLOURS[::-1], strict=True):
+        ax.stairs(top, edges, fill=True, color=colour)
+    if len(tops) <= 2 * _NAMED:
+        ax.vlines(edges[1:-1], 0, 100, color="white", linewidth=0.8)
+    ax.set(xlim=(0, len(tops)), ylim=(0, 100), xticks=[], ylabel="Time (%)")
+    draw_key(flow.sheet, y + 14, dict(zip(content.range_labels, RANGE_COLOURS, strict=True)))
 
 
-def _overview(model: Any, subjects: pd.DataFrame, summary: Sequence[str]) -> Any:
-    page = _page("Cohort")
-    lines = [
-        line
-        for entry in summary
-        for line in textwrap.wrap(printable(entry, 900), 140, subsequent_indent="    ")
-    ]
-    if any("<U+" in line for line in lines):
-        lines.insert(0, SUBSTITUTE_NOTE)
-    lines = lines if len(lines) <= 22 else [*lines[:21], "… (the command prints the rest)"]
-    page.text(0.06, 0.91, "\n".join(lines), size=9, va="top", linespacing=1.4, parse_math=False)
-    left, right = (axes(page.add_axes((x, 0.11, 0.39, 0.31))) for x in (0.07, 0.56))
-    most = subjects["days"].max()
-    right.hist(subjects["days"], np.arange(-0.5, most + most // 30 + 1, most // 30 + 1), color=BLUE)
-    right.set(xlabel="Complete days", ylabel="Subjects")
-    index = subjects["pla_index"].dropna()
-    if len(index):
-        left.hist(index, np.arange(np.floor(index.min()) - 0.5, index.max() + 1), color=BLUE)
-        cuts = [left.axvline(c, color=RED, ls="--") for c in model.steps_["classifier"].thresholds_]
-        left.set(xlabel="PLA index (segments a day)", ylabel="Subjects")
-        legend(left, cuts[:1], ["Cut-offs between the classes"])
-    else:
-        say(left, "No subject has a complete day, so there is no PLA index.")
-    for axis in (left.yaxis, right.xaxis, right.yaxis):
-        axis.get_major_locator().set_params(integer=True, min_n_ticks=1)
-    return page
-
-
-def _maps(subjects: pd.DataFrame) -> Any:
-    page = _page(
-        "Wavelet map",
-        "Subjects with similar days lie close. A high wavelet level means smooth days, so it goes "
-        "with a low PLA class.",
+def _wear(flow: Flow, content: Content) -> None:
+    n, columns = content.wear.shape
+    height = float(np.clip(9 * n, 70, 245))
+    flow.heading("Wear by day", content.wear_note, height + 36)
+    y, margin = flow.take(height + 36), 100 if n <= _NAMED else 32
+    ax = flow.sheet.axes(LEFT + margin, y + 6, ROOM - margin - 48, height)
+    shades = matplotlib("colors").LinearSegmentedColormap.from_list("wear", ["white", BLUE])
+    extent = (0.5, columns + 0.5, n - 0.5, -0.5)
+    image = ax.imshow(
+        content.wear, shades, vmin=0, vmax=100, aspect="auto", interpolation="none", extent=extent
     )
-    colourings = {"pla_class": "PLA class", "wavelet_level": "Wavelet level"}
-    for x, (column, name) in zip((0.07, 0.56), colourings.items(), strict=True):
-        display = MapDisplay(subjects[["map_1", "map_2"]], subjects[column], name)
-        display.plot(page.add_axes((x, 0.14, 0.39, 0.62)))
-    return page
+    ax.set(xlabel="Day of each record", facecolor="#DDDDDD", yticks=[])
+    ax.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
+    for i, subject in enumerate(content.subjects if n <= _NAMED else ()):
+        size, middle = min(6.5, round(height / n - 0.6, 1)), y + 6 + height * (i + 0.5) / n
+        flow.sheet.text(LEFT + margin - 3, middle + size / 3, subject.id, size, align="r", room=97)
+    scale = flow.sheet.axes(LEFT + ROOM - 40, y + 6, 7, 70)
+    flow.sheet.figure.colorbar(image, scale, label="Wear (%)")
 
 
-def _sparse_pca(pca: Any) -> Any:
-    page = _page("Sparse indices", "The fewest indices that keep most of the variance of them all.")
-    places = [(0.07, 0.54, 0.36, 0.29), (0.07, 0.11, 0.36, 0.29), (0.62, 0.11, 0.33, 0.72)]
-    SparsePCADisplay.from_estimator(pca, ax=[page.add_axes(place) for place in places])
-    return page
+def _name_points(sheet: Sheet, ax: Any, places: np.ndarray, ids: list[str]) -> None:
+    """Name the points from the outside in, as far as the names find room."""
+    ax.autoscale_view()
+    spots, frame = ax.transData.transform(places), ax.get_window_extent()
+    placed = np.flatnonzero(np.isfinite(spots).all(axis=1))
+    make_box = matplotlib("transforms").Bbox.from_bounds
+    taken = [make_box(*(spots[i] - 2.5), 5, 5) for i in placed]
+    remoteness = np.hypot(*(spots[placed] - np.median(spots[placed], axis=0)).T)
+    for i in placed[np.argsort(-remoteness)][:_NAMED]:
+        (x, y), width = spots[i], min(text_width(ids[i], 6), 90)
+        for left in (x + 4, x - 4 - width):
+            box = make_box(left, y - 3, width, 6)
+            if frame.x0 < box.x0 and box.x1 < frame.x1 and not box.count_overlaps(taken):
+                taken.append(box)
+                sheet.text(left, HEIGHT - y + 2, ids[i], 6, colour=FAINT, room=90)
+                break
 
 
-def _index_table(page: Any, values: pd.Series, unit_of: pd.Series) -> None:
-    shown = values.iloc[:_SHOWN_INDICES]
-    more = [f"and {len(values) - len(shown)} more in subjects.csv"] * (len(values) > len(shown))
-    names = [printable(name, 26) for name in shown.index]
-    numbers = ["–" if np.isnan(value) else f"{value:.2f}" for value in shown]
-    units = [unit_of.get(name, "") for name in shown.index]
-    for row, cells in enumerate(
-        [*zip(names, numbers, units, strict=True), *zip(more, strict=True)]
-    ):
-        for x, side, cell in zip(
-            (0.745, 0.915, 0.92), ("left", "right", "left"), cells, strict=False
-        ):
-            page.text(x, 0.84 - 0.0285 * row, cell, size=8.5, ha=side, parse_math=False)
+def _map(flow: Flow, chart: Map, ids: list[str]) -> None:
+    flow.heading(chart.title, f"{chart.note} Points are named where there is room.", 300)
+    y = flow.take(300)
+    ax = axes(flow.sheet.axes(LEFT + 44, y + 8, ROOM - 100, 260))
+    dots = ax.scatter(*chart.places.T, 22 if len(ids) < 300 else 8, chart.colours, linewidths=0)
+    ax.set(xlabel="Axis 1", ylabel="Axis 2")
+    _name_points(flow.sheet, ax, chart.places, ids)
+    scale = flow.sheet.axes(LEFT + ROOM - 44, y + 8, 7, 140)
+    flow.sheet.figure.colorbar(dots, scale, label=chart.colour_name)
 
 
-def _subject(model: Any, found: Any, i: int, units: str, unit_of: pd.Series) -> Any:
-    row, name = found.subjects.iloc[i], printable(found.cohort.ids[i])
-    facts = [f"{row['readings']:,} readings"]
-    if row["readings"]:
-        facts[0] += f" over {row['span_days']:.1f} days, {row['wear_percent']:.0f}% wear"
-    if row["days"]:
-        facts.append(f"PLA index {row['pla_index']:.1f} ({row['pla_class']})")
-    if pd.notna(row["wavelet_level"]):
-        facts.append(
-            f"wavelet level {row['wavelet_level']} (high means smooth days: a low PLA class)"
-        )
-    page = _page(name, "; ".join(facts), shaded=True)
-    if name != str(found.cohort.ids[i]):
-        note = SUBSTITUTE_NOTE if "<U+" in name else "The id is shortened."
-        page.text(0.06, 0.04, f"{note} This is row {i + 1} of subjects.csv.", size=8, color=GREY)
-    AGPDisplay.from_readings(
-        found.cohort[i : i + 1],
-        ax=page.add_axes((0.07, 0.54, 0.63, 0.3)),
-        units=units,
-        convention="time"
-        if Settings(
-            day_closed=model.steps_["indices"].day_closed,
-            convention=model.steps_["indices"].convention,
-        ).by_time
-        else "iglu",
-    )
-    _index_table(page, found.indices.iloc[i], unit_of)
-    chosen = model.steps_["indices"]
-    hours = "all day" if chosen.hours is None else "{}–{}".format(*chosen.hours)
-    caption = f"Indices: {hours}, {chosen.low:g}–{chosen.high:g} mg/dL"
-    page.text(0.745, 0.868, caption, size=8.5, weight="bold")
-    if not row["days"]:
-        message = "This subject has no complete day,\nand so no PLA index and no place on the map."
-        say(page.add_axes((0.07, 0.12, 0.63, 0.29)), message)
-        return page
-
-    rows = slice(*found.days.offsets[i : i + 2])
-    start, pla = found.days.settings["day_start"] / 3600, model.steps_["pla"]
-    left, right = (page.add_axes((x, 0.12, 0.275, 0.27)) for x in (0.07, 0.425))
-    TrimmedDaysDisplay(found.days[i], found.trimmed[rows], start).plot(left, units=units)
-    typical = np.abs(found.factors[i][:, 0] - row["pla_index"]).argmin()
-    day = found.days[i][typical]
-    PLADisplay.from_day(day, pla.tolerance, pla.method, start=start, ax=right, units=units)
-    page.text(0.07, 0.43, "Complete days", weight="bold")
-    page.text(0.425, 0.43, "The day nearest the PLA index", weight="bold")
-    return page
+def _cohort(flow: Flow, content: Content) -> None:
+    flow.sheet.text(LEFT, flow.take(26) + 18, content.title, 18, bold=True, room=ROOM)
+    flow.paragraph(f"{content.headline}.", 9)
+    flow.paragraph(content.caution, colour=RED)
+    flow.table(content.overview)
+    _stacks(flow, content)
+    _wear(flow, content)
+    flow.table(content.listing)
+    for chart in content.maps:
+        _map(flow, chart, [subject.id for subject in content.subjects])
+    if content.maps_note:
+        flow.heading("What needs more subjects")
+        flow.paragraph(content.maps_note)
 
 
-def write_pdf(
-    file: Any,
-    model: Any,
-    found: Any,
-    summary: Sequence[str] = (),
-    *,
-    subject_pages: bool = True,
-    progress: bool = False,
-) -> None:
-    """Write the command's ``report.pdf``: cohort pages, then a page a subject.
-
-    Parameters
-    ----------
-    file : path or binary file
-        Where to write.
-    model : fitted CohortAnalysis
-        The analysis. Glucose is shown in the unit of its indices.
-    found : Bunch
-        What its ``analyse`` or ``fit_analyse`` returned.
-    summary : list of str, optional
-        Lines for the first page.
-    subject_pages : bool, default=True
-        Whether to add the subjects' pages.
-    progress : bool, default=False
-        Show a progress bar on a terminal.
-
-    Examples
-    --------
-    >>> from sklearn_cgm import make_cohort
-    >>> from sklearn_cgm.pipelines import CohortAnalysis
-    >>> from sklearn_cgm.report import write_pdf
-    >>> model = CohortAnalysis()
-    >>> write_pdf("report.pdf", model, model.fit_analyse(make_cohort(1, 4)))
-    """
-    units = check_units("output_units", model.steps_["indices"].output_units)
-    unit_of = catalogue()["unit"].str.replace("mg/dL", units)
-    settings = {"font.size": 9, "pdf.fonttype": 42, "text.usetex": False, "axes.titley": 1}
+def write_pdf(file: Any, content: Content, subject_pages: bool, progress: bool) -> None:
+    """Write the PDF. One subject alone comes first, and has no cohort."""
+    require("matplotlib", "plot", "report.pdf")
     # Without a creation date, the same input gives the same bytes.
     with (
-        require("matplotlib", "plot", "The report").rc_context(settings),
+        matplotlib("style").context(["default", _STYLE]),
         matplotlib("backends.backend_pdf").PdfPages(file, metadata={"CreationDate": None}) as pdf,
     ):
-        pdf.savefig(_overview(model, found.subjects, summary))
-        if {"map_1", "map_2"} <= set(found.subjects) and "embedding" in model.steps_:
-            pdf.savefig(_maps(found.subjects))
-        if "sparse_pca" in model.steps_:
-            pdf.savefig(_sparse_pca(model.steps_["sparse_pca"]))
-        for i in progress_bar(range(len(found.cohort) * subject_pages), "Report", progress):
-            pdf.savefig(_subject(model, found, i, units, unit_of))
+        flow, is_alone = Flow(pdf), len(content.subjects) == 1 and subject_pages
+        if is_alone:
+            draw_subject(flow, content, content.subjects[0])
+        else:
+            _cohort(flow, content)
+        for table in content.tables:
+            flow.table(table)
+        if content.notes:
+            flow.heading("About this run")
+        for line in content.notes:
+            flow.paragraph(line)
+        following = content.subjects if subject_pages and not is_alone else []
+        for subject in progress_bar(following, "Report", progress):
+            flow.turn()
+            flow.owner = subject.id
+            draw_subject(flow, content, subject)
+        flow.turn()
