@@ -132,6 +132,12 @@ def test_the_reports_pca_ranks_its_seven_features():
     windows = meal_windows(*make_cohort(1, 14, gaps=0, return_meals=True))
     features = MealFeatures(fft="complex_variance").fit_transform(windows)
     ranking = rank_features(make_meal_pca().fit(windows.stack()[0]))
+    variances, vectors = np.linalg.eigh(np.corrcoef(features.values.T))
+    variances, vectors = variances[::-1], vectors[:, ::-1]
+    for n, found in ((2, rank_features(features, 2)), (3, rank_features(features, 3))):
+        shares = vectors[:, :n] ** 2 @ variances[:n] / variances[:n].sum()
+        assert found[list(features.columns)].tolist() == pytest.approx(shares)
+        assert found.is_monotonic_decreasing
     assert ranking.to_dict() == pytest.approx(rank_features(features).to_dict())
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import sklearn_cgm
-from sklearn_cgm import Cohort, meal_windows, pipelines
+from sklearn_cgm import Cohort, DaySegmenter, meal_windows, pipelines
 from sklearn_cgm.cli import main
 
 from .helpers import trace, walk
@@ -51,20 +51,26 @@ ANALYSES = [
 
 
 def outcome(analysis, cohort):
+    """Return the result, or None after an error of our own."""
     try:
-        return pd.DataFrame(analysis(cohort)).to_csv()
+        return pd.DataFrame(analysis(cohort))
     except ValueError as error:
         origin = traceback.extract_tb(error.__traceback__)[-1]
         assert Path(sklearn_cgm.__file__).parent in Path(origin.filename).parents, error
         assert origin.line.startswith("raise"), error
-        return str(error)
+        return None
 
 
 @pytest.mark.parametrize("kinds", CASES, ids=lambda kinds: f"{len(kinds)} {kinds[0]}")
 def test_odd_cohorts(kinds, tmp_path, capsys):
     cohort = Cohort([ODD[kind](seed) for seed, kind in enumerate(kinds)])
-    for analysis in ANALYSES:
-        assert outcome(analysis, cohort) == outcome(analysis, cohort)
+    classes, with_fallback, places, scores, *of_meals = (outcome(one, cohort) for one in ANALYSES)
+    has_days = DaySegmenter().fit_transform(cohort).n_days > 0
+    assert (classes is not None) == has_days.all()
+    assert with_fallback is None or with_fallback[0].isin(["low", "medium", "high"]).all()
+    assert places is None or np.isfinite(places).all(axis=1).tolist() == has_days.tolist()
+    assert scores is None or np.isfinite(scores).all(axis=1).tolist() == [True] * len(cohort)
+    assert not any(table.isna().any(axis=None) for table in of_meals if table is not None)
 
     cohort.to_frame().to_csv(tmp_path / "in.csv")
     arguments = [str(tmp_path / "in.csv"), "--out", str(tmp_path / "out"), "--indices", "all"]
@@ -73,4 +79,6 @@ def test_odd_cohorts(kinds, tmp_path, capsys):
         status = main([*arguments, "--period", "2D", *["--no-report"] * (len(kinds) > 2)])
         runs.append({path.name: path.read_bytes() for path in tmp_path.glob("out/*")})
     assert runs[0] == runs[1]
-    assert status == 0 if len(cohort.glucose) else "no readings" in capsys.readouterr().err
+    refusals = {("no reading",): "no readings", ("one reading",) * 6: "about one reading for each"}
+    refusal = refusals.get(tuple(kinds) if len(cohort.glucose) else ("no reading",))
+    assert refusal in capsys.readouterr().err if refusal else status == 0
