@@ -55,7 +55,7 @@ function drawStacks() {
     marker: { color: colours.ranges[range] },
   }));
   const drawn = plot("stacks", traces, {
-    height: 400,
+    height: 420,
     barmode: "stack",
     bargap: ids.length > 100 ? 0 : 0.15,
     xaxis: { showticklabels: false, title: { text: `Subjects; limits in ${cohort.unit}` } },
