@@ -1,6 +1,6 @@
 """Install the peers in an environment of their own, and run the benchmarks of speed there.
 
-Usage: python -m benchmarks [peers] [scaling] [large] [--write]
+Usage: python -m benchmarks [peers] [scaling] [reading] [costs] [large] [--write]
 """
 
 import os
@@ -11,7 +11,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 PEERS = ["py-agata==0.0.8", "cgmpy==0.6.0"]
-PARTS = ["peers", "scaling", "large"]
+PARTS = ["peers", "scaling", "reading", "costs", "large"]
 THREADS = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"]
 
 if __name__ == "__main__":
@@ -21,7 +21,7 @@ if __name__ == "__main__":
     python = folder / ("Scripts" if os.name == "nt" else "bin") / "python"
     if not folder.exists():
         venv.create(folder, with_pip=True)
-    install = [python, "-m", "pip", "install", "--quiet", "-e", ".[parquet,dask]", *PEERS]
+    install = [python, "-m", "pip", "install", "--quiet", "-e", ".[test]", *PEERS]
     subprocess.run(install, cwd=ROOT, check=True)
     for part in [part for part in PARTS if part in sys.argv] or PARTS:
         command = [python, "-m", f"benchmarks.{part}", *sys.argv[1:]]

@@ -2,12 +2,15 @@
 
 import os
 import re
+import shutil
+import subprocess
 import sys
 import time
 import timeit
 import tracemalloc
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,7 +18,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sklearn_cgm import Cohort, read_cgm
+from sklearn_cgm import Cohort, read_cgm, read_labels
 from sklearn_cgm.datasets._fetch import SOURCES
 from sklearn_cgm.exceptions import CGMWarning
 
@@ -77,6 +80,21 @@ def publish(page: str, name: str, rows: list[dict[str, Any]]) -> None:
         path.write_text(text, encoding="utf-8")
 
 
+def command(*arguments: object) -> None:
+    words = [sys.executable, "-m", "sklearn_cgm", *map(str, arguments)]
+    subprocess.run(words, check=True, capture_output=True)
+
+
+@contextmanager
+def browser_page() -> Iterator[Any]:
+    from playwright.sync_api import sync_playwright
+
+    offline = ["--disable-background-networking", "--disable-component-update"]
+    with sync_playwright() as playwright:
+        chromium = shutil.which("chromium")
+        yield playwright.chromium.launch(executable_path=chromium, args=offline).new_page()
+
+
 def data_folder() -> Path:
     if not (folder := os.environ.get("SKLEARN_CGM_TEST_DATA")):
         sys.exit("Set SKLEARN_CGM_TEST_DATA to the public cohorts; see docs/contributing.md.")
@@ -94,4 +112,4 @@ def public(name: str) -> Cohort:
 def diagnoses(name: str) -> pd.Series:
     folder = SOURCES[name].folder
     path = data_folder() / f"glucose-ml/{folder}/{folder}-metadata.csv"
-    return pd.read_csv(path, index_col=0)["diabetes_type"]
+    return read_labels(path, public(name))["diabetes_type"]

@@ -6,18 +6,20 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import joblib
+import numpy as np
 import pandas as pd
 from sklearn.pipeline import make_pipeline, make_union
 
 import sklearn_cgm as cgm
 from sklearn_cgm.batch import extract_features
-from sklearn_cgm.pipelines import make_wavelet_map
+from sklearn_cgm.pipelines import make_spectrum_map, make_wavelet_map
 
-from .common import duration, publish
+from .common import duration, peak_mb, publish, timed
 
 FILES, EACH, DAYS = 100, 100, 14
 IN_MEMORY = "`read_cgm` on one file, all in memory"
@@ -60,6 +62,17 @@ def measured(folder: Path, way: str) -> tuple[pd.DataFrame, float, float]:
     return table, seconds, max(usage) * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
+def spectrum_map(folder: Path) -> None:
+    fit = partial(make_spectrum_map().fit_transform, cgm.read_cgm(folder / "all.pq"))
+    seconds, places = timed(fit)
+    cells = {
+        "Subjects placed": f"{np.isfinite(places).all(axis=1).sum():,}",
+        "`make_spectrum_map().fit_transform`": duration(seconds),
+        "Peak": f"{peak_mb(fit):.0f} MB",
+    }
+    publish("performance.md", "large_map", [cells])
+
+
 def main() -> None:
     spawn, rows, tables = multiprocessing.get_context("spawn"), [], []
     with tempfile.TemporaryDirectory() as name:
@@ -87,6 +100,7 @@ def main() -> None:
             rows.append(
                 {"Run": way, "Time": duration(seconds), "Largest process": f"{peak:.0f} MB"}
             )
+        spectrum_map(folder)
     assert tables[0].shape == (FILES * EACH, 28)
     publish("performance.md", "large", rows)
 

@@ -1,30 +1,18 @@
-"""How each step, the reader and the import grow, on simulated data."""
+"""How each step grows, and what the import costs, on simulated data."""
 
 import subprocess
 import sys
-import tempfile
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 import sklearn_cgm as cgm
-from sklearn_cgm.pipelines import CohortAnalysis
+from sklearn_cgm.pipelines import CohortAnalysis, make_smooth_pla, make_spectrum_map
 
 from .common import duration, peak_mb, publish, timed, timed_in_turn
 
 PAGE = "performance.md"
-CLARITY = (
-    "Index,Timestamp (YYYY-MM-DDThh:mm:ss),Event Type,Event Subtype,Patient Info,Device Info,"
-    "Source Device ID,Glucose Value (mg/dL),Insulin Value (u),Carb Value (grams),"
-    "Duration (hh:mm:ss),Glucose Rate of Change (mg/dL/min),Transmitter Time (Long Integer),"
-    "Transmitter ID\n"
-    "1,,FirstName,,Simulated,,,,,,,,,\n"
-    "2,,Device,,,Dexcom G6,Android G6,,,,,,,\n"
-    "3,,Alert,High,,,Android G6,250,,,,,,\n"
-)
 
 
 def steps(n_subjects: int, n_days: int) -> dict[str, Any]:
@@ -33,6 +21,7 @@ def steps(n_subjects: int, n_days: int) -> dict[str, Any]:
     signatures = cgm.WaveletSignature().fit_transform(days)
     kept = cgm.LaplacianEigenmapOutlierTrimmer().fit_transform(signatures)
     inputs = [
+        (cgm.ReadingCleaner(), cohort),
         (cgm.DaySegmenter(), cohort),
         (cgm.GVIndices(), cohort),
         (cgm.GVIndices("all"), cohort),
@@ -49,6 +38,8 @@ def steps(n_subjects: int, n_days: int) -> dict[str, Any]:
     factors, classifier = cgm.PLAFactor().fit_transform(days), cgm.PLAIndexClassifier()
     return {
         "meal_windows": partial(cgm.meal_windows, cohort, meals),
+        "make_spectrum_map()": partial(make_spectrum_map().fit_transform, cohort),
+        "make_smooth_pla()": partial(make_smooth_pla().fit_transform, cohort),
         "PLAIndexClassifier()": lambda: classifier.fit(factors).predict(factors),
     } | {repr(step): partial(step.fit_transform, X) for step, X in inputs}
 
@@ -88,39 +79,6 @@ def long_records() -> None:
     publish(PAGE, "long", rows)
 
 
-def write_clarity(path: Path, n: int) -> None:
-    trace = cgm.make_cohort(1, n // 288 + 1, gaps=0)[0][:n]
-    stamps = np.datetime_as_string(trace.index.to_numpy(), "s")
-    body = (
-        f"{row + 4},{stamp},EGV,,,,Android G6,{value:.0f},,,,,{300 * row},8ABCDE\n"
-        for row, (stamp, value) in enumerate(zip(stamps, trace, strict=True))
-    )
-    path.write_text(CLARITY + "".join(body))
-
-
-def reading() -> None:
-    sizes, calls = (100_000, 1_000_000), []
-    with tempfile.TemporaryDirectory() as folder:
-        for n in sizes:
-            write_clarity(path := Path(folder, f"{n}.csv"), n)
-            ours = partial(cgm.read_cgm, path)
-            theirs = partial(pd.read_csv, path, parse_dates=[1], low_memory=False)
-            np.testing.assert_array_equal(ours()[0].index, theirs().iloc[3:, 1])
-            calls += [ours, theirs]
-        times = timed_in_turn(calls).reshape(-1, 2)
-    rows = [
-        {
-            "Clarity rows": f"{n:,}",
-            "`read_cgm`": duration(our_time),
-            "`read_csv` with dates": duration(their_time),
-            "Ratio": f"{our_time / their_time:.2f}",
-            "Growth": f"× {our_time / times[0, 0]:.1f}",
-        }
-        for n, (our_time, their_time) in zip(sizes, times, strict=True)
-    ]
-    publish(PAGE, "reading", rows)
-
-
 def importing() -> None:
     needed = "base decomposition impute kernel_approximation linear_model pipeline preprocessing"
     # One process imports them and then us, so that both times meet the same machine.
@@ -142,5 +100,4 @@ def importing() -> None:
 if __name__ == "__main__":
     growth()
     long_records()
-    reading()
     importing()

@@ -10,19 +10,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import stats
-from sklearn.impute import SimpleImputer
-from sklearn.linear_model import LogisticRegression
-from sklearn.model_selection import GridSearchCV, KFold, RepeatedStratifiedKFold, cross_val_score
-from sklearn.pipeline import make_pipeline, make_union
-from sklearn.preprocessing import StandardScaler
+from sklearn.model_selection import GridSearchCV, KFold
+from sklearn.pipeline import make_pipeline
 
 import sklearn_cgm as cgm
-from sklearn_cgm.model_selection import reliability_scorer, selection_frequency, split_halves
+from sklearn_cgm.model_selection import (
+    added_value,
+    reliability_scorer,
+    selection_frequency,
+    split_halves,
+)
 from sklearn_cgm.pipelines import make_sparse_indices, make_wavelet_map
 
 from .common import NAMES, diagnoses, public, publish
 
-PAGE, DRAWS = "validation.md", 1000
+PAGE, DRAWS, SHUFFLES = "validation.md", 1000, 30
 TYPE_1 = ["azt1d", "brist1d", "uom"]
 # Table I of Fabris et al., for type 1 diabetes.
 PAPER = [
@@ -280,43 +282,32 @@ def choice() -> list[dict[str, Any]]:
     ]
 
 
-def added_value() -> list[dict[str, Any]]:
-    basic = cgm.GVIndices(["mean", "cv"])
-    pla = make_pipeline(cgm.DaySegmenter(), cgm.PLAFactor(), cgm.DayAggregator())
-    sets = {
-        "Mean and CV": [],
-        "+ PLA index": [pla],
-        "+ wavelet map": [make_wavelet_map()],
-        "+ sparse scores": [make_sparse_indices()],
-        "+ all three": [pla, make_wavelet_map(), make_sparse_indices()],
-    }
-    folds = RepeatedStratifiedKFold(n_splits=5, n_repeats=10, random_state=0)
-    rows: list[dict[str, Any]] = [{"Features": name} for name in sets]
+def gains() -> list[dict[str, Any]]:
+    rows: dict[str, dict[str, Any]] = {}
     for name in ("hall", "colas"):
-        cohort, scores = public(name), []
-        y = cohort.align(diagnoses(name) != "No diabetes")
-        for row, extra in zip(rows, sets.values(), strict=True):
-            last = (SimpleImputer(), StandardScaler(), LogisticRegression())
-            model = make_pipeline(make_union(basic, *extra), *last)
-            scores.append(cross_val_score(model, cohort, y, cv=folds, scoring="roc_auc"))
-            row[f"{NAMES[name]}: AUC"] = with_fold_interval(scores[-1])
-            row[f"{NAMES[name]}: gain"] = (
-                with_fold_interval(scores[-1] - scores[0]) if extra else ""
-            )
+        for found in added_value(public(name), diagnoses(name), progress=False).itertuples():
+            gain = f"{found.gain:.3f} ({found.low:.3f} to {found.high:.3f})" * bool(found.Index)
+            rows.setdefault(found.features, {"Features": "+ " * bool(found.Index) + found.features})
+            rows[found.features] |= {
+                f"{NAMES[name]}: AUC": f"{found.score:.3f}",
+                f"{NAMES[name]}: gain": gain,
+            }
+    return list(rows.values())
+
+
+def false_gains() -> list[dict[str, Any]]:
+    rows, rng = [], np.random.default_rng(0)
+    for name in ("hall", "colas"):
+        cohort = public(name).cached()
+        labels = [rng.permutation(diagnoses(name)) for _ in range(SHUFFLES)]
+        claims = sum((added_value(cohort, y, progress=False)["low"] > 0).any() for y in labels)
+        rows.append({"Cohort": NAMES[name], "Runs that claim a gain": f"{claims} of {SHUFFLES}"})
     return rows
-
-
-def with_fold_interval(scores: np.ndarray) -> str:
-    """Widen the t interval for training sets that overlap, by the ratio of test to training."""
-    half = (
-        stats.t.ppf(0.975, len(scores) - 1) * scores.std(ddof=1) * np.sqrt(1 / len(scores) + 1 / 4)
-    )
-    return f"{scores.mean():.2f} ± {half:.2f}"
 
 
 if __name__ == "__main__":
     for table in (
         *(overview, agreement, departures, confounders, wear_experiment),
-        *(halves, days_needed, intervals, tolerances, sparse, choice, added_value),
+        *(halves, days_needed, intervals, tolerances, sparse, choice, gains, false_gains),
     ):
         publish(PAGE, table.__name__, table())

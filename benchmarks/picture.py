@@ -1,0 +1,25 @@
+"""The README's picture: the report of the simulated cohort, beside one subject's page.
+
+Usage: python -m benchmarks.picture
+"""
+
+import io
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+
+from .common import DOCS, browser_page, command
+
+WIDTH, HEIGHT = 1200, 1130
+
+if __name__ == "__main__":
+    picture = Image.new("RGB", (2 * WIDTH, HEIGHT))
+    with tempfile.TemporaryDirectory() as folder, browser_page() as page:
+        command("--out", folder, "--no-pdf")
+        page.set_viewport_size({"width": WIDTH, "height": HEIGHT})
+        for side, (view, figure) in enumerate({"": "#wear", "subject-2": "#pla"}.items()):
+            page.goto(f"{Path(folder, 'report.html').as_uri()}#{view}")
+            page.wait_for_selector(f"{figure} svg")
+            picture.paste(Image.open(io.BytesIO(page.screenshot())), (side * WIDTH, 0))
+    picture.save(DOCS / "report-page.png", optimize=True)
