@@ -74,6 +74,9 @@ def test_an_interrupted_run_resumes_and_refuses_another_job(folder, model, tmp_p
         extract_features(folder, GVIndices().fit([[100]]), **job)
     with pytest.raises(ValueError, match="different files"):
         extract_features(sorted(folder.iterdir())[1:], model, **job)
+    for option in ({"tz": "Asia/Tokyo"}, {"errors": "skip"}, {"ids": "folder"}, {"chunk_size": 4}):
+        with pytest.raises(ValueError, match="different options"):
+            extract_features(folder, model, **job | option)
     joblib.dump(model, tmp_path / "model")
     assert extract_features(folder, joblib.load(tmp_path / "model"), **job).equals(whole)
     assert calls == ["01", "04", "07", "07", "10"]
@@ -103,6 +106,13 @@ def test_a_persons_files_stay_in_one_chunk(folder, cohort):
         cohort[0].max() + 300 - cohort[0].min(),
         cohort[1].max() - cohort[1].min(),
     ]
+
+
+def test_one_person_is_never_two_rows(tmp_path, cohort):
+    for name, part in (("a", cohort[:2]), ("b", cohort[1:3])):
+        part.to_frame().to_csv(tmp_path / f"{name}.csv", index=False)
+    with pytest.raises(ValueError, match="'sim-002' stand in several chunks"):
+        extract_features(tmp_path, GVIndices().fit(cohort), chunk_size=1)
 
 
 LIMITS = {"high": 140}

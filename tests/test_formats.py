@@ -197,3 +197,17 @@ def test_a_mangled_file_gives_readings_or_our_own_error(tmp_path, name):
                 assert not re.search(f"Testa|Madeup|{exports.BORN}", str(error))
             else:
                 assert 20 <= glucose.min() <= glucose.max() <= 900
+
+
+@pytest.mark.parametrize(("unit", "scale"), [("mg/dL", 1), ("mmol/L", 18)])
+def test_a_foreign_word_is_low_or_high_by_its_neighbours(tmp_path, unit, scale):
+    rising = [f"{value / scale:.1f}" for value in np.geomspace(45, 396, 40)]
+    cells = [rising[0], "Matala", *rising, "Korkea", rising[-1]]
+    times = pd.date_range("2024-03-01", periods=len(cells), freq="5min")
+    rows = [
+        f"{n},{t:%Y-%m-%dT%H:%M:%S},EGV,,,,G6,{cell},,,,,{300 * n},8A"
+        for n, (t, cell) in enumerate(zip(times, cells, strict=True))
+    ]
+    header = f"Index,Aika (YYYY-MM-DDThh:mm:ss),a,b,c,d,e,Arvo ({unit}),f,g,h,i,j,k"
+    (tmp_path / "export.csv").write_text("\n".join([header, *rows]))
+    assert read_cgm(tmp_path / "export.csv").glucose[[1, -2]].tolist() == [40, 400]

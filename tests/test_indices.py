@@ -120,6 +120,13 @@ def test_mage_on_flat_stretches_and_across_a_hole():
     assert mage(pd.concat([first, second])) == pytest.approx((100 * 10 + 40 * 20) / 30)
 
 
+@pytest.mark.parametrize(("gap", "expected"), [(180, 100), (185, 0)])
+def test_mage_joins_readings_up_to_three_hours_apart(gap, expected):
+    before = trace([100] * 300)
+    after = trace([200] * 300, before.index[-1] + pd.Timedelta(minutes=gap))
+    assert mage(pd.concat([before, after])) == expected
+
+
 @given(st.lists(st.sampled_from([60, 60, 70, 100]), min_size=1, max_size=60))
 def test_episodes_are_the_literal_ones(values):
     table = episodes(one(trace(values)), "hypo_lv1")

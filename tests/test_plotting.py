@@ -24,6 +24,16 @@ def test_a_day_and_its_pla(ax, units, scale):
     assert (display.ax_, ax.get_ylabel()) == (ax, f"Glucose ({units})")
 
 
+@pytest.mark.parametrize(("units", "scale"), [("mg/dL", 1), ("mmol/L", 18)])
+def test_the_profile_is_drawn_in_the_unit_of_its_axis(ax, units, scale):
+    readings = trace(np.repeat([90, 108, 126, 144, 162], 288))
+    display = plotting.AGPDisplay.from_readings(readings, ax=ax, units=units)
+    np.testing.assert_allclose(display.median_line_.get_ydata(), 126 / scale)
+    for band, edges in zip(display.bands_, ([90, 162], [108, 144]), strict=True):
+        np.testing.assert_allclose(np.unique(band.get_paths()[0].vertices[:, 1]) * scale, edges)
+    assert ax.get_ylabel() == f"Glucose ({units})"
+
+
 def test_trimmed_days_are_drawn_apart(ax):
     days = np.array([walk(288, seed) for seed in range(9)])
     dropped = literal.trimmed(np.array([literal.signature(day) for day in days]))
