@@ -12,7 +12,7 @@ from .helpers import trace
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no chromium on the PATH")
-MARKUP = ["</script><script>alert(1)</script>", '<a href="x"><b>%{x}</b></a> &amp; <img src=x>']
+MARKUP = ["</script><script>alert(1)</script>", '<a href="x"><b>%{x} $y$</b></a> &amp; <img src=x>']
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
@@ -36,7 +36,7 @@ def results(tmp_path_factory):
 def visit(browser, results):
     """Open a report, and fail if it ever complains, shows a dialogue or asks for anything."""
     page, events, opened = browser.new_page(), [], []
-    page.on("console", lambda message: message.type == "error" and events.append(message.text))
+    page.on("console", lambda message: events.append(message.text))
     page.on("pageerror", lambda error: events.append(error))
     page.on("dialog", lambda dialog: (events.append(dialog.message), dialog.dismiss()))
     page.on("request", lambda request: events.append(request.url))

@@ -175,7 +175,9 @@ def test_wear_by_day_stops_where_a_few_long_records_would_squeeze_the_rest():
         [trace([100] * 144, start="2024-01-01 12:00"), trace([100] * 72, start="2024-01-03")]
     )
     long = pd.concat([trace([100] * 288, start=day) for day in ("2024-01-01", "2025-01-01")])
-    wear, running_on = wear_by_day(Cohort([late, trace([]), late, late, long]))
+    wear, running_on = wear_by_day(
+        Cohort([late, trace([]), late, late, long], [(1, n) for n in range(5)])
+    )
     assert (wear.shape, running_on) == ((5, 28), 1)
     np.testing.assert_allclose(wear[:2, :4], [[50, 0, 25, np.nan], [np.nan] * 4])
     assert wear[4].tolist() == [100] + [0] * 27

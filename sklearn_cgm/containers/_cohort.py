@@ -506,7 +506,7 @@ class Cohort(Samples):
         notes = {name: cut.notes[name] for name in ("format", "units")}
         return cut._replace(
             ids=object_array(f"{who} {name}" for who, name in zip(groups, names, strict=True)),
-            notes={"subject": groups.astype(str), kind: names} | notes,
+            notes={"subject": np.array(list(map(str, groups)), str), kind: names} | notes,
             _study_ids=None,
             _made_up_ids=False,
         ), groups

@@ -35,7 +35,11 @@ def overview(m: Measures) -> Table:
         _spread(f"Mean glucose ({unit.name})", m.whole_day["mean"].to_numpy() / unit.size),
         _spread("Glucose management indicator, GMI (%)", m.whole_day["gmi"].to_numpy()),
         _spread("Coefficient of variation, CV (%)", m.whole_day["cv"].to_numpy()),
-        *[_spread(f"{name}, {span} {unit.name} (%)", x) for name, span, x in in_ranges][::-1],
+        *[
+            _spread(f"{name}, {span} {unit.name} (%)", x)
+            for name, span, x in in_ranges
+            if span != "none"
+        ][::-1],
         _spread("Targets met, of six", m.met["targets_met"].to_numpy(float, na_value=np.nan)),
         _spread("PLA index (segments a day)", m.column("pla_index")),
         _spread("Smooth PLA index (segments a day)", m.column("smooth_pla_index")),

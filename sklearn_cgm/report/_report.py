@@ -56,6 +56,8 @@ class Report:
         tables: Mapping[str, pd.DataFrame] | None = None,
         title: str = "Glucose report",
     ) -> None:
+        if not len(found.cohort):
+            raise ValueError("There is no subject to report on. Analyse at least one.")
         measures = Measures(model, found)
         wear, running_on = wear_by_day(found.cohort)
         self._content = Content(

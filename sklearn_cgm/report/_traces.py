@@ -3,9 +3,8 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from .._utils import DAY, ragged
+from .._utils import DAY, keyed, ragged
 from ..containers import Cohort, DaySets
 from ..features import pla_breakpoints, smooth_days
 from ..indices import compute_indices
@@ -30,7 +29,7 @@ def wear_by_day(cohort: Cohort) -> tuple[np.ndarray, int]:
     wear = np.where(np.arange(width) < spans[:, None], 0.0, np.nan)
     periods, ids = cohort.select(first=f"{width + 1}D").periods("1D")
     worn = np.diff(periods.offsets) > 0
-    row = pd.Index(cohort.ids, dtype=object).get_indexer(ids[worn])
+    row = keyed.match(ids[worn], cohort.ids)
     day = (periods.times[periods.offsets[:-1][worn]] // DAY - first[row]).astype(int)
     percent = np.nan_to_num(compute_indices(periods, "active_percent").to_numpy()[worn, 0])
     shown = (day >= 0) & (day < width)

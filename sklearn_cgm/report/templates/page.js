@@ -9,8 +9,8 @@ const [ticks, tickLabels] = cohort.axis;
 const NAMED_ROWS = 60; // more rows of the heat map leave no room for their ids
 const isNarrow = () => document.body.clientWidth < 600;
 
-// Plotly reads tags in its labels, so an id is escaped before it gets there.
-const literal = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
+// Plotly reads tags and formulas in its labels, so an id is escaped before it gets there.
+const literal = (text) => text.replace(/[&<>$]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 const shortened = (text, most) =>
   text.length <= most ? text : `${text.slice(0, most / 2 - 1)}…${text.slice(-most / 2)}`;
 const names = ids.map((id) => literal(shortened(id, 60)));
