@@ -2,16 +2,20 @@
 
 import doctest
 import inspect
+import io
 import re
 import subprocess
 import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 import pytest
 
 from sklearn_cgm import make_cohort
+from sklearn_cgm.cli import main
 from sklearn_cgm.cli._arguments import make_parser
 from sklearn_cgm.indices import catalogue
 
@@ -56,10 +60,30 @@ def test_snippets(page):
     meals.to_csv("meal_log.csv", index=False)
     labels = {"diagnosis": [0, 0, 1] * 10, "age": range(30, 60)}
     pd.DataFrame(labels, pd.Index(cohort.ids, name="id")).to_csv("labels.csv")
+    Path("visits.csv").write_text(
+        "id,visit,start,end\nsim-001,baseline,2024-01-01,2024-01-03\nsim-001,end,2024-01-05,2024-01-07"
+    )
+    run_snippets(page)
+
+
+def run_snippets(page):
+    """Run a page's code. Where a comment after ``print`` gives the output, it must be that."""
     namespace = {}
     for snippet in re.findall(r"(?s)```python\n(.*?)```", PAGES[page]):
-        exec(compile(snippet, page, "exec"), namespace)
-    assert len(namespace) > 1
+        with redirect_stdout(io.StringIO()) as printed:
+            exec(compile(snippet, page, "exec"), namespace)
+        for promised in re.findall(r"(?m)^print\(.*\)  # (.*)$", snippet):
+            assert promised in printed.getvalue().splitlines()
+    return namespace
+
+
+def test_the_readmes_example_needs_no_files_and_its_model_scores_new_ones():
+    search, new = run_snippets("README.md")["search"], make_cohort(3, 4, random_state=5)
+    new.to_frame().to_csv("new.csv")
+    assert main(["new.csv", "--model", "model.joblib"]) == 0
+    scored = pd.read_csv("results/predictions.csv", index_col="id")
+    assert scored["prediction"].to_dict() == dict(zip(new.ids, search.predict(new), strict=True))
+    np.testing.assert_allclose(scored.iloc[:, 1:], search.predict_proba(new))
 
 
 def test_the_manual_knows_every_flag():
@@ -70,7 +94,7 @@ def test_the_manual_knows_every_flag():
 def test_importing_loads_no_optional_dependency():
     script = "import sys, sklearn_cgm.cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert not {"matplotlib", "openpyxl", "dask", "polars"} & set(loaded)
+    assert not {"matplotlib", "plotly", "jinja2", "openpyxl", "dask", "polars"} & set(loaded)
 
 
 def test_the_manuals_catalogue_is_the_codes():
