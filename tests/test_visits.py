@@ -164,3 +164,26 @@ def test_the_table_of_meals_keeps_the_log_and_marks_crowded_meals():
     found = meal_table(one(trace(np.arange(288) + 100)), log)
     assert found["another_within_2h"].tolist() == [False, True, False, True]
     assert found.iloc[1][["what", "peak_logged", "baseline", "peak"]].tolist() == ["b", 1, 196, 220]
+
+
+@pytest.mark.parametrize("dates", [("20240302", "20240303"), ("02/03/2024", "03/03/2024")])
+def test_a_visits_dates_may_be_compact_or_day_first(dates):
+    visits = pd.DataFrame([("a", "V", *dates)], columns=["id", "visit", "start", "end"])
+    windows, _ = one(trace(walk(288 * 5))).windows(visits, dayfirst=True)
+    assert windows[0].index[[0, -1]].astype(str).tolist() == [
+        "2024-03-02 00:00:00",
+        "2024-03-03 23:55:00",
+    ]
+
+
+def test_visits_whose_dates_fit_both_orders_are_refused():
+    rows = [("a", "V", "02/03/2024", "04/03/2024"), ("a", "W", "05/03/2024", "06/03/2024")]
+    with pytest.raises(ValueError, match="dayfirst"):
+        one(trace(walk(288))).windows(pd.DataFrame(rows, columns=["id", "visit", "start", "end"]))
+
+
+@pytest.mark.parametrize(("minutes", "expected"), [(120, True), (121, False)])
+def test_another_meal_counts_for_two_hours(minutes, expected):
+    times = pd.Timestamp("2024-03-01 08:00") + pd.to_timedelta([0, minutes], "min")
+    table = meal_table(one(trace(walk(288))), pd.DataFrame({"id": "a", "time": times}))
+    assert table["another_within_2h"].tolist() == [expected, False]

@@ -68,7 +68,8 @@ def read_visits(source: Any, ids: Iterable[Any], options: Options) -> Visits:
     names = table[columns.get("visit", columns["start"])].tolist()
     # Read as one column, the starts and the ends settle their order of day and month together.
     cells = pd.Series([*table[columns["start"]], *table[columns["end"]]], dtype=object)
-    if n and all(NUMBER.fullmatch(cell) and len(cell) < 8 for cell in cells if cell):
+    cells = cells.str.replace(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", regex=True)
+    if n and all(NUMBER.fullmatch(cell) for cell in cells if cell):
         raise ValueError("The visits' starts and ends are numbers. Write them as dates.")
     times = parse_times(cells, np.arange(2 * n), options.dayfirst) if n else Times(np.empty(0))
     if (
