@@ -24,7 +24,7 @@ import sklearn_cgm as cgm
 from sklearn_cgm import AnchoredClassifier, AnchoredRegressor, GVIndices
 from sklearn_cgm.cli import main
 from sklearn_cgm.exceptions import CGMWarning
-from sklearn_cgm.model_selection import added_value
+from sklearn_cgm.model_selection import added_value, check_target
 from sklearn_cgm.pipelines import make_smooth_pla
 
 from .helpers import dayless_ok
@@ -266,3 +266,10 @@ def test_bad_flags(study, flags, message, capsys):
     joblib.dump(Ridge().fit(X, SIGNAL), "on tables")
     assert study(*flags) == 2
     assert message in capsys.readouterr().err
+
+
+def test_a_table_of_labels_must_have_one_column(people, hidden):
+    table = pd.DataFrame({"a": np.asarray(hidden)}, people.ids)
+    assert check_target(people, table, "auto").y.tolist() == table["a"].tolist()
+    with pytest.raises(ValueError, match="column"):
+        check_target(people, table.assign(b=1), "auto")

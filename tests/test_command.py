@@ -373,3 +373,20 @@ def test_the_run_after_a_kill_mends_the_folder(earlier, capsys):
     assert "edited" not in capsys.readouterr().out
     outputs = json.loads(Path("out/run.json").read_text())["outputs"]
     assert {path.name for path in Path("out").iterdir()} == {*outputs, "run.json"}
+
+
+def test_the_summary_names_skipped_files_but_only_counts_litter(capsys):
+    Path("in").mkdir()
+    Path("study.csv").rename("in/study.csv")
+    Path("in/notes.txt").write_text("Bring the chargers.")
+    Path("in/.DS_Store").write_text("x")
+    assert run("in") == 0
+    summary = capsys.readouterr().out
+    assert "Skipped 'notes.txt'" in summary and "Skipped 1 more file" in summary
+    assert "DS_Store" not in summary
+
+
+def test_only_the_readings_for_r_have_no_byte_order_mark():
+    assert run("study.csv", "--write-readings") == 0
+    plain = [path.name for path, data in contents().items() if data.startswith(b"id,")]
+    assert plain == ["readings.csv"]

@@ -212,3 +212,9 @@ def test_with_values_keeps_the_days_and_tells_readings_from_features(cohort):
         days.with_values(peaks[1:])
     with pytest.raises(ValueError, match="2 names for 1 columns"):
         days.with_values(peaks, ["a", "b"])
+
+
+def test_only_bare_readings_that_are_all_under_35_look_like_mmol():
+    assert GVIndices("mean").fit_transform([[34, 35, 36]]).item() == 35
+    with pytest.warns(CGMWarning, match="mmol/L"):
+        GVIndices("mean").fit_transform([[32, 33, 34]])

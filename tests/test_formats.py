@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from sklearn_cgm import read_cgm
+from sklearn_cgm._reading import _road
 from sklearn_cgm.exceptions import CGMWarning
 
 from . import exports
@@ -211,3 +212,16 @@ def test_a_foreign_word_is_low_or_high_by_its_neighbours(tmp_path, unit, scale):
     header = f"Index,Aika (YYYY-MM-DDThh:mm:ss),a,b,c,d,e,Arvo ({unit}),f,g,h,i,j,k"
     (tmp_path / "export.csv").write_text("\n".join([header, *rows]))
     assert read_cgm(tmp_path / "export.csv").glucose[[1, -2]].tolist() == [40, 400]
+
+
+@pytest.mark.parametrize(("with_ids", "reads"), [(True, "several"), (False, "one")])
+def test_a_large_parquet_file_is_split_only_if_each_row_has_its_id(
+    tmp_path, cohort, monkeypatch, with_ids, reads
+):
+    monkeypatch.setattr("sklearn_cgm._reading.sources._parquet._BATCH_ROWS", 500)
+    frame, sizes, batches = cohort[:1].to_frame(), [], _road._batches
+    monkeypatch.setattr(
+        _road, "_batches", lambda sheet: sizes.append(len(batches(sheet))) or batches(sheet)
+    )
+    read(tmp_path, frame.drop(columns=[] if with_ids else "id").to_parquet(row_group_size=300))
+    assert ["several" if size > 1 else "one" for size in sizes] == [reads]

@@ -270,3 +270,9 @@ def test_choosing_indices():
 def test_only_what_is_asked_for_is_computed(monkeypatch):
     monkeypatch.setattr("sklearn_cgm.indices._catalogue.Grid", None)
     assert of(trace([100, 120]), ["mean", "gri"]).tolist() == [110, 0]
+
+
+def test_a_users_function_sees_the_wearers_clock_whenever_the_days_start():
+    days = DaySegmenter(day_start="06:00").fit_transform(one(trace(walk(288), "2024-03-01 06:00")))
+    step = GVIndices([("first hour", lambda readings: readings.index[0].hour)])
+    assert step.fit_transform(days).item() == 6

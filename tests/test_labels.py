@@ -84,3 +84,9 @@ def test_codes_and_doubtful_numbers_stay_text(tmp_path):
 def test_bad_tables(tmp_path, content, message):
     with pytest.raises(ValueError, match=message):
         read(tmp_path, content, COHORT[:2])
+
+
+def test_a_column_is_kept_if_it_has_a_name_or_any_cell(tmp_path):
+    rows = [[name, "", n, ""] for n, name in enumerate(COHORT.ids)]
+    table = read(tmp_path, lines([["id", "weight", "", ""], *rows]))
+    assert list(table) == ["weight", "column 3"]

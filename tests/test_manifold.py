@@ -5,6 +5,7 @@ from scipy.spatial.distance import cdist
 
 from sklearn_cgm import HausdorffEmbedding, hausdorff_distances, laplacian_eigenmap
 from sklearn_cgm.exceptions import CGMWarning
+from sklearn_cgm.manifold import _eigenmap
 
 from . import literal
 
@@ -104,3 +105,15 @@ def test_landmarks_are_fitted_and_the_rest_placed():
     alone = HausdorffEmbedding(standardize=False).fit([sets[i] for i in model.references_])
     assert len(model.references_) == 30
     np.testing.assert_allclose(model.embedding_, alone.transform(sets))
+
+
+def test_pieces_are_joined_a_block_of_distances_at_a_time(monkeypatch):
+    monkeypatch.setattr(_eigenmap, "BLOCK_CELLS", 24)
+    places, sizes = np.array([0, 1, 2, 3, 4, 5, 20, 21, 22, 40, 41, 42.0])[:, None], []
+
+    def distances(rows):
+        sizes.append(len(rows) * len(places))
+        return cdist(places[rows], places)
+
+    links = _eigenmap._shortest_links(distances, np.repeat([0, 1, 2], [6, 3, 3]))
+    assert np.transpose(links).tolist() == [[6, 5], [9, 8]] and max(sizes) == 24

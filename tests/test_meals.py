@@ -171,3 +171,20 @@ def test_a_log_without_carbs_and_labels_that_are_not_0_and_1():
         X, y, _ = labelled_meal_windows(cohort, log("08:00", "13:00"))
     with pytest.raises(ValueError, match="1 for a meal"):
         detect_meals(make_meal_detector().fit(X, np.where(y, "meal", "none")), cohort)
+
+
+def test_a_windows_edge_may_be_twenty_minutes_and_some_jitter_from_a_reading():
+    readings = trace(walk(60), "2024-03-01 07:50:30")
+    assert meal_windows(one(readings), log("08:00")).n_days == [1]
+    with pytest.warns(CGMWarning, match="gap: 1"):
+        assert meal_windows(one(readings.shift(1, "s")), log("08:00")).n_days == [0]
+
+
+def test_meals_in_utc_meet_readings_in_a_zone_without_a_warning():
+    readings = trace(walk(288), tz="Asia/Tokyo")
+    meals = pd.DataFrame({"id": "a", "time": [pd.Timestamp("2024-03-01 03:00", tz="UTC")]})
+    assert meal_windows(one(readings), meals).values[0, 6] == readings["2024-03-01 12:00"]
+    elsewhere = meals.assign(time=meals["time"].dt.tz_convert("Asia/Tokyo"))
+    assert (
+        meal_windows(one(readings.tz_localize(None)), elsewhere).values[0, 6] == readings.iloc[144]
+    )

@@ -106,3 +106,9 @@ def test_a_model_of_ragged_factors_takes_any_number_of_days():
 def test_learning_from_what_cannot_be_factors_warns():
     with pytest.warns(CGMWarning, match="cannot hold PLA factors"):
         PLAIndexClassifier().fit([[120.0], [160.0]], [0, 1])
+
+
+def test_an_array_of_factors_averages_at_most_100():
+    assert PLAIndexClassifier().fit([[100]]).predict([[100]]).tolist() == ["high"]
+    with pytest.raises(ValueError, match="cannot hold PLA factors"):
+        PLAIndexClassifier().fit([[101]])

@@ -195,3 +195,20 @@ def test_an_extra_that_does_not_load_gives_its_reason(write, monkeypatch):
     monkeypatch.delitem(sys.modules, "openpyxl", raising=False)
     with pytest.raises(ImportError, match=r"does not load \(it wants a newer NumPy\)"):
         read_cgm(write(exports.EXPORTS["Eversense: xlsx"]))
+
+
+def test_files_with_and_without_offsets_keep_their_own_clocks(tmp_path):
+    autumn = pd.date_range("2024-10-27 00:00", periods=40, freq="5min", tz="Europe/London")
+    values = [100 + n * n % 17 for n in range(40)]
+    pd.DataFrame({"time": autumn, "gl": values}).to_csv(tmp_path / "a.csv", index=False)
+    (tmp_path / "b.csv").write_text(PLAIN)
+    zoned, plain = read_cgm(tmp_path)
+    assert (zoned.tolist(), plain.tolist(), plain.index.tolist()) == (values, list(MG), list(TIMES))
+
+
+def test_a_bare_clock_that_jumps_ahead_after_midnight_stays_on_the_new_day(tmp_path):
+    clocks = ["23:50", "23:55", "00:00", "00:05", "00:10", "22:30", "22:35"]
+    (tmp_path / "a.csv").write_text(
+        lines([["time", "gl"], *([c, 100 + n] for n, c in enumerate(clocks))])
+    )
+    assert read_cgm(tmp_path / "a.csv")[0].index.day.tolist() == [1, 1, 2, 2, 2, 2, 2]

@@ -123,6 +123,8 @@ def test_the_cohorts_summary_and_list(cohort):
         np.testing.assert_allclose(
             chart["places"], table.filter(regex=rf"{prefix}_\d").T, atol=1e-4
         )
+        colours = table["time_in_range" if prefix == "spectrum" else "pla_index"]
+        np.testing.assert_array_equal(chart["by"], colours.round(1))
 
 
 def test_classes_are_shown_only_for_the_users_own_cut_offs(cohort):

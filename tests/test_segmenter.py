@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from sklearn_cgm import Cohort, DaySegmenter
 from sklearn_cgm.exceptions import NoCompleteDayWarning
+from sklearn_cgm.preprocessing._segmenter import _phases
 
 from .helpers import dayless_ok, one, trace, walk
 
@@ -95,3 +96,16 @@ def test_a_clock_change_on_the_edge_of_a_day(zone, date, day_start):
     cohort = one(trace(walk(288 * 3 + 12), start, tz=zone))
     days = DaySegmenter(max_missing=12, day_start=day_start).fit_transform(cohort)
     assert (days.dates.astype("M8[D]") - np.datetime64(date)).astype(int).tolist() == [-1, 1]
+
+
+def test_a_days_phase_and_jitter_are_the_mean_and_sd_of_its_ticks():
+    late = np.tile([80, 100, 120], 96)
+    phase, jitter = _phases(300 * np.arange(288) + late, np.array([0, 288]), 300)
+    assert (phase[0], jitter[0]) == pytest.approx((late.mean(), late.std()), rel=0.02)
+
+
+def test_wide_jitter_does_not_move_a_day_whose_first_reading_is_missing():
+    readings = trace(np.append(RAMP, 100))
+    readings.index += pd.to_timedelta(np.resize([20, 90, 55], 289), "s")
+    (day,) = days_of(readings.iloc[1:])
+    assert day[1:].tolist() == RAMP[1:].tolist()

@@ -348,3 +348,22 @@ def test_the_mean_is_weighed_as_a_loop_weighs_it(record):
 def test_on_a_steady_record_the_25_do_not_move(record, hours):
     found = [of(record[0], "fabris", hours=hours, convention=name) for name in ("time", "iglu")]
     np.testing.assert_array_equal(*found)
+
+
+def test_a_pooled_profile_weighs_steady_and_unsteady_records_by_their_time():
+    steady, doubled = trace([100] * 288), trace([200] * 288)
+    doubled = pd.concat([doubled, late(doubled[:144], 2)]).sort_index()
+    ranges = daily_profile(Cohort([steady, doubled]), pooled=True).ranges
+    assert ranges[0].tolist() == pytest.approx([0, 0, 50, 50, 0], abs=0.01)
+
+
+def test_one_scan_between_two_readings_makes_a_record_unsteady():
+    readings = trace([100] * 40, minutes=15)
+    readings[pd.Timestamp("2024-03-01 05:03")] = 400
+    assert of(readings.sort_index(), "mean") == pytest.approx([100 + 300 * 12 / 600])
+
+
+def test_one_reading_covers_one_interval_of_a_visit():
+    cohort = one(pd.concat([trace([100] * 9), trace([100], "2024-03-02 12:00")]))
+    wear = cohort.periods("1D")[0].summary()["wear_percent"]
+    assert wear.tolist() == pytest.approx([900 / 288, 100 / 288])

@@ -343,3 +343,54 @@ def test_apple_health_may_pass_the_limit_on_size(tmp_path, monkeypatch):
     assert_readings(read(tmp_path, exports.apple()))
     with pytest.raises(ValueError, match="over the limit"):
         read(tmp_path, exports.ohio())
+
+
+@pytest.mark.parametrize(("column", "options", "is_guess"), [
+    ("glucose", {}, True), ("glucose (mg/dL)", {}, False), ("glucose", {"units": "mg/dL"}, False)
+])  # fmt: skip
+def test_a_unit_is_a_guess_only_if_nobody_gave_it(tmp_path, column, options, is_guess):
+    cohort, _ = outcome(tmp_path, CLEAN.rename(columns={"glucose": column}), **options)
+    assert ("unit" in cohort.account()["guessed"][0]) == is_guess
+    assert "sheet" not in cohort.account()["guessed"][0]
+
+
+@pytest.mark.parametrize(("minutes", "is_told"), [(60, False), (90, False), (120, True)])
+def test_readings_are_hours_apart_from_over_90_minutes(tmp_path, minutes, is_told):
+    frame = CLEAN.assign(time=pd.date_range("2024-03-01", periods=400, freq=f"{minutes}min"))
+    assert ("hours apart" in outcome(tmp_path, frame)[1]) == is_told
+
+
+def test_a_second_upload_of_every_row_is_no_collapse(tmp_path):
+    again = CLEAN.assign(glucose=CLEAN["glucose"] + 30 * (CLEAN.index == 7))
+    cohort, told = outcome(tmp_path, pd.concat([CLEAN, again]))
+    assert (len(cohort.glucose), told) == (400, "")
+
+
+def test_people_who_follow_in_turn_are_told_apart_under_any_name(tmp_path):
+    cohort, told = outcome(tmp_path, CLEAN.assign(zork=np.repeat(["ann", "bo"], 200)))
+    assert cohort.ids.tolist() == ["ann", "bo"] and "taken as their id" in told
+
+
+def test_the_first_of_two_columns_of_offsets_is_the_wearers(tmp_path):
+    frame = CLEAN.assign(
+        time=CLEAN["time"].dt.strftime("%Y-%m-%dT%H:%M:%SZ"), offset="+09:00", server="-05:00"
+    )
+    cohort, _ = outcome(tmp_path, frame)
+    assert cohort[0].index[0].hour == 15
+
+
+def test_days_that_agree_with_a_bare_clock_need_no_warning(tmp_path):
+    frame = CLEAN.assign(time=CLEAN["time"].dt.strftime("%H:%M"), zork=CLEAN["time"].dt.day - 1)
+    assert "count of days" not in outcome(tmp_path, frame, id_col=False)[1]
+    frame["zork"] *= 3
+    assert "count of days" in outcome(tmp_path, frame, id_col=False)[1]
+
+
+def test_a_jaeb_table_of_study_days_needs_no_guess(tmp_path):
+    frame = pd.DataFrame({"PtID": 1, "DeviceDtDaysFromEnroll": 3 * CLEAN["time"].dt.day})
+    frame = frame.assign(
+        DeviceTm=CLEAN["time"].dt.strftime("%H:%M:%S"), RecordType="CGM", Value=CLEAN["glucose"]
+    )
+    cohort, told = outcome(tmp_path, frame)
+    assert (cohort.account()["layout"][0], told) == ("Jaeb", "")
+    assert cohort[0].index.day.unique().tolist() == [4, 7]
