@@ -7,9 +7,13 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 from sklearn_cgm import read_cgm
 from sklearn_cgm._reading import _road
+from sklearn_cgm._reading.sources._fields import split_plain
+from sklearn_cgm._reading.sources._text import TextSheet
 from sklearn_cgm.exceptions import CGMWarning
 
 from . import exports
@@ -225,3 +229,26 @@ def test_a_large_parquet_file_is_split_only_if_each_row_has_its_id(
     )
     read(tmp_path, frame.drop(columns=[] if with_ids else "id").to_parquet(row_group_size=300))
     assert ["several" if size > 1 else "one" for size in sizes] == [reads]
+
+
+@given(
+    st.lists(
+        st.lists(st.text("1a é", max_size=10), min_size=3, max_size=3), min_size=1, max_size=6
+    ),
+    st.sampled_from([",", "\t"]),
+    st.sampled_from(["\n", "\r\n"]),
+    st.sampled_from(["", "", "", ",", "\n", '"', "\r", "\0"]),
+    st.integers(0, 40),
+)
+@example([["12345678901", "", "é a "], ["1", "2", "3"]], ",", "\r\n", "", 0)
+def test_plain_text_is_split_as_pandas_splits_it(rows, separator, end, flaw, at):
+    body = "".join(separator.join(row) + end for row in rows)
+    body = (body[:at] + flaw + body[at:]).encode()
+    header, widths = f"a{separator}b{separator}c\n".encode(), {0: 8, 1: 16, 2: 24}
+    found = split_plain(body, separator, widths)
+    if not flaw and not any(cell.startswith(" ") for row in rows for cell in row):
+        assert found is not None
+    if found is not None:
+        sheet = TextSheet(header + b"1" + separator.encode() + b"2\n")
+        sheet.data = body
+        np.testing.assert_equal(found, sheet._by_pandas(0, widths))

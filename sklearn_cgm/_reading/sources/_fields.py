@@ -29,6 +29,41 @@ def may_be_cut(cells: np.ndarray) -> bool:
     return bool(_letters(cells)[:, -1].any())
 
 
+def split_plain(
+    body: bytes, separator: str, widths: dict[int, int]
+) -> dict[int, np.ndarray] | None:
+    """Return columns as bytes of some width, if the text is no more than equal rows of cells.
+
+    That is most small files, on which pandas spends longer in setting up than in parsing.
+    """
+    body = body.replace(b"\r\n", b"\n") if b"\r" in body else body
+    if not body.endswith(b"\n") or any(sign in body for sign in (b'"', b"\r", b"\0")):
+        return None
+    letters = np.frombuffer(body + bytes(max(widths.values())), np.uint8)
+    is_newline = letters == ord("\n")
+    ends = np.flatnonzero(is_newline | (letters == ord(separator)))
+    n_rows, n_columns = (
+        np.count_nonzero(is_newline),
+        body.count(separator.encode(), 0, body.find(b"\n")) + 1,
+    )
+    if len(ends) != n_rows * n_columns or max(widths) >= n_columns:
+        return None
+    starts = np.append(0, ends[:-1] + 1)
+    if (
+        not is_newline[ends[n_columns - 1 :: n_columns]].all()
+        or (letters[starts] == ord(" ")).any()
+    ):
+        return None
+    found = {}
+    for column, width in widths.items():
+        first = starts[column::n_columns]
+        sizes = np.minimum(ends[column::n_columns] - first, width)
+        cells = np.ndarray(len(body), f"S{width}", letters, strides=1)[first]
+        _letters(cells)[:] *= np.tri(width + 1, width, -1, np.uint8).take(sizes, axis=0)
+        found[column] = cells
+    return found
+
+
 def _distinct(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return each cell's place among the distinct ones, and those. Ids come in long runs."""
     words = cells.view(np.uint64).reshape(len(cells), cells.itemsize // 8)

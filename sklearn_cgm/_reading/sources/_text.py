@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from ..cells import NUMBER, NotGlucoseError, kind_of
-from ._fields import as_series, may_be_cut, width_for
+from ._fields import as_series, may_be_cut, split_plain, width_for
 from ._sheet import HEAD_ROWS, Sheet, check_width
 
 MAX_LINE = 4 << 20  # bytes; 40 for each of the most columns allowed
 _HEAD_BYTES, _FEWEST_LINES = 1 << 18, 12
 _WIDEST_FIELD = 128  # bytes; a column with longer cells is loaded as strings
+_SMALL = 1 << 20  # bytes; past this, pandas' parser needs less memory and hardly more time
 _QUOTES = "A quotation mark is never closed, which hides rows. Remove it, or export the file again."
 
 
@@ -117,6 +118,14 @@ class TextSheet(Sheet):
 
     def _parse(self, start: int, widths: dict[int, int]) -> dict[int, np.ndarray]:
         """Load columns as bytes of some width; or as strings, where that is too wide."""
+        found = None
+        if len(self.data) <= _SMALL and max(widths.values()) <= _WIDEST_FIELD:
+            found = split_plain(self.data[start:], self.separator, widths)
+        found = found or self._by_pandas(start, widths)
+        cut = [i for i, cells in found.items() if cells.dtype != object and may_be_cut(cells)]
+        return found | (self._parse(start, {i: 3 * widths[i] for i in cut}) if cut else {})
+
+    def _by_pandas(self, start: int, widths: dict[int, int]) -> dict[int, np.ndarray]:
         # A header of our own keeps pandas from judging the width by a short or long first row.
         names = self.separator.join(f"c{i}" for i in range(max(widths) + 2))
         types = {i: f"S{width}" if width <= _WIDEST_FIELD else "O" for i, width in widths.items()}
@@ -130,9 +139,7 @@ class TextSheet(Sheet):
             skipinitialspace=True,
             skip_blank_lines=False,
         )
-        found = {i: np.ascontiguousarray(frame[f"c{i}"].to_numpy(), types[i]) for i in widths}
-        cut = [i for i, cells in found.items() if cells.dtype != object and may_be_cut(cells)]
-        return found | (self._parse(start, {i: 3 * widths[i] for i in cut}) if cut else {})
+        return {i: np.ascontiguousarray(frame[f"c{i}"].to_numpy(), types[i]) for i in widths}
 
     def columns(
         self, header: int, which: list[int], numeric: Collection[int] = ()
