@@ -47,13 +47,15 @@ def time_level(axis: pd.Index) -> int | None:
     return next((level for level in levels if _holds_times(axis.get_level_values(level))), None)
 
 
+def _cells(labels: pd.Index) -> pd.Series:
+    return pd.Series(labels, dtype=labels.dtype)  # or pandas 2 would guess another type, and warn
+
+
 def seconds_between(axis: pd.Index) -> np.ndarray | None:
     """Return the seconds from each label of an axis to the next; None if they are not times."""
     if (level := time_level(axis)) is None:
         return None
-    return np.diff(
-        parse_times(pd.Series(axis.get_level_values(level)), np.zeros(len(axis), int)).wall
-    )
+    return np.diff(parse_times(_cells(axis.get_level_values(level)), np.zeros(len(axis), int)).wall)
 
 
 def is_trace(item: Any) -> bool:
@@ -85,7 +87,7 @@ def _read_series(trace: pd.Series, options: Options) -> Readings:
             "One subject's Series has times beside another level that varies, as if it held "
             "several people or days. Use Cohort.from_frame(series.reset_index())."
         )
-    times = pd.Series(index.get_level_values(level))
+    times = _cells(index.get_level_values(level))
     readings = to_readings(Columns("series", times, trace.reset_index(drop=True)), options.units)
     readings.ids = [others[0].tolist()[0] if others and len(trace) else trace.name]
     return readings
@@ -95,7 +97,7 @@ def read_rows(frame: pd.DataFrame) -> Readings:
     """Return the readings of a table with times as its columns, a subject for each row."""
     times = frame.columns.get_level_values(time_level(frame.columns))
     n, width = frame.shape
-    cells = pd.Series(times.take(np.tile(np.arange(width), n))), pd.Series(frame.to_numpy().ravel())
+    cells = _cells(times.take(np.tile(np.arange(width), n))), pd.Series(frame.to_numpy().ravel())
     return to_readings(Columns("series", *cells, ids=pd.Series(np.repeat(np.arange(n), width))))
 
 

@@ -50,7 +50,7 @@ def _with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
         elif name is None and not _numbers_rows(cells):
             name = ""
         if name is not None and (name == "" or name not in frame.columns):
-            frame.insert(0, name, cells, allow_duplicates=True)
+            frame.insert(0, name, pd.Series(cells, frame.index, cells.dtype), allow_duplicates=True)
     return frame
 
 
