@@ -32,7 +32,7 @@ def _stacks(flow: Flow, content: Content) -> None:
 
 def _wear(flow: Flow, content: Content) -> None:
     n, columns = content.wear.shape
-    height = float(np.clip(9 * n, 70, 245))
+    height = float(np.clip(9 * n, 70, 400))
     flow.heading("Wear by day", content.wear_note, height + 36)
     y, margin = flow.take(height + 36), 100 if n <= _NAMED else 32
     ax = flow.sheet.axes(LEFT + margin, y + 6, ROOM - margin - 48, height)
