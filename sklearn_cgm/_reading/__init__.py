@@ -22,6 +22,7 @@ from .cells import (
     check_units,
     holding_limits,
     key,
+    mg_per_unit,
     offsets_at,
     parse_zone,
 )

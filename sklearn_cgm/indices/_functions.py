@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._reading import MG, MG_PER_MMOL, check_units
+from .._reading import MG, check_units, mg_per_unit
 from .._utils import as_datetimes, check_option, check_rows, id_index, ragged
 from ..containers import Cohort, DaySets, check_day_width, rows_as_days, to_container, warn_if_mmol
 from ._catalogue import INDICES, SETS
@@ -223,7 +223,7 @@ def episodes(
     table = np.concatenate(found, axis=1)
     table = table[:, np.lexsort(table[2::-1])]
     subject, start, number, minutes = table[:4].astype(np.int64)
-    scale = 1 if check_units("output_units", output_units) == MG else MG_PER_MMOL
+    scale = mg_per_unit("output_units", output_units)
     return pd.DataFrame(
         {
             "id": data.ids[subject],

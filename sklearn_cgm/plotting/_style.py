@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._reading import MG, MG_PER_MMOL, check_units
+from .._reading import check_units, mg_per_unit
 from .._utils import require
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -34,7 +34,7 @@ def axes(ax: Any, size: tuple[float, float] = (8, 4)) -> Any:
 def glucose_axis(ax: Any, units: str, low: float = 70, high: float = 180) -> float:
     """Label the y axis and shade the target range; return the mg/dL in one unit."""
     units = check_units("units", units)
-    scale = 1.0 if units == MG else MG_PER_MMOL
+    scale = mg_per_unit("units", units)
     ax.set_ylabel(f"Glucose ({units})")
     ax.axhspan(low / scale, high / scale, color="#EEEEEE", zorder=0, linewidth=0)
     return scale
@@ -42,7 +42,8 @@ def glucose_axis(ax: Any, units: str, low: float = 70, high: float = 180) -> flo
 
 def range_names(limits: Sequence[float] | np.ndarray, units: str) -> list[str]:
     """Name the five ranges that four limits in mg/dL part, without the unit."""
-    scale, digits = (1.0, 0) if check_units("units", units) == MG else (MG_PER_MMOL, 1)
+    scale = mg_per_unit("units", units)
+    digits = 0 if scale == 1 else 1
 
     def shown(limit: float, steps: int = 0) -> str:
         return f"{round(limit / scale, digits) + steps / 10**digits:.{digits}f}"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._reading import MG, MG_PER_MMOL
+from .._reading import MG, mg_per_unit
 from ..plotting import range_names
 
 NOTICE = (
@@ -25,7 +25,7 @@ class Unit(NamedTuple):
     @property
     def size(self) -> float:
         """The mg/dL in one."""
-        return 1.0 if self.name == MG else MG_PER_MMOL
+        return mg_per_unit("output_units", self.name)
 
     @property
     def digits(self) -> int:

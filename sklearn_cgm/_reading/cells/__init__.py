@@ -11,6 +11,7 @@ from ._glucose import (
     MMOL,
     check_units,
     holding_limits,
+    mg_per_unit,
     parse_glucose,
     to_mg,
     unit_in,

@@ -111,6 +111,11 @@ def check_units(name: str, units: Any) -> str:
     return unit
 
 
+def mg_per_unit(name: str, units: Any) -> float:
+    """Return the mg/dL in one of a unit, which the argument `name` gave."""
+    return 1.0 if check_units(name, units) == MG else MG_PER_MMOL
+
+
 def _unit_by_size(median: float) -> str | None:
     # A median from 20 to 35 is possible, if barely, in both units; one under 2.2 in neither.
     return MG if 35 < median <= VALID[1] else MMOL if 2.2 <= median < 20 else None
