@@ -8,7 +8,7 @@ from ._detector import detect_meals, labelled_meal_windows, make_meal_detector
 from ._papers import make_meal_pca, make_pla_classes, make_sparse_indices, make_wavelet_map
 from ._predictor import apply_model, feature_table, fit_predictor
 from ._tables import meal_table, period_table, quality_table
-from ._visits import TARGETS, targets_met, visit_table
+from ._visits import TARGET_INDICES, TARGETS, targets_met, visit_table
 
 __all__ = [
     "CohortAnalysis",

@@ -30,11 +30,11 @@ TARGETS = {
     "meets_above_250": Target("above_250", operator.lt, 5, "under 5% above 250 mg/dL"),
     "meets_cv": Target("cv", operator.le, 36, "a CV of at most 36%"),
 }
+TARGET_INDICES = [target.name for target in TARGETS.values()]
 
 
-def targets_met(cohort: Any, **settings: Any) -> pd.DataFrame:
-    """Return whether each record meets each target, and how many it meets; NA with no readings."""
-    values = compute_indices(cohort, [target.name for target in TARGETS.values()], **settings)
+def targets_met(values: pd.DataFrame) -> pd.DataFrame:
+    """Given `TARGET_INDICES` on the usual limits, tell which targets are met; NA for no value."""
     values = values.round(9).astype("Float64")
     met = pd.DataFrame({name: t.is_met(values[t.name], t.bound) for name, t in TARGETS.items()})
     return met.assign(targets_met=met.astype("Int64").sum(axis=1, min_count=1))
@@ -96,8 +96,7 @@ def visit_table(
         values = compute_indices(
             windows, "consensus", low=low, high=high, output_units=output_units, **settings
         )
-        table = pd.concat(
-            [pd.DataFrame(facts, wear.index), values, targets_met(windows, **settings)], axis=1
-        )
+        met = targets_met(compute_indices(windows, TARGET_INDICES, **settings))
+        table = pd.concat([pd.DataFrame(facts, wear.index), values, met], axis=1)
         blocks.append(table.reset_index(drop=True))
     return pd.concat(blocks).sort_index(kind="stable").reset_index(drop=True)

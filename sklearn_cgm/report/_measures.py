@@ -9,7 +9,7 @@ import pandas as pd
 from .._reading import MG, check_units
 from ..containers import quality_flags
 from ..indices import catalogue, compute_indices, daily_profile
-from ..pipelines import TARGETS, CohortAnalysis, targets_met
+from ..pipelines import TARGET_INDICES, CohortAnalysis, targets_met
 from ._content import Unit
 
 EPISODES = {
@@ -35,9 +35,8 @@ class Measures:
         self.record = cohort.summary()
         settings = {"convention": chosen.convention, "day_closed": chosen.day_closed}
         self.profile = daily_profile(cohort, low=chosen.low, high=chosen.high, **settings)
-        names = ["mean", "gmi", *(target.name for target in TARGETS.values())]
-        self.whole_day = compute_indices(cohort, names, **settings)
-        self.met = targets_met(cohort, **settings)
+        self.whole_day = compute_indices(cohort, ["mean", "gmi", *TARGET_INDICES], **settings)
+        self.met = targets_met(self.whole_day)
         names = [f"ep_{kind}_{fact}" for kind in EPISODES for fact in EPISODE_FACTS]
         self.episodes = compute_indices(cohort, names, hours=chosen.hours, **settings)
         marks = quality_flags(cohort, cohort.quality())
