@@ -175,10 +175,11 @@ def _analyse(
     reports, missing = wanted_reports(args)
     _check_before_work(args, [*_ANALYSIS_FILES, *_PREDICTOR_FILES * bool(args.labels), *reports])
     raw, lines = read(args, files := input_files(args))
-    cohort = _kept(args, model.clean(raw)).cached()
+    cohort = _kept(args, model.clean(raw))
     tables: Tables = {}
     models: dict[str, Writer] = {}
     if args.labels:  # first, since bad labels should not wait for the rest
+        cohort = cohort.cached()  # the analysis below reuses what the predictor computes
         y = labels(args, cohort)
         judged = fit_predictor(cohort, y, args.task or "auto", analysis=model, clean=False)
         tables = {
