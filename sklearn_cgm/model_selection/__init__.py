@@ -1,7 +1,7 @@
 """Judging parameters and features, with labels or without."""
 
 from .._utils import publish
-from ._added_value import BASELINE, TOGETHER, added_value, probability_columns, verdict
+from ._added_value import added_value, probability_columns, verdict
 from ._families import baseline_features, feature_families
 from ._reliability import identification_scorer, reliability_scorer, split_halves
 from ._selection import selection_frequency
