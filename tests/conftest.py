@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from sklearn.linear_model import LinearRegression
 
-from sklearn_cgm import make_cohort, read_cgm
+from sklearn_cgm import GVIndices, make_cohort, read_cgm
 from sklearn_cgm.exceptions import CGMWarning
 
 os.environ["MPLBACKEND"] = "Agg"
@@ -52,3 +53,15 @@ def public(zips):
 @pytest.fixture(scope="session")
 def cohort():
     return make_cohort(12, 8)
+
+
+@pytest.fixture(scope="module")
+def people():
+    return make_cohort(40, 2, gaps=0).cached()
+
+
+@pytest.fixture(scope="module")
+def hidden(people):
+    """What mean and CV cannot see of MAG."""
+    table = GVIndices(["mean", "cv", "mag"]).fit_transform(people)
+    return table[:, 2] - LinearRegression().fit(table[:, :2], table[:, 2]).predict(table[:, :2])

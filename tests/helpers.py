@@ -40,3 +40,23 @@ def assert_same(a, b, tolerance=1e-9):
         np.testing.assert_allclose(numbers(a), numbers(b), tolerance, tolerance)
     else:
         np.testing.assert_array_equal(numbers(a), numbers(b))
+
+
+TRIAL = Cohort({
+    "007": pd.concat([trace(walk(4032)), trace(walk(2016, 1), "2024-06-01")]),
+    "8": trace(walk(4320, 2) // 3 + 70, "2024-02-29"),
+})  # fmt: skip
+
+
+VISITS = pd.DataFrame(
+    [
+        (who, *visit)
+        for who in TRIAL.ids
+        for visit in (("first", "2024-03-01", "2024-03-14"), ("last", "2024-06-01", "2024-06-14"))
+    ],
+    columns=["id", "visit", "start", "end"],
+)
+
+
+def meal_log(*clocks, who="a"):
+    return pd.DataFrame({"id": who, "time": pd.to_datetime([f"2024-03-01 {c}" for c in clocks])})

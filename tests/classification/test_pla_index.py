@@ -1,0 +1,77 @@
+"""The classes of the PLA index."""
+
+from itertools import combinations_with_replacement
+
+import numpy as np
+import pytest
+from sklearn.metrics import balanced_accuracy_score, get_scorer
+from sklearn.pipeline import make_pipeline
+
+from sklearn_cgm import DaySegmenter, PLAFactor, PLAIndexClassifier
+from sklearn_cgm.classification import best_cutoffs
+from sklearn_cgm.exceptions import CGMWarning
+
+
+def test_an_index_on_a_cutoff_goes_up():
+    index = [[22.49], [22.5], [25.49], [25.5]]
+    model = PLAIndexClassifier().fit(index)
+    assert model.predict(index).tolist() == ["low", "medium", "medium", "high"]
+    by_score = model.classes_[model.decision_function(index).argmax(axis=1)]
+    assert by_score.tolist() == model.predict(index).tolist()
+
+
+def test_learned_classes_are_ordered_by_their_index():
+    index, y = [[30], [31], [18], [20]], ["a", "a", "b", "b"]
+    model = PLAIndexClassifier().fit(index, y)
+    assert model.thresholds_.tolist() == [25]
+    assert model.predict([[24], [25]]).tolist() == ["b", "a"]
+    assert (model.decision_function([[24], [25]]) > 0).tolist() == [True, False]
+    assert get_scorer("roc_auc")(model, index, y) == 1
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_cutoffs_match_a_search_of_them_all(seed):
+    ranks = np.repeat([0, 1, 2], [7, 3, 5])
+    values = np.random.default_rng(seed).integers(0, 7, len(ranks)) + ranks
+
+    def accuracy(cuts):
+        return balanced_accuracy_score(ranks, np.searchsorted(cuts, values, "right"))
+
+    best = max(map(accuracy, combinations_with_replacement(np.arange(-0.5, 10), 2)))
+    assert accuracy(best_cutoffs(values, ranks)) == pytest.approx(best)
+
+
+def test_dayless_subjects_are_named_or_fall_back():
+    factors = {"ann": [20], "bo": [21, 22], "cy": [30], "di": []}
+    with pytest.raises(ValueError, match=r"'di'.*fallback.*max_missing"):
+        PLAIndexClassifier().fit(factors)
+    for fallback, expected in (("most_frequent", "low"), ("medium", "medium")):
+        model = PLAIndexClassifier(fallback=fallback).fit(factors)
+        assert model.predict(factors)[-1] == expected
+    np.testing.assert_array_equal(model.pla_index(factors), [20, 21.5, 30, np.nan])
+
+
+def test_the_papers_cutoffs_guard_their_ground(cohort):
+    with pytest.warns(CGMWarning, match="tolerance=8"):
+        make_pipeline(DaySegmenter(), PLAFactor(8), PLAIndexClassifier()).fit(cohort)
+    for readings in ([[140.0]], [[20.5, 21.5]]):
+        with pytest.raises(ValueError, match="cannot hold PLA factors"):
+            PLAIndexClassifier().fit(readings)
+    with pytest.raises(ValueError, match="outside labels"):
+        PLAIndexClassifier("paper").fit([[20], [30]], ["low", "t2d"])
+
+
+def test_a_model_of_ragged_factors_takes_any_number_of_days():
+    model = PLAIndexClassifier().fit([[20, 22], [22, 23, 24], [31]])
+    assert model.predict([[20, 22], [30, 31]]).tolist() == ["low", "high"]
+
+
+def test_learning_from_what_cannot_be_factors_warns():
+    with pytest.warns(CGMWarning, match="cannot hold PLA factors"):
+        PLAIndexClassifier().fit([[120.0], [160.0]], [0, 1])
+
+
+def test_an_array_of_factors_averages_at_most_100():
+    assert PLAIndexClassifier().fit([[100]]).predict([[100]]).tolist() == ["high"]
+    with pytest.raises(ValueError, match="cannot hold PLA factors"):
+        PLAIndexClassifier().fit([[101]])

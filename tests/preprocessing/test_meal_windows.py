@@ -1,0 +1,59 @@
+"""Cutting the readings around meals."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sklearn_cgm import (
+    meal_windows,
+)
+from sklearn_cgm.exceptions import CGMWarning
+
+from ..helpers import meal_log, one, trace, walk
+
+
+@pytest.mark.parametrize("step", [1, 5, 15])
+def test_windows_are_cut_by_time_on_any_sensor(step):
+    seconds = np.arange(0, 86400, 60 * step)
+    seconds = seconds + np.random.default_rng(0).integers(-20, 20, len(seconds))
+    readings = pd.Series(
+        100 + seconds / 600, pd.Timestamp("2024-03-01") + pd.to_timedelta(seconds, "s")
+    )
+    windows = meal_windows(one(readings), meal_log("12:02", "08:00"))
+    expected = 100 + np.add.outer([480, 722], np.arange(-30, 121, 5)) / 10
+    np.testing.assert_allclose(windows[0], expected)
+
+
+def test_meals_that_give_no_window_are_counted():
+    values = walk(200)
+    values[50:53] = values[110:114] = np.nan  # 20 and 25 minutes between readings
+    meals = pd.concat([meal_log("04:00", "09:00", "22:00"), meal_log("04:00", who="b")])
+    _, status = meal_windows(one(trace(values)), meals, return_status=True)
+    assert status.tolist() == ["kept", "gap", "no readings", "unknown id"]
+    with pytest.warns(CGMWarning, match="3 of 4 .*gap: 1, no readings: 1, unknown id: 1"):
+        assert meal_windows(one(trace(values)), meals).n_days.tolist() == [1]
+
+
+@pytest.mark.parametrize("as_text", [False, True])
+def test_a_meal_in_another_zone_is_moved_to_the_wearers_clock(as_text):
+    readings = trace(100 + np.arange(288), tz="America/New_York")
+    readings = readings.set_axis(readings.index.astype(str)) if as_text else readings
+    meals = pd.DataFrame({"id": ["a"], "time": ["2024-03-01T18:00:00+01:00"]})
+    assert meal_windows(one(readings), meals)[0][0, 6] == 100 + 144
+
+
+def test_a_windows_edge_may_be_twenty_minutes_and_some_jitter_from_a_reading():
+    readings = trace(walk(60), "2024-03-01 07:50:30")
+    assert meal_windows(one(readings), meal_log("08:00")).n_days == [1]
+    with pytest.warns(CGMWarning, match="gap: 1"):
+        assert meal_windows(one(readings.shift(1, "s")), meal_log("08:00")).n_days == [0]
+
+
+def test_meals_in_utc_meet_readings_in_a_zone_without_a_warning():
+    readings = trace(walk(288), tz="Asia/Tokyo")
+    meals = pd.DataFrame({"id": "a", "time": [pd.Timestamp("2024-03-01 03:00", tz="UTC")]})
+    assert meal_windows(one(readings), meals).values[0, 6] == readings["2024-03-01 12:00"]
+    elsewhere = meals.assign(time=meals["time"].dt.tz_convert("Asia/Tokyo"))
+    assert (
+        meal_windows(one(readings.tz_localize(None)), elsewhere).values[0, 6] == readings.iloc[144]
+    )

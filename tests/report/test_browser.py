@@ -1,0 +1,111 @@
+"""report.html, driven in a headless browser as a reader would."""
+
+import shutil
+
+import pandas as pd
+import pytest
+
+import sklearn_cgm as cgm
+from sklearn_cgm.cli import main
+
+from ..helpers import trace
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no chromium on the PATH")
+MARKUP = ["</script><script>alert(1)</script>", '<a href="x"><b>%{x} $y$</b></a> &amp; <img src=x>']
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    folder, cohort = tmp_path_factory.mktemp("report"), cgm.make_cohort(9, 3, gaps=0)
+    cohort = cgm.Cohort([*cohort, trace([100, 110])], [*MARKUP, *cohort.ids[2:], "brief"])
+    for name, subjects in (("all", cohort), ("one", cohort[3:4])):
+        subjects.to_frame().to_csv(folder / f"{name}.csv")
+        assert main([str(folder / f"{name}.csv"), "--out", str(folder / name), "--no-pdf"]) == 0
+    return folder
+
+
+@pytest.fixture
+def visit(browser, results):
+    """Open a report, and fail if it ever complains, shows a dialogue or asks for anything."""
+    page, events, opened = browser.new_page(), [], []
+    page.on("console", lambda message: events.append(message.text))
+    page.on("pageerror", lambda error: events.append(error))
+    page.on("dialog", lambda dialog: (events.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: events.append(request.url))
+
+    def open_report(name, width=1200):
+        opened.append((results / name / "report.html").as_uri())
+        page.set_viewport_size({"width": width, "height": 800})
+        page.goto(opened[-1])
+        return page, pd.read_csv(results / name / "subjects.csv", index_col="id")
+
+    yield open_report
+    page.close()
+    assert events == opened
+
+
+def listed(page):
+    return page.locator("#listing tbody tr:visible td:first-child").all_text_contents()
+
+
+def check_subject(page, own):
+    page.wait_for_selector("#profile svg")
+    assert page.text_content("#name") == own.name and page.is_hidden("#cohort")
+    names, values = (
+        page.locator(f"#indices td:nth-child({n})").all_text_contents() for n in (2, 3)
+    )
+    assert len(names) == 25 and values == [f"{own[name]:.2f}" for name in names]
+    assert f"{own['time_in_range']:.1f}%" in page.text_content("#ranges tbody tr:nth-child(3)")
+    heights = [part.bounding_box()["height"] for part in page.locator("#bar span").all()]
+    assert 100 * heights[2] / sum(heights) == pytest.approx(own["time_in_range"], abs=0.2)
+
+
+def test_the_list_sorts_searches_and_opens_a_subject(visit):
+    page, table = visit("all")
+    assert listed(page) == table.index.tolist()
+    for name, column in (("Mean", "mean"), ("Smooth PLA", "smooth_pla_index")):
+        for ascending in (True, False):
+            page.get_by_role("button", name=name).click()
+            expected = table[column].sort_values(ascending=ascending).round(1)
+            assert table.loc[listed(page), column].round(1).equals(expected.set_axis(listed(page)))
+    page.fill("#search", "SIM-004")
+    assert listed(page) == ["sim-004"]
+    page.click("#listing tr:visible a")
+    check_subject(page, table.loc["sim-004"])
+    page.click("#next")
+    page.wait_for_selector("#name:text('sim-005')")
+    check_subject(page, table.loc["sim-005"])
+
+
+@pytest.mark.parametrize("position", [0, 1])
+def test_a_point_names_and_opens_its_subject_whose_id_stays_text(visit, position):
+    page, table = visit("all")
+    assert page.locator("#subject svg").count() == 0
+    point = page.locator("#map-0 .point").nth(position)
+    point.hover(force=True)
+    assert MARKUP[position] in page.text_content("#map-0 .hovertext")
+    point.click(force=True)
+    check_subject(page, table.loc[MARKUP[position]])
+    assert page.locator("img, b, a[href=x], svg a").count() == 0
+    page.go_back()
+    page.wait_for_selector("#listing")
+
+
+def test_a_bar_opens_its_subject(visit):
+    page, table = visit("all")
+    page.locator("#stacks .trace.bars").nth(2).locator(".point").last.click(force=True)
+    check_subject(page, table.loc[table["time_in_range"].idxmin()])
+
+
+def test_one_export_opens_on_that_person_and_fits_a_narrow_window(visit):
+    page, table = visit("one", width=360)
+    check_subject(page, table.iloc[0])
+    assert page.evaluate("document.documentElement.scrollWidth") == 360

@@ -1,0 +1,219 @@
+"""What the reports hold, read back from the files."""
+
+import base64
+import json
+import re
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from pypdf import PdfReader
+
+import sklearn_cgm as cgm
+from sklearn_cgm import Cohort
+from sklearn_cgm.cli import main
+from sklearn_cgm.report._traces import last_days, wear_by_day
+
+from ..helpers import trace
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def run(cohort, *flags):
+    cohort.to_frame().to_csv("study.csv", encoding="utf-8")
+    assert main(["study.csv", *flags]) == 0
+    return pd.read_csv("results/subjects.csv")
+
+
+def html():
+    """Return the page without its scripts, its cohort's data, and each subject's."""
+    page = Path("results/report.html").read_text("utf-8")
+    data = re.findall(r'<script type="application/json" id="data[-\d]*">(.*?)</script>', page)
+    cohort, *subjects = map(json.loads, data)
+    return page.partition("<script")[0], cohort, subjects
+
+
+def pdf():
+    return [page.extract_text() for page in PdfReader("results/report.pdf").pages]
+
+
+def rows(subject, table):
+    return subject["tables"][table]["rows"]
+
+
+def squeezed(*cells):
+    return "".join("".join(cells).split())
+
+
+def test_each_page_shows_its_own_subjects_numbers_in_both_reports(cohort):
+    table = run(cohort[:4])
+    subjects, pages = html()[2], pdf()[-4:]
+    for (_, own), subject, page in zip(table.iterrows(), subjects, pages, strict=True):
+        assert subject["id"] == own["id"] and own["id"] in page
+        shown = {name: value for _, name, value, _ in rows(subject, "indices")}
+        assert shown == {name: f"{own[name]:.2f}" for name in cgm.indices.SETS["fabris"]}
+        assert [value for _, value in rows(subject, "facts")[1:]] == [
+            f"{own['wear_percent']:.1f}%",
+            f"{own['mean']:.0f}",
+            f"{3.31 + 0.02392 * own['mean']:.1f}%",
+            f"{own['cv']:.1f}%",
+        ]
+        assert f"is {own['pla_index']:.1f} segments" in subject["plaNote"]
+        assert abs(len(subject["pla"]["corners"]) - 1 - own["pla_index"]) <= 2
+        for name in subject["tables"]:
+            assert all(squeezed(*row) in squeezed(page) for row in rows(subject, name))
+
+
+def test_the_profile_of_a_known_day():
+    day = np.repeat([50, 60, 120, 200, 300], [6, 12, 198, 48, 24])
+    run(Cohort([trace(np.tile(day, 2), start="2024-03-04")], ["one"]), "--no-pdf")
+    (subject,) = html()[2]
+    assert subject["dates"] == "4 March 2024 to 5 March 2024; 576 readings"
+    assert rows(subject, "ranges") == [
+        ["Very high", "over 250", "8.3%", "2 h 00 min"],
+        ["High", "181–250", "16.7%", "4 h 00 min"],
+        ["In range", "70–180", "68.8%", "16 h 30 min"],
+        ["Low", "54–69", "4.2%", "1 h 00 min"],
+        ["Very low", "under 54", "2.1%", "0 h 30 min"],
+    ]
+    assert [row[1:] for row in rows(subject, "targets")[:5]] == [
+        [share, "not met"] for share in ("68.8%", "6.2%", "2.1%", "25.0%", "8.3%")
+    ]
+    assert [row[1:3] for row in rows(subject, "episodes")[:3]] == [["2", "1.00"]] * 2 + [
+        ["0", "0.00"]
+    ]
+    assert [centile[::47] for centile in subject["centiles"]] == [[50, 300]] * 5
+    assert subject["dayNames"] == ["Mon 4 Mar", "Tue 5 Mar"]
+    assert [2 * level for level in base64.b64decode(subject["days"])] == [*day, *day]
+    assert not Path("results/report.pdf").exists()
+
+
+def test_the_reports_follow_the_limits_and_the_unit():
+    records = Cohort([trace(np.repeat([90, 162], [216, 72])), trace([108] * 288)])
+    run(records, "--output-units", "mmol/L", "--low", "63", "--high", "140")
+    page, cohort, (subject, _) = html()
+    assert cohort["target"] == pytest.approx([3.5, 140 / 18])
+    assert cohort["axis"][1] == ["0.0", "3.5", "7.8", "16.7", "22.2"]
+    assert cohort["ranges"][2] == [75, 100] and cohort["order"] == [1, 0]
+    assert {*subject["centiles"][2], max(subject["pla"]["readings"])} == {5, 9}
+    assert base64.b64decode(subject["days"])[-1] * cohort["strips"]["step"] == pytest.approx(9)
+    assert rows(subject, "facts")[2] == ["Mean (mmol/L)", "6.0"]
+    assert rows(subject, "targets")[0] == ["Over 70% from 3.9 to 10.0 mmol/L", "100.0%", "met"]
+    assert "mg/dL" not in page.partition("About this run")[0] + json.dumps(subject) + pdf()[-1]
+
+
+def test_the_cohorts_summary_and_list(cohort):
+    table = run(cohort, "--no-pdf")
+    page, data, _ = html()
+    cells = [re.findall(r">([^<>]+)</", row) for row in re.findall("<tr><td.*</tr>", page)]
+    found = {row[0]: row[1:] for row in cells}
+    low, median, high = table["time_in_range"].quantile([0.25, 0.5, 0.75])
+    expected = [f"{table['time_in_range'].mean():.1f}", f"{median:.1f}", f"{low:.1f}–{high:.1f}"]
+    assert found["In range, 70–180 mg/dL (%)"] == [*expected, "12"]
+    names = ["cv", "time_below", "time_in_range", "time_above", "smooth_pla_index"]
+    for _, own in table.iterrows():
+        assert found[own["id"]][4:9] == [f"{own[name]:.1f}" for name in names]
+        assert ("short record" in found[own["id"]]) == own["short_record"]
+    for chart, prefix in zip(data["maps"], ("spectrum", "map"), strict=True):
+        np.testing.assert_allclose(
+            chart["places"], table.filter(regex=rf"{prefix}_\d").T, atol=1e-4
+        )
+        colours = table["time_in_range" if prefix == "spectrum" else "pla_index"]
+        np.testing.assert_array_equal(chart["by"], colours.round(1))
+
+
+def test_classes_are_shown_only_for_the_users_own_cut_offs(cohort):
+    for flags, is_shown in (([], False), (["--thresholds", "1,2"], True)):
+        run(cohort[:2], "--no-pdf", *flags)
+        page, _, subjects = html()
+        assert ("PLA class<" in page) == ("(class high)" in subjects[0]["plaNote"]) == is_shown
+
+
+def test_a_15_minute_wearer_has_a_whole_page(cohort):
+    coarse = cgm.make_cohort(1, 16, interval=15, gaps=0)
+    table = run(Cohort([*cohort[:3], coarse[0], trace([100, 110])]), "--no-pdf")
+    *_, subject, empty = html()[2]
+    assert table["days"][3] == 0 and len(subject["pla"]["readings"]) == 96
+    assert f"is {table['smooth_pla_index'][3]:.1f}" in subject["plaNote"]
+    assert len(subject["dayNames"]) == 14 and base64.b64decode(subject["days"]).count(255) < 4
+    assert empty["pla"] is None and "no complete 5-minute day" in empty["plaNote"]
+
+
+def test_one_export_opens_on_that_person(cohort):
+    run(cohort[:1])
+    assert "Targets for most adults" in pdf()[0] and "personal glucose readings" in pdf()[0]
+    assert 'id="cohort"' not in html()[0] and "personal glucose readings" in html()[0]
+
+
+def test_scores_visits_and_meals_appear_where_the_run_had_them():
+    cohort, meals = cgm.make_cohort(10, 2, gaps=0, return_meals=True)
+    meals.to_csv("log.csv", index=False)
+    facts = pd.DataFrame(
+        {"id": cohort.ids, "visit": "<V1>", "start": "2024-01-01", "end": "2024-01-01"}
+    )
+    facts.to_csv("visits.csv", index=False)
+    facts.assign(age=range(10)).to_csv("labels.csv", index=False)
+    flags = "--meals log.csv --visits visits.csv --labels labels.csv --target age"
+    run(cohort, *flags.split(), "--output-units", "mmol/L")
+    scores, visits, meals = (pd.read_csv(f"results/{n}.csv") for n in ("scores", "visits", "meals"))
+    own, visit = meals[meals["id"] == "sim-002"], visits.iloc[3]
+    expected = [
+        f"all{scores['score'].iloc[-1]:.3f}{scores['gain'].iloc[-1]:.3f}",
+        f"sim-002<V1>{visit['wear_percent']:.1f}{visit['mean']:.1f}{visit['cv']:.1f}",
+        f"sim-002{len(own)}{own['rise'].count()}{own['baseline'].median() / 18:.1f}",
+    ]
+    page = re.sub("<.*?>", "", html()[0]).replace("&lt;V1&gt;", "<V1>")
+    for text in (page, "".join(pdf())):
+        assert [row for row in expected if row not in squeezed(text)] == []
+
+
+def test_wear_by_day_stops_where_a_few_long_records_would_squeeze_the_rest():
+    late = pd.concat(
+        [trace([100] * 144, start="2024-01-01 12:00"), trace([100] * 72, start="2024-01-03")]
+    )
+    long = pd.concat([trace([100] * 288, start=day) for day in ("2024-01-01", "2025-01-01")])
+    wear, running_on = wear_by_day(
+        Cohort([late, trace([]), late, late, long], [(1, n) for n in range(5)])
+    )
+    assert (wear.shape, running_on) == ((5, 28), 1)
+    np.testing.assert_allclose(wear[:2, :4], [[50, 0, 25, np.nan], [np.nan] * 4])
+    assert wear[4].tolist() == [100] + [0] * 27
+
+
+def test_a_strip_joins_readings_up_to_45_minutes_apart():
+    dates, (day,) = last_days(60 * np.array([5, 6, 50, 100]), np.array([90, 110, 190, 80.0]))
+    assert dates.astype(str).tolist() == ["1970-01-01"]
+    np.testing.assert_array_equal(
+        day[:22], [np.nan, *range(100, 200, 10), *[np.nan] * 9, 80, np.nan]
+    )
+
+
+def test_subject_pages_of_a_large_cohort_are_made_on_request(cohort, monkeypatch):
+    monkeypatch.setattr("sklearn_cgm.cli._reports.SUBJECT_PAGES_UP_TO", 1)
+    for flags, pages in (([], 0), (["--subject-pages"], 2)):
+        run(cohort[:2], *flags)
+        assert sum("Targets for most adults" in page for page in pdf()) == pages
+        assert len(html()[2]) == 2
+
+
+@pytest.mark.parametrize(("absent", "written"), [("matplotlib", "html"), ("plotly", "pdf")])
+def test_without_one_library_the_rest_is_still_written(
+    cohort, monkeypatch, capsys, absent, written
+):
+    monkeypatch.setitem(sys.modules, absent, None)
+    assert len(run(cohort[:2])) == 2
+    assert 'pip install ".[plot]"' in capsys.readouterr().out
+    assert [path.name for path in Path("results").glob("report.*")] == [f"report.{written}"]
+
+
+def test_the_same_input_gives_the_same_bytes_and_simulated_data_says_so():
+    for folder in "ab":
+        assert main(["--out", folder, "--first", "2D"]) == 0
+    for name in ("report.html", "report.pdf"):
+        assert Path("a", name).read_bytes() == Path("b", name).read_bytes()
+    assert all("simulated" in page.extract_text() for page in PdfReader("a/report.pdf").pages[-3:])

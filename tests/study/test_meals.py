@@ -1,0 +1,24 @@
+"""The table of meals."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sklearn_cgm.pipelines import meal_table
+
+from ..helpers import one, trace, walk
+
+
+def test_the_table_of_meals_keeps_the_log_and_marks_crowded_meals():
+    times = pd.to_datetime([f"2024-03-01 {t}" for t in ("14:01", "08:00", "10:00", "12:01")])
+    log = pd.DataFrame({"what": list("abcd"), "id": "a", "time": times, "peak": 1})
+    found = meal_table(one(trace(np.arange(288) + 100)), log)
+    assert found["another_within_2h"].tolist() == [False, True, False, True]
+    assert found.iloc[1][["what", "peak_logged", "baseline", "peak"]].tolist() == ["b", 1, 196, 220]
+
+
+@pytest.mark.parametrize(("minutes", "expected"), [(120, True), (121, False)])
+def test_another_meal_counts_for_two_hours(minutes, expected):
+    times = pd.Timestamp("2024-03-01 08:00") + pd.to_timedelta([0, minutes], "min")
+    table = meal_table(one(trace(walk(288))), pd.DataFrame({"id": "a", "time": times}))
+    assert table["another_within_2h"].tolist() == [expected, False]
