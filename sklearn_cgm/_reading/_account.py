@@ -7,8 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from .._utils import unit_in
 from ._options import Options
-from .cells import CLOCK_ONLY, Readings, unit_in
+from .cells import CLOCK_ONLY, Readings
 from .layouts import Choice
 
 FIELDS = (

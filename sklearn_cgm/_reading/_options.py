@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .._utils import check_option, invalid
-from .cells import check_units, parse_zone
+from .._utils import check_option, check_units, invalid
+from .cells import parse_zone
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._utils import MMOL, to_mg
 from ._options import Options
-from .cells import MMOL, Columns, Readings, parse_times, text, to_mg, to_readings, words
+from .cells import Columns, Readings, parse_times, text, to_readings, words
 from .layouts import column_kind
 
 _NAMES_TIME = re.compile(r"\b(time(stamp)?|datetime|min(ute)?s?|hours?|sec(ond)?s?|epoch)\b")

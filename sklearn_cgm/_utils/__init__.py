@@ -10,7 +10,6 @@ from ._checks import (
     clock_seconds,
     duration_seconds,
     require,
-    some,
     warn_of_mmol_limits,
 )
 from ._disk import RECORD, STAGING, Writer, checksum, recorded_outputs, write_whole
@@ -18,6 +17,8 @@ from ._fingerprint import fingerprint
 from ._labels import as_datetimes, id_index, object_array
 from ._progress import progress_bar
 from ._spectral import fix_signs, heat_weights, is_constant, smallest_eigenvectors, varies
+from ._text import fold_text, some
+from ._units import MG, MG_PER_MMOL, MMOL, check_units, mg_per_unit, to_mg, unit_in, widen_limits
 from ._warnings import gathering_warnings, warn
 from .ragged import DAY
 from .saving import State, Versioned, publish

@@ -3,7 +3,7 @@
 import importlib
 import math
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from datetime import time, timedelta
 from numbers import Integral, Real
 from types import ModuleType
@@ -102,13 +102,6 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
             f"{needs}, which is installed but does not load ({error}). Install a version that "
             "suits the other packages."
         ) from error
-
-
-def some(names: Iterable[Any], limit: int = 5) -> str:
-    """List the first few names, and count the rest."""
-    names = list(names)
-    more = f" and {len(names) - limit} more" if len(names) > limit else ""
-    return ", ".join(f"'{name}'" for name in names[:limit]) + more
 
 
 def warn_of_mmol_limits(low: float | None, high: float | None) -> None:

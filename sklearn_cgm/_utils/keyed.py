@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._checks import some
+from ._text import some
 
 _EXTENSION = re.compile(r"\.(csv|tsv|txt|xlsx?|json|xml|zip|parquet)$")
 

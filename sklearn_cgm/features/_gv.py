@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._base import Transformer, check_n_jobs, map_blocks, remembered
-from .._reading import check_units
-from .._utils import check_option, ragged
+from .._utils import check_option, check_units, ragged
 from ..containers import Cohort, DaySets, day_sets_of
 from ..indices import BLOCK, SETS, Records, Settings, choose, evaluate
 

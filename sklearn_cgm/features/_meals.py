@@ -6,8 +6,14 @@ import numpy as np
 from scipy.special import ndtr
 
 from .._base import Transformer
-from .._reading import holding_limits
-from .._utils import check_number, check_option, check_rows, ragged, warn_of_mmol_limits
+from .._utils import (
+    check_number,
+    check_option,
+    check_rows,
+    ragged,
+    warn_of_mmol_limits,
+    widen_limits,
+)
 from ..containers import DaySets
 
 _BLOCK = 1024  # windows
@@ -146,7 +152,7 @@ def meal_features(
     array([ 2., 10.,  1.])
     """
     _check(low, high, alpha, fft)
-    low, high = holding_limits(low, high)
+    low, high = widen_limits(low, high)
     rows = check_rows("windows", windows, allow_nan=True)
     out = np.empty((len(rows), 7))
     for part in ragged.chunks(len(rows), _BLOCK):

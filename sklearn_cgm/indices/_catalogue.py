@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from .._reading import MG, MG_PER_MMOL
-from .._utils import ragged
+from .._utils import MG, MG_PER_MMOL, ragged
 from ._episodes import KINDS, EpisodeFinder, Episodes
 from ._grid import Grid
 from ._levels import Levels, risk

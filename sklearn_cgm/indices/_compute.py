@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._reading import MG, MG_PER_MMOL
-from .._utils import as_datetimes, some
+from .._utils import MG, MG_PER_MMOL, as_datetimes, some
 from ._catalogue import INDICES, Work, expand
 from ._records import Records
 

@@ -6,8 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._reading import MG, check_units, mg_per_unit
-from .._utils import as_datetimes, check_option, check_rows, id_index, ragged
+from .._utils import (
+    MG,
+    as_datetimes,
+    check_option,
+    check_rows,
+    check_units,
+    id_index,
+    mg_per_unit,
+    ragged,
+)
 from ..containers import Cohort, DaySets, check_day_width, rows_as_days, to_container, warn_if_mmol
 from ._catalogue import INDICES, SETS
 from ._compute import BLOCK, by_step, choose, evaluate

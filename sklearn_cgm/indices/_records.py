@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from .._reading import holding_limits
 from .._utils import (
     DAY,
     Timing,
@@ -17,6 +16,7 @@ from .._utils import (
     ragged,
     spacing,
     warn_of_mmol_limits,
+    widen_limits,
 )
 from ..containers import Cohort, DaySets
 
@@ -52,7 +52,7 @@ class Settings:
 
     def limits(self) -> tuple[float, float]:
         """Return the target range."""
-        return holding_limits(self.low, self.high) if self.by_time else (self.low, self.high)
+        return widen_limits(self.low, self.high) if self.by_time else (self.low, self.high)
 
     def window(self) -> tuple[int, int]:
         """Return the start and the length, in seconds, of the hours that count."""

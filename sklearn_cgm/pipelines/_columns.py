@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from .._reading import MG, check_units
+from .._utils import MG, check_units
 from ..indices import catalogue
 from ._visits import TARGETS
 

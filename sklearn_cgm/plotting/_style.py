@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._reading import check_units, mg_per_unit
-from .._utils import require
+from .._utils import check_units, mg_per_unit, require
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (

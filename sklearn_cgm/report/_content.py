@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._reading import MG, mg_per_unit
+from .._utils import MG, mg_per_unit
 from ..plotting import range_names
 
 NOTICE = (

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._reading import MG, check_units
+from .._utils import MG, check_units
 from ..containers import quality_flags
 from ..indices import catalogue, compute_indices, daily_profile
 from ..pipelines import TARGET_INDICES, CohortAnalysis, targets_met

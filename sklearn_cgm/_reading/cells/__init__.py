@@ -3,19 +3,7 @@
 The earlier stages borrow its helpers, to tell what a cell looks like.
 """
 
-from ._glucose import (
-    HIGH,
-    LOW,
-    MG,
-    MG_PER_MMOL,
-    MMOL,
-    check_units,
-    holding_limits,
-    mg_per_unit,
-    parse_glucose,
-    to_mg,
-    unit_in,
-)
+from ._glucose import HIGH, LOW, parse_glucose
 from ._ids import number_subjects
 from ._readings import COUNTS, Columns, Readings, to_readings
 from ._spellings import kind_of, read_fields

@@ -1,18 +1,14 @@
 """A column of glucose cells: numbers, Low and High, and the unit."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._utils import invalid, keyword, ragged, warn
-from ._text import BLANKS, distinct, key, numbers, plain
+from ..._utils import MG, MMOL, fold_text, keyword, ragged, warn
+from ._text import BLANKS, distinct, numbers
 
-MG, MMOL = "mg/dL", "mmol/L"
-MG_PER_MMOL = 18.0
 LOW, HIGH = 40.0, 400.0
 VALID = (20.0, 900.0)
 
@@ -49,7 +45,7 @@ def parse_glucose(cells: pd.Series) -> Glucose:
     low, high, empty = np.zeros((3, len(texts)), dtype=bool)
     beyond = np.zeros(len(texts))
     for at in np.flatnonzero(np.isnan(values)):
-        word = plain(texts[at][:40])
+        word = fold_text(texts[at][:40])
         if number := _WITH_UNIT.fullmatch(word):
             values[at] = float(number[1].replace(",", "."))
         low[at], high[at] = bool(_LOW.fullmatch(word)), bool(_HIGH.fullmatch(word))
@@ -96,26 +92,6 @@ def status_codes(mg: np.ndarray, wall: np.ndarray, subject: np.ndarray) -> np.nd
     return marks
 
 
-def unit_in(header: Any) -> str | None:
-    """Return the unit that a header or cell names, if it names just one."""
-    letters = key(header)
-    mg = bool(re.search("mg(per)?dl|mg100ml|мгдл", letters))
-    mmol = bool(re.search("mmol|ммоль", letters))
-    return None if mg == mmol else MG if mg else MMOL
-
-
-def check_units(name: str, units: Any) -> str:
-    """Return the standard spelling of a unit."""
-    if not isinstance(units, str) or (unit := unit_in(units)) is None:
-        raise invalid(name, "be 'mg/dL' or 'mmol/L'", units)
-    return unit
-
-
-def mg_per_unit(name: str, units: Any) -> float:
-    """Return the mg/dL in one of a unit, which the argument `name` gave."""
-    return 1.0 if check_units(name, units) == MG else MG_PER_MMOL
-
-
 def _unit_by_size(median: float) -> str | None:
     # A median from 20 to 35 is possible, if barely, in both units; one under 2.2 in neither.
     return MG if 35 < median <= VALID[1] else MMOL if 2.2 <= median < 20 else None
@@ -155,19 +131,3 @@ def _refuse_mixed(values: np.ndarray, subject: np.ndarray, unit: str) -> None:
             "The glucose column mixes mg/dL and mmol/L. Add a column 'unit' or split the table; "
             f"or pass {keyword('units')} to leave out the values that do not fit it."
         )
-
-
-def to_mg(values: np.ndarray) -> np.ndarray:
-    """Convert mmol/L to whole mg/dL, so that 3.9, 10.0 and 13.9 land on 70, 180 and 250."""
-    return np.round(np.clip(values, -1e6, 1e6) * MG_PER_MMOL)
-
-
-def holding_limits(low: Any, high: Any) -> tuple[Any, Any]:
-    """Widen limits that are tenths of mmol/L times 18, to hold what `to_mg` makes of them."""
-
-    def widened(limit: float | None, outer: Callable[[float, float], float]) -> float | None:
-        if limit is None or abs((tenths := 10 * limit / MG_PER_MMOL) - round(tenths)) > 1e-9:
-            return limit
-        return outer(limit, round(limit))
-
-    return widened(low, min), widened(high, max)

@@ -7,19 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._utils import argument, keyword, warn
+from ..._utils import MG, MMOL, argument, keyword, to_mg, unit_in, warn
 from . import _zones as zones
-from ._glucose import (
-    MG,
-    MMOL,
-    VALID,
-    parse_glucose,
-    settle_unit,
-    status_codes,
-    to_mg,
-    unit_in,
-    with_limits,
-)
+from ._glucose import VALID, parse_glucose, settle_unit, status_codes, with_limits
 from ._ids import number_subjects
 from ._text import NotGlucoseError, distinct, filled, masked
 from ._times import Times, parse_times

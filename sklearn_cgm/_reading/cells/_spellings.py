@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._utils import ragged
-from ._text import plain
+from ..._utils import fold_text, ragged
 
 _MONTHS = (
     "january januar janvier enero gennaio januari janeiro",
@@ -65,7 +64,7 @@ class Fields(NamedTuple):
 
 
 def _month_of(word: str) -> int:
-    found = [n for n, names in enumerate(_MONTHS, 1) if f" {plain(word)}" in f" {names}"]
+    found = [n for n, names in enumerate(_MONTHS, 1) if f" {fold_text(word)}" in f" {names}"]
     return found[0] if len(found) == 1 and len(word) >= 3 else 0
 
 

@@ -1,12 +1,13 @@
 """Cells as text, and headers as words."""
 
 import re
-import unicodedata
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from ..._utils import fold_text
 
 BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "<na>", "-", "--", "."})
 NUMBER = re.compile(r"[-+]?\d+([.,]\d*)?([eE][-+]?\d+)?")
@@ -36,12 +37,6 @@ def text(cell: Any) -> str:
     return str(cell)
 
 
-def plain(cell: str) -> str:
-    """Remove case and accents."""
-    letters = unicodedata.normalize("NFKD", cell.casefold())
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
-
-
 def words(header: Any) -> str:
     """Return a header as plain words: ``'SensorGlucose_mg/dL'`` is ``'sensor glucose mg dl'``."""
     return _words(text(header)[:200])
@@ -49,7 +44,7 @@ def words(header: Any) -> str:
 
 @lru_cache(maxsize=4096)  # a folder's files share their headers
 def _words(header: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", plain(_HUMP.sub(" ", header))))
+    return " ".join(re.findall(r"[^\W_]+", fold_text(_HUMP.sub(" ", header))))
 
 
 def key(header: Any) -> str:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..cells import MG, filled, kind_of, labels, unit_in
+from ..._utils import MG, unit_in
+from ..cells import filled, kind_of, labels
 from ._declared import Cells, Layout, Roles
 from ._guess_id import named_id
 from ._guess_time import find_time

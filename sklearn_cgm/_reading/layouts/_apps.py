@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..cells import MMOL, key, labels, numbers, parse_times, text, unit_in
+from ..._utils import MMOL, unit_in
+from ..cells import key, labels, numbers, parse_times, text
 from ..sources import GridSheet, Sheet
 from ._declared import Cells, Layout, Roles, of_kind
 from ._header import PREAMBLE_ROWS

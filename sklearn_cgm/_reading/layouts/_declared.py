@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._utils import unit_in
 from .._options import Options
-from ..cells import Columns, NotGlucoseError, filled, join_date_and_clock, key, labels, unit_in
+from ..cells import Columns, NotGlucoseError, filled, join_date_and_clock, key, labels
 from ..sources import Sheet
 from ._choice import Choice, asked_columns, asked_rows, describe_rows
 from ._guess_id import asked_or_usual_id, may_number_rows

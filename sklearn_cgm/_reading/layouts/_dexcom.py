@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..cells import MG_PER_MMOL, MMOL, distinct, filled, key, parse_glucose, unit_in
+from ..._utils import MG_PER_MMOL, MMOL, unit_in
+from ..cells import distinct, filled, key, parse_glucose
 from ._declared import Cells, Layout, Roles
 from ._table import Table
 

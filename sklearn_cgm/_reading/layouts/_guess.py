@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._utils import keyword, warn
+from ..._utils import keyword, unit_in, warn
 from .._options import Options
-from ..cells import Columns, distinct, key, text, unit_in, words
+from ..cells import Columns, distinct, key, text, words
 from ._choice import (
     Choice,
     asked_columns,

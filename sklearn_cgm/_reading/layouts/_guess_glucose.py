@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._utils import keyword, some, warn
-from ..cells import MG, MMOL, NUMBER, NotGlucoseError, parse_times, unit_in
+from ..._utils import MG, MMOL, keyword, some, unit_in, warn
+from ..cells import NUMBER, NotGlucoseError, parse_times
 from ._guess_id import named_id
 from ._guess_time import joined_time
 from ._names import NOT_A_READING, OTHER_MEASURE, glucose_tiers

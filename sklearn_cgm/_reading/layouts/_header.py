@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from ..cells import MMOL, NotGlucoseError, key, unit_in
+from ..._utils import MMOL, unit_in
+from ..cells import NotGlucoseError, key
 from ..sources import Sheet
 from ._names import glucose_named, time_kind
 from ._table import Table

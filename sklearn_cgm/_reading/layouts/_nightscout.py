@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..cells import MG, NUMBER, key, kind_of, numbers, read_fields, text
+from ..._utils import MG
+from ..cells import NUMBER, key, kind_of, numbers, read_fields, text
 from ..sources import GridSheet, Sheet
 from ._declared import Cells, Layout, of_kind
 from ._header import PREAMBLE_ROWS

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._utils import warn
+from ..._utils import unit_in, warn
 from .._options import Options
-from ..cells import NUMBER, Columns, join_date_and_clock, parse_times, text, unit_in
+from ..cells import NUMBER, Columns, join_date_and_clock, parse_times, text
 from ..sources import Sheet
 from ._choice import Choice, asked_columns, asked_rows, describe_rows
 from ._guess_id import named_id

@@ -1,0 +1,20 @@
+"""Text as it is compared, and as messages show it."""
+
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+
+def fold_text(text: str) -> str:
+    """Remove case and accents, so that ``"Élevé"`` and ``"eleve"`` are equal."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def some(names: Iterable[Any], limit: int = 5) -> str:
+    """List the first few names in quotes, and count the rest."""
+    names = list(names)
+    listed = ", ".join(f"'{name}'" for name in names[:limit])
+    if len(names) > limit:
+        return f"{listed} and {len(names) - limit} more"
+    return listed
