@@ -11,6 +11,6 @@ from ._options import Options
 from ._road import Study, nothing_found, read_files, read_frame
 from ._traces import is_trace, read_rows, read_trace, refuse_moments, seconds_between, time_level
 from ._visits import Visits, read_moment, read_visits
-from .cells import COUNTS, HIGH, LOW, Readings, Times, key, offsets_at, parse_zone
+from .cells import COUNTS, Readings, Times, key, offsets_at, parse_zone
 from .layouts import glucose_named, is_id_name
 from .sources import LITTER, File, as_pandas, find_files, is_frame

@@ -14,10 +14,9 @@ from ._options import Options
 from ._road import read_each
 from ._sheets import named_sheets
 from .cells import BLANKS, NUMBER, key, numbers, text
-from .layouts import is_id_name
+from .layouts import PREAMBLE_ROWS, is_id_name
 from .sources import FrameSheet, Sheet, find_files, is_frame, open_sheets
 
-_PREAMBLE_ROWS = 60
 # In a column of words these may be a category, as a treatment of "none" is.
 _WORDS_OF_THEIR_OWN = {"none", "-", "--"}
 
@@ -61,7 +60,7 @@ def _places(number: int, grid: pd.DataFrame, ids: set[str], id_col: Any) -> Iter
     widths = (grid != "").sum(axis=1).to_numpy()
     for column, cells in grid.items():
         matched = cells.map(keyed.id_text).isin(ids).to_numpy()
-        above = cells[: min(matched.argmax() if matched.any() else len(cells), _PREAMBLE_ROWS)]
+        above = cells[: min(matched.argmax() if matched.any() else len(cells), PREAMBLE_ROWS)]
         is_name = is_id_name if id_col is None else lambda cell: key(cell) == key(id_col)
         named = [row for row, cell in enumerate(above) if is_name(cell)]
         if named or (id_col is None and matched.any() and len(above)):

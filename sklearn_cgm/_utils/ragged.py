@@ -4,8 +4,6 @@ from itertools import pairwise
 
 import numpy as np
 
-DAY = 86400
-
 
 def offsets_of(counts: np.ndarray | list[int]) -> np.ndarray:
     """Return the offsets of segments with these lengths."""

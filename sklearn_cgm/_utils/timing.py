@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from . import ragged, spacing
-from .ragged import DAY
+from ._constants import DAY
 
 GAP = 1.5  # local intervals; a longer spacing has lost a reading
 # The sensors' intervals in seconds, each with how far jitter may move a spacing from it. A tick

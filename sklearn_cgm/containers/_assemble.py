@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 
 from .._reading import COUNTS, Readings, Study
-from .._utils import object_array, ragged, some, spacing, warn
+from .._utils import COPY_TOLERANCE, object_array, ragged, some, spacing, warn
 from ._streams import two_streams
-
-_CLASH = 5  # mg/dL; more than rounding leaves between two copies of a reading
 
 
 def _take_all(parts: list[Readings], field: str, dtype: type) -> np.ndarray:
@@ -76,7 +74,7 @@ def assemble(study: Study) -> dict[str, Any]:
         departures = glucose[order] - np.repeat(glucose[first], sizes)
         glucose = glucose[first] + ragged.total(departures, groups) / sizes
         owner, times, shift = owner[first], times[first], None if shift is None else shift[first]
-        clashes = ragged.reduce(np.maximum, np.abs(departures), groups) > _CLASH
+        clashes = ragged.reduce(np.maximum, np.abs(departures), groups) > COPY_TOLERANCE
         # The reader has checked each table's own rows, but not Series, nor tables merged here.
         is_checked = np.array([len(own) == 1 and own[0].format != "series" for own in sources])
         _warn_of_clashes(

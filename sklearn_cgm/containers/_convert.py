@@ -22,12 +22,10 @@ from .._reading import (
     seconds_between,
     time_level,
 )
-from .._utils import DAY, keyed, object_array, warn
+from .._utils import DAY, SLOWEST_SENSOR, keyed, object_array, warn
 from ._cohort import Cohort, cohort_of
 from ._day_sets import DaySets, day_sets_of
 from ._samples import ids_and_items
-
-_SLOWEST_SENSOR = 20 * 60  # seconds; Libre's 15 minutes, and its jitter
 
 
 def _holds_sequences(cells: Any) -> bool:
@@ -62,7 +60,7 @@ def _is_wide(frame: pd.DataFrame) -> bool:
         return False
     usual = np.median(steps)
     is_even = len(steps) > 2 and np.mean(steps == usual) > 0.9
-    return bool(usual <= _SLOWEST_SENSOR or (is_even and usual < DAY / 6))
+    return bool(usual <= SLOWEST_SENSOR or (is_even and usual < DAY / 6))
 
 
 def _holds_traces(column: pd.Series) -> bool:

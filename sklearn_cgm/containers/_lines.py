@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import ragged
+from .._utils import SENSOR_CEILINGS, SENSOR_FLOOR, ragged
 
 Stretches = tuple[np.ndarray, np.ndarray]
 
@@ -18,12 +18,13 @@ _DECIMALS = 0.021  # mg/dL; what rounding to two decimals leaves of a second dif
 _JITTER = 60  # seconds
 _BREAK = 30 * 60  # seconds; a longer gap ends a stretch
 _FEWEST_STEPS = 6  # fewer in a row may be equal by chance, however long they take
-_LIMITS = np.array([400, 500, 600])  # mg/dL; the floor is 40 on every sensor
 
 
 def at_limit(glucose: np.ndarray) -> np.ndarray:
     """Mark the values at a sensor's floor or ceiling, where a true record may stay for hours."""
-    return (glucose < 40.5) | (np.abs(glucose[:, None] - _LIMITS) < 1.5).any(axis=1)
+    return (glucose < SENSOR_FLOOR + 0.5) | (np.abs(glucose[:, None] - SENSOR_CEILINGS) < 1.5).any(
+        axis=1
+    )
 
 
 def exact_lines(glucose: np.ndarray, after: np.ndarray) -> Stretches:

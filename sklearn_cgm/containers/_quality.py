@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .._utils import Timing, argument, id_index, ragged, some, warn
+from .._utils import BLOCK_READINGS, Timing, argument, id_index, ragged, some, warn
 from ._lines import Stretches, at_limit, covered, exact_lines, near_lines
 from ._upsampling import Upsampling, may_be_upsampled, upsampling
 
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from ._cohort import Cohort
 
 STRETCHES = ("straight", "flat", "at_limit")
-BLOCK = 1 << 17  # readings
 _JUMP, _JUMP_RATE = 40, 8 / 60  # mg/dL, and mg/dL a second: faster than glucose moves
 _COPY = 24  # readings; shorter records may be equal by chance
 _NOTABLE = 5  # percent of a record
@@ -114,7 +113,7 @@ def _same_as(cohort: "Cohort") -> np.ndarray:
 
 def quality(cohort: "Cohort") -> pd.DataFrame:
     """Return the table of `Cohort.quality`."""
-    blocks = [_measures(cohort[block]) for block in ragged.blocks(cohort.offsets, BLOCK)]
+    blocks = [_measures(cohort[block]) for block in ragged.blocks(cohort.offsets, BLOCK_READINGS)]
     names = ["native_interval", *(f"{kind}_percent" for kind in (*STRETCHES, "jump"))]
     table = pd.DataFrame(np.concatenate(blocks, axis=1).T, id_index(cohort.ids), names)
     return table.assign(same_as=pd.Series(_same_as(cohort), table.index, dtype=object))

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from .._utils import ragged
+from .._utils import SLOWEST_SENSOR, ragged
 
 # Sensors far apart leap by more than glucose can move in so few seconds, time and again.
 _LEAP, _MOMENT, _MANY = 40, 150, 100
 # Sensors nearer each other leave spikes of some mg/dL at one sensor's pace, which noise does not.
-_SPIKE, _IN_A_ROW, _SLOWEST = 8, 20, 20 * 60
+_SPIKE, _IN_A_ROW = 8, 20
 
 
 def _spikes_in_time(times: np.ndarray, spikes: np.ndarray) -> np.ndarray:
     """Return a position in each long run of spikes that lie equally many readings apart."""
-    apart = np.where(np.abs(np.diff(times[spikes])) <= _SLOWEST, np.diff(spikes), 0)
+    apart = np.where(np.abs(np.diff(times[spikes])) <= SLOWEST_SENSOR, np.diff(spikes), 0)
     runs = ragged.runs(ragged.changes(apart))
     first = runs[:-1][np.diff(runs) >= _IN_A_ROW]
     return spikes[first[apart[first] > 0] + _IN_A_ROW // 2]

@@ -5,13 +5,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .._utils import DAY, Timing, as_datetimes, id_index, ragged
+from .._utils import (
+    BLOCK_READINGS,
+    DAY,
+    ENOUGH_DAYS,
+    ENOUGH_WEAR,
+    Timing,
+    as_datetimes,
+    id_index,
+    ragged,
+)
 
 if TYPE_CHECKING:
     from ._cohort import Cohort
 
-# The consensus asks for 70% of 14 days (Danne et al. 2017).
-ENOUGH_WEAR, ENOUGH_DAYS = 70, 9.8
 _SAME_VALUE = 1  # mg/dL; what rounding to 0.1 mmol/L may leave between two copies
 
 
@@ -26,7 +33,9 @@ def summarise(cohort: "Cohort") -> pd.DataFrame:
     """Return the table of `Cohort.summary`."""
     start = ragged.reduce(np.minimum, cohort.times, cohort.offsets)
     end = ragged.reduce(np.maximum, cohort.times, cohort.offsets)
-    blocks = [_wear_and_copies(cohort[block]) for block in ragged.blocks(cohort.offsets, 1 << 17)]
+    blocks = [
+        _wear_and_copies(cohort[block]) for block in ragged.blocks(cohort.offsets, BLOCK_READINGS)
+    ]
     worn, possible, copies = np.concatenate(blocks, axis=1)
     wear, days_worn = 100 * ragged.ratio(worn, possible), worn / DAY
     columns = {

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from sklearn.utils import check_random_state
 
-from .._reading import HIGH, LOW, Readings, Study
-from .._utils import DAY, as_datetimes, check_number
+from .._reading import Readings, Study
+from .._utils import DAY, SENSOR_CEILINGS, SENSOR_FLOOR, as_datetimes, check_number
 from ..containers import cohort_of
 
 _START = int(np.datetime64("2024-01-01", "s").astype(np.int64))
@@ -57,7 +57,12 @@ def _subject(
     for start in rng.randint(0, n, rng.poisson(gaps * (n_days - 1))):
         keep[start : start + rng.randint(20, 150) // interval + 1] = False
     times += rng.uniform(-jitter, jitter, n)
-    return np.round(times[keep]), np.clip(np.round(glucose[keep]), LOW, HIGH), meals, carbs
+    return (
+        np.round(times[keep]),
+        np.clip(np.round(glucose[keep]), SENSOR_FLOOR, SENSOR_CEILINGS[0]),
+        meals,
+        carbs,
+    )
 
 
 def make_cohort(

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from .._base import Transformer, check_n_jobs, map_blocks, remembered
-from .._utils import check_option, check_units, ragged
+from .._utils import BLOCK_READINGS, DAY, check_option, check_units, ragged
 from ..containers import Cohort, DaySets, day_sets_of
-from ..indices import BLOCK, SETS, Records, Settings, choose, evaluate
+from ..indices import SETS, Records, Settings, choose, evaluate
 
 
 class GVIndices(Transformer):
@@ -126,15 +126,15 @@ class GVIndices(Transformer):
 
         def of_dates(part: Cohort) -> tuple[np.ndarray, ...]:
             days, offsets = Records.of(part, settings).by_day()
-            dates = days.times[days.offsets[:-1]] // ragged.DAY * ragged.DAY
+            dates = days.times[days.offsets[:-1]] // DAY * DAY
             return evaluate(days, choice, units), dates.view("M8[s]"), np.diff(offsets)
 
         if self.per_day and isinstance(data, Cohort):
-            blocks = map_blocks(of_dates, data, BLOCK, self.n_jobs)
+            blocks = map_blocks(of_dates, data, BLOCK_READINGS, self.n_jobs)
             rows, dates, counts = map(np.concatenate, zip(*blocks, strict=True))
             offsets = ragged.offsets_of(counts)
             return day_sets_of(rows, offsets, data, choice, dates=dates, kind="indices")
-        size = BLOCK if isinstance(data, Cohort) else BLOCK // len(data.columns)
+        size = BLOCK_READINGS if isinstance(data, Cohort) else BLOCK_READINGS // len(data.columns)
         rows = np.concatenate(map_blocks(of_records, data, size, self.n_jobs))
         return data.with_values(rows, choice, kind="indices") if self.per_day else rows
 

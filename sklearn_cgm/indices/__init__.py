@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._utils import publish
 from ._catalogue import INDICES, SETS
-from ._compute import BLOCK, choose, evaluate
+from ._compute import choose, evaluate
 from ._functions import catalogue, compute_indices, episodes, index_function, mage
 from ._profile import daily_profile
 from ._records import Records, Settings

@@ -11,7 +11,6 @@ from .._utils import MG, MG_PER_MMOL, as_datetimes, some
 from ._catalogue import INDICES, Work, expand
 from ._records import Records
 
-BLOCK = 1 << 17  # readings
 Choice = dict[str, Callable[[pd.Series], float] | None]
 
 

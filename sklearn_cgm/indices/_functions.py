@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import (
+    BLOCK_READINGS,
     MG,
     as_datetimes,
     check_option,
@@ -18,7 +19,7 @@ from .._utils import (
 )
 from ..containers import Cohort, DaySets, check_day_width, rows_as_days, to_container, warn_if_mmol
 from ._catalogue import INDICES, SETS
-from ._compute import BLOCK, by_step, choose, evaluate
+from ._compute import by_step, choose, evaluate
 from ._episodes import KINDS
 from ._records import Records, Settings
 
@@ -81,7 +82,7 @@ def compute_indices(
     """
     data, choice, checked = as_readings(glucose, times), choose(indices), Settings(**settings)
     units = check_units("output_units", output_units)
-    blocks = ragged.blocks(data.offsets, BLOCK)
+    blocks = ragged.blocks(data.offsets, BLOCK_READINGS)
     rows = [evaluate(Records.of(data[block], checked), choice, units) for block in blocks]
     return pd.DataFrame(np.concatenate(rows), id_index(data.ids), list(choice))
 
@@ -219,7 +220,7 @@ def episodes(
         Settings(hours=hours, day_closed=day_closed, convention=convention),
     )
     found = [np.empty((6, 0))]
-    for block in ragged.blocks(data.offsets, BLOCK):
+    for block in ragged.blocks(data.offsets, BLOCK_READINGS):
         for chosen, work in by_step(Records.of(data[block], settings)):
             for number, kind in enumerate(kinds):
                 e = work.episodes(kind)

@@ -4,8 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._utils import DAY, check_number, ragged
-from ._compute import BLOCK
+from .._utils import BLOCK_READINGS, DAY, check_number, ragged
 from ._functions import as_readings
 from ._levels import Levels
 from ._records import Records, Settings
@@ -98,7 +97,7 @@ def daily_profile(
     )
     low, high = settings.limits()
     limits = np.array([min(54, low), low, high, max(250, high)], dtype=float)
-    blocks = [slice(None)] if pooled else ragged.blocks(data.offsets, BLOCK)
+    blocks = [slice(None)] if pooled else ragged.blocks(data.offsets, BLOCK_READINGS)
     parts = [
         _profile(Records.of(data[b], settings), 60 * bin_minutes, limits, pooled) for b in blocks
     ]

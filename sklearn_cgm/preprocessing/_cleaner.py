@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._base import Transformer, remembered
-from .._utils import Timing, check_option, duration_seconds, ragged
+from .._utils import BLOCK_READINGS, Timing, check_option, duration_seconds, ragged
 from ..containers import STRETCHES, Cohort, Inspection, without
 
 _NEW_SENSOR = 2 * 3600  # seconds; most sensors give nothing for this long after they are put on
@@ -29,7 +29,7 @@ def _warming_up(cohort: Cohort, seconds: int) -> np.ndarray:
 
 
 def _found(cohort: Cohort, kind: str) -> np.ndarray:
-    blocks = (Inspection(cohort[block]) for block in ragged.blocks(cohort.offsets, 1 << 17))
+    blocks = (Inspection(cohort[block]) for block in ragged.blocks(cohort.offsets, BLOCK_READINGS))
     return np.concatenate(
         [b.interpolated() if kind == "interpolated" else b.inside(kind) for b in blocks]
     )

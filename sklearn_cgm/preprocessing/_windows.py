@@ -9,7 +9,7 @@ from .._reading import (
     Meals,
     read_meal_frame,
 )
-from .._utils import duration_seconds, keyed, ragged, some, warn
+from .._utils import BLOCK_READINGS, duration_seconds, keyed, ragged, some, warn
 from ..containers import Cohort, DaySets, day_sets_of, on_one_clock, to_container, wearers_offsets
 
 STEP = 300
@@ -96,7 +96,7 @@ def windows_at(
     known = np.flatnonzero((subject >= 0) & ~np.isnan(times))
     known = known[np.lexsort((times[known], subject[known]))]
     blocks, edges = [], ragged.offsets_by_owner(subject[known], len(cohort))
-    for block in ragged.blocks(cohort.offsets, 1 << 17):
+    for block in ragged.blocks(cohort.offsets, BLOCK_READINGS):
         rows = known[edges[block.start] : edges[block.stop]]
         who, when = subject[rows] - block.start, times[rows].astype(np.int64)
         values, status[rows] = cut_windows(cohort[block], who, when, grid)

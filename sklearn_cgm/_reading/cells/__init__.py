@@ -3,7 +3,7 @@
 The earlier stages borrow its helpers, to tell what a cell looks like.
 """
 
-from ._glucose import HIGH, LOW, parse_glucose
+from ._glucose import parse_glucose
 from ._ids import number_subjects
 from ._readings import COUNTS, Columns, Readings, to_readings
 from ._spellings import kind_of, read_fields

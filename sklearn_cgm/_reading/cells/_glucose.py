@@ -6,17 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..._utils import MG, MMOL, fold_text, keyword, ragged, warn
+from ..._utils import MG, MMOL, SENSOR_CEILINGS, SENSOR_FLOOR, fold_text, keyword, ragged, warn
 from ._text import BLANKS, distinct, numbers
 
-LOW, HIGH = 40.0, 400.0
 VALID = (20.0, 900.0)
 
 _LOW = re.compile(r"low?|niedrig|bas(se|s[oa])?|faible|baj[oa]|baix[oa]|laag|lag|lavt?")
 _HIGH = re.compile(r"hi(gh)?|hoch|haute?|elevee?|alt[oa]|hoog|hog|høy|høj")
 _BEYOND = re.compile(r"([<>≤≥])(=?)\s*(\d+(?:[.,]\d+)?)\s*(mg.*|mmol.*)?")
-# Dexcom and Medtronic read up to 400, Libre to 500, and meters to 600. Some write 401 for High.
-_CEILINGS = np.array([HIGH, 500.0, 600.0])
 _STATUS_CODE = 38
 _LEAP, _NEAR = 40, 20 * 60  # mg/dL and seconds; glucose does not reach a floor and leave it so fast
 _WITH_UNIT = re.compile(r"(\d+(?:[.,]\d+)?)\s*(mg|mmol).*")
@@ -66,12 +63,16 @@ def with_limits(mg: np.ndarray, cells: Glucose, subject: np.ndarray) -> np.ndarr
     highest = np.zeros(subject.max() + 1)
     is_reading = mg <= VALID[1]
     np.maximum.at(highest, subject[is_reading], mg[is_reading])
-    ceiling = _CEILINGS.take(np.searchsorted(_CEILINGS + 1, highest), mode="clip")
+    ceilings = np.array(SENSOR_CEILINGS)
+    # Some apps write 401 for High, which must not pass for a Libre's reading.
+    ceiling = ceilings.take(np.searchsorted(ceilings + 1, highest), mode="clip")
     is_word = np.isnan(mg)
     bounded = np.where(
         (cells.low | cells.high) & (mg <= VALID[1]), np.clip(mg + cells.beyond, *VALID), mg
     )
-    return np.select([is_word & cells.low, is_word & cells.high], [LOW, ceiling[subject]], bounded)
+    return np.select(
+        [is_word & cells.low, is_word & cells.high], [SENSOR_FLOOR, ceiling[subject]], bounded
+    )
 
 
 def status_codes(mg: np.ndarray, wall: np.ndarray, subject: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._utils import MG, MMOL, keyword, some, unit_in, warn
+from ..._utils import MG, MMOL, SLOWEST_SENSOR, keyword, some, unit_in, warn
 from ..cells import NUMBER, NotGlucoseError, parse_times
 from ._guess_id import named_id
 from ._guess_time import joined_time
@@ -14,7 +14,6 @@ from ._table import Table
 
 _VARIED = 8  # distinct values; a flag or a code has fewer
 _MEDIANS = (2.2, 500)  # from a sensor's floor in mmol/L to its ceiling in mg/dL
-_SLOWEST_SENSOR = 20 * 60  # seconds; Libre's 15 minutes, and its jitter
 
 
 def _surest(table: Table, time: list[int], test: Callable[[int], bool]) -> list[int]:
@@ -62,7 +61,7 @@ def _ticks_like_a_sensor(table: Table, time: list[int]) -> bool:
     except ValueError as error:
         return getattr(error, "argument", "") == "dayfirst"
     steps = np.diff(np.unique(wall[~np.isnan(wall)]))
-    return len(steps) >= 2 and bool(np.median(steps) <= _SLOWEST_SENSOR)
+    return len(steps) >= 2 and bool(np.median(steps) <= SLOWEST_SENSOR)
 
 
 def like_glucose(table: Table, among: Iterable[int]) -> list[int]:

@@ -9,7 +9,6 @@ from .._options import Options
 from ..cells import Readings
 from ..layouts import Choice
 
-SLOWEST_SENSOR = 20 * 60  # seconds; Libre's 15 minutes, and its jitter
 APART = 1 << 33  # seconds; on the timeline, readings further apart are two subjects'
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._utils import keyword
+from ..._utils import SLOWEST_SENSOR, keyword
 from ..cells import distinct, words
 from ..layouts import (
     FEW_LABELS,
@@ -12,7 +12,7 @@ from ..layouts import (
     may_sort_rows,
     sensors_labels,
 )
-from ._evidence import APART, SLOWEST_SENSOR, Evidence
+from ._evidence import APART, Evidence
 
 _STREAM = 5  # readings; fewer show no pace
 _STEADY = 0.6  # the share of a stream's readings that have a neighbour at its pace

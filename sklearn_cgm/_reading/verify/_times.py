@@ -5,14 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..._utils import DAY, keyword, ragged
+from ..._utils import COPY_TOLERANCE, DAY, keyword, ragged
 from ..cells import CLOCK_ONLY, NotGlucoseError, distinct, numbers
 from ..layouts import GUESSED, holds_offsets, named_offsets
 from ._evidence import APART, Evidence
 
 _HOURS_APART = 90 * 60  # seconds; some studies keep a reading an hour, and none fewer
 _FEW = 5  # readings, or subjects; fewer show no pattern
-_CLASH = 5  # mg/dL; more than rounding leaves between two copies of a reading
 _THROUGH_MIDNIGHT = 3 * 3600  # seconds; the longest gap of a record that runs on
 
 
@@ -56,7 +55,7 @@ def collapsed(e: Evidence) -> str | None:
     """Find many different values at one time, which would be averaged."""
     if 3 * np.count_nonzero(same := e.gaps == 0) < len(e.line):
         return None
-    clashes = same & (np.abs(np.diff(e.readings.glucose[e.order])) > _CLASH)
+    clashes = same & (np.abs(np.diff(e.readings.glucose[e.order])) > COPY_TOLERANCE)
     is_incomplete = same.mean() > 0.7 and not e.usual < 3600
     if same.sum() < _FEW or (5 * clashes.sum() < same.sum() and not is_incomplete):
         return None

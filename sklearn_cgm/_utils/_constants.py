@@ -1,0 +1,27 @@
+"""Lengths of time, and the facts about sensors and studies that several packages rely on."""
+
+# In seconds, which is how the package holds all times.
+MINUTE = 60
+HOUR = 60 * MINUTE
+DAY = 24 * HOUR
+
+# mg/dL. Every sensor stops at the floor. Dexcom and Medtronic read up to 400, Libre to 500, and
+# meters to 600.
+SENSOR_FLOOR = 40.0
+SENSOR_CEILINGS = (400.0, 500.0, 600.0)
+
+# Minutes between readings. Most sensors use it, so it is assumed where nothing tells.
+USUAL_INTERVAL = 5
+
+# The longest spacing that a sensor keeps up: Libre's 15 minutes, and its jitter.
+SLOWEST_SENSOR = 20 * MINUTE
+
+# mg/dL. Two copies of one reading differ by less, however they were rounded.
+COPY_TOLERANCE = 5
+
+# The consensus asks for 70% of 14 days (Danne et al. 2017).
+ENOUGH_WEAR = 70
+ENOUGH_DAYS = 9.8
+
+# Kernels take whole subjects, about so many readings at a time, which stay in the CPU's cache.
+BLOCK_READINGS = 1 << 17
