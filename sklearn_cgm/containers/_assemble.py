@@ -7,7 +7,7 @@ import numpy as np
 
 from .._reading import COUNTS, Readings, Study
 from .._utils import COPY_TOLERANCE, object_array, ragged, some, spacing, warn
-from ._streams import two_streams
+from ._artefacts import two_streams
 
 
 def _take_all(parts: list[Readings], field: str, dtype: type) -> np.ndarray:

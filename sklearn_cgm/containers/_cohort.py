@@ -30,10 +30,10 @@ from .._utils import (
     warn,
 )
 from ._align import align
+from ._artefacts import quality
 from ._assemble import assemble
 from ._memory import Memory, Recall
 from ._periods import FAR_AHEAD, LONG_AGO, chosen_bounds, find_periods, rows_within
-from ._quality import quality
 from ._samples import Samples, ids_and_items
 from ._summary import summarise
 from ._visits import find_visits

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._utils import SLOWEST_SENSOR, ragged
+from ..._utils import SLOWEST_SENSOR, ragged
 
 # Sensors far apart leap by more than glucose can move in so few seconds, time and again.
 _LEAP, _MOMENT, _MANY = 40, 150, 100

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .._utils import BLOCK_READINGS, Timing, argument, id_index, ragged, some, warn
+from ..._utils import BLOCK_READINGS, Timing, argument, id_index, ragged, some, warn
 from ._lines import Stretches, at_limit, covered, exact_lines, near_lines
 from ._upsampling import Upsampling, may_be_upsampled, upsampling
 
 if TYPE_CHECKING:
-    from ._cohort import Cohort
+    from .._cohort import Cohort
 
 STRETCHES = ("straight", "flat", "at_limit")
 _JUMP, _JUMP_RATE = 40, 8 / 60  # mg/dL, and mg/dL a second: faster than glucose moves

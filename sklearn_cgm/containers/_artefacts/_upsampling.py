@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils import ragged
+from ..._utils import ragged
 
 _NATIVE = (3, 5, 10, 15)  # the minutes at which sensors read
 # Within a line, rounding leaves second differences of up to 1 mg/dL, or 2 by way of mmol/L.

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import SENSOR_CEILINGS, SENSOR_FLOOR, ragged
+from ..._utils import SENSOR_CEILINGS, SENSOR_FLOOR, ragged
 
 Stretches = tuple[np.ndarray, np.ndarray]
 
