@@ -1,6 +1,9 @@
 """scikit-learn estimators for continuous glucose monitor data. A sample is a subject."""
 
-from . import exceptions, indices, model_selection, pipelines
+from importlib import import_module as _import_module
+from typing import Any as _Any
+
+from . import exceptions, indices, model_selection, pipelines, study
 from ._utils import publish as _publish
 from ._version import __version__
 from .classification import PLAIndexClassifier, wavelet_levels
@@ -79,8 +82,23 @@ __all__ = [
     "read_cgm",
     "read_labels",
     "read_meals",
+    "study",
     "wavelet_levels",
     "wavelet_signature",
     "wavelet_spectrum",
 ]
 _publish(__name__)
+
+
+# Nothing above imports these, so they are loaded on first use and cost other programs no time.
+_LAZY_MODULES = ("batch", "cli", "plotting", "report")
+
+
+def __getattr__(name: str) -> _Any:
+    if name in _LAZY_MODULES:
+        return _import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LAZY_MODULES})

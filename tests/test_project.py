@@ -1,5 +1,7 @@
 import ast
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
@@ -13,6 +15,7 @@ LAYERS = [
     "plotting",
     "pipelines batch",
     "model_selection",
+    "study",
     "datasets",
     "preprocessing features manifold decomposition classification linear_model",
     "indices",
@@ -109,3 +112,16 @@ def test_ci_tries_the_lower_bounds_that_we_declare():
     pins = re.findall(r"(?m)^([\w-]+)==([\d.]+?)(?:\.0)?$", (ROOT / ".ci/oldest.txt").read_text())
     assert len(pins) == 7
     assert [name for name, version in pins if f'"{name}>={version}"' not in declared] == []
+
+
+def test_a_plain_import_reaches_every_public_module():
+    names = [name for name in DEPTH if not name.startswith("_")]
+    script = f"import sklearn_cgm; print(*(getattr(sklearn_cgm, n).__name__ for n in {names}))"
+    reached = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert reached == [f"sklearn_cgm.{name}" for name in names]
+
+
+def test_the_tests_have_a_folder_for_each_package():
+    packages = {path.parent.name.lstrip("_") for path in PACKAGE.glob("*/__init__.py")}
+    folders = {path.parent.name for path in ROOT.glob("tests/*/test_*.py")}
+    assert folders == packages

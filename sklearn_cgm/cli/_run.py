@@ -17,16 +17,8 @@ from .._version import __version__
 from ..containers import Cohort
 from ..indices import episodes
 from ..model_selection import verdict
-from ..pipelines import (
-    CohortAnalysis,
-    apply_model,
-    column_table,
-    fit_predictor,
-    meal_table,
-    period_table,
-    quality_table,
-    visit_table,
-)
+from ..pipelines import CohortAnalysis, apply_model, column_table, fit_predictor, period_table
+from ..study import meal_table, quality_table, visit_table
 from ._arguments import make_analysis
 from ._inputs import input_files, labels, load_model, meal_log, other_files, read
 from ._output import check_folder, csv_writer, write_run

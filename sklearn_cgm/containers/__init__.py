@@ -2,7 +2,7 @@
 
 from ._artefacts import STRETCHES, Inspection, quality_flags, warn_of_quality
 from ._cohort import Cohort, cohort_of, on_one_clock, without
-from ._convert import check_day_width, timed_rows, to_container, warn_if_mmol
+from ._convert import as_cohort, check_day_width, timed_rows, to_container, warn_if_mmol
 from ._day_sets import DaySets, day_sets_of
 from ._periods import wearers_offsets
 from ._recall import is_cached, recalled

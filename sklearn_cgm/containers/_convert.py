@@ -221,3 +221,13 @@ def check_day_width(days: DaySets) -> None:
             "Each subject's array has one column, but a row must be a day of readings. Pass "
             "recordings as 1-D arrays, or days shaped (n_days, n_readings)."
         )
+
+
+def as_cohort(data: Any) -> Cohort:
+    """Return records with times, in any form, as a cohort."""
+    cohort = to_container(data)
+    if not isinstance(cohort, Cohort):
+        raise ValueError(
+            f"This needs a Cohort, or readings with times; got {type(data).__name__}. See read_cgm."
+        )
+    return cohort

@@ -20,9 +20,8 @@ from .._utils import (
     progress_bar,
     some,
 )
-from ..containers import Cohort, DaySets
+from ..containers import Cohort, DaySets, as_cohort
 from ..linear_model import AnchoredClassifier, AnchoredRegressor
-from ..preprocessing import as_cohort
 from ._families import baseline_features, feature_families
 from ._target import Target, check_target, warn_if_it_goes_with_the_sensor
 

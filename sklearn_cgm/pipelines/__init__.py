@@ -1,14 +1,14 @@
 """The analyses of the three texts, ready-made."""
 
 from .._utils import publish
+from ..study import TARGET_INDICES, TARGETS, meal_table, quality_table, targets_met, visit_table
 from ._across_sensors import make_smooth_pla, make_spectrum_map
 from ._analysis import STEPS, CohortAnalysis
 from ._columns import column_table
 from ._detector import detect_meals, labelled_meal_windows, make_meal_detector
 from ._papers import make_meal_pca, make_pla_classes, make_sparse_indices, make_wavelet_map
+from ._periods import period_table
 from ._predictor import apply_model, feature_table, fit_predictor
-from ._tables import meal_table, period_table, quality_table
-from ._visits import TARGET_INDICES, TARGETS, targets_met, visit_table
 
 __all__ = [
     "CohortAnalysis",
@@ -24,8 +24,10 @@ __all__ = [
     "make_sparse_indices",
     "make_spectrum_map",
     "make_wavelet_map",
-    "meal_table",
     "period_table",
-    "visit_table",
 ]
 publish(__name__)
+
+
+# Programs import the study's tables from here too. Their home, for pickles, is `study`.
+__all__ += ["meal_table", "visit_table"]

@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 from .._base import Transformer, check_parameters
 from .._utils import gathering_warnings, id_index, invalid, is_constant, ragged
 from ..classification import PLAIndexClassifier, apply_levels, fit_levels, level_statistics
-from ..containers import Cohort
+from ..containers import Cohort, as_cohort
 from ..decomposition import LassoSparsePCA
 from ..features import SMOOTHING, GVIndices, PLAFactor, WaveletSignature, WaveletSpectrum
 from ..manifold import HausdorffEmbedding, MeanEmbedding
@@ -20,7 +20,6 @@ from ..preprocessing import (
     LaplacianEigenmapOutlierTrimmer,
     ReadingCleaner,
     any_sensor_segmenter,
-    as_cohort,
     trim_outliers,
 )
 

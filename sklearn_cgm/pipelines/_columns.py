@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._utils import MG, check_units
 from ..indices import catalogue
-from ._visits import TARGETS
+from ..study import TARGETS
 
 _MOMENTS = {"mean": "Mean", "sd": "SD", "skewness": "Skewness", "kurtosis": "Kurtosis"}
 SHOWN = "the unit of the indices"  # mg/dL or mmol/L; all else in mg/dL stays so

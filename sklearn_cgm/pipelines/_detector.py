@@ -20,17 +20,9 @@ from .._utils import (
     ragged,
     warn,
 )
-from ..containers import Cohort
+from ..containers import Cohort, as_cohort
 from ..features import MealFeatures, WindowShape
-from ..preprocessing import (
-    KEPT,
-    STEP,
-    as_cohort,
-    cut_windows,
-    locate_meals,
-    window_grid,
-    windows_at,
-)
+from ..preprocessing import KEPT, STEP, cut_windows, locate_meals, window_grid, windows_at
 
 
 def make_meal_detector(classifier: Any = None) -> Pipeline:

@@ -10,7 +10,7 @@ from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.utils import Bunch
 
 from .._utils import gathering_warnings, id_index
-from ..containers import Cohort, DaySets
+from ..containers import Cohort, DaySets, as_cohort
 from ..linear_model import AnchoredClassifier, AnchoredRegressor
 from ..model_selection import (
     added_value,
@@ -19,7 +19,6 @@ from ..model_selection import (
     feature_families,
     probability_columns,
 )
-from ..preprocessing import as_cohort
 from ._analysis import CohortAnalysis
 
 

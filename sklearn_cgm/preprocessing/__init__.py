@@ -7,7 +7,6 @@ from ._trimmer import LaplacianEigenmapOutlierTrimmer, trim_outliers
 from ._windows import (
     KEPT,
     STEP,
-    as_cohort,
     cut_windows,
     locate_meals,
     meal_windows,

@@ -10,7 +10,14 @@ from .._reading import (
     read_meal_frame,
 )
 from .._utils import BLOCK_READINGS, duration_seconds, keyed, ragged, some, warn
-from ..containers import Cohort, DaySets, day_sets_of, on_one_clock, to_container, wearers_offsets
+from ..containers import (
+    Cohort,
+    DaySets,
+    as_cohort,
+    day_sets_of,
+    on_one_clock,
+    wearers_offsets,
+)
 
 STEP = 300
 # Twenty minutes, and what jitter may add to them.
@@ -25,16 +32,6 @@ def window_grid(before: Any, after: Any) -> np.ndarray:
     if start % STEP or end % STEP or not start + end:
         raise ValueError("before and after must be multiples of 5 minutes, and not both 0.")
     return np.arange(-start, end + 1, STEP)
-
-
-def as_cohort(data: Any) -> Cohort:
-    """Return records with times, in any form, as a cohort."""
-    cohort = to_container(data)
-    if not isinstance(cohort, Cohort):
-        raise ValueError(
-            f"This needs a Cohort, or readings with times; got {type(data).__name__}. See read_cgm."
-        )
-    return cohort
 
 
 def locate_meals(cohort: Cohort, meals: Meals) -> tuple[np.ndarray, np.ndarray]:

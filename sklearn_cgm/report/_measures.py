@@ -9,7 +9,8 @@ import pandas as pd
 from .._utils import MG, check_units
 from ..containers import quality_flags
 from ..indices import catalogue, compute_indices, daily_profile
-from ..pipelines import TARGET_INDICES, CohortAnalysis, targets_met
+from ..pipelines import CohortAnalysis
+from ..study import TARGET_INDICES, targets_met
 from ._content import Unit
 
 EPISODES = {

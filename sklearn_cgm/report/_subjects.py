@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..pipelines import TARGETS
 from ..plotting import range_names
+from ..study import TARGETS
 from ._content import MISSING, RANGES, PLADay, Subject, Table, number
 from ._measures import EPISODE_FACTS, EPISODES, Measures
 from ._traces import last_days, typical_days

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sklearn_cgm.pipelines import meal_table
+from sklearn_cgm.study import meal_table
 
 from ..helpers import one, trace, walk
 

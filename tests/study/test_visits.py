@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sklearn_cgm.pipelines import visit_table
+from sklearn_cgm.study import visit_table
 
 from ..helpers import TRIAL, VISITS, one, trace
 

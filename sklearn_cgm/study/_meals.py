@@ -1,59 +1,15 @@
-"""The tables of periods, of meals and of quality."""
+"""The table of meals: the readings around each one that was logged."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.utils.validation import check_is_fitted
 
 from .._reading import as_pandas, read_meal_frame
-from .._utils import gathering_warnings, ragged
-from ..containers import Cohort
+from .._utils import ragged
+from ..containers import as_cohort
 from ..features import MealFeatures, MealResponse
-from ..preprocessing import as_cohort, locate_meals, warn_of_lost_meals, window_grid, windows_at
-from ._analysis import CohortAnalysis
-
-
-def period_table(
-    model: CohortAnalysis, cohort: Any, length: Any, *, clean: bool = True
-) -> pd.DataFrame:
-    """Apply a fitted analysis to each period of each record, as in ``periods.csv``.
-
-    Parameters
-    ----------
-    model : CohortAnalysis
-        The fitted analysis.
-    cohort : Cohort
-        The records.
-    length : str or timedelta
-        As for :meth:`~sklearn_cgm.Cohort.periods`.
-    clean : bool, default=True
-        As for the model's ``analyse``. Whole records are cleaned, before they are cut.
-
-    Returns
-    -------
-    DataFrame
-        A row a period: ``id``, ``period_start``, and the columns of ``model.transform``.
-
-    Examples
-    --------
-    >>> from sklearn_cgm import make_cohort
-    >>> from sklearn_cgm.pipelines import CohortAnalysis, period_table
-    >>> cohort = make_cohort(1, 14)
-    >>> period_table(CohortAnalysis().fit(cohort), cohort, "7D")["period_start"].tolist()
-    ['2024-01-01', '2024-01-08']
-    """
-    check_is_fitted(model)
-    day_start = model.steps_["segmenter"].day_start
-    periods, subjects = (model.clean(cohort) if clean else as_cohort(cohort)).periods(
-        length, day_start=day_start
-    )
-    with gathering_warnings():
-        # They would repeat, for each period, what holds of the whole record or shows in ``days``.
-        table = model.analyse(periods, clean=False).subjects.reset_index(drop=True)
-    table.insert(0, "period_start", pd.Series(periods.notes["period"]).replace("NaT", ""))
-    table.insert(0, "id", subjects)
-    return table
+from ..preprocessing import locate_meals, warn_of_lost_meals, window_grid, windows_at
 
 
 def _are_followed(subject: np.ndarray, times: np.ndarray) -> Any:
@@ -90,7 +46,7 @@ def meal_table(cohort: Any, meals: Any, low: float = 70, high: float = 180) -> p
     Examples
     --------
     >>> from sklearn_cgm import make_cohort
-    >>> from sklearn_cgm.pipelines import meal_table
+    >>> from sklearn_cgm.study import meal_table
     >>> list(meal_table(*make_cohort(2, 3, gaps=0, return_meals=True)))[:5]
     ['id', 'time', 'carbs', 'status', 'out_of_range_count']
     """
@@ -106,9 +62,3 @@ def meal_table(cohort: Any, meals: Any, low: float = 70, high: float = 180) -> p
     first = [name for name in log if name in ("id", "time", "carbs")]
     rows = log.reset_index(drop=True)
     return pd.concat([rows[first], found, rows.drop(columns=first)], axis=1).set_axis(log.index)
-
-
-def quality_table(raw: Cohort, cleaned: Cohort) -> pd.DataFrame:
-    """Return ``quality.csv``: the quality of the records as read, and what cleaning removed."""
-    removed = {name: n for name, n in cleaned.notes.items() if name.startswith("removed_")}
-    return raw.quality().assign(**removed).reset_index()

@@ -1,43 +1,15 @@
 """A study's table: the consensus indices and targets, for each visit and part of the day."""
 
-import operator
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
+from ..containers import as_cohort
 from ..indices import compute_indices
-from ..preprocessing import as_cohort
+from ._targets import TARGET_INDICES, targets_met
 
 # By Danne et al. (2017).
 BLOCKS = {"whole day": None, "day": ("06:00", "24:00"), "night": ("00:00", "06:00")}
-
-
-class Target(NamedTuple):
-    """A target for most adults with diabetes (Battelino et al. 2019), on the usual limits."""
-
-    name: str
-    is_met: Callable[[Any, float], Any]
-    bound: float
-    words: str
-
-
-TARGETS = {
-    "meets_in_range": Target("time_in_range", operator.gt, 70, "over 70% from 70 to 180 mg/dL"),
-    "meets_below_70": Target("time_below", operator.lt, 4, "under 4% below 70 mg/dL"),
-    "meets_below_54": Target("below_54", operator.lt, 1, "under 1% below 54 mg/dL"),
-    "meets_above_180": Target("time_above", operator.lt, 25, "under 25% above 180 mg/dL"),
-    "meets_above_250": Target("above_250", operator.lt, 5, "under 5% above 250 mg/dL"),
-    "meets_cv": Target("cv", operator.le, 36, "a CV of at most 36%"),
-}
-TARGET_INDICES = [target.name for target in TARGETS.values()]
-
-
-def targets_met(values: pd.DataFrame) -> pd.DataFrame:
-    """Given `TARGET_INDICES` on the usual limits, tell which targets are met; NA for no value."""
-    values = values.round(9).astype("Float64")
-    met = pd.DataFrame({name: t.is_met(values[t.name], t.bound) for name, t in TARGETS.items()})
-    return met.assign(targets_met=met.astype("Int64").sum(axis=1, min_count=1))
 
 
 def visit_table(
@@ -74,7 +46,7 @@ def visit_table(
     --------
     >>> import pandas as pd
     >>> from sklearn_cgm import make_cohort
-    >>> from sklearn_cgm.pipelines import visit_table
+    >>> from sklearn_cgm.study import visit_table
     >>> visits = pd.DataFrame(
     ...     {"id": ["sim-001"], "visit": ["A"], "start": ["2024-01-01"], "end": ["2024-01-14"]}
     ... )
