@@ -4,7 +4,7 @@ from importlib import import_module as _import_module
 from typing import Any as _Any
 
 from . import exceptions, indices, model_selection, pipelines, study
-from ._utils import publish as _publish
+from ._utils import set_public_module as _set_public_module
 from ._version import __version__
 from .classification import PLAIndexClassifier, wavelet_levels
 from .containers import Cohort, DaySets
@@ -87,7 +87,7 @@ __all__ = [
     "wavelet_signature",
     "wavelet_spectrum",
 ]
-_publish(__name__)
+_set_public_module(__name__)
 
 
 # Nothing above imports these, so they are loaded on first use and cost other programs no time.

@@ -21,22 +21,22 @@ from ._utils import (
     check_option,
     check_rows,
     fingerprint,
+    format_names,
     id_index,
-    in_a_fold,
+    import_optional,
+    in_cross_validation,
     keyed,
     ragged,
-    require,
-    some,
     warn,
 )
 from .containers import (
     Cohort,
     DaySets,
+    cached_result,
     check_day_width,
     check_labels,
+    each_day_input,
     is_cached,
-    lent_days,
-    recalled,
     rows_as_days,
     timed_rows,
     to_container,
@@ -95,7 +95,13 @@ class Estimator(Versioned, BaseEstimator):
             records=self._takes[0] == "cohort",
         )
         is_table = is_frame(X) or isinstance(X, pd.Series)
-        if reset and isinstance(data, Cohort) and is_table and len(X) != len(data) and in_a_fold():
+        if (
+            reset
+            and isinstance(data, Cohort)
+            and is_table
+            and len(X) != len(data)
+            and in_cross_validation()
+        ):
             warn(
                 "Cross-validation has split a table's rows, which are readings, so each person "
                 "is on both sides of every fold. Pass a Cohort, as from Cohort.from_frame."
@@ -112,7 +118,11 @@ class Estimator(Versioned, BaseEstimator):
         elif isinstance(X, pd.DataFrame) and not keyed.is_positional(X.index):
             keyed.check_order(keyed.keys_of(y, X.index), X.index.tolist(), "y")
         self._check_place(data)
-        if data is None and self._takes[0] in _TAKE_READINGS and (lent := lent_days()) is not None:
+        if (
+            data is None
+            and self._takes[0] in _TAKE_READINGS
+            and (lent := each_day_input()) is not None
+        ):
             self._check_place(lent)
         if data is None and self._takes[0] in (*_TAKE_READINGS, "factors"):
             self._refuse_features(X)
@@ -172,9 +182,9 @@ class Estimator(Versioned, BaseEstimator):
         names = [str(name) for name in getattr(X, "columns", ())]
         if len(names) > 1 and all(map(_FEATURE.fullmatch, names[:2])):
             raise ValueError(
-                f"{type(self).__name__} received a table of features ({some(names, 3)}), but "
-                f"needs {self._takes[0].replace('cohort', 'readings')}. Remove the step that made "
-                "the table, or join the two with make_union."
+                f"{type(self).__name__} received a table of features ({format_names(names, 3)}), "
+                f"but needs {self._takes[0].replace('cohort', 'readings')}. Remove the step that "
+                "made the table, or join the two with make_union."
             )
 
     def _check_days(self, days: DaySets, reset: bool) -> None:
@@ -393,7 +403,7 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
             return result
         names = self.get_feature_names_out()
         if wanted == "polars":
-            polars = require("polars", "test", "Output for polars")
+            polars = import_optional("polars", "test", "Output for polars")
             return polars.DataFrame(result, schema=list(names), orient="row")
         if isinstance(data, np.ndarray) or (
             isinstance(X, pd.DataFrame) and X.index.nlevels > 1 and len(X) == len(data)
@@ -404,7 +414,7 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
         return pd.DataFrame(result, index, names, copy=False)
 
 
-def remembered(method: Callable[[E, Any], Any]) -> Callable[[E, Any], Any]:
+def cached_by_subject(method: Callable[[E, Any], Any]) -> Callable[[E, Any], Any]:
     """Let a cached cohort remember the results of a method that treats each subject alone."""
 
     @wraps(method)
@@ -415,7 +425,7 @@ def remembered(method: Callable[[E, Any], Any]) -> Callable[[E, Any], Any]:
             return method(step, data)
         # A pipeline lends its steps private attributes of its own while it fits them.
         state = {name: value for name, value in vars(step).items() if not name.startswith("_")}
-        return recalled(data, fingerprint([type(step), state]), partial(method, step))
+        return cached_result(data, fingerprint([type(step), state]), partial(method, step))
 
     return with_memory
 

@@ -18,14 +18,14 @@ from sklearn.utils.validation import check_is_fitted
 from ._base import check_n_jobs
 from ._reading import File, Options, check_ids, find_files, ids_ahead, nothing_found, read_files
 from ._utils import (
+    capture_warnings,
     check_number,
     check_option,
     fingerprint,
-    gathering_warnings,
+    format_names,
+    import_optional,
     keyword,
     progress_bar,
-    require,
-    some,
     warn,
     write_whole,
 )
@@ -79,7 +79,7 @@ def _open_checkpoint(folder: Path, job: dict[str, Any]) -> None:
 @contextmanager
 def _warnings_kept() -> Iterator[list[str]]:
     """Keep a chunk's warnings, to travel back with its result: workers have no terminal."""
-    with gathering_warnings() as messages:
+    with capture_warnings() as messages:
         # Python's own record is shared by all threads, so only the main one may keep it.
         if threading.current_thread() is not threading.main_thread():
             yield messages
@@ -105,8 +105,8 @@ def _join(parts: list[Part]) -> pd.DataFrame:
     ids = pd.Index([i for table in tables for i in table.index.unique(level=0)])
     if ids.has_duplicates:
         raise ValueError(
-            f"The ids {some(ids[ids.duplicated()].unique())} stand in several chunks of files. "
-            f"Keep each person in one table, or give the files ids with {keyword('ids')}."
+            f"The ids {format_names(ids[ids.duplicated()].unique())} stand in several chunks of "
+            f"files. Keep each person in one table, or give the files ids with {keyword('ids')}."
         )
     messages = list(dict.fromkeys(message for _, _, own in parts for message in own))
     for message in messages[:3]:
@@ -183,7 +183,7 @@ def extract_features(
     options = Options(**reading)
     folder = None if checkpoint is None else Path(checkpoint)
     if out is not None:
-        require("pyarrow", "parquet", "Writing Parquet")
+        import_optional("pyarrow", "parquet", "Writing Parquet")
         folder = folder or Path(f"{out}.parts")
     ours = {Path(path).resolve() for path in (out, folder) if path is not None}
     files = [f for f in find_files(paths) if not ours & {f.path.resolve(), f.path.resolve().parent}]

@@ -212,7 +212,7 @@ MATCHED = {
         COHORT[o].windows(visits(y))[0].summary()["readings"].to_dict()
     ),
     "visit_table": lambda o, y, _: (
-        cgm.pipelines.visit_table(COHORT[o], visits(y)).groupby("id")["mean"].max().to_dict()
+        cgm.study.visit_table(COHORT[o], visits(y)).groupby("id")["mean"].max().to_dict()
     ),
     "best_cutoffs": lambda o, y, _: best_cutoffs(PLACES["mean"].iloc[o], y).tolist(),
     "MapDisplay": lambda o, y, _: drawn(MapDisplay(PLACES.iloc[o], y).plot()),
@@ -227,7 +227,7 @@ MATCHED = {
         "sim-002"
     ].sum(),
     "meal_table": lambda o, y, _: (
-        cgm.pipelines.meal_table(COHORT[o], MEALS.set_index("id").loc[y.index])["mk_z"]
+        cgm.study.meal_table(COHORT[o], MEALS.set_index("id").loc[y.index])["mk_z"]
         .groupby("id")
         .max()
         .to_dict()

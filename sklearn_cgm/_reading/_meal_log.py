@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from .._utils import as_datetimes, keyword, warn
-from ._facts import typed
+from ._metadata import infer_column_type
 from ._naming import absolute, shortest_names
 from ._options import Options
-from ._road import nothing_found, read_each
+from ._reader import nothing_found, read_each
 from .cells import (
     NotGlucoseError,
     Times,
@@ -111,7 +111,7 @@ def _read_log(file: File, options: Options, others: bool) -> pd.DataFrame:
     unread = [i for i in range(len(table.names)) if i not in cells and table.names[i]] * others
     for i, column in table.load(unread).items():
         name = text(table.names[i])
-        log[f"{name}_logged" if name in ("id", *log) else name] = typed(
+        log[f"{name}_logged" if name in ("id", *log) else name] = infer_column_type(
             column.astype(object).map(text)
         )
     return log[rows]

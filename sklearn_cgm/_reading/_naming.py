@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import keyed, keyword, some, warn
+from .._utils import format_names, keyed, keyword, warn
 from .cells import text
 
 
@@ -128,8 +128,8 @@ def name_subjects(origins: list[Origin], ids: Any) -> tuple[list[np.ndarray], li
     claimed = Counter(name for name, file in {c for own in claims for c in own} if file)
     if shared := sorted(name for name, count in claimed.items() if count > 1):
         warn(
-            f"The ids {some(shared)} stand in more than one file, and were kept apart. If each is "
-            f"one person, pass {keyword('ids', 'column')}."
+            f"The ids {format_names(shared)} stand in more than one file, and were kept apart. If "
+            f"each is one person, pass {keyword('ids', 'column')}."
         )
     places: dict[Hashable, int] = {}
     subjects = []

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .._utils import check_option, check_units, invalid
+from .._utils import argument_error, check_option, check_units
 from .cells import parse_zone
 
 
@@ -27,13 +27,13 @@ class Options:
         check_option("dayfirst", self.dayfirst, (None, True, False))
         check_option("layout", self.layout, (None, "long", "wide"))
         if not isinstance(self.where, Mapping | None):
-            raise invalid("where", "be a dict of columns and the values to keep", self.where)
+            raise argument_error("where", "be a dict of columns and the values to keep", self.where)
         if not isinstance(self.sheet, str | int | None):
-            raise invalid("sheet", "be a sheet's name, or its position from 0", self.sheet)
+            raise argument_error("sheet", "be a sheet's name, or its position from 0", self.sheet)
         try:
             "".encode(self.encoding or "utf-8")
         except (LookupError, TypeError):
-            raise invalid(
+            raise argument_error(
                 "encoding", "be one that Python knows, such as 'gbk'", self.encoding
             ) from None
         if self.units is not None:

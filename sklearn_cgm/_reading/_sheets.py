@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from .._utils import argument, some
+from .._utils import argument, format_names
 from .cells import NotGlucoseError, key, words
 from .layouts import METER, SUGAR, known_layout
 from .sources import Sheet
@@ -36,7 +36,7 @@ def named_sheets(sheets: list[Sheet], asked: Any) -> list[Sheet]:
     if not found:
         raise NotGlucoseError(
             f"There is no sheet {asked!r} for {argument('sheet')}. There are "
-            f"{some((title(sheets, s) for s in sheets), 12)}."
+            f"{format_names((title(sheets, s) for s in sheets), 12)}."
         )
     return found[:1]
 

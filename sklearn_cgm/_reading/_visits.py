@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._utils import invalid, some
-from ._facts import read_facts
+from .._utils import argument_error, format_names
+from ._metadata import read_metadata
 from ._options import Options
 from .cells import CLOCK_ONLY, NUMBER, Times, parse_times, text, words
 
@@ -43,7 +43,9 @@ def read_moment(name: str, value: Any) -> Times | None:
         times = parse_times(pd.Series([cell], dtype=object), np.zeros(1, int))
         if np.isfinite(times.wall[0]) and times.order != CLOCK_ONLY and times.date_only is not None:
             return times
-    raise invalid(name, "be a date such as '2024-03-01', with a time of day or without", value)
+    raise argument_error(
+        name, "be a date such as '2024-03-01', with a time of day or without", value
+    )
 
 
 def _find_columns(table: pd.DataFrame) -> dict[str, str]:
@@ -55,7 +57,7 @@ def _find_columns(table: pd.DataFrame) -> dict[str, str]:
         if len(named) > 1 or (not named and role != "visit"):
             raise ValueError(
                 f"The visits need one column each of id, visit, start and end, but {len(named)} "
-                f"could be '{role}'. Their other columns are {some(table, 12)}."
+                f"could be '{role}'. Their other columns are {format_names(table, 12)}."
             )
         found |= dict.fromkeys([role], named[0]) if named else {}
     return found
@@ -63,7 +65,7 @@ def _find_columns(table: pd.DataFrame) -> dict[str, str]:
 
 def read_visits(source: Any, ids: Iterable[Any], options: Options) -> Visits:
     """Read a table of visits, from a file or a DataFrame."""
-    table = read_facts(source, ids, options)
+    table = read_metadata(source, ids, options)
     columns, n = _find_columns(table), len(table)
     names = table[columns.get("visit", columns["start"])].tolist()
     # Read as one column, the starts and the ends settle their order of day and month together.
@@ -77,8 +79,8 @@ def read_visits(source: Any, ids: Iterable[Any], options: Options) -> Visits:
     ).any():
         visits = [f"{who} {name}" for who, name in zip(table.index, names, strict=True)]
         raise ValueError(
-            f"The visits {some(compress(visits, unread))} lack a start or an end that is a date. "
-            "Fill them in, or remove those rows."
+            f"The visits {format_names(compress(visits, unread))} lack a start or an end that is a "
+            "date. Fill them in, or remove those rows."
         )
 
     def half(rows: slice) -> Times:

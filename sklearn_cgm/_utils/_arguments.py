@@ -20,7 +20,7 @@ _speller: ContextVar[Speller] = ContextVar("speller", default=lambda name, value
 
 
 @contextmanager
-def spelt_by(speller: Speller) -> Iterator[None]:
+def naming_arguments_with(speller: Speller) -> Iterator[None]:
     """Let a front end name the arguments in the messages made within."""
     token = _speller.set(speller)
     try:
@@ -40,6 +40,6 @@ def keyword(name: str, value: Any = ...) -> str:
     return _speller.get()(name, value) or f"{name}={'' if value is ... else repr(value)}"
 
 
-def invalid(name: str, wanted: str, value: Any) -> ArgumentError:
+def argument_error(name: str, wanted: str, value: Any) -> ArgumentError:
     """Return the error for an argument that is not what it must be."""
     return ArgumentError(f"{argument(name)} must {wanted}; got {value!r}.", name)

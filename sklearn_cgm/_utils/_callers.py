@@ -16,7 +16,7 @@ def frames() -> Iterator[tuple[str, FrameType]]:
         yield frame.f_globals.get("__name__", ""), frame
 
 
-def in_a_fold() -> bool:
+def in_cross_validation() -> bool:
     """Tell whether cross-validation has split the data that is being fitted."""
     return any(module == "sklearn.model_selection._validation" for module, _ in frames())
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._arguments import invalid, keyword
+from ._arguments import argument_error, keyword
 from ._warnings import warn
 
 
@@ -42,13 +42,13 @@ def check_number(
     limits += [f"{'below' if below else 'at most'} {high:g}"] if high < math.inf else []
     wanted = ", ".join([f"a {'whole ' * whole}number", *limits])
     others = "".join(f", or {other!r}" for other in also)
-    raise invalid(name, f"be {wanted}{others}", value)
+    raise argument_error(name, f"be {wanted}{others}", value)
 
 
 def check_option(name: str, value: Any, options: Collection[Any]) -> None:
     """Require one of a few strings, booleans or None."""
     if not isinstance(value, str | bool | np.bool_ | None) or value not in options:
-        raise invalid(name, f"be one of {', '.join(map(repr, options))}", value)
+        raise argument_error(name, f"be one of {', '.join(map(repr, options))}", value)
 
 
 def check_rows(name: str, rows: Any, *, allow_nan: bool = False) -> np.ndarray:
@@ -66,7 +66,7 @@ def clock_seconds(name: str, value: Any) -> int:
     text = value.strftime("%H:%M") if isinstance(value, time) else value
     match = re.fullmatch(r"(\d\d?):([0-5]\d)(:00)?", text) if isinstance(text, str) else None
     if match is None or (minutes := int(match[1]) * 60 + int(match[2])) > 1440:
-        raise invalid(name, "be a clock time such as '06:00'", value)
+        raise argument_error(name, "be a clock time such as '06:00'", value)
     return minutes * 60
 
 
@@ -83,11 +83,13 @@ def duration_seconds(name: str, value: Any, *, allow_zero: bool = False) -> int:
         unit = {"w": 604800, "d": 86400, "h": 3600, "m": 60, "s": 1}[match[2][0]]
         seconds = float(match[1]) * unit
     if not (0 if allow_zero else 1) <= seconds < 2**33:
-        raise invalid(name, "be a positive duration with a unit, such as '90D' or '30min'", value)
+        raise argument_error(
+            name, "be a positive duration with a unit, such as '90D' or '30min'", value
+        )
     return round(seconds)
 
 
-def require(module: str, extra: str, purpose: str) -> ModuleType:
+def import_optional(module: str, extra: str, purpose: str) -> ModuleType:
     """Import an optional dependency, or say how to install it."""
     needs = f"{purpose} needs {module.partition('.')[0]}"
     try:

@@ -9,8 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
-RECORD = "run.json"
-STAGING = ".sklearn-cgm-"  # starts the name of a folder in which a run's files wait
+RUN_RECORD = "run.json"
+STAGING_PREFIX = ".sklearn-cgm-"  # starts the name of a folder in which a run's files wait
 Writer = Callable[[BinaryIO], Any]
 
 
@@ -29,11 +29,11 @@ def recorded_outputs(folder: Path) -> dict[str, set[str]]:
     A run that was killed as it swapped its files in has left some of them, and its record aside.
     """
     found: dict[str, set[str]] = {}
-    for path in [folder / RECORD, *folder.glob(f"{STAGING}*/{RECORD}")]:
+    for path in [folder / RUN_RECORD, *folder.glob(f"{STAGING_PREFIX}*/{RUN_RECORD}")]:
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
             record = json.loads(path.read_text(encoding="utf-8"))
             is_ours = "sklearn_cgm" in record["versions"]
-            for name, digest in (record["outputs"] | {RECORD: ""}).items() if is_ours else ():
+            for name, digest in (record["outputs"] | {RUN_RECORD: ""}).items() if is_ours else ():
                 found.setdefault(name, set()).add(digest)
     return found
 

@@ -11,7 +11,7 @@ def fold_text(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
-def some(names: Iterable[Any], limit: int = 5) -> str:
+def format_names(names: Iterable[Any], limit: int = 5) -> str:
     """List the first few names in quotes, and count the rest."""
     names = list(names)
     listed = ", ".join(f"'{name}'" for name in names[:limit])

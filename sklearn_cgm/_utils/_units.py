@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ._arguments import invalid
+from ._arguments import argument_error
 from ._text import fold_text
 
 MG, MMOL = "mg/dL", "mmol/L"
@@ -28,7 +28,7 @@ def check_units(name: str, units: Any) -> str:
     """Return the standard spelling of the unit that the argument `name` gave."""
     unit = unit_in(units) if isinstance(units, str) else None
     if unit is None:
-        raise invalid(name, "be 'mg/dL' or 'mmol/L'", units)
+        raise argument_error(name, "be 'mg/dL' or 'mmol/L'", units)
     return unit
 
 

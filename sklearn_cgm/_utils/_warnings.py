@@ -13,7 +13,7 @@ _gathered: ContextVar[list[str] | None] = ContextVar("gathered", default=None)
 
 
 @contextmanager
-def gathering_warnings() -> Iterator[list[str]]:
+def capture_warnings() -> Iterator[list[str]]:
     """Keep this thread's warnings in a list. ``catch_warnings`` would take every thread's."""
     messages: list[str] = []
     token = _gathered.set(messages)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._text import some
+from ._text import format_names
 
 _EXTENSION = re.compile(r"\.(csv|tsv|txt|xlsx?|json|xml|zip|parquet)$")
 
@@ -88,8 +88,9 @@ def take(values: Any, keys: list[Any], ids: Sequence[Any], name: str) -> Any:
     if lacking := [subject for subject, place in zip(ids, places, strict=True) if place < 0]:
         spare = [key for key, place in zip(keys, match(keys, ids), strict=True) if place < 0]
         raise ValueError(
-            f"{len(lacking)} subjects have no label or other entry in {name}: {some(lacking)}. It "
-            f"is keyed by {some(keys, 3)}.{suggestions(lacking, spare)} Add them, or leave those "
+            f"{len(lacking)} subjects have no label or other entry in {name}: "
+            f"{format_names(lacking)}. It is keyed by "
+            f"{format_names(keys, 3)}.{suggestions(lacking, spare)} Add them, or leave those "
             "subjects out. For periods, use labels[groups]."
         )
     if len(set(map(id_text, keys))) < len(keys):
@@ -97,7 +98,7 @@ def take(values: Any, keys: list[Any], ids: Sequence[Any], name: str) -> Any:
         if (clash := (counts.to_numpy().reshape(len(ids), -1) > 1).any(axis=1)).any():
             twice = [subject for subject, differs in zip(ids, clash, strict=True) if differs]
             raise ValueError(
-                f"{some(twice)} have more than one label or entry in {name}. Keep one."
+                f"{format_names(twice)} have more than one label or entry in {name}. Keep one."
             )
     return values.iloc[places]
 
@@ -132,6 +133,6 @@ def check_order(keys: list[Any] | None, ids: Sequence[Any], name: str) -> None:
     if keys is not None and not in_order(keys, ids):
         raise ValueError(
             f"{name} is keyed by subject id, but not in the order of the subjects: it has "
-            f"{some(keys, 3)} where they are {some(ids, 3)}. scikit-learn pairs them by position, "
-            f"so pass cohort.align({name})."
+            f"{format_names(keys, 3)} where they are {format_names(ids, 3)}. scikit-learn pairs "
+            f"them by position, so pass cohort.align({name})."
         )

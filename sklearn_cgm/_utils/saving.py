@@ -48,7 +48,7 @@ class Versioned:
         vars(self).update(state)
 
 
-def publish(package: str) -> None:
+def set_public_module(package: str) -> None:
     """Make a package the home of all it exports, so that no pickle names a private module."""
     module = sys.modules[package]
     for name in module.__all__:

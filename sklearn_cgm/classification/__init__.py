@@ -1,9 +1,9 @@
 """The classes of the PLA index, and the levels of the wavelet statistics."""
 
-from .._utils import publish
+from .._utils import set_public_module
 from ._cutoffs import best_cutoffs
 from ._levels import apply_levels, fit_levels, level_statistics, wavelet_levels
 from ._pla_index import PLAIndexClassifier
 
 __all__ = ["PLAIndexClassifier", "best_cutoffs", "wavelet_levels"]
-publish(__name__)
+set_public_module(__name__)

@@ -8,7 +8,7 @@ from sklearn.utils import Tags, check_array, check_consistent_length, column_or_
 from sklearn.utils.multiclass import check_classification_targets
 
 from .._base import ChecksScoredLabels, Estimator
-from .._utils import argument, check_option, encoded_classes, ragged, some, warn
+from .._utils import argument, check_option, encoded_classes, format_names, ragged, warn
 from ..containers import DaySets, day_sets_of
 from ._cutoffs import best_cutoffs
 
@@ -165,13 +165,13 @@ class PLAIndexClassifier(ChecksScoredLabels, ClassifierMixin, Estimator):
         if self.fallback is None and dayless.any():
             raise ValueError(
                 f"{dayless.sum()} subjects have no complete day, and so no PLA index: "
-                f"{some(days.ids[dayless], 20)}. Pass fallback='most_frequent' or a class, raise "
-                f"DaySegmenter's {argument('max_missing')}, or leave them out."
+                f"{format_names(days.ids[dayless], 20)}. Pass fallback='most_frequent' or a class, "
+                f"raise DaySegmenter's {argument('max_missing')}, or leave them out."
             )
         if self._fallback_in_doubt and dayless.any() and not fitting:
             raise ValueError(
-                f"{some(days.ids[dayless])} have no complete day, and it cannot be told which "
-                f"class fallback={self.fallback!r} is.{_ENCODED}"
+                f"{format_names(days.ids[dayless])} have no complete day, and it cannot be told "
+                f"which class fallback={self.fallback!r} is.{_ENCODED}"
             )
         return index
 
@@ -253,8 +253,8 @@ class PLAIndexClassifier(ChecksScoredLabels, ClassifierMixin, Estimator):
             self.classes_ = np.unique(self.ordered_classes_)
             if y is not None and (strange := set(y.tolist()) - set(self.classes_.tolist())):
                 raise ValueError(
-                    f"y holds {some(sorted(strange))}, outside labels={self.labels!r}. Pass those "
-                    "labels, or thresholds='auto' to learn cut-offs for "
+                    f"y holds {format_names(sorted(strange))}, outside labels={self.labels!r}. "
+                    "Pass those labels, or thresholds='auto' to learn cut-offs for "
                     f"them.{_ENCODED * (originals is not None)}"
                 )
         self.fallback_ = self._choose_fallback(index, y, originals)

@@ -1,7 +1,7 @@
 """The ``sklearn-cgm`` command."""
 
-from .._utils import publish
+from .._utils import set_public_module
 from ._main import main
 
 __all__ = ["main"]
-publish(__name__)
+set_public_module(__name__)

@@ -11,7 +11,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.utils.validation import check_is_fitted
 
 from .._reading import File, Options, find_files, key, nothing_found, read_files
-from .._utils import progress_bar, some
+from .._utils import format_names, progress_bar
 from ..containers import Cohort, cohort_of, warn_of_quality
 from ..datasets import make_cohort
 from ..exceptions import CGMWarning
@@ -130,5 +130,7 @@ def labels(args: argparse.Namespace, cohort: Cohort) -> pd.Series:
     named = named or [name for name in table if args.target and key(name) == key(args.target)]
     if len(named) != 1:
         problem = f"has no column '{args.target}'" if args.target else "needs --target"
-        raise ValueError(f"'{args.labels.name}' {problem}. Its columns are {some(table, 40)}.")
+        raise ValueError(
+            f"'{args.labels.name}' {problem}. Its columns are {format_names(table, 40)}."
+        )
     return table[named[0]]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import TextIO
 
-from .._utils import spelt_by
+from .._utils import naming_arguments_with
 from ..exceptions import CGMWarning
 from ._arguments import make_parser, parse, spell_as_flags
 from ._run import run
@@ -43,7 +43,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     ...
     0
     """
-    with warnings.catch_warnings(record=True) as caught, spelt_by(spell_as_flags(make_parser())):
+    with (
+        warnings.catch_warnings(record=True) as caught,
+        naming_arguments_with(spell_as_flags(make_parser())),
+    ):
         warnings.simplefilter("always", CGMWarning)
 
         def notes() -> list[str]:

@@ -12,7 +12,15 @@ from typing import Any, BinaryIO
 
 import pandas as pd
 
-from .._utils import RECORD, STAGING, Writer, checksum, recorded_outputs, some, write_whole
+from .._utils import (
+    RUN_RECORD,
+    STAGING_PREFIX,
+    Writer,
+    checksum,
+    format_names,
+    recorded_outputs,
+    write_whole,
+)
 
 OURS = (
     "subjects.csv",
@@ -62,11 +70,11 @@ def check_folder(folder: Path, names: Iterable[str]) -> None:
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"'{folder}' is a file. Name a folder with --out.")
     ours = recorded_outputs(folder)
-    there = [name for name in (*names, RECORD) if os.path.lexists(folder / name)]
+    there = [name for name in (*names, RUN_RECORD) if os.path.lexists(folder / name)]
     if others := [name for name in there if name not in ours or (folder / name).is_dir()]:
         raise ValueError(
-            f"'{folder}' already holds {some(others)}, which its {RECORD} does not list as ours. "
-            "Move them, or name another folder with --out."
+            f"'{folder}' already holds {format_names(others)}, which its {RUN_RECORD} does not "
+            "list as ours. Move them, or name another folder with --out."
         )
 
 
@@ -116,16 +124,16 @@ def write_run(folder: Path, writers: dict[str, Writer], record: dict[str, Any]) 
     is_new = not folder.exists()
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=STAGING, dir=folder) as temporary:
+        with tempfile.TemporaryDirectory(prefix=STAGING_PREFIX, dir=folder) as temporary:
             staging = Path(temporary)
             for name, write in writers.items():
                 write_whole(staging / name, write)
             outputs = {name: checksum(staging / name) for name in writers}
             text = json.dumps(record | {"outputs": outputs}, indent=2, default=str) + "\n"
-            write_whole(staging / RECORD, lambda stream: stream.write(text.encode()))
+            write_whole(staging / RUN_RECORD, lambda stream: stream.write(text.encode()))
             for name, spare in spared.items():
                 shutil.copy2(folder / name, staging / spare)
-            _swap(folder, staging, [*spared.values(), *writers, RECORD], stale)
+            _swap(folder, staging, [*spared.values(), *writers, RUN_RECORD], stale)
     except OSError as error:
         raise OSError(
             f"Cannot write to '{folder}': {error.strerror or error}. Earlier results are as they "
@@ -135,6 +143,6 @@ def write_run(folder: Path, writers: dict[str, Writer], record: dict[str, Any]) 
         if is_new:
             with suppress(OSError):
                 folder.rmdir()  # succeeds only if nothing was written
-    for leftover in folder.glob(f"{STAGING}*"):  # of a run that was killed
+    for leftover in folder.glob(f"{STAGING_PREFIX}*"):  # of a run that was killed
         shutil.rmtree(leftover, ignore_errors=True)
     return spared

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._utils import Writer, require
+from .._utils import Writer, import_optional
 from ..pipelines import CohortAnalysis
 from ..report import Report
 from ._arguments import SUBJECT_PAGES_UP_TO
@@ -22,7 +22,7 @@ def wanted_reports(args: argparse.Namespace) -> tuple[list[str], list[str]]:
             continue
         try:
             for library in libraries:
-                require(library, "plot", name)
+                import_optional(library, "plot", name)
         except ImportError as error:
             missing.append(str(error))
         else:

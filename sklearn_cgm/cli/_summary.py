@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._reading import ACCOUNT_FIELDS, LITTER
-from .._utils import some
+from .._reading import ACCOUNT_FIELDS, IGNORED_FILE
+from .._utils import format_names
 from ..containers import Cohort
 from ..pipelines import CohortAnalysis
 
@@ -34,7 +34,7 @@ def _describe_cuts(raw: Cohort, kept: Cohort) -> list[str]:
     if outside := len(raw.times) - len(kept.times) - sum(removed.values()):
         lines.append(f"Left out {count(outside, 'reading')} outside the dates asked for.")
     if len(emptied := kept.ids[np.diff(kept.offsets) == 0]):
-        lines.append(f"No reading is left of {some(emptied)}.")
+        lines.append(f"No reading is left of {format_names(emptied)}.")
     return lines
 
 
@@ -66,7 +66,7 @@ def describe_input(
     if changed := table["repeated_hour"].sum() + table["skipped_hour"].sum():
         lines.append(f"Readings in an hour that a clock change touched: {changed:,}.")
     lines += [] if kept is None else _describe_cuts(cohort, kept)
-    others = [path for path, reason in cohort.skipped.items() if in_full or reason != LITTER]
+    others = [path for path, reason in cohort.skipped.items() if in_full or reason != IGNORED_FILE]
     for path in others if in_full else others[:10]:
         reason = cohort.skipped[path]
         lines.append(f"Skipped '{path if in_full else Path(path).name}': {reason}")
@@ -124,6 +124,7 @@ def describe_results(model: CohortAnalysis, found: Any) -> list[str]:
         lines += [f"  {n}: {', '.join(names)}" for n, names in enumerate(pca.selected_features_, 1)]
         if gaps := found.indices.columns[found.indices.isna().any()].tolist():
             lines.append(
-                f"Some records give no {some(gaps, 3)}; a fit takes the cohort's mean there."
+                f"Some records give no {format_names(gaps, 3)}; a fit takes the cohort's mean "
+                "there."
             )
     return lines + model.unmet_

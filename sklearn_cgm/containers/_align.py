@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._reading import as_pandas, is_frame, is_id_name
-from .._utils import id_index, keyed, some
+from .._utils import format_names, id_index, keyed
 
 
 def _align_table(ids: np.ndarray, table: pd.DataFrame) -> pd.DataFrame:
@@ -15,8 +15,9 @@ def _align_table(ids: np.ndarray, table: pd.DataFrame) -> pd.DataFrame:
         named = [name for name in table.columns if is_id_name(name)]
         if not named:
             raise ValueError(
-                f"The table has no column of ids, and its index does not hold {some(ids, 3)}. "
-                "Make the ids its index with set_index, or read it with read_labels."
+                "The table has no column of ids, and its index does not hold "
+                f"{format_names(ids, 3)}. Make the ids its index with set_index, or read it with "
+                "read_labels."
             )
         column = max(named, key=lambda name: (keyed.match(ids, table[name]) >= 0).sum())
         keys, table = table[column].tolist(), table.drop(columns=column)
@@ -36,7 +37,7 @@ def align(ids: np.ndarray, labels: Any) -> Any:
     found = keyed.take(labels, keys, ids.tolist(), "the labels")
     if (missing := found.isna().to_numpy()).any():
         raise ValueError(
-            f"{missing.sum()} subjects have no label: {some(ids[missing])}. Add them, or leave "
-            "them out with cohort[labels.notna()]."
+            f"{missing.sum()} subjects have no label: {format_names(ids[missing])}. Add them, or "
+            "leave them out with cohort[labels.notna()]."
         )
     return np.asarray(found.infer_objects())

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._reading import COUNTS, Readings, Study
-from .._utils import COPY_TOLERANCE, object_array, ragged, some, spacing, warn
+from .._reading import COUNTS, Readings, ReadResult
+from .._utils import COPY_TOLERANCE, format_names, object_array, ragged, spacing, warn
 from ._artefacts import two_streams
 
 
@@ -25,21 +25,22 @@ def _take_all(parts: list[Readings], field: str, dtype: type) -> np.ndarray:
 def _warn_of_clashes(ids: list[Any], clashes: np.ndarray, times: np.ndarray) -> None:
     if len(suspect := np.flatnonzero(clashes > np.maximum(24, times / 5))):
         warn(
-            f"Many repeated times of {some(ids[i] for i in suspect)} hold different values, which "
-            "were averaged. If they are several people or sensors, give each an id of its own."
+            f"Many repeated times of {format_names(ids[i] for i in suspect)} hold different "
+            "values, which were averaged. If they are several people or sensors, give each an id "
+            "of its own."
         )
 
 
 def _warn_of_two_streams(ids: list[Any], suspect: np.ndarray) -> None:
     if suspect.any():
         warn(
-            f"The readings of {some(ids[i] for i in np.flatnonzero(suspect))} leap to and fro, as "
-            "when two sensors are read in turn. That inflates every measure of change, so keep "
-            "one of them."
+            f"The readings of {format_names(ids[i] for i in np.flatnonzero(suspect))} leap to and "
+            "fro, as when two sensors are read in turn. That inflates every measure of change, so "
+            "keep one of them."
         )
 
 
-def assemble(study: Study) -> dict[str, Any]:
+def assemble(study: ReadResult) -> dict[str, Any]:
     """Return a cohort's fields."""
     parts, subjects, ids, skipped, accounts = study
     n = len(ids)

@@ -9,7 +9,7 @@ import pandas as pd
 from .._reading import (
     ACCOUNT_FIELDS,
     Options,
-    Study,
+    ReadResult,
     parse_zone,
     read_frame,
     read_moment,
@@ -22,10 +22,10 @@ from .._utils import (
     check_number,
     clock_seconds,
     duration_seconds,
+    format_names,
     id_index,
     object_array,
     ragged,
-    some,
     spacing,
     warn,
 )
@@ -113,7 +113,7 @@ class Cohort(Samples):
         if len(names) != len(parts):
             raise ValueError(f"There are {len(names)} ids for {len(parts)} subjects.")
         self._set(
-            **assemble(Study(parts, list(np.arange(len(parts))[:, None]), names, {})),
+            **assemble(ReadResult(parts, list(np.arange(len(parts))[:, None]), names, {})),
             _made_up_ids=ids is None,
         )
 
@@ -291,8 +291,8 @@ class Cohort(Samples):
         changed = ragged.total(spacing.clock_changes(shifts, self.offsets), self.offsets) > 0
         if (lost := changed & (self.zones == "")).any():
             warn(
-                f"The clock changes of {some(self.ids[lost])} are lost in a column, since their "
-                "times have no zone name. Those days will pass for 24 hours long."
+                f"The clock changes of {format_names(self.ids[lost])} are lost in a column, since "
+                "their times have no zone name. Those days will pass for 24 hours long."
             )
         return pd.Series(object_array(self), id_index(self.ids), name="cgm")
 
@@ -512,7 +512,7 @@ class Cohort(Samples):
         ), groups
 
 
-def cohort_of(study: Study) -> Cohort:
+def cohort_of(study: ReadResult) -> Cohort:
     """Return what was read as a cohort. The study's parts give up their arrays to it."""
     cohort = object.__new__(Cohort)
     cohort._set(**assemble(study))
@@ -528,7 +528,7 @@ def on_one_clock(cohort: Cohort) -> tuple[Cohort, np.ndarray]:
     return kept, spacing.clock_changes(cohort.utc_offsets[keep], kept.offsets)
 
 
-def without(cohort: Cohort, marked: np.ndarray, note: str) -> Cohort:
+def drop_readings(cohort: Cohort, marked: np.ndarray, note: str) -> Cohort:
     """Leave out the marked readings, and add their number to a column of the summary."""
     counts = cohort.notes.get(note, 0) + ragged.total(marked, cohort.offsets).astype(np.int64)
     kept = cohort.filter(~marked) if marked.any() else cohort

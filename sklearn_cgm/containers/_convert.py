@@ -11,7 +11,7 @@ from pandas.api.typing import DataFrameGroupBy, SeriesGroupBy
 from scipy import sparse
 
 from .._reading import (
-    Study,
+    ReadResult,
     as_pandas,
     glucose_named,
     is_frame,
@@ -81,7 +81,7 @@ def _from_table(
         if not records:
             return None
         cohort = cohort_of(
-            Study([read_rows(frame)], [np.arange(len(frame))], frame.index.tolist(), {})
+            ReadResult([read_rows(frame)], [np.arange(len(frame))], frame.index.tolist(), {})
         )
         return cohort._replace(_made_up_ids=keyed.is_positional(frame.index))
     if _is_long(frame):

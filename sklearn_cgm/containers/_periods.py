@@ -49,7 +49,7 @@ def find_periods(
     return subject[keep], bounds[keep]
 
 
-def wearers_offsets(cohort: "Cohort", subject: np.ndarray, instants: np.ndarray) -> np.ndarray:
+def local_utc_offsets(cohort: "Cohort", subject: np.ndarray, instants: np.ndarray) -> np.ndarray:
     """Return the UTC offset of each subject's clock at a moment; NaN where it is not known."""
     offsets, zones = np.full(len(subject), np.nan), cohort.zones[subject]
     if (shifts := cohort.utc_offsets) is not None:
@@ -69,7 +69,7 @@ def edge(cohort: "Cohort", subject: np.ndarray, times: Times, *, is_end: bool) -
     is_date = np.broadcast_to(False if times.date_only is None else times.date_only, len(subject))
     if times.offset is not None:
         instants = wall - times.offset.astype(np.int64)
-        offsets = wearers_offsets(cohort, subject, instants)
+        offsets = local_utc_offsets(cohort, subject, instants)
         wall = np.where(np.isnan(offsets) | is_date, wall, instants + np.nan_to_num(offsets))
     return wall.astype(np.int64) + DAY * (is_end & is_date)
 

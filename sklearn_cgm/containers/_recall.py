@@ -50,7 +50,7 @@ def is_cached(data: Any) -> bool:
     return isinstance(data, Samples) and data._recall is not None and len(data) > 0
 
 
-def recalled(data: Samples, step: str, compute: Callable[[Any], Result]) -> Result:
+def cached_result(data: Samples, step: str, compute: Callable[[Any], Result]) -> Result:
     """Return ``compute(data)``, which is named `step` and treats each subject alone."""
     assert data._recall is not None
     recall = data._recall._replace(steps=(*data._recall.steps, step))

@@ -16,7 +16,7 @@ _lent: ContextVar[DaySets | None] = ContextVar("lent", default=None)
 
 
 @contextmanager
-def lending(days: DaySets) -> Iterator[None]:
+def inside_each_day(days: DaySets) -> Iterator[None]:
     """Say that bare arrays met within, in this thread, come from the rows of these days."""
     token = _lent.set(days)
     try:
@@ -25,7 +25,7 @@ def lending(days: DaySets) -> Iterator[None]:
         _lent.reset(token)
 
 
-def lent_days() -> DaySets | None:
+def each_day_input() -> DaySets | None:
     """Return the days that are lent out, if any."""
     return _lent.get()
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._reading import is_id_name
-from .._utils import State, Versioned, keyed, object_array, ragged, some
+from .._utils import State, Versioned, format_names, keyed, object_array, ragged
 from ._memory import Recall
 
 S = TypeVar("S", bound="Samples")
@@ -134,7 +134,7 @@ class Samples(Versioned, ABC):
         places = keyed.match(wanted, own[::-1])
         if unknown := [name for name, place in zip(wanted, places, strict=True) if place < 0]:
             hint = keyed.suggestions(unknown, own)
-            raise KeyError(f"There is no subject {some(unknown)}; .ids lists them.{hint}")
+            raise KeyError(f"There is no subject {format_names(unknown)}; .ids lists them.{hint}")
         return len(own) - 1 - places
 
     def _chosen(self, key: Any, *, are_ids: bool = False) -> np.ndarray:

@@ -12,7 +12,7 @@ import pandas as pd
 from sklearn.utils import Bunch
 
 from .._reading import key
-from .._utils import check_number, checksum, gathering_warnings, invalid
+from .._utils import argument_error, capture_warnings, check_number, checksum
 from ..io import read_cgm
 
 BASE_URL = (
@@ -116,7 +116,7 @@ def fetch_cohort(
     check_number("n_retries", n_retries, 0, whole=True)
     known = {key(n): source for own, source in SOURCES.items() for n in (own, source.folder)}
     if (source := known.get(key(name))) is None:
-        raise invalid("name", f"be one of {', '.join(map(repr, SOURCES))}", name)
+        raise argument_error("name", f"be one of {', '.join(map(repr, SOURCES))}", name)
     path = Path(get_data_home(data_home), "sklearn_cgm", f"{source.folder}-from-Glucose-ML.zip")
     url = f"{base_url.rstrip('/')}/{source.folder}/{path.name}"
     remedy = f"Get {url} some other way, and save it as {path}"
@@ -134,7 +134,7 @@ def fetch_cohort(
             if not tries_left:
                 raise OSError(f"{source.folder} could not be fetched ({error}). {remedy}") from None
             time.sleep(_PAUSE)
-    with gathering_warnings() as told:
+    with capture_warnings() as told:
         cohort = read_cgm(path)
     with zipfile.ZipFile(path) as archive:
         table = io.BytesIO(archive.read(f"{source.folder}-metadata.csv"))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from sklearn.utils import check_random_state
 
-from .._reading import Readings, Study
+from .._reading import Readings, ReadResult
 from .._utils import DAY, SENSOR_CEILINGS, SENSOR_FLOOR, as_datetimes, check_number
 from ..containers import cohort_of
 
@@ -122,7 +122,7 @@ def make_cohort(
     times, glucose, meal_times, carbs = map(np.concatenate, zip(*drawn, strict=True))
     owner = np.repeat(np.arange(n_subjects), [len(subject[0]) for subject in drawn])
     readings = Readings(ids, owner, times.astype(np.int64) + _START, glucose, format="simulated")
-    cohort = cohort_of(Study([readings], [np.arange(n_subjects)], ids, {}))
+    cohort = cohort_of(ReadResult([readings], [np.arange(n_subjects)], ids, {}))
     if not return_meals:
         return cohort
     eaters = np.repeat(ids, [len(subject[2]) for subject in drawn])

@@ -1,6 +1,6 @@
 """Features of days, records and meal windows."""
 
-from .._utils import publish
+from .._utils import set_public_module
 from ._aggregator import DayAggregator
 from ._each_day import EachDay
 from ._gv import GVIndices
@@ -30,4 +30,4 @@ __all__ = [
     "wavelet_spectrum",
     "window_shape",
 ]
-publish(__name__)
+set_public_module(__name__)

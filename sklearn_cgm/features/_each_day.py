@@ -11,8 +11,8 @@ from sklearn import config_context
 from sklearn.base import clone
 
 from .._base import ANY_DAYS, Transformer
-from .._utils import argument, invalid, ragged
-from ..containers import Cohort, DaySets, lending
+from .._utils import argument, argument_error, ragged
+from ..containers import Cohort, DaySets, inside_each_day
 
 
 @contextmanager
@@ -22,7 +22,7 @@ def _rows_of(data: DaySets | np.ndarray) -> Iterator[np.ndarray]:
         if isinstance(data, np.ndarray):
             yield data
             return
-        with lending(data), parallel_config(backend="sequential"):
+        with inside_each_day(data), parallel_config(backend="sequential"):
             yield data.values.copy()
 
 
@@ -92,7 +92,7 @@ class EachDay(Transformer):
         is_step = all(hasattr(self.transformer, name) for name in ("get_params", "transform"))
         if not is_step or isinstance(self.transformer, type):
             wanted = "be an estimator with transform, such as FunctionTransformer(function)"
-            raise invalid("transformer", wanted, self.transformer)
+            raise argument_error("transformer", wanted, self.transformer)
 
     def _fit_with_labels(self, data: DaySets | np.ndarray, y: Any) -> None:
         if isinstance(data, DaySets):

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from .._base import Transformer, check_n_jobs, map_blocks, remembered
+from .._base import Transformer, cached_by_subject, check_n_jobs, map_blocks
 from .._utils import BLOCK_READINGS, DAY, check_option, check_units, ragged
 from ..containers import Cohort, DaySets, day_sets_of
-from ..indices import SETS, Records, Settings, choose, evaluate
+from ..indices import SETS, Records, Settings, evaluate, select_indices
 
 
 class GVIndices(Transformer):
@@ -100,14 +100,14 @@ class GVIndices(Transformer):
         )
 
     def _check_params(self) -> None:
-        choose(self.indices)
+        select_indices(self.indices)
         self._settings()
         check_option("per_day", self.per_day, (True, False))
         check_units("output_units", self.output_units)
         check_n_jobs(self.n_jobs)
 
     def _runs_users_code(self) -> bool:
-        return any(choose(self.indices).values())
+        return any(select_indices(self.indices).values())
 
     def _needs_interval(self) -> bool:
         return True
@@ -115,10 +115,10 @@ class GVIndices(Transformer):
     def _fit(self, data: Any) -> None:
         self.set_sizes_ = {name: len(names) for name, names in SETS.items()}
 
-    @remembered
+    @cached_by_subject
     def _transform(self, data: Any) -> DaySets | np.ndarray:
         data = Cohort(data) if isinstance(data, np.ndarray) else data
-        choice, settings = choose(self.indices, self.set_sizes_), self._settings()
+        choice, settings = select_indices(self.indices, self.set_sizes_), self._settings()
         units = check_units("output_units", self.output_units)
 
         def of_records(part: Any) -> np.ndarray:
@@ -139,4 +139,4 @@ class GVIndices(Transformer):
         return data.with_values(rows, choice, kind="indices") if self.per_day else rows
 
     def _names_out(self, names_in: list[str]) -> list[str]:
-        return list(choose(self.indices, self.set_sizes_))
+        return list(select_indices(self.indices, self.set_sizes_))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from .._base import Transformer, remembered
+from .._base import Transformer, cached_by_subject
 from .._utils import check_number, check_option, check_rows, ragged
 from ..containers import DaySets, row_interval
 
@@ -203,7 +203,7 @@ class PLAFactor(Transformer):
     def _needs_interval(self) -> bool:
         return bool(self.smoothing)
 
-    @remembered
+    @cached_by_subject
     def _transform(self, data: DaySets | np.ndarray) -> DaySets | np.ndarray:
         rows = data.values if isinstance(data, DaySets) else data
         factors = pla_factor(rows, self.tolerance, self.method, self.smoothing, row_interval(data))[

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._base import Transformer
-from ..containers import DaySets, lent_days
+from ..containers import DaySets, each_day_input
 from ._meals import fill_gaps
 
 COLUMNS = ["baseline", "peak", "rise", "time_to_peak", "at_2h", "iauc"]
@@ -91,7 +91,7 @@ class MealResponse(Transformer):
         if isinstance(data, DaySets):
             found = meal_response(_after_the_meal(data.values, data.columns))
             return data.with_values(found, COLUMNS, kind="window features")
-        columns = getattr(lent_days(), "columns", getattr(self, "feature_names_in_", ()))
+        columns = getattr(each_day_input(), "columns", getattr(self, "feature_names_in_", ()))
         return meal_response(_after_the_meal(data, columns))
 
     def _names_out(self, names_in: list[str]) -> list[str]:

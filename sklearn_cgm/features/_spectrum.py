@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .._base import Transformer, remembered
-from .._utils import check_number, check_rows, invalid, ragged
+from .._base import Transformer, cached_by_subject
+from .._utils import argument_error, check_number, check_rows, ragged
 from ..containers import DaySets, row_interval
 
 SCALES = (30, 60, 120, 240)
@@ -15,7 +15,7 @@ _BLOCK = 1024  # days that stay in the cache
 
 def _check(scales: Any) -> list[float]:
     if np.ndim(scales) != 1 or not len(scales) or len(set(scales)) < len(scales):
-        raise invalid("scales", "be a list of different lengths in minutes", scales)
+        raise argument_error("scales", "be a list of different lengths in minutes", scales)
     for scale in scales:
         check_number("scales", scale, 0, 720, above=True)
     return list(scales)
@@ -48,7 +48,7 @@ def wavelet_spectrum(days: Any, scales: Any = SCALES, interval: float = 5) -> np
     check_number("interval", interval, 0, above=True)
     if odd := [scale for scale in _check(scales) if scale % interval]:
         wanted = f"be multiples of the {interval:g} minutes between readings, which {odd[0]} is not"
-        raise invalid("scales", wanted, scales)
+        raise argument_error("scales", wanted, scales)
     rows = check_rows("days", days)
     out = np.full((len(rows), len(scales)), np.nan)
     for part in ragged.chunks(len(rows), _BLOCK):
@@ -98,7 +98,7 @@ class WaveletSpectrum(Transformer):
         if isinstance(data, DaySets):
             wavelet_spectrum(data.values[:0], self.scales, row_interval(data))
 
-    @remembered
+    @cached_by_subject
     def _transform(self, data: DaySets | np.ndarray) -> DaySets | np.ndarray:
         if isinstance(data, np.ndarray):
             return wavelet_spectrum(data, self.scales, row_interval(data))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pywt
 
-from .._base import Transformer, check_n_jobs, map_blocks, remembered
+from .._base import Transformer, cached_by_subject, check_n_jobs, map_blocks
 from .._utils import check_number, check_option, check_rows, ragged
 from ..containers import DaySets
 
@@ -146,7 +146,7 @@ class WaveletSignature(Transformer):
         _check(self.wavelet, self.mode, self.floor)
         check_n_jobs(self.n_jobs)
 
-    @remembered
+    @cached_by_subject
     def _transform(self, data: DaySets | np.ndarray) -> DaySets | np.ndarray:
         sign = partial(wavelet_signature, wavelet=self.wavelet, mode=self.mode, floor=self.floor)
         if isinstance(data, np.ndarray):

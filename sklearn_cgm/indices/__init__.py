@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from .._utils import publish
+from .._utils import set_public_module
 from ._catalogue import INDICES, SETS
-from ._compute import choose, evaluate
+from ._compute import evaluate, select_indices
 from ._functions import catalogue, compute_indices, episodes, index_function, mage
 from ._profile import daily_profile
 from ._records import Records, Settings
@@ -15,7 +15,7 @@ __all__ = ["catalogue", "compute_indices", "daily_profile", "episodes", "mage"]
 _generated = {name: index_function(name) for name in INDICES if name not in __all__}
 globals().update(_generated)
 __all__ += [name for name in _generated if name != "range"]  # import * must spare the builtin
-publish(__name__)
+set_public_module(__name__)
 
 if TYPE_CHECKING:
 

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import MG, MG_PER_MMOL, as_datetimes, some
+from .._utils import MG, MG_PER_MMOL, as_datetimes, format_names
 from ._catalogue import INDICES, Work, expand
 from ._records import Records
 
 Choice = dict[str, Callable[[pd.Series], float] | None]
 
 
-def choose(indices: Any, sizes: Mapping[str, int] | None = None) -> Choice:
+def select_indices(indices: Any, sizes: Mapping[str, int] | None = None) -> Choice:
     """Return the names asked for, each with the user's function or None for one of ours.
 
     `sizes` holds the sets to the numbers of indices that they once had.
@@ -43,7 +43,9 @@ def choose(indices: Any, sizes: Mapping[str, int] | None = None) -> Choice:
                 f"indices may hold names, functions and (name, function) pairs; got {entry!r}."
             )
     if twice := [name for name, n in Counter(name for name, _ in pairs).items() if n > 1]:
-        raise ValueError(f"indices has {some(twice)} twice. Rename one with (name, function).")
+        raise ValueError(
+            f"indices has {format_names(twice)} twice. Rename one with (name, function)."
+        )
     return dict(pairs)
 
 

@@ -19,7 +19,7 @@ from .._utils import (
 )
 from ..containers import Cohort, DaySets, check_day_width, rows_as_days, to_container, warn_if_mmol
 from ._catalogue import INDICES, SETS
-from ._compute import by_step, choose, evaluate
+from ._compute import by_step, evaluate, select_indices
 from ._episodes import KINDS
 from ._records import Records, Settings
 
@@ -80,7 +80,11 @@ def compute_indices(
     >>> compute_indices([60, 100, 140, 200], ["mean", "time_in_range"]).iloc[0].to_dict()
     {'mean': 125.0, 'time_in_range': 50.0}
     """
-    data, choice, checked = as_readings(glucose, times), choose(indices), Settings(**settings)
+    data, choice, checked = (
+        as_readings(glucose, times),
+        select_indices(indices),
+        Settings(**settings),
+    )
     units = check_units("output_units", output_units)
     blocks = ragged.blocks(data.offsets, BLOCK_READINGS)
     rows = [evaluate(Records.of(data[block], checked), choice, units) for block in blocks]

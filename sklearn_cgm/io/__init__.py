@@ -1,9 +1,9 @@
 """Reading device exports, research tables and meal logs."""
 
-from .._utils import publish
+from .._utils import set_public_module
 from ._labels import read_labels
 from ._meals import read_meals
 from ._read import read_cgm
 
 __all__ = ["read_cgm", "read_labels", "read_meals"]
-publish(__name__)
+set_public_module(__name__)

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._reading import Options, read_facts, typed
-from .._utils import id_index, keyed, keyword, some, warn
+from .._reading import Options, infer_column_type, read_metadata
+from .._utils import format_names, id_index, keyed, keyword, warn
 from ..containers import Cohort
 
 
@@ -44,7 +44,7 @@ def read_labels(
     {'007': 6.1, '012': 7.5}
     """
     table, ids = (
-        read_facts(path, cohort.ids, Options(id_col, sheet=sheet, encoding=encoding)),
+        read_metadata(path, cohort.ids, Options(id_col, sheet=sheet, encoding=encoding)),
         cohort.ids.tolist(),
     )
     keys = table.index.tolist()
@@ -53,15 +53,19 @@ def read_labels(
     hint = keyed.suggestions(lacking, spare)
     if not has_row.any():
         raise ValueError(
-            f"The table's ids, such as {some(keys, 3)}, are none of the cohort's, such as "
-            f"{some(ids, 3)}.{hint} Make them agree, or name another column with "
+            f"The table's ids, such as {format_names(keys, 3)}, are none of the cohort's, such as "
+            f"{format_names(ids, 3)}.{hint} Make them agree, or name another column with "
             f"{keyword('id_col')}."
         )
     if lacking or spare:
-        told = [f"{len(lacking)} subjects have no row: {some(lacking, 10)}."] * bool(lacking)
-        told += [f"{len(spare)} rows have no subject: {some(spare, 10)}."] * bool(spare)
+        told = [f"{len(lacking)} subjects have no row: {format_names(lacking, 10)}."] * bool(
+            lacking
+        )
+        told += [f"{len(spare)} rows have no subject: {format_names(spare, 10)}."] * bool(spare)
         warn(" ".join(told) + hint)
     rows = keyed.take(table, keys, cohort.ids[has_row].tolist(), "the table")
     rows = rows.set_axis(np.flatnonzero(has_row))
-    facts = pd.DataFrame({name: typed(cells) for name, cells in rows.items()}, rows.index)
+    facts = pd.DataFrame(
+        {name: infer_column_type(cells) for name, cells in rows.items()}, rows.index
+    )
     return facts.reindex(range(len(ids))).set_axis(id_index(cohort.ids))

@@ -1,6 +1,6 @@
 """Linear models that keep a baseline, and add other features only as far as they help."""
 
-from .._utils import publish
+from .._utils import set_public_module
 from ._anchored import AnchoredClassifier, AnchoredRegressor
 from ._path import anchored_fit
 
@@ -9,4 +9,4 @@ __all__ = [
     "AnchoredRegressor",
     "anchored_fit",
 ]
-publish(__name__)
+set_public_module(__name__)

@@ -1,6 +1,6 @@
 """Distances between sets of days, and the map of subjects."""
 
-from .._utils import publish
+from .._utils import set_public_module
 from ._eigenmap import laplacian_eigenmap
 from ._embedding import HausdorffEmbedding
 from ._hausdorff import hausdorff_distances
@@ -13,4 +13,4 @@ __all__ = [
     "laplacian_eigenmap",
     "mean_embedding",
 ]
-publish(__name__)
+set_public_module(__name__)

@@ -1,6 +1,6 @@
 """Judging parameters and features, with labels or without."""
 
-from .._utils import publish
+from .._utils import set_public_module
 from ._added_value import added_value, probability_columns, verdict
 from ._families import baseline_features, feature_families
 from ._reliability import identification_scorer, reliability_scorer, split_halves
@@ -15,4 +15,4 @@ __all__ = [
     "selection_frequency",
     "split_halves",
 ]
-publish(__name__)
+set_public_module(__name__)

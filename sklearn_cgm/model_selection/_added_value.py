@@ -12,13 +12,13 @@ from sklearn.model_selection import RepeatedKFold, RepeatedStratifiedKFold, chec
 
 from .._utils import (
     argument,
+    argument_error,
+    capture_warnings,
     check_number,
-    gathering_warnings,
+    format_names,
     id_index,
-    invalid,
     keyword,
     progress_bar,
-    some,
 )
 from ..containers import Cohort, DaySets, as_cohort
 from ..linear_model import AnchoredClassifier, AnchoredRegressor
@@ -47,7 +47,7 @@ def _splitter(target: Target, cv: Any) -> Any:
         rare = [f"{name}: {n}" for name, n in zip(classes, sizes, strict=True) if n < n_folds]
         raise ValueError(
             f"Each class needs {n_folds} subjects for {n_folds} folds, but some have fewer "
-            f"({some(rare)}). Merge those classes, or leave their labels blank."
+            f"({format_names(rare)}). Merge those classes, or leave their labels blank."
         )
     if len(target.y) < 2 * n_folds:
         raise ValueError(
@@ -218,7 +218,9 @@ def added_value(
     """
     families = feature_families() if families is None else families
     if not isinstance(families, Mapping) or not families or {BASELINE, TOGETHER} & set(families):
-        raise invalid("families", f"be a dict of transformers, none named {TOGETHER!r}", families)
+        raise argument_error(
+            "families", f"be a dict of transformers, none named {TOGETHER!r}", families
+        )
     target = check_target(as_cohort(cohort).cached(), y, task)
     folds = _folds(target, cv)
     warn_if_it_goes_with_the_sensor(target)
@@ -231,7 +233,7 @@ def added_value(
     # Once over everyone, so that a warning counts the whole cohort; the folds would repeat it.
     for name, step in steps.items():
         _table(name, clone(step).fit_transform(target.cohort, target.y))
-    with gathering_warnings():
+    with capture_warnings():
         tried = [
             _try_fold(target, steps, sets, fold) for fold in progress_bar(folds, "Folds", progress)
         ]

@@ -6,7 +6,7 @@ from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 
 from ..features import SMOOTHING, DayAggregator, GVIndices, PLAFactor, WaveletSpectrum
-from ..indices import choose
+from ..indices import select_indices
 from ..preprocessing import DaySegmenter, any_sensor_segmenter
 
 ANCHORS = ["mean", "cv"]
@@ -41,7 +41,7 @@ def feature_families(indices: Any = None, segmenter: Any = None, pla: Any = None
     indices, segmenter = indices or GVIndices(), segmenter or DaySegmenter()
     others = [
         (name, own) if own else name
-        for name, own in choose(indices.indices).items()
+        for name, own in select_indices(indices.indices).items()
         if name not in ANCHORS
     ]
     coarse = any_sensor_segmenter(segmenter.day_start)

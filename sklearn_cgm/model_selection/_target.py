@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._utils import check_option, keyword, some, warn
+from .._utils import check_option, format_names, keyword, warn
 from ..containers import Cohort, by_subject
 
 TASKS = ("auto", "classification", "regression")
@@ -24,7 +24,7 @@ def _labels_of(cohort: Cohort, y: Any) -> pd.Series:
     """Return a label for each subject, with NaN where keyed labels have none."""
     if isinstance(y, pd.DataFrame):
         if y.shape[1] != 1:
-            raise ValueError(f"y must be one column; got {some(y.columns)}. Choose one.")
+            raise ValueError(f"y must be one column; got {format_names(y.columns)}. Choose one.")
         y = y.iloc[:, 0]
     labels = pd.Series(by_subject(cohort, y, "y", may_lack=True)).reset_index(drop=True)
     if len(labels) != len(cohort):
@@ -41,19 +41,19 @@ def check_target(cohort: Cohort, y: Any, task: str = "auto") -> Target:
     if (lacking := labels.isna().to_numpy()).any():
         warn(
             f"{lacking.sum()} subjects have no label, and were left out: "
-            f"{some(cohort.ids[lacking], 10)}."
+            f"{format_names(cohort.ids[lacking], 10)}."
         )
         cohort = cohort[~lacking]
     values = np.array(labels[~lacking].tolist())
     if len(np.unique(values)) < 2:
         raise ValueError(
-            f"The labels hold only {some(np.unique(values)) or 'blanks'}, so there is nothing to "
-            "predict. Choose another column."
+            f"The labels hold only {format_names(np.unique(values)) or 'blanks'}, so there is "
+            "nothing to predict. Choose another column."
         )
     are_numbers = values.dtype.kind in "iufb" and not isinstance(labels.dtype, pd.CategoricalDtype)
     if task == "regression" and values.dtype.kind not in "iufb":
         raise ValueError(
-            f"The labels hold text, such as {some(np.unique(values)[::-1], 3)}, but "
+            f"The labels hold text, such as {format_names(np.unique(values)[::-1], 3)}, but "
             f"{keyword('task', task)} needs numbers. Correct those cells."
         )
     are_classes = task == "classification" or (
@@ -83,6 +83,7 @@ def warn_if_it_goes_with_the_sensor(target: Target) -> None:
         p = stats.kruskal(*(y[sensors == kind] for kind in kinds))[1]
     if p < _UNLIKELY:
         warn(
-            f"The label goes with the sensor or file format ({some(kinds, 4)}; p = {p:.1g}). A "
-            "model can tell those apart and so seem to predict it. Judge it within one sensor."
+            f"The label goes with the sensor or file format ({format_names(kinds, 4)}; p = "
+            f"{p:.1g}). A model can tell those apart and so seem to predict it. Judge it within "
+            "one sensor."
         )

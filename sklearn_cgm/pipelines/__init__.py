@@ -1,6 +1,6 @@
 """The analyses of the three texts, ready-made."""
 
-from .._utils import publish
+from .._utils import set_public_module
 from ..study import TARGET_INDICES, TARGETS, meal_table, quality_table, targets_met, visit_table
 from ._across_sensors import make_smooth_pla, make_spectrum_map
 from ._analysis import STEPS, CohortAnalysis
@@ -26,7 +26,7 @@ __all__ = [
     "make_wavelet_map",
     "period_table",
 ]
-publish(__name__)
+set_public_module(__name__)
 
 
 # Programs import the study's tables from here too. Their home, for pickles, is `study`.

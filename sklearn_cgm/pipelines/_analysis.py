@@ -9,7 +9,7 @@ from sklearn.utils import Bunch
 from sklearn.utils.validation import check_is_fitted
 
 from .._base import Transformer, check_parameters
-from .._utils import gathering_warnings, id_index, invalid, is_constant, ragged
+from .._utils import argument_error, capture_warnings, id_index, is_constant, ragged
 from ..classification import PLAIndexClassifier, apply_levels, fit_levels, level_statistics
 from ..containers import Cohort, as_cohort
 from ..decomposition import LassoSparsePCA
@@ -109,13 +109,13 @@ class CohortAnalysis(Transformer):
         for name, kind in STEPS.items():
             given = getattr(self, name)
             if not isinstance(given, kind | None):
-                raise invalid(name, f"be a {kind.__name__} or None", given)
+                raise argument_error(name, f"be a {kind.__name__} or None", given)
             step = steps[name] = kind() if given is None else clone(given)
             if hasattr(step, "set_output"):
                 step.set_output(transform="default")
             check_parameters(step)
         if not isinstance(self.cleaner, ReadingCleaner | None):
-            raise invalid("cleaner", "be a ReadingCleaner or None", self.cleaner)
+            raise argument_error("cleaner", "be a ReadingCleaner or None", self.cleaner)
         if self.cleaner is not None:
             check_parameters(self.cleaner)
         if steps["indices"].per_day:
@@ -141,7 +141,7 @@ class CohortAnalysis(Transformer):
         indices = run("indices", cohort)
         across = {}
         if "any_sensor" in steps:  # a model of format 1 lacks these, and keeps its columns
-            with gathering_warnings():  # the table shows who has no such day
+            with capture_warnings():  # the table shows who has no such day
                 coarse = run("any_sensor", cohort)
             across = {
                 "coarse_days": coarse,
@@ -274,7 +274,7 @@ class CohortAnalysis(Transformer):
         return self.analyse(data).subjects
 
     def _names_out(self, names_in: list[str]) -> list[str]:
-        with gathering_warnings():
+        with capture_warnings():
             return list(self._transform(Cohort([[]])))
 
     def analyse(self, X: Any, *, clean: bool = True) -> Bunch:

@@ -12,11 +12,11 @@ from sklearn.preprocessing import StandardScaler
 from .._reading import read_meal_frame
 from .._utils import (
     DAY,
+    argument_error,
     as_datetimes,
     check_number,
     clock_seconds,
     duration_seconds,
-    invalid,
     ragged,
     warn,
 )
@@ -63,7 +63,7 @@ def _quiet_hours(
     clock = np.arange(0, DAY, 3600)
     if hours is not None:
         if not isinstance(hours, tuple | list) or len(hours) != 2:
-            raise invalid("hours", "be a pair such as ('07:00', '22:00')", hours)
+            raise argument_error("hours", "be a pair such as ('07:00', '22:00')", hours)
         first, last = (clock_seconds("hours", hour) for hour in hours)
         clock = clock[
             (clock - first) % DAY <= (last - first if last > first else last - first + DAY)

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
-from .._utils import gathering_warnings
+from .._utils import capture_warnings
 from ..containers import as_cohort
 from ._analysis import CohortAnalysis
 
@@ -44,7 +44,7 @@ def period_table(
     periods, subjects = (model.clean(cohort) if clean else as_cohort(cohort)).periods(
         length, day_start=day_start
     )
-    with gathering_warnings():
+    with capture_warnings():
         # They would repeat, for each period, what holds of the whole record or shows in ``days``.
         table = model.analyse(periods, clean=False).subjects.reset_index(drop=True)
     table.insert(0, "period_start", pd.Series(periods.notes["period"]).replace("NaT", ""))

@@ -9,7 +9,7 @@ from sklearn.base import clone
 from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.utils import Bunch
 
-from .._utils import gathering_warnings, id_index
+from .._utils import capture_warnings, id_index
 from ..containers import Cohort, DaySets, as_cohort
 from ..linear_model import AnchoredClassifier, AnchoredRegressor
 from ..model_selection import (
@@ -88,7 +88,7 @@ def fit_predictor(
     )
     features = FeatureUnion([("baseline", baseline), *families.items()])
     model = AnchoredClassifier() if are_classes else AnchoredRegressor()
-    with gathering_warnings():  # they were given just now
+    with capture_warnings():  # they were given just now
         predictor = Pipeline([("features", features), ("model", model)]).fit(cohort, y)
     coefficients = _coefficients(predictor)
     if analysis.cleaner is not None:
@@ -132,7 +132,7 @@ def apply_model(model: Any, cohort: Any) -> pd.DataFrame:
     )
     table = pd.DataFrame(predicted, id_index(cohort.ids), names)
     if len(names) == 1 and hasattr(model, "predict_proba") and hasattr(model, "classes_"):
-        with gathering_warnings():  # they were given just now
+        with capture_warnings():  # they were given just now
             return table.assign(**probability_columns(model.classes_, model.predict_proba(cohort)))
     return table
 

@@ -1,6 +1,6 @@
 """Figures, as Display classes. They need the extra plot."""
 
-from .._utils import publish
+from .._utils import set_public_module
 from ._agp import AGPDisplay
 from ._days import MealWindowsDisplay, PLADisplay, TrimmedDaysDisplay
 from ._map import MapDisplay
@@ -27,4 +27,4 @@ __all__ = [
     "TrimmedDaysDisplay",
     "write_report",
 ]
-publish(__name__)
+set_public_module(__name__)

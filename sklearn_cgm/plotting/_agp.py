@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import require
+from .._utils import import_optional
 from ..containers import Cohort
 from ..indices import daily_profile
 from ._style import (
@@ -123,7 +123,7 @@ class AGPDisplay:
             ax, [self.median_line_, *self.bands_[::-1]], ["Median", "25th–75th", "5th–95th centile"]
         )
 
-        grids = require("mpl_toolkits.axes_grid1", "plot", "Plotting")
+        grids = import_optional("mpl_toolkits.axes_grid1", "plot", "Plotting")
         side = self.ranges_ax_ = grids.make_axes_locatable(ax).append_axes("right", "32%", pad=0.4)
         self.bars_ = side.barh(range(5), self.ranges, 0.35, color=RANGE_COLOURS)
         for place, (limits, share) in enumerate(

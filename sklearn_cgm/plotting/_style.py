@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import check_units, mg_per_unit, require
+from .._utils import check_units, import_optional, mg_per_unit
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
@@ -19,7 +19,7 @@ SUBSTITUTE_NOTE = "<U+…> stands for a character that the font cannot show."
 
 def matplotlib(module: str) -> Any:
     """Import a part of matplotlib, or say how to install it."""
-    return require(f"matplotlib.{module}", "plot", "Plotting")
+    return import_optional(f"matplotlib.{module}", "plot", "Plotting")
 
 
 def axes(ax: Any, size: tuple[float, float] = (8, 4)) -> Any:

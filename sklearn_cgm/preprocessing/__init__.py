@@ -1,6 +1,6 @@
 """Cutting records into days and meal windows, and trimming odd days."""
 
-from .._utils import publish
+from .._utils import set_public_module
 from ._cleaner import ReadingCleaner, clean_readings
 from ._segmenter import DaySegmenter, any_sensor_segmenter, segment_days
 from ._trimmer import LaplacianEigenmapOutlierTrimmer, trim_outliers
@@ -24,4 +24,4 @@ __all__ = [
     "segment_days",
     "trim_outliers",
 ]
-publish(__name__)
+set_public_module(__name__)

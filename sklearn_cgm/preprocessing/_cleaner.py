@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._base import Transformer, remembered
+from .._base import Transformer, cached_by_subject
 from .._utils import BLOCK_READINGS, Timing, check_option, duration_seconds, ragged
-from ..containers import STRETCHES, Cohort, Inspection, without
+from ..containers import STRETCHES, ArtefactSearch, Cohort, drop_readings
 
 _NEW_SENSOR = 2 * 3600  # seconds; most sensors give nothing for this long after they are put on
 
@@ -29,7 +29,9 @@ def _warming_up(cohort: Cohort, seconds: int) -> np.ndarray:
 
 
 def _found(cohort: Cohort, kind: str) -> np.ndarray:
-    blocks = (Inspection(cohort[block]) for block in ragged.blocks(cohort.offsets, BLOCK_READINGS))
+    blocks = (
+        ArtefactSearch(cohort[block]) for block in ragged.blocks(cohort.offsets, BLOCK_READINGS)
+    )
     return np.concatenate(
         [b.interpolated() if kind == "interpolated" else b.inside(kind) for b in blocks]
     )
@@ -61,12 +63,12 @@ def clean_readings(
     """
     kinds, seconds = _check(drop, restore, warm_up)
     if warm_up is not None:  # first, since the gaps that cleaning leaves are no new sensors
-        cohort = without(cohort, _warming_up(cohort, seconds), "removed_warm_up")
+        cohort = drop_readings(cohort, _warming_up(cohort, seconds), "removed_warm_up")
     # One removal can bare another, as a stuck stretch in a record that was then upsampled.
     while True:
         before = len(cohort.times)
         for kind in ["interpolated"] * restore + kinds:
-            cohort = without(cohort, _found(cohort, kind), f"removed_{kind}")
+            cohort = drop_readings(cohort, _found(cohort, kind), f"removed_{kind}")
         if len(cohort.times) == before:
             return cohort
 
@@ -110,7 +112,7 @@ class ReadingCleaner(Transformer):
     def _check_params(self) -> None:
         _check(self.drop, self.restore, self.warm_up)
 
-    @remembered
+    @cached_by_subject
     def _transform(self, data: Cohort | np.ndarray) -> Cohort:
         cohort = data if isinstance(data, Cohort) else Cohort(data)
         return clean_readings(cohort, self.drop, self.restore, self.warm_up)

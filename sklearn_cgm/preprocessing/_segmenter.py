@@ -4,17 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from .._base import Transformer, remembered
+from .._base import Transformer, cached_by_subject
 from .._utils import (
     DAY,
     argument,
+    argument_error,
     check_number,
     check_option,
     clock_seconds,
-    invalid,
+    format_names,
     keyword,
     ragged,
-    some,
     spacing,
     warn,
 )
@@ -138,7 +138,7 @@ def _check(
 ) -> int:
     check_number("interval", interval, 1, 1440, whole=True, also=also)
     if interval not in also and 1440 % interval:
-        raise invalid("interval", "divide a day's 1440 minutes, as 5 and 15 do", interval)
+        raise argument_error("interval", "divide a day's 1440 minutes, as 5 and 15 do", interval)
     check_number("max_missing", max_missing, 0, whole=True)
     check_number("min_coverage", min_coverage, 0, 1, also=[None])
     check_option("fill", fill, ("previous", "linear"))
@@ -265,7 +265,7 @@ class DaySegmenter(Transformer):
             else self.interval
         )
 
-    @remembered
+    @cached_by_subject
     def _segment(self, cohort: Cohort) -> DaySets:
         return segment_days(
             cohort, self.interval_, self.max_missing, self.fill, self.day_start, self.min_coverage
@@ -293,7 +293,8 @@ class DaySegmenter(Transformer):
                 ]
             warn(
                 f"{dayless.sum()} of {len(cohort)} subjects have no complete "
-                f"{self.interval_}-minute day: {some(cohort.ids[dayless])}. {' '.join(remedies)}",
+                f"{self.interval_}-minute day: {format_names(cohort.ids[dayless])}. "
+                f"{' '.join(remedies)}",
                 NoCompleteDayWarning,
             )
         return days

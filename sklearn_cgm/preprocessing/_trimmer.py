@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base import ANY_DAYS, Transformer, remembered
+from .._base import ANY_DAYS, Transformer, cached_by_subject
 from .._utils import (
     check_number,
     check_option,
@@ -145,7 +145,7 @@ class LaplacianEigenmapOutlierTrimmer(Transformer):
     def _mark(self, days: DaySets | np.ndarray) -> np.ndarray:
         return trim_outliers(days, self.trim_fraction, self.t, self.standardize, self.n_components)
 
-    @remembered
+    @cached_by_subject
     def _transform(self, data: DaySets | np.ndarray) -> DaySets:
         if not isinstance(data, DaySets):
             raise ValueError(

@@ -9,14 +9,14 @@ from .._reading import (
     Meals,
     read_meal_frame,
 )
-from .._utils import BLOCK_READINGS, duration_seconds, keyed, ragged, some, warn
+from .._utils import BLOCK_READINGS, duration_seconds, format_names, keyed, ragged, warn
 from ..containers import (
     Cohort,
     DaySets,
     as_cohort,
     day_sets_of,
+    local_utc_offsets,
     on_one_clock,
-    wearers_offsets,
 )
 
 STEP = 300
@@ -46,7 +46,7 @@ def locate_meals(cohort: Cohort, meals: Meals) -> tuple[np.ndarray, np.ndarray]:
     if times.offset is not None:
         rows = (subject >= 0) & ~np.isnan(wall)
         instants = (wall - times.offset)[rows].astype(np.int64)
-        offsets = wearers_offsets(cohort, subject[rows], instants)
+        offsets = local_utc_offsets(cohort, subject[rows], instants)
         wall[rows] = np.where(np.isnan(offsets), wall[rows], instants + offsets)
         if not times.offset.any() and np.isnan(offsets).any():
             warn(
@@ -117,7 +117,9 @@ def warn_of_lost_meals(status: np.ndarray, cohort: Cohort) -> None:
     lost = Counter(status[status != KEPT].tolist())
     if lost:
         reasons = ", ".join(f"{reason}: {n}" for reason, n in sorted(lost.items()))
-        hint = f" The cohort's ids are {some(cohort.ids, 3)}." if "unknown id" in lost else ""
+        hint = (
+            f" The cohort's ids are {format_names(cohort.ids, 3)}." if "unknown id" in lost else ""
+        )
         warn(f"{lost.total()} of {len(status)} meals were left out ({reasons}).{hint}")
 
 

@@ -1,7 +1,7 @@
 """The reports of an analysis. They need the extra plot."""
 
-from .._utils import publish
+from .._utils import set_public_module
 from ._report import Report
 
 __all__ = ["Report"]
-publish(__name__)
+set_public_module(__name__)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import require
+from .._utils import import_optional
 from ..plotting import BLUE, GREY, RANGE_COLOURS
 from ._content import NOTICE, Content, Subject
 
@@ -66,7 +66,9 @@ def _cohort(content: Content, step: float) -> dict[str, Any]:
 
 def render_html(content: Content) -> str:
     """Return the page."""
-    jinja2, plotly = (require(name, "plot", "report.html") for name in ("jinja2", "plotly.offline"))
+    jinja2, plotly = (
+        import_optional(name, "plot", "report.html") for name in ("jinja2", "plotly.offline")
+    )
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

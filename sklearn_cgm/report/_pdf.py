@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import progress_bar, require
+from .._utils import import_optional, progress_bar
 from ..plotting import BLUE, RANGE_COLOURS, RED, axes, matplotlib
 from ._content import Content, Map
 from ._flow import LEFT, ROOM, Flow
@@ -96,7 +96,7 @@ def _cohort(flow: Flow, content: Content) -> None:
 
 def write_pdf(file: Any, content: Content, subject_pages: bool, progress: bool) -> None:
     """Write the PDF. One subject alone comes first, and has no cohort."""
-    require("matplotlib", "plot", "report.pdf")
+    import_optional("matplotlib", "plot", "report.pdf")
     # Without a creation date, the same input gives the same bytes.
     with (
         matplotlib("style").context(["default", _STYLE]),

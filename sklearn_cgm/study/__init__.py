@@ -1,10 +1,10 @@
 """A study's tables, which need no fitted analysis: visits, meals, quality and targets."""
 
-from .._utils import publish
+from .._utils import set_public_module
 from ._meals import meal_table
 from ._quality import quality_table
 from ._targets import TARGET_INDICES, TARGETS, targets_met
 from ._visits import visit_table
 
 __all__ = ["meal_table", "visit_table"]
-publish(__name__)
+set_public_module(__name__)

@@ -11,7 +11,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from sklearn_cgm import read_cgm
-from sklearn_cgm._reading import _road
+from sklearn_cgm._reading import _reader
 from sklearn_cgm._reading.sources._fields import split_plain
 from sklearn_cgm._reading.sources._text import TextSheet
 from sklearn_cgm.exceptions import CGMWarning
@@ -223,9 +223,9 @@ def test_a_large_parquet_file_is_split_only_if_each_row_has_its_id(
     tmp_path, cohort, monkeypatch, with_ids, reads
 ):
     monkeypatch.setattr("sklearn_cgm._reading.sources._parquet._BATCH_ROWS", 500)
-    frame, sizes, batches = cohort[:1].to_frame(), [], _road._batches
+    frame, sizes, batches = cohort[:1].to_frame(), [], _reader._batches
     monkeypatch.setattr(
-        _road, "_batches", lambda sheet: sizes.append(len(batches(sheet))) or batches(sheet)
+        _reader, "_batches", lambda sheet: sizes.append(len(batches(sheet))) or batches(sheet)
     )
     read(tmp_path, frame.drop(columns=[] if with_ids else "id").to_parquet(row_group_size=300))
     assert ["several" if size > 1 else "one" for size in sizes] == [reads]

@@ -3,10 +3,10 @@
 The earlier stages borrow its helpers, to tell what a cell looks like.
 """
 
+from ._datetime_formats import kind_of, read_fields
 from ._glucose import parse_glucose
 from ._ids import number_subjects
 from ._readings import COUNTS, Columns, Readings, to_readings
-from ._spellings import kind_of, read_fields
 from ._text import (
     BLANKS,
     NUMBER,

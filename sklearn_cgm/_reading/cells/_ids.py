@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import keyed, keyword, ragged
-from ._spellings import kind_of
+from ._datetime_formats import kind_of
 from ._text import factorize, text
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..._utils import DAY, keyword, ragged, warn
 from ...exceptions import ArgumentError
-from ._spellings import Fields, kind_of, read_fields
+from ._datetime_formats import Fields, kind_of, read_fields
 from ._text import BLANKS, NUMBER, distinct, numbers, text
 from ._zones import zone_name
 

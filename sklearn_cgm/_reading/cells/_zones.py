@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from ..._utils import DAY, invalid, ragged
+from ..._utils import DAY, argument_error, ragged
 
 _STEP_BACK = 10 * 60  # seconds; less may be two uploads out of turn
 
@@ -29,7 +29,7 @@ def parse_zone(tz: Any) -> tzinfo:
         return timezone.utc if tz.upper() == "UTC" else ZoneInfo(tz)
     except (ValueError, KeyError, AttributeError, OSError, OverflowError):
         wanted = "be a zone name such as 'Europe/Berlin' or an offset such as '+02:00'"
-        raise invalid("tz", wanted, tz) from None
+        raise argument_error("tz", wanted, tz) from None
 
 
 def zone_name(zone: tzinfo) -> str:

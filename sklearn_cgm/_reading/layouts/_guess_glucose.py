@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._utils import MG, MMOL, SLOWEST_SENSOR, keyword, some, unit_in, warn
+from ..._utils import MG, MMOL, SLOWEST_SENSOR, format_names, keyword, unit_in, warn
 from ..cells import NUMBER, NotGlucoseError, parse_times
 from ._guess_id import named_id
 from ._guess_time import joined_time
@@ -112,7 +112,7 @@ def find_glucose(table: Table, asked: Any, time: list[int]) -> int:
     if len(found) == 2 and {unit_in(table.names[i]) for i in found} == {MG, MMOL}:
         return min(found, key=lambda i: (not table.sample(i), unit_in(table.names[i]) != MG))
     if len(found) > 1:
-        names = some(table.names[i] for i in found)
+        names = format_names(table.names[i] for i in found)
         raise ValueError(
             f"{names} could each be glucose; choose one with "
             f"{keyword('glucose_col')}.{wide * (named_id(table) is None)}"

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._utils import invalid, keyword
+from ..._utils import argument_error, keyword
 from ..cells import NotGlucoseError, distinct, join_date_and_clock
 from ._guess_id import named_id
 from ._names import TIME, glucose_named
@@ -147,7 +147,7 @@ def find_time(table: Table, asked: Any = None) -> list[int]:
     if asked is not None:
         pair = isinstance(asked, list | tuple) and asked not in table.names
         if pair and len(asked) not in (1, 2, 3):
-            raise invalid(
+            raise argument_error(
                 "time_col",
                 "be one column; or a date with a time, or with an hour and a minute",
                 asked,

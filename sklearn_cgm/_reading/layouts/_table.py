@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..._utils import argument, some
+from ..._utils import argument, format_names
 from ..cells import BLANKS, NUMBER, NotGlucoseError, key, text, words
 from ..sources import Sheet
 from ._names import TIME, column_kind, glucose_named
@@ -94,7 +94,7 @@ class Table:
 
     def listing(self) -> str:
         """Return a sentence with the columns' names, where that is safe."""
-        return f" The columns are {some(self.names, 12)}." if self.is_surely_header else ""
+        return f" The columns are {format_names(self.names, 12)}." if self.is_surely_header else ""
 
     def matching(self, pattern: str, among: Iterable[int] | None = None) -> list[int]:
         """Return the columns whose words match."""

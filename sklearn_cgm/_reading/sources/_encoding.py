@@ -4,7 +4,7 @@ import codecs
 import re
 from typing import Any
 
-from ..._utils import keyword, some, warn
+from ..._utils import format_names, keyword, warn
 from ..cells import NotGlucoseError
 
 _MARKS = (
@@ -66,7 +66,7 @@ def warn_if_garbled(ids: list[Any]) -> None:
     pattern = re.compile(f"[{western}]{{3}}|Ã[{western}]|[\ufffd‚ƒ„…†‡ˆ‰‹“”•˜™›]")
     if garbled := [i for i in ids if pattern.search(str(i))]:
         warn(
-            f"The ids {some(garbled, 3)} look garbled: a file that is not Unicode is read as "
-            "Windows-1252. Save it as UTF-8, or name its encoding, as in "
+            f"The ids {format_names(garbled, 3)} look garbled: a file that is not Unicode is read "
+            "as Windows-1252. Save it as UTF-8, or name its encoding, as in "
             f"{keyword('encoding', 'gbk')}."
         )

@@ -21,7 +21,7 @@ MAX_UNPACKED_BYTES = 4 << 30
 MAX_COMPRESSION = 500  # times; exports pack to a thirtieth at best
 MAX_ZIP_DEPTH = 3
 _ANY_COMPRESSION_BELOW = 64 << 20  # bytes
-LITTER = "It is a hidden or system file, or an earlier result."
+IGNORED_FILE = "It is a hidden or system file, or an earlier result."
 _PACKED: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
@@ -122,7 +122,7 @@ def _is_litter(relative: Path | PurePosixPath) -> bool:
 
 
 def _open_litter() -> NoReturn:
-    raise NotGlucoseError(LITTER)
+    raise NotGlucoseError(IGNORED_FILE)
 
 
 def _walk(folder: Path) -> Iterator[File]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..._utils import ragged, require
+from ..._utils import import_optional, ragged
 from ..cells import parse_zone, text
 from ._sheet import HEAD_ROWS, Sheet
 
@@ -82,8 +82,8 @@ class ParquetSheet(Sheet):
 
 def parquet_sheet(data: bytes) -> Sheet:
     """Return the file as one sheet."""
-    arrow = require("pyarrow", "parquet", "Reading Parquet")
-    parquet = require("pyarrow.parquet", "parquet", "Reading Parquet")
+    arrow = import_optional("pyarrow", "parquet", "Reading Parquet")
+    parquet = import_optional("pyarrow.parquet", "parquet", "Reading Parquet")
     try:
         file = parquet.ParquetFile(arrow.BufferReader(data))
         names = [field.name for field in file.schema_arrow if not arrow.types.is_nested(field.type)]

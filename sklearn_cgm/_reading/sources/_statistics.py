@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._utils import require
+from ..._utils import import_optional
 from ..cells import parse_zone
 from ._frames import FrameSheet
 from ._sheet import Sheet
@@ -51,7 +51,7 @@ def _sas(data: bytes, encoding: str | None) -> Frames:
 
 
 def _spss(data: bytes, encoding: str | None) -> Frames:
-    pyreadstat = require("pyreadstat", "stats", "Reading SPSS files")
+    pyreadstat = import_optional("pyreadstat", "stats", "Reading SPSS files")
     frame, _ = pyreadstat.read_sav(io.BytesIO(data), apply_value_formats=True, encoding=encoding)
     return {"": frame}
 
@@ -75,7 +75,7 @@ def _r_durations(lengths: Any, attributes: Mapping[str, Any]) -> Any:
 
 
 def _r(data: bytes, encoding: str | None) -> Frames:
-    rdata = require("rdata", "stats", "Reading R files")
+    rdata = import_optional("rdata", "stats", "Reading R files")
     times = {"POSIXct": _r_times, "Date": _r_dates, "difftime": _r_durations}
     classes = {**rdata.conversion.DEFAULT_CLASS_MAP, **times}
     found = rdata.conversion.convert(

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..._utils import require
+from ..._utils import import_optional
 from ._files import open_zip
 from ._sheet import GridSheet, Sheet
 
@@ -18,7 +18,9 @@ def _fill_merged_cells(data: bytes, grids: dict[str, list[list[Any]]]) -> None:
     sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/sheet"))
     if not any(re.search(rb'<mergeCell ref="([A-Z]+)\d+:\1\d', archive.read(s)) for s in sheets):
         return
-    for sheet in require("openpyxl", "excel", "Excel").load_workbook(io.BytesIO(data)).worksheets:
+    for sheet in (
+        import_optional("openpyxl", "excel", "Excel").load_workbook(io.BytesIO(data)).worksheets
+    ):
         for cells in sheet.merged_cells.ranges:
             rows = grids[sheet.title][cells.min_row - 1 : cells.max_row]
             for row in rows[1:] if cells.min_col == cells.max_col else ():
@@ -27,7 +29,7 @@ def _fill_merged_cells(data: bytes, grids: dict[str, list[list[Any]]]) -> None:
 
 def workbook_sheets(data: bytes, engine: str) -> list[Sheet]:
     """Return a workbook's sheets."""
-    require(engine, "excel", "Reading an Excel workbook")
+    import_optional(engine, "excel", "Reading an Excel workbook")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles, which are not read

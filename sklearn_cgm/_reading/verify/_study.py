@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from ..._utils import argument, keyed, keyword, some, warn
+from ..._utils import argument, format_names, keyed, keyword, warn
 from ..cells import Readings
 
 
@@ -14,7 +14,7 @@ def warn_of_doubts(doubts: Iterable[tuple[str, str]]) -> None:
     for name, doubt in doubts:
         files.setdefault(doubt, []).append(name)
     for doubt, names in files.items():
-        warn(f"In {some(dict.fromkeys(names), 3)}: {doubt}" if any(names) else doubt)
+        warn(f"In {format_names(dict.fromkeys(names), 3)}: {doubt}" if any(names) else doubt)
 
 
 def _without_case_or_punctuation(subject: Any) -> str:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..._utils import BLOCK_READINGS, Timing, argument, id_index, ragged, some, warn
+from ..._utils import BLOCK_READINGS, Timing, argument, format_names, id_index, ragged, warn
 from ._lines import Stretches, at_limit, covered, exact_lines, near_lines
 from ._upsampling import Upsampling, may_be_upsampled, upsampling
 
@@ -20,7 +20,7 @@ _NOTABLE = 5  # percent of a record
 _FEW_JUMPS = 10  # a short record's odd Low or High makes no pattern
 
 
-class Inspection:
+class ArtefactSearch:
     """The findings in some records. Second uploads of a reading are left out of the search."""
 
     def __init__(self, cohort: "Cohort") -> None:
@@ -92,7 +92,7 @@ def _jumps(cohort: "Cohort", timing: Timing) -> np.ndarray:
 
 
 def _measures(cohort: "Cohort") -> np.ndarray:
-    found, native = Inspection(cohort), np.full(len(cohort), np.nan)
+    found, native = ArtefactSearch(cohort), np.full(len(cohort), np.nan)
     native[list(found.upsampled)] = [how.minutes for how in found.upsampled.values()]
     jumps = 100 * ragged.ratio(_jumps(cohort, found.timing), np.diff(cohort.offsets) - 1)
     return np.array([native, *found.percents(), jumps])
@@ -136,7 +136,7 @@ def warn_of_quality(cohort: "Cohort") -> None:
     """Warn, once, of the records that hold much that no sensor measured."""
     flags = quality_flags(cohort, quality(cohort))
     if found := [
-        f"{name}: {some(cohort.ids[marked.to_numpy()])}"
+        f"{name}: {format_names(cohort.ids[marked.to_numpy()])}"
         for name, marked in flags.items()
         if marked.any()
     ]:

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from .._utils import keyed, keyword, some, warn
+from .._utils import format_names, keyed, keyword, warn
 from ._options import Options
-from ._road import read_each
+from ._reader import read_each
 from ._sheets import named_sheets
 from .cells import BLANKS, NUMBER, key, numbers, text
 from .layouts import PREAMBLE_ROWS, is_id_name
@@ -92,7 +92,7 @@ def _choose(places: list[_Place], grids: list[pd.DataFrame], id_col: Any) -> _Pl
     return best
 
 
-def read_facts(source: Any, ids: Iterable[Any], options: Options) -> pd.DataFrame:
+def read_metadata(source: Any, ids: Iterable[Any], options: Options) -> pd.DataFrame:
     """Return a table's cells as they were typed, indexed by its column of ids."""
     grids = list(map(_grid, _sheets(source, options.sheet, options.encoding)))
     id_col = options.id_col
@@ -106,12 +106,12 @@ def read_facts(source: Any, ids: Iterable[Any], options: Options) -> pd.DataFram
     columns = pd.Index([names[i] or f"column {i + 1}" for i in others])
     if columns.has_duplicates:
         raise ValueError(
-            f"Two columns are named {some(columns[columns.duplicated()])}. Rename one."
+            f"Two columns are named {format_names(columns[columns.duplicated()])}. Rename one."
         )
     return body[others].set_axis(columns, axis=1).set_axis(pd.Index(body[place.column], name="id"))
 
 
-def typed(cells: pd.Series) -> pd.Series:
+def infer_column_type(cells: pd.Series) -> pd.Series:
     """Return text as numbers or booleans if it holds nothing else, with NaN for blanks."""
     lower = cells.str.lower()
     values = cells[~lower.isin(BLANKS)].tolist()

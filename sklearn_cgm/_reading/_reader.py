@@ -7,20 +7,20 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from .._utils import argument, keyword, some, warn
-from ._account import account
+from .._utils import argument, format_names, keyword, warn
 from ._naming import Origin, name_subjects
 from ._options import Options
+from ._provenance import account
 from ._sheets import likely_sheets, named_sheets, title
 from .cells import NoReadingsError, NotGlucoseError, Readings, text, to_readings
 from .layouts import GLOOKO, GLOOKO_PART, choose, find_table, named_id
-from .sources import LITTER, File, FrameSheet, Sheet, open_sheets, unpack, warn_if_garbled
+from .sources import IGNORED_FILE, File, FrameSheet, Sheet, open_sheets, unpack, warn_if_garbled
 from .verify import doubts, refuse_if_empty, warn_of_alike_ids, warn_of_doubts, warn_of_losses
 
 T = TypeVar("T")
 
 
-class Study(NamedTuple):
+class ReadResult(NamedTuple):
     """All that was read. ``subjects[p][i]`` is the place in `ids` of part p's subject i."""
 
     parts: list[Readings]
@@ -80,8 +80,8 @@ def _read_file(file: File, options: Options, skipped: dict[str, str]) -> dict[st
         raise errors[0] if errors else NotGlucoseError("It is empty.")
     if sheets[0].is_branch and len(found) > 1:
         raise ValueError(
-            f"{some(sheet.name for sheet in found)} could each hold the readings; choose one with "
-            f"{keyword('sheet')}."
+            f"{format_names(sheet.name for sheet in found)} could each hold the readings; choose "
+            f"one with {keyword('sheet')}."
         )
     for sheet in [] if sheets[0].is_branch else [sheet for sheet in chosen if sheet not in found]:
         reason = reasons.get(
@@ -118,19 +118,21 @@ def read_each(
                 kind = next(k for k in (ValueError, ImportError, OSError) if isinstance(error, k))
                 raise kind(f"Cannot read '{file.path}': {error}") from None
             skipped[str(file.path)] = str(error)
-            notable += [] if str(error) == LITTER else [file.path.name]
+            notable += [] if str(error) == IGNORED_FILE else [file.path.name]
     if notable:
-        warn(f"Files that gave no data were skipped: {some(notable)}. See .skipped for why.")
+        warn(
+            f"Files that gave no data were skipped: {format_names(notable)}. See .skipped for why."
+        )
 
 
 def nothing_found(what: str, skipped: dict[str, str]) -> ValueError:
     """Return the error for an input in which every file was skipped."""
-    reasons = sorted(skipped.items(), key=lambda item: item[1] == LITTER)[:3]
+    reasons = sorted(skipped.items(), key=lambda item: item[1] == IGNORED_FILE)[:3]
     listed = "".join(f" '{path}': {reason}" for path, reason in reasons)
     return ValueError(f"The input holds no {what}.{listed or ' There is no file in it.'}")
 
 
-def read_files(files: Iterable[File], options: Options, ids: Any, errors: str) -> Study:
+def read_files(files: Iterable[File], options: Options, ids: Any, errors: str) -> ReadResult:
     """Return the readings in some files, of which there may be none."""
     skipped: dict[str, str] = {}
     parts, origins, accounts, found = [], [], [], []
@@ -152,10 +154,10 @@ def read_files(files: Iterable[File], options: Options, ids: Any, errors: str) -
         warn_if_garbled(typed)
     subjects, names = name_subjects(origins, ids)
     warn_of_alike_ids(names)
-    return Study(parts, subjects, names, skipped, tuple(accounts))
+    return ReadResult(parts, subjects, names, skipped, tuple(accounts))
 
 
-def read_frame(frame: Any, options: Options) -> Study:
+def read_frame(frame: Any, options: Options) -> ReadResult:
     """Return the readings in a DataFrame. Its ids keep their type, and a subject may have none."""
     [part], told, found = _read_sheet(FrameSheet(frame), options, may_be_empty=True)
     ids = ["subject"] if part.ids is None else part.ids
@@ -164,4 +166,4 @@ def read_frame(frame: Any, options: Options) -> Study:
     warn_of_losses([part])
     warn_of_doubts(("", doubt) for doubt in found)
     warn_of_alike_ids(ids)
-    return Study([part], [np.arange(len(ids))], ids, {}, ({"file": "", "sheet": ""} | told,))
+    return ReadResult([part], [np.arange(len(ids))], ids, {}, ({"file": "", "sheet": ""} | told,))
