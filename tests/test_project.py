@@ -93,9 +93,9 @@ def test_no_step_uses_anothers_private_attribute():
     assert used == {"Fields._fields"}
 
 
-def test_only_the_released_name_of_the_report_looks_upward():
+def test_only_two_released_names_look_upward():
     users = [module for module, tree in TREES.items() if "import_module('skl" in ast.unparse(tree)]
-    assert users == [("plotting", "_report")]
+    assert sorted(users) == [("pipelines", "_columns"), ("plotting", "_report")]
 
 
 def test_only_plotting_and_the_report_use_matplotlib():

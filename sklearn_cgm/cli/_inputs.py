@@ -3,6 +3,7 @@
 import argparse
 import io
 import warnings
+from pathlib import Path
 from typing import Any
 
 import joblib
@@ -19,96 +20,123 @@ from ..io import read_labels, read_meals
 from ..pipelines import CohortAnalysis
 from ._arguments import chosen_parameters, flag
 
-# A pickle, and one that joblib compressed with zlib, gzip, bz2, xz, lzma or lz4.
+# The first bytes of a pickle, and of one that joblib compressed.
 _PICKLE_STARTS = (
     b"\x80",
-    b"x\x01",
-    b"x^",
-    b"x\x9c",
-    b"x\xda",
-    b"\x1f\x8b",
-    b"BZh",
-    b"\xfd7z",
-    b"]\0",
-    b"\x04\x22M",
+    *(b"x\x01", b"x^", b"x\x9c", b"x\xda"),  # zlib, at its four levels
+    b"\x1f\x8b",  # gzip
+    b"BZh",  # bz2
+    b"\xfd7z",  # xz
+    b"]\0",  # lzma
+    b"\x04\x22M",  # lz4
 )
+_COLUMNS_SHOWN = 40  # of the labels, where --target names none of them
 
 
 def other_files(args: argparse.Namespace) -> list[File]:
     """List the tables and the model that flags name."""
-    return find_files([path for path in (args.meals, args.visits, args.labels, args.model) if path])
+    paths = [args.meals, args.visits, args.labels, args.model]
+    return find_files([path for path in paths if path])
 
 
 def input_files(args: argparse.Namespace) -> list[File]:
     """List the input, without any other table that merely lies in one of its folders."""
-    files, others = find_files(args.inputs), {file.path.resolve() for file in other_files(args)}
-    return [file for file in files if file.named or file.path.resolve() not in others] or files
+    files = find_files(args.inputs)
+    others = {file.path.resolve() for file in other_files(args)}
+    readings = [file for file in files if file.named or file.path.resolve() not in others]
+    return readings or files
 
 
 def _errors(args: argparse.Namespace) -> str:
     return "skip" if args.skip_bad else "raise"
 
 
-def read(args: argparse.Namespace, files: list[File]) -> tuple[Cohort, list[str]]:
-    """Return the cohort, and anything to say first about it."""
-    id_col = False if args.id_col == "" else args.id_col
+def _reading_options(args: argparse.Namespace) -> Options:
     where: dict[str, list[str]] = {}
     for column, value in args.where or ():
         where.setdefault(column, []).append(value)
-    names = ("time_col", "glucose_col", "units", "tz", "dayfirst", "sheet", "layout", "encoding")
-    options = Options(id_col, where=where or None, **{name: getattr(args, name) for name in names})
+    return Options(
+        id_col=False if args.id_col == "" else args.id_col,
+        time_col=args.time_col,
+        glucose_col=args.glucose_col,
+        units=args.units,
+        tz=args.tz,
+        dayfirst=args.dayfirst,
+        where=where or None,
+        sheet=args.sheet,
+        layout=args.layout,
+        encoding=args.encoding,
+    )
+
+
+def read_cohort(args: argparse.Namespace, files: list[File]) -> Cohort:
+    """Return the readings of the files; or a simulated cohort, if no input was given."""
+    options = _reading_options(args)  # first, so that bad flags are refused in either case
     if not args.inputs:
-        return make_cohort(), ["No input was given, so this is a simulated cohort."]
+        return make_cohort()
     ids = None if args.id_from == "file" else args.id_from
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Files that gave no data", CGMWarning)  # listed below
+        # The summary lists those files itself, each with its reason.
+        warnings.filterwarnings("ignore", "Files that gave no data", CGMWarning)
         cohort = cohort_of(read_files(progress_bar(files, "Reading"), options, ids, _errors(args)))
     if not len(cohort):
         raise nothing_found("readings", cohort.skipped)
     warn_of_quality(cohort)
-    return cohort, []
+    return cohort
 
 
-def load_model(args: argparse.Namespace) -> tuple[Any, bytes]:
-    """Return the saved model, and its bytes."""
-    if fixed := [
-        *chosen_parameters(args),
-        *(n for n in ("clean", "warm_up", "labels") if getattr(args, n)),
-    ]:
-        flags = ", ".join(map(flag, fixed))
+def _refuse_flags_that_fit(args: argparse.Namespace) -> None:
+    """Refuse the flags that set up a fit, since a saved model has been fitted already."""
+    names = list(chosen_parameters(args))
+    names += [name for name in ("clean", "warm_up", "labels") if getattr(args, name)]
+    if names:
+        flags = ", ".join(map(flag, names))
         raise ValueError(f"--model refits nothing, so {flags} cannot apply. Leave one side out.")
-    if not args.model.is_file():
-        raise ValueError(f"There is no file '{args.model}' for --model. Check the path.")
-    data = args.model.read_bytes()
+
+
+def _unpickle(path: Path, data: bytes) -> Any:
+    """Return what a file's bytes hold, or None if they are no pickle at all."""
     try:
-        model = joblib.load(io.BytesIO(data))
-    except Exception as error:
-        if data.startswith(_PICKLE_STARTS):
-            raise ValueError(
-                f"'{args.model}' cannot be opened here ({type(error).__name__}: {error}). Install "
-                "the versions that saved it, which a run's run.json lists."
-            ) from None
-        model = None
-    if not (hasattr(model, "fit") and (hasattr(model, "predict") or hasattr(model, "transform"))):
+        return joblib.load(io.BytesIO(data))
+    except Exception as error:  # a pickle runs anybody's code, which may raise anything
+        if not data.startswith(_PICKLE_STARTS):
+            return None
         raise ValueError(
-            f"'{args.model}' is not a saved analysis, pipeline or search. Pass a run's "
+            f"'{path}' cannot be opened here ({type(error).__name__}: {error}). Install "
+            "the versions that saved it, which a run's run.json lists."
+        ) from None
+
+
+def _check_is_fitted_model(path: Path, model: Any) -> None:
+    gives_results = hasattr(model, "predict") or hasattr(model, "transform")
+    if not (hasattr(model, "fit") and gives_results):
+        raise ValueError(
+            f"'{path}' is not a saved analysis, pipeline or search. Pass a run's "
             "model.joblib or predictor.joblib, or your own fitted model."
         )
     try:
         check_is_fitted(model)
     except NotFittedError:
-        raise ValueError(
-            f"The model in '{args.model}' was never fitted. Fit it, then save it."
-        ) from None
-    extras = [name for name in ("period", "meals", "visits") if getattr(args, name)]
-    if extras and not isinstance(model, CohortAnalysis):
-        raise ValueError(
-            f"{flag(extras[0])} needs a run's model.joblib, or no --model. Leave one out."
-        )
+        raise ValueError(f"The model in '{path}' was never fitted. Fit it, then save it.") from None
+
+
+def load_model(args: argparse.Namespace) -> tuple[Any, bytes]:
+    """Return the model that --model names, and its file's bytes."""
+    _refuse_flags_that_fit(args)
+    if not args.model.is_file():
+        raise ValueError(f"There is no file '{args.model}' for --model. Check the path.")
+    data = args.model.read_bytes()
+    model = _unpickle(args.model, data)
+    _check_is_fitted_model(args.model, model)
+    for name in ("period", "meals", "visits"):  # these tables take the analysis' settings
+        if getattr(args, name) and not isinstance(model, CohortAnalysis):
+            raise ValueError(
+                f"{flag(name)} needs a run's model.joblib, or no --model. Leave one out."
+            )
     return model, data
 
 
-def meal_log(args: argparse.Namespace, cohort: Cohort) -> pd.DataFrame:
+def read_meal_log(args: argparse.Namespace, cohort: Cohort) -> pd.DataFrame:
     """Return the logged meals, with all their columns."""
     return read_meals(
         args.meals,
@@ -123,14 +151,14 @@ def meal_log(args: argparse.Namespace, cohort: Cohort) -> pd.DataFrame:
     )
 
 
-def labels(args: argparse.Namespace, cohort: Cohort) -> pd.Series:
-    """Return the column to predict."""
+def read_target(args: argparse.Namespace, cohort: Cohort) -> pd.Series:
+    """Return the column to predict. Its name may differ from --target in case and punctuation."""
     table = read_labels(args.labels, cohort, encoding=args.encoding)
-    named = [name for name in table if name == args.target]
-    named = named or [name for name in table if args.target and key(name) == key(args.target)]
-    if len(named) != 1:
+    matches = [name for name in table if name == args.target]
+    if args.target and not matches:
+        matches = [name for name in table if key(name) == key(args.target)]
+    if len(matches) != 1:
         problem = f"has no column '{args.target}'" if args.target else "needs --target"
-        raise ValueError(
-            f"'{args.labels.name}' {problem}. Its columns are {format_names(table, 40)}."
-        )
-    return table[named[0]]
+        columns = format_names(table, _COLUMNS_SHOWN)
+        raise ValueError(f"'{args.labels.name}' {problem}. Its columns are {columns}.")
+    return table[matches[0]]

@@ -9,16 +9,22 @@ from typing import TextIO
 from .._utils import naming_arguments_with
 from ..exceptions import CGMWarning
 from ._arguments import make_parser, parse, spell_as_flags
-from ._run import run
+from ._run import run_command
+
+_BAD_INPUT = 2  # the exit status that argparse uses too
+_INTERRUPTED = 130  # as a shell reports Ctrl-C
+
+
+def _printable(line: str, encoding: str) -> str:
+    """Escape control characters and letters that the terminal lacks, which an id may hold."""
+    visible = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in line)
+    return visible.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def _show(lines: list[str], stream: TextIO) -> None:
-    """Print lines. An id may hold control characters, or letters that the terminal lacks."""
-    encoding = stream.encoding or "utf-8"
-    with suppress(BrokenPipeError):
+    with suppress(BrokenPipeError):  # as when the output goes through `head`
         for line in lines:
-            visible = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
-            print(visible.encode(encoding, "backslashreplace").decode(encoding), file=stream)
+            print(_printable(line, stream.encoding or "utf-8"), file=stream)
         stream.flush()
 
 
@@ -43,22 +49,22 @@ def main(argv: Sequence[str] | None = None) -> int:
     ...
     0
     """
-    with (
-        warnings.catch_warnings(record=True) as caught,
-        naming_arguments_with(spell_as_flags(make_parser())),
-    ):
+    as_flags = naming_arguments_with(spell_as_flags(make_parser()))
+    with warnings.catch_warnings(record=True) as caught, as_flags:
         warnings.simplefilter("always", CGMWarning)
 
-        def notes() -> list[str]:
-            return list(dict.fromkeys(f"Warning: {w.message}" for w in caught))
+        def warning_lines() -> list[str]:
+            """Return each distinct warning so far."""
+            return list(dict.fromkeys(f"Warning: {warning.message}" for warning in caught))
 
         try:
-            lines = run(parse(sys.argv[1:] if argv is None else argv), notes)
+            args = parse(sys.argv[1:] if argv is None else argv)
+            lines = run_command(args, warning_lines)
         except (ValueError, OSError, ImportError) as error:
             _show([f"sklearn-cgm: error: {error}"], sys.stderr)
-            return 2
+            return _BAD_INPUT
         except KeyboardInterrupt:
             _show(["sklearn-cgm: interrupted. Earlier results are as they were."], sys.stderr)
-            return 130
+            return _INTERRUPTED
     _show(lines, sys.stdout)
     return 0

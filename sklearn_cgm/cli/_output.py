@@ -5,7 +5,7 @@ import json
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -22,44 +22,33 @@ from .._utils import (
     write_whole,
 )
 
-OURS = (
-    "subjects.csv",
-    "days.csv",
-    "selected_indices.csv",
-    "episodes.csv",
-    "periods.csv",
-    "meals.csv",
-    "quality.csv",
-    "visits.csv",
-    "readings.csv",
-    "columns.csv",
-    "scores.csv",
-    "predictions.csv",
-    "coefficients.csv",
-    "features.csv",
-    "predictor.joblib",
-    "model.joblib",
-    "report.html",
-    "report.pdf",
-)
+_FORMULA_STARTS = ("=", "+", "-", "@")  # a spreadsheet runs a cell that starts so
 
 
-def _as_text(cell: Any) -> Any:
-    """Keep a spreadsheet from running a cell as a formula."""
-    is_formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{cell}" if is_formula else cell
+def _escape_formula(cell: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS):
+        return f"'{cell}"
+    return cell
+
+
+def bytes_writer(data: bytes) -> Writer:
+    """Return what writes these bytes."""
+    return lambda stream: stream.write(data)
 
 
 def csv_writer(table: pd.DataFrame, *, for_r: bool = False) -> Writer:
-    """Return what writes a table as CSV. Excel needs a byte-order mark for accents, and R none."""
-    texts = [name for name, dtype in table.dtypes.items() if dtype.kind == "O"]
-    safe = table.assign(**{str(name): table[name].map(_as_text) for name in texts})
-    safe = safe.rename(columns=_as_text)
+    """Return what writes a table as CSV, for Excel or for R."""
+    text_columns = [name for name, dtype in table.dtypes.items() if dtype.kind == "O"]
+    escaped = table.assign(**{str(name): table[name].map(_escape_formula) for name in text_columns})
+    escaped = escaped.rename(columns=_escape_formula)
+    # Excel needs a byte-order mark to show accents, and R would take it for part of a header.
+    encoding = "utf-8" if for_r else "utf-8-sig"
     # R gives up the time of day altogether if one time lacks it, as a lone midnight would.
-    encoding, dates = ("utf-8", "%Y-%m-%d %H:%M:%S") if for_r else ("utf-8-sig", None)
+    date_format = "%Y-%m-%d %H:%M:%S" if for_r else None
 
     def write(stream: BinaryIO) -> None:
-        text = safe.to_csv(index=False, lineterminator="\r\n", date_format=dates)
+        text = escaped.to_csv(index=False, lineterminator="\r\n", date_format=date_format)
         stream.write(text.encode(encoding, "backslashreplace"))
 
     return write
@@ -70,79 +59,104 @@ def check_folder(folder: Path, names: Iterable[str]) -> None:
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"'{folder}' is a file. Name a folder with --out.")
     ours = recorded_outputs(folder)
-    there = [name for name in (*names, RUN_RECORD) if os.path.lexists(folder / name)]
-    if others := [name for name in there if name not in ours or (folder / name).is_dir()]:
+    present = [name for name in (*names, RUN_RECORD) if os.path.lexists(folder / name)]
+    foreign = [name for name in present if name not in ours or (folder / name).is_dir()]
+    if foreign:
         raise ValueError(
-            f"'{folder}' already holds {format_names(others)}, which its {RUN_RECORD} does not "
+            f"'{folder}' already holds {format_names(foreign)}, which its {RUN_RECORD} does not "
             "list as ours. Move them, or name another folder with --out."
         )
 
 
-def _swap(folder: Path, staging: Path, names: list[str], stale: list[str]) -> None:
+def _back_up(folder: Path, backups: Path, names: Iterable[str]) -> None:
+    """Keep a second link to, or a copy of, each of these files that the folder has."""
+    backups.mkdir()
+    for name in names:
+        if not (folder / name).exists():
+            continue
+        try:
+            os.link(folder / name, backups / name)
+        except OSError:  # not every file system has links
+            shutil.copy2(folder / name, backups / name)
+
+
+def _restore(folder: Path, backups: Path, names: Iterable[str]) -> None:
+    """Put these files back as they were, removing any that the folder did not have."""
+    for name in names:
+        # A file that could not be replaced, as one open in Excel, needs no restoring.
+        with suppress(OSError):
+            if (backups / name).exists():
+                (backups / name).replace(folder / name)
+            else:
+                (folder / name).unlink()
+
+
+def _swap(folder: Path, staging: Path, new: list[str], stale: list[str]) -> None:
     """Move the new files in and the stale ones out; undo it all if anything intervenes."""
-    old = staging / "old"
-    old.mkdir()
-    for name in (*names, *stale):
-        if (folder / name).exists():
-            try:
-                os.link(folder / name, old / name)
-            except OSError:  # not every file system has links
-                shutil.copy2(folder / name, old / name)
+    backups = staging / "old"
+    _back_up(folder, backups, [*new, *stale])
     touched = []
     try:
-        for name in (*stale, *names):
+        for name in stale:
             touched.append(name)
-            if name in stale:
-                (folder / name).unlink()
-            else:
-                (staging / name).replace(folder / name)
-    except BaseException:
-        for name in touched:
-            # A file that could not be replaced, as one open in Excel, needs no restoring.
-            with suppress(OSError):
-                if (old / name).exists():
-                    (old / name).replace(folder / name)
-                else:
-                    (folder / name).unlink()
+            (folder / name).unlink()
+        for name in new:
+            touched.append(name)
+            (staging / name).replace(folder / name)
+    except BaseException:  # Ctrl-C too
+        _restore(folder, backups, touched)
         raise
 
 
-def _spare_name(folder: Path, name: str) -> str:
-    names = (name.replace(".", f".edited-{number}.") for number in itertools.count(1))
-    return next(spare for spare in names if not os.path.lexists(folder / spare))
+def _name_for_edited(folder: Path, name: str) -> str:
+    """Return the first free name such as ``subjects.edited-1.csv``."""
+    candidates = (name.replace(".", f".edited-{number}.") for number in itertools.count(1))
+    return next(candidate for candidate in candidates if not os.path.lexists(folder / candidate))
 
 
-def write_run(folder: Path, writers: dict[str, Writer], record: dict[str, Any]) -> dict[str, str]:
-    """Replace the last run's files with this one's. Return the new names of any edited ones."""
+def _stage(staging: Path, writers: dict[str, Writer], record: dict[str, Any]) -> None:
+    """Write a run's files, and then its record with their checksums, in the staging folder."""
+    for name, write in writers.items():
+        write_whole(staging / name, write)
+    outputs = {name: checksum(staging / name) for name in writers}
+    text = json.dumps(record | {"outputs": outputs}, indent=2, default=str) + "\n"
+    write_whole(staging / RUN_RECORD, bytes_writer(text.encode()))
+
+
+def write_run(
+    folder: Path, writers: dict[str, Writer], record: dict[str, Any], every_name: Collection[str]
+) -> dict[str, str]:
+    """Replace the last run's files with this one's. Return the new names of any edited ones.
+
+    `every_name` has all the files that any run can write. No other is ever removed, whatever the
+    folder's run.json lists.
+    """
     check_folder(folder, writers)
-    last = recorded_outputs(folder)
-    there = [name for name in OURS if name in last and (folder / name).is_file()]
+    checksums = recorded_outputs(folder)
+    earlier = [name for name in checksums if name in every_name and (folder / name).is_file()]
     # A file that has been changed since is the user's now.
-    edited = [name for name in there if checksum(folder / name) not in last[name]]
-    stale = [name for name in there if name not in writers and name not in edited]
-    spared = {name: _spare_name(folder, name) for name in edited if name in writers}
-    is_new = not folder.exists()
+    edited = [name for name in earlier if checksum(folder / name) not in checksums[name]]
+    stale = [name for name in earlier if name not in writers and name not in edited]
+    renamed = {name: _name_for_edited(folder, name) for name in edited if name in writers}
+
+    is_new_folder = not folder.exists()
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=STAGING_PREFIX, dir=folder) as temporary:
             staging = Path(temporary)
-            for name, write in writers.items():
-                write_whole(staging / name, write)
-            outputs = {name: checksum(staging / name) for name in writers}
-            text = json.dumps(record | {"outputs": outputs}, indent=2, default=str) + "\n"
-            write_whole(staging / RUN_RECORD, lambda stream: stream.write(text.encode()))
-            for name, spare in spared.items():
-                shutil.copy2(folder / name, staging / spare)
-            _swap(folder, staging, [*spared.values(), *writers, RUN_RECORD], stale)
+            _stage(staging, writers, record)
+            for name, new_name in renamed.items():
+                shutil.copy2(folder / name, staging / new_name)
+            _swap(folder, staging, [*renamed.values(), *writers, RUN_RECORD], stale)
     except OSError as error:
         raise OSError(
             f"Cannot write to '{folder}': {error.strerror or error}. Earlier results are as they "
             "were. Free some space, close the files, or name another folder with --out."
         ) from None
     finally:
-        if is_new:
+        if is_new_folder:
             with suppress(OSError):
                 folder.rmdir()  # succeeds only if nothing was written
     for leftover in folder.glob(f"{STAGING_PREFIX}*"):  # of a run that was killed
         shutil.rmtree(leftover, ignore_errors=True)
-    return spared
+    return renamed

@@ -15,7 +15,10 @@ from sklearn.pipeline import make_union
 
 from sklearn_cgm import Cohort, GVIndices, ReadingCleaner, indices, make_cohort, read_cgm
 from sklearn_cgm.cli import main
+from sklearn_cgm.cli._files import TABLE_FILES, TableFile
+from sklearn_cgm.cli._files._declaration import Column, has_flag
 from sklearn_cgm.pipelines import (
+    column_table,
     make_smooth_pla,
     make_spectrum_map,
     make_wavelet_map,
@@ -390,3 +393,37 @@ def test_only_the_readings_for_r_have_no_byte_order_mark():
     assert run("study.csv", "--write-readings") == 0
     plain = [path.name for path, data in contents().items() if data.startswith(b"id,")]
     assert plain == ["readings.csv"]
+
+
+def test_a_new_table_needs_only_its_declaration(monkeypatch, capsys):
+    peaks = TableFile(
+        "peaks.csv",
+        is_wanted=has_flag("write_readings"),
+        build=lambda run: pd.DataFrame({"peak": [trace.max() for trace in run.cohort]}),
+        columns={"peak": Column("The highest reading", "mg/dL")},
+        summary=lambda run, table: [f"There are {len(table)} peaks."],
+    )
+    declared = [peaks, *TABLE_FILES]
+    for module in ("_run", "_files._all"):
+        monkeypatch.setattr(f"sklearn_cgm.cli.{module}.TABLE_FILES", declared)
+    assert run("study.csv", "--write-readings") == 0
+    assert table("peaks")["peak"].max() == table("readings")["gl"].max()
+    assert table("columns").iloc[0].tolist() == [
+        "peaks.csv",
+        "peak",
+        "mg/dL",
+        "The highest reading",
+    ]
+    assert "There are 12 peaks." in capsys.readouterr().out
+    assert run("study.csv") == 0
+    assert not Path("out/peaks.csv").exists()
+
+
+def test_the_columns_of_a_table_under_any_name_are_described():
+    mine = pd.DataFrame(columns=["mean", "pla_index", "map_3", "iauc", "mine"])
+    described = column_table({"mine.csv": mine}, "mmol/L")
+    assert described["unit"].tolist() == ["mmol/L", "segments/day", "", "mg/dL × min", ""]
+    assert described["meaning"][[2, 4]].tolist() == [
+        "Place on the map, along axis 3",
+        "An index of the user's own",
+    ]

@@ -194,7 +194,7 @@ def test_a_strip_joins_readings_up_to_45_minutes_apart():
 
 
 def test_subject_pages_of_a_large_cohort_are_made_on_request(cohort, monkeypatch):
-    monkeypatch.setattr("sklearn_cgm.cli._reports.SUBJECT_PAGES_UP_TO", 1)
+    monkeypatch.setattr("sklearn_cgm.cli._files._reports.SUBJECT_PAGES_UP_TO", 1)
     for flags, pages in (([], 0), (["--subject-pages"], 2)):
         run(cohort[:2], *flags)
         assert sum("Targets for most adults" in page for page in pdf()) == pages

@@ -1,0 +1,62 @@
+"""The two reports, which are written where their libraries are installed."""
+
+from functools import partial
+
+from ..._utils import Writer, import_optional
+from .._arguments import SUBJECT_PAGES_UP_TO
+from .._state import Request, Run
+from ._declaration import OtherFile
+
+_LIBRARIES = {"report.html": ("plotly", "jinja2"), "report.pdf": ("matplotlib",)}
+
+
+def _is_asked_for(name: str, request: Request) -> bool:
+    if request.args.no_report or not request.is_analysis:
+        return False
+    return not (request.args.no_pdf and name == "report.pdf")
+
+
+def _import_error(name: str) -> ImportError | None:
+    """Return why a report's libraries do not load, if they do not."""
+    try:
+        for library in _LIBRARIES[name]:
+            import_optional(library, "plot", name)
+    except ImportError as error:
+        return error
+    return None
+
+
+def _is_wanted(name: str, request: Request) -> bool:
+    return _is_asked_for(name, request) and _import_error(name) is None
+
+
+def missing_report_libraries(request: Request) -> list[str]:
+    """Say what to install for each report that was asked for, and cannot be written."""
+    errors = [_import_error(name) for name in _LIBRARIES if _is_asked_for(name, request)]
+    return [str(error) for error in errors if error is not None]
+
+
+def _has_subject_pages(run: Run) -> bool:
+    return run.args.subject_pages or len(run.cohort) <= SUBJECT_PAGES_UP_TO
+
+
+def _pdf(run: Run) -> Writer:
+    return partial(run.report.write_pdf, subject_pages=_has_subject_pages(run), progress=True)
+
+
+def _describe_pdf(run: Run) -> list[str]:
+    if _has_subject_pages(run):
+        return []
+    return ["The PDF has no page for each subject; --subject-pages adds them."]
+
+
+REPORTS = [
+    OtherFile(
+        "report.html",
+        is_wanted=partial(_is_wanted, "report.html"),
+        build=lambda run: run.report.write_html,
+    ),
+    OtherFile(
+        "report.pdf", is_wanted=partial(_is_wanted, "report.pdf"), build=_pdf, summary=_describe_pdf
+    ),
+]

@@ -1,0 +1,91 @@
+"""The tables of a study's meals and visits."""
+
+import pandas as pd
+
+from ..._utils import ENOUGH_DAYS, ENOUGH_WEAR, MG
+from ...study import TARGETS, meal_table, visit_table
+from .._inputs import read_meal_log
+from .._state import Run
+from .._summary import counted
+from ._analysis import WEAR_COLUMN
+from ._declaration import ID_COLUMN, INDEX_COLUMNS, TIME_COLUMN, Column, TableFile, has_flag
+
+
+def _meals(run: Run) -> pd.DataFrame:
+    log = read_meal_log(run.args, run.cohort)
+    return meal_table(run.cohort, log, **run.index_settings("low", "high"))
+
+
+def _describe_meals(run: Run, meals: pd.DataFrame) -> list[str]:
+    n_kept = (meals["status"] == "kept").sum()
+    return [f"{n_kept:,} of {counted(len(meals), 'meal')} have a window."]
+
+
+def _visits(run: Run) -> pd.DataFrame:
+    args = run.args
+    settings = run.index_settings("low", "high", "output_units", "convention", "day_closed")
+    return visit_table(
+        run.cohort, args.visits, dayfirst=args.dayfirst, encoding=args.encoding, **settings
+    )
+
+
+def _describe_visits(run: Run, visits: pd.DataFrame) -> list[str]:
+    has_enough = visits.loc[visits["block"] == "whole day", "enough"]
+    return [f"{has_enough.sum():,} of {counted(len(has_enough), 'visit')} have enough readings."]
+
+
+TABLES = [
+    TableFile(
+        "meals.csv",
+        is_wanted=has_flag("meals"),
+        build=_meals,
+        columns={
+            **ID_COLUMN,
+            **TIME_COLUMN,
+            "carbs": Column("Carbohydrate, as logged", "g"),
+            "status": Column("Whether the meal has a window of readings, or why not"),
+            "out_of_range_count": Column("Values of the window outside the target range", "count"),
+            "out_of_range_mean": Column(
+                "Distance outside the target range, averaged over the window", MG
+            ),
+            "mk_trend": Column("Mann-Kendall trend of the window: -1, 0 or 1"),
+            "mk_p": Column("Two-sided p value of the Mann-Kendall test"),
+            "mk_z": Column("Statistic of the Mann-Kendall test"),
+            "fft_sd": Column("SD of the magnitudes of the window's Fourier transform", MG),
+            "range_difference": Column("Range of the window, less the subject's mean range", MG),
+            "baseline": Column("Glucose at the meal", MG),
+            "peak": Column("Highest glucose in the two hours after the meal", MG),
+            "rise": Column("Peak less baseline", MG),
+            "time_to_peak": Column("Time from the meal to the peak", "min"),
+            "at_2h": Column("Glucose two hours after the meal", MG),
+            "iauc": Column(
+                "Area above the baseline in the two hours after the meal", f"{MG} × min"
+            ),
+            "another_within_2h": Column("Whether another meal was logged in those two hours"),
+        },
+        other_columns="As in the meal log",
+        summary=_describe_meals,
+    ),
+    TableFile(
+        "visits.csv",
+        is_wanted=has_flag("visits"),
+        build=_visits,
+        columns={
+            **ID_COLUMN,
+            "visit": Column("The visit"),
+            "block": Column("The whole day; the day, from 06:00; or the night, until 06:00"),
+            **WEAR_COLUMN,
+            "enough": Column(
+                f"Whether the whole visit has {ENOUGH_DAYS} days' worth of readings, and "
+                f"{ENOUGH_WEAR}% wear"
+            ),
+            **INDEX_COLUMNS,
+            **{
+                name: Column(f"Whether the block has {target.words}")
+                for name, target in TARGETS.items()
+            },
+            "targets_met": Column("How many of the six targets the block meets", "count"),
+        },
+        summary=_describe_visits,
+    ),
+]

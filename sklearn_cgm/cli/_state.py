@@ -1,0 +1,56 @@
+"""What a run was asked to do, and what it has found. Its files are built from these."""
+
+import argparse
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from .._utils import MG
+from ..containers import Cohort
+from ..pipelines import CohortAnalysis
+from ..report import Report
+
+
+@dataclass
+class Request:
+    """What is known before any reading is read."""
+
+    args: argparse.Namespace
+    model: Any  # a CohortAnalysis, or whatever --model names
+    saved_model: bytes | None  # the file that --model names
+
+    @property
+    def is_analysis(self) -> bool:
+        """Whether the model is the command's own analysis, and not a user's pipeline or search."""
+        return isinstance(self.model, CohortAnalysis)
+
+
+@dataclass
+class Run(Request):
+    """A request, with its data and its results so far."""
+
+    raw: Cohort  # as read
+    cohort: Cohort  # after cleaning and cutting
+    analysis: Any = None  # what CohortAnalysis.analyse returned
+    label: Any = None  # the Series that --target names
+    prediction: Any = None  # what fit_predictor returned for that label
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # by file name
+    summary: list[str] = field(default_factory=list)  # the lines for the terminal
+
+    def index_settings(self, *names: str) -> dict[str, Any]:
+        """Return some parameters of the analysis' indices, which the other tables follow too."""
+        parameters = self.model.steps_["indices"].get_params()
+        return {name: parameters[name] for name in names}
+
+    @property
+    def output_units(self) -> str:
+        """The unit of the indices in the run's tables."""
+        return self.model.steps_["indices"].output_units if self.is_analysis else MG
+
+    @cached_property
+    def report(self) -> Report:
+        """The content of both reports, which is computed once."""
+        title = "Glucose report" if self.args.inputs else "A simulated cohort"
+        return Report(self.model, self.analysis, self.summary, tables=self.tables, title=title)
