@@ -4,8 +4,9 @@ import argparse
 import re
 import shlex
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from .._base import check_parameters
 from .._version import __version__
@@ -13,28 +14,32 @@ from ..model_selection import TASKS
 from ..pipelines import STEPS, CohortAnalysis
 from ..preprocessing import ReadingCleaner
 
-SUBJECT_PAGES_UP_TO = 200
+SUBJECT_PAGES_UP_TO = 200  # subjects; past that, their pages would make the PDF slow and unwieldy
 
 
 def _number_or_word(text: str) -> Any:
-    for kind in (int, float):
-        try:
-            return kind(text)
-        except ValueError:
-            continue
+    """Parse a value such as 15, 0.9 or auto. The step that takes it judges a word."""
+    for number_type in (int, float):
+        with suppress(ValueError):
+            return number_type(text)
     return text
 
 
 def _names(text: str) -> Any:
+    """Parse one name, or several with commas between them."""
     names = [name.strip() for name in text.split(",")]
     return names[0] if len(names) == 1 else tuple(names)
 
 
 def _numbers(text: str) -> Any:
-    return text if text.isalpha() else tuple(map(_number_or_word, text.split(",")))
+    """Parse numbers with commas between them, or a word such as paper."""
+    if text.isalpha():
+        return text
+    return tuple(_number_or_word(part) for part in text.split(","))
 
 
 def _condition(text: str) -> tuple[str, str]:
+    """Parse COLUMN=VALUE."""
     column, equals, value = text.partition("=")
     if not equals:
         raise argparse.ArgumentTypeError(f"needs a column and a value, as class=CGM; got {text!r}")
@@ -42,38 +47,70 @@ def _condition(text: str) -> tuple[str, str]:
 
 
 def _hours(text: str) -> Any:
+    """Parse two clock times, as in 00:00-06:00."""
     return tuple(re.split("[-,]", text))
 
 
-# Each flag sets the parameter of its own name: (step, type, metavar, help).
-ANALYSIS_FLAGS: dict[str, tuple[str, Callable[[str], Any], str, str]] = {
-    "interval": ("segmenter", _number_or_word, "MIN", "minutes between a day's slots"),
-    "max_missing": ("segmenter", int, "N", "longest run of empty slots in a complete day"),
-    "fill": ("segmenter", str, "HOW", "fill empty slots with previous or linear"),
-    "day_start": ("segmenter", str, "HH:MM", "when a day starts"),
-    "tolerance": ("pla", float, "MG_DL", "tolerance of the PLA"),
-    "method": ("pla", str, "NAME", "sliding_window or optimal"),
-    "thresholds": ("classifier", _numbers, "A,B", "cut-offs of the PLA classes"),
-    "wavelet": ("signature", str, "NAME", "wavelet of the signature"),
-    "mode": ("signature", str, "NAME", "how the wavelet extends a day's edges"),
-    "trim_fraction": ("trimmer", float, "SHARE", "share of each subject's days to trim"),
-    "n_neighbors": ("embedding", int, "N", "neighbours on the map"),
-    "max_days": ("embedding", int, "N", "most days a subject on the map"),
-    "n_landmarks": ("embedding", int, "N", "fit the map on this many subjects, and place the rest"),
-    "indices": ("indices", _names, "NAMES", "fabris, consensus, all, or names with commas"),
-    "low": ("indices", float, "MG_DL", "low limit of the target range"),
-    "high": ("indices", float, "MG_DL", "high limit of the target range"),
-    "hours": ("indices", _hours, "FROM-TO", "hours for indices and episodes, as 00:00-06:00"),
-    "day_closed": ("indices", str, "SIDE", "left, or right to match iglu"),
-    "convention": ("indices", str, "NAME", "time, or iglu to weigh every reading the same"),
-    "output_units": ("indices", str, "UNIT", "mg/dL or mmol/L, for indices, episodes and report"),
-    "n_components": ("sparse_pca", _number_or_word, "X", "share of variance, or a count"),
-    "n_nonzero": ("sparse_pca", _number_or_word, "N", "indices in each sparse component"),
-    "min_variance": ("sparse_pca", float, "SHARE", "variance for the chosen indices to keep"),
+class AnalysisFlag(NamedTuple):
+    """A flag that sets a parameter of the analysis."""
+
+    step: str  # a key of `STEPS`
+    parse: Callable[[str], Any]
+    metavar: str
+    help: str
+
+
+# Each flag sets the parameter of its own name, in one step of the analysis.
+ANALYSIS_FLAGS = {
+    "interval": AnalysisFlag("segmenter", _number_or_word, "MIN", "minutes between a day's slots"),
+    "max_missing": AnalysisFlag(
+        "segmenter", int, "N", "longest run of empty slots in a complete day"
+    ),
+    "fill": AnalysisFlag("segmenter", str, "HOW", "fill empty slots with previous or linear"),
+    "day_start": AnalysisFlag("segmenter", str, "HH:MM", "when a day starts"),
+    "tolerance": AnalysisFlag("pla", float, "MG_DL", "tolerance of the PLA"),
+    "method": AnalysisFlag("pla", str, "NAME", "sliding_window or optimal"),
+    "thresholds": AnalysisFlag("classifier", _numbers, "A,B", "cut-offs of the PLA classes"),
+    "wavelet": AnalysisFlag("signature", str, "NAME", "wavelet of the signature"),
+    "mode": AnalysisFlag("signature", str, "NAME", "how the wavelet extends a day's edges"),
+    "trim_fraction": AnalysisFlag(
+        "trimmer", float, "SHARE", "share of each subject's days to trim"
+    ),
+    "n_neighbors": AnalysisFlag("embedding", int, "N", "neighbours on the map"),
+    "max_days": AnalysisFlag("embedding", int, "N", "most days a subject on the map"),
+    "n_landmarks": AnalysisFlag(
+        "embedding", int, "N", "fit the map on this many subjects, and place the rest"
+    ),
+    "indices": AnalysisFlag(
+        "indices", _names, "NAMES", "fabris, consensus, all, or names with commas"
+    ),
+    "low": AnalysisFlag("indices", float, "MG_DL", "low limit of the target range"),
+    "high": AnalysisFlag("indices", float, "MG_DL", "high limit of the target range"),
+    "hours": AnalysisFlag(
+        "indices", _hours, "FROM-TO", "hours for indices and episodes, as 00:00-06:00"
+    ),
+    "day_closed": AnalysisFlag("indices", str, "SIDE", "left, or right to match iglu"),
+    "convention": AnalysisFlag(
+        "indices", str, "NAME", "time, or iglu to weigh every reading the same"
+    ),
+    "output_units": AnalysisFlag(
+        "indices", str, "UNIT", "mg/dL or mmol/L, for indices, episodes and report"
+    ),
+    "n_components": AnalysisFlag(
+        "sparse_pca", _number_or_word, "X", "share of variance, or a count"
+    ),
+    "n_nonzero": AnalysisFlag(
+        "sparse_pca", _number_or_word, "N", "indices in each sparse component"
+    ),
+    "min_variance": AnalysisFlag(
+        "sparse_pca", float, "SHARE", "variance for the chosen indices to keep"
+    ),
 }
 
 
 class _Parser(argparse.ArgumentParser):
+    """Raises its errors, where argparse would exit, so that they are reported like any other."""
+
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message}. See sklearn-cgm --help.")
 
@@ -83,14 +120,7 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def make_parser() -> argparse.ArgumentParser:
-    """Return the parser. Abbreviations are off, since a later flag could make one ambiguous."""
-    parser = _Parser(
-        prog="sklearn-cgm",
-        description="Analyse CGM records: PLA classes, wavelet map and glucose indices. "
-        "A research tool, not a medical device.",
-        allow_abbrev=False,
-    )
+def _add_main_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("inputs", nargs="*", metavar="INPUT", help="files, folders or zips; none: simulated data")
     add("--out", type=Path, default=Path("results"), metavar="DIR", help="default: results")
@@ -114,11 +144,15 @@ def make_parser() -> argparse.ArgumentParser:
     )
     add("--version", action="version", version=f"sklearn-cgm {__version__}")
 
+
+def _add_label_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("predicting a label").add_argument
     add("--labels", type=Path, metavar="FILE", help="a table of facts, a row a subject")
     add("--target", metavar="COLUMN", help="the column of that table to predict")
     add("--task", choices=TASKS, help="default: auto, for which text or two values are classes")
 
+
+def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading").add_argument
     add("--id-col", metavar="NAME", help="column of ids; '' if each table holds one person")
     add("--time-col", type=_names, metavar="NAME", help="column of times, or DATE,TIME")
@@ -134,6 +168,8 @@ def make_parser() -> argparse.ArgumentParser:
     add("--id-from", choices=["file", "folder", "column"], default="file", help="what to merge by")
     add("--skip-bad", action="store_true", help="go on past glucose files that cannot be read")
 
+
+def _add_cleaning_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("cleaning, and then cutting").add_argument
     add("--clean", action="store_true", help="undo upsampling; drop straight and flat stretches")
     add("--warm-up", metavar="LENGTH", help="drop this long, as 24h, at the start and after gaps")
@@ -141,11 +177,29 @@ def make_parser() -> argparse.ArgumentParser:
     add("--to", dest="end", metavar="DATE", help="keep readings up to and on this date")
     add("--first", metavar="LENGTH", help="keep this long, as 14D, of each record")
 
+
+def _add_analysis_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("analysis").add_argument
-    for name, (step, kind, metavar, meaning) in ANALYSIS_FLAGS.items():
-        default = getattr(STEPS[step](), name)
-        shown = "" if default is None else f" (default: {default})"
-        add(flag(name), type=kind, metavar=metavar, help=meaning + shown)
+    for name, declared in ANALYSIS_FLAGS.items():
+        # The flag's own default stays None, so that --model can tell which flags were given.
+        default = getattr(STEPS[declared.step](), name)
+        meaning = declared.help if default is None else f"{declared.help} (default: {default})"
+        add(flag(name), type=declared.parse, metavar=declared.metavar, help=meaning)
+
+
+def make_parser() -> argparse.ArgumentParser:
+    """Return the parser. Abbreviations are off, since a later flag could make one ambiguous."""
+    parser = _Parser(
+        prog="sklearn-cgm",
+        description="Analyse CGM records: PLA classes, wavelet map and glucose indices. "
+        "A research tool, not a medical device.",
+        allow_abbrev=False,
+    )
+    _add_main_flags(parser)
+    _add_label_flags(parser)
+    _add_reading_flags(parser)
+    _add_cleaning_flags(parser)
+    _add_analysis_flags(parser)
     return parser
 
 
@@ -167,14 +221,20 @@ def chosen_parameters(args: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(args, name) for name in ANALYSIS_FLAGS if getattr(args, name) is not None}
 
 
+def _make_cleaner(args: argparse.Namespace) -> ReadingCleaner | None:
+    if args.clean:
+        return ReadingCleaner(warm_up=args.warm_up)
+    if args.warm_up is not None:
+        return ReadingCleaner(drop=(), restore=False, warm_up=args.warm_up)
+    return None
+
+
 def make_analysis(args: argparse.Namespace) -> CohortAnalysis:
     """Return the unfitted analysis, with its parameters checked."""
-    model = CohortAnalysis(**{name: kind() for name, kind in STEPS.items()})
-    if args.clean or args.warm_up is not None:
-        model.cleaner = ReadingCleaner() if args.clean else ReadingCleaner(drop=(), restore=False)
-        model.cleaner.warm_up = args.warm_up
-    chosen = chosen_parameters(args)
-    model.set_params(**{f"{ANALYSIS_FLAGS[name][0]}__{name}": chosen[name] for name in chosen})
+    steps = {name: step_type() for name, step_type in STEPS.items()}
+    for name, value in chosen_parameters(args).items():
+        steps[ANALYSIS_FLAGS[name].step].set_params(**{name: value})
+    model = CohortAnalysis(**steps, cleaner=_make_cleaner(args))
     check_parameters(model)
     return model
 
@@ -190,6 +250,18 @@ _OTHER_FLAGS = {
 }
 
 
+def _as_typed(value: Any) -> str:
+    """Return an argument's value as it is typed after its flag."""
+    if value is False:  # as in id_col=False
+        return ""
+    if isinstance(value, dict):  # as in where={"type": "CGM"}
+        column, wanted = next(iter(value.items()))
+        return f"{column}={wanted}"
+    if isinstance(value, tuple):
+        return ",".join(map(str, value))
+    return str(value)
+
+
 def spell_as_flags(parser: argparse.ArgumentParser) -> Callable[[str, Any], str | None]:
     """Return what names the library's arguments, in its messages, as this parser's flags."""
     flags = {name: flag(name) for name in vars(parser.parse_args([]))} | _OTHER_FLAGS
@@ -197,11 +269,10 @@ def spell_as_flags(parser: argparse.ArgumentParser) -> Callable[[str, Any], str 
     def spell(name: str, value: Any) -> str | None:
         if name == "dayfirst":
             return "--monthfirst" if value is False else "--dayfirst"
-        if name not in flags or value is ...:
-            return flags.get(name)
-        if isinstance(value, dict):
-            value = "{}={}".format(*next(iter(value.items())))
-        words = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
-        return f"{flags[name]} {shlex.quote('' if value is False else words)}"
+        if name not in flags:
+            return None
+        if value is ...:
+            return flags[name]
+        return f"{flags[name]} {shlex.quote(_as_typed(value))}"
 
     return spell
