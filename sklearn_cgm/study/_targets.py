@@ -10,9 +10,9 @@ import pandas as pd
 class Target(NamedTuple):
     """A target for most adults with diabetes (Battelino et al. 2019), on the usual limits."""
 
-    name: str
-    is_met: Callable[[Any, float], Any]
-    bound: float
+    name: str  # of the index that it judges
+    is_met: Callable[[Any, float], Any]  # compares the index with the bound
+    bound: float  # percent
     words: str
 
 
@@ -29,8 +29,17 @@ TARGETS = {
 TARGET_INDICES = [target.name for target in TARGETS.values()]
 
 
-def targets_met(values: pd.DataFrame) -> pd.DataFrame:
-    """Given `TARGET_INDICES` on the usual limits, tell which targets are met; NA for no value."""
-    values = values.round(9).astype("Float64")
-    met = pd.DataFrame({name: t.is_met(values[t.name], t.bound) for name, t in TARGETS.items()})
+def targets_met(indices: pd.DataFrame) -> pd.DataFrame:
+    """Tell which targets each row meets, and how many; NA where an index is missing.
+
+    `indices` has the columns `TARGET_INDICES`, computed on the usual limits of 70 and 180 mg/dL.
+    """
+    # Rounded, a share that lies on its bound cannot pass it by a floating-point error.
+    indices = indices.round(9).astype("Float64")
+    met = pd.DataFrame(
+        {
+            name: target.is_met(indices[target.name], target.bound)
+            for name, target in TARGETS.items()
+        }
+    )
     return met.assign(targets_met=met.astype("Int64").sum(axis=1, min_count=1))

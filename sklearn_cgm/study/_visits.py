@@ -8,7 +8,7 @@ from ..containers import as_cohort
 from ..indices import compute_indices
 from ._targets import TARGET_INDICES, targets_met
 
-# By Danne et al. (2017).
+# The parts of the day that a study reports, with their hours (Danne et al. 2017).
 BLOCKS = {"whole day": None, "day": ("06:00", "24:00"), "night": ("00:00", "06:00")}
 
 
@@ -54,21 +54,27 @@ def visit_table(
     [['whole day', True], ['day', True], ['night', True]]
     """
     windows, subjects = as_cohort(cohort).windows(visits, dayfirst=dayfirst, encoding=encoding)
-    enough = ~windows.summary()["short_record"].to_numpy()
-    blocks = []
+    has_enough = ~windows.summary()["short_record"].to_numpy()
+    tables = []
     for block, hours in BLOCKS.items():
         wear = compute_indices(windows, "active_percent", hours=hours)["active_percent"]
-        facts = {"id": subjects, "visit": windows.notes["visit"], "block": block}
-        facts |= {"wear_percent": wear, "enough": enough}
+        about = {
+            "id": subjects,
+            "visit": windows.notes["visit"],
+            "block": block,
+            "wear_percent": wear,
+            "enough": has_enough,
+        }
         settings: dict[str, Any] = {
             "hours": hours,
             "convention": convention,
             "day_closed": day_closed,
         }
-        values = compute_indices(
+        indices = compute_indices(
             windows, "consensus", low=low, high=high, output_units=output_units, **settings
         )
         met = targets_met(compute_indices(windows, TARGET_INDICES, **settings))
-        table = pd.concat([pd.DataFrame(facts, wear.index), values, met], axis=1)
-        blocks.append(table.reset_index(drop=True))
-    return pd.concat(blocks).sort_index(kind="stable").reset_index(drop=True)
+        table = pd.concat([pd.DataFrame(about, wear.index), indices, met], axis=1)
+        tables.append(table.reset_index(drop=True))
+    # Each block's rows are numbered by visit, so a stable sort brings a visit's blocks together.
+    return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
