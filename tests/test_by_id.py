@@ -21,9 +21,9 @@ from sklearn_cgm import Cohort, GVIndices
 from sklearn_cgm.classification import best_cutoffs
 from sklearn_cgm.plotting import MapDisplay, TrimmedDaysDisplay
 
+from .base.test_estimators import RAGGED
 from .helpers import pieces_ok, trace
 from .saved import members, public_objects
-from .test_estimators import RAGGED
 
 
 def mean_and_cv():

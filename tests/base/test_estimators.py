@@ -13,7 +13,7 @@ from sklearn.utils.estimator_checks import check_estimator
 
 import sklearn_cgm as cgm
 
-from .helpers import assert_same, dayless_ok, numbers, trace
+from ..helpers import assert_same, dayless_ok, numbers, trace
 
 pytestmark = dayless_ok
 

@@ -1,0 +1,197 @@
+"""The base of every transformer: fitting, the form of its output, and the cohort's cache."""
+
+from collections.abc import Callable, Sequence
+from functools import partial, wraps
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from sklearn import get_config
+from sklearn.base import TransformerMixin
+
+from .._utils import check_option, fingerprint, id_index, import_optional
+from ..containers import DaySets, cached_result, is_cached, rows_as_days, timed_rows
+from ._estimator import Estimator
+
+E = TypeVar("E", bound="Transformer")
+
+
+def _output_index(data: Any, X: Any) -> pd.Index | None:
+    """Return the index of a step's pandas output, given its input as checked and as passed."""
+    if isinstance(data, np.ndarray):
+        return X.index if isinstance(X, pd.DataFrame) else None
+    has_row_a_subject = isinstance(X, pd.DataFrame) and len(X) == len(data)
+    if has_row_a_subject and X.index.nlevels > 1:
+        return X.index  # which keeps the names of its levels
+    return id_index(data.ids)
+
+
+class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # type: ignore[call-arg]
+    """A step that defines ``_check_params``, ``_fit``, ``_transform`` and ``_names_out``."""
+
+    _transform: Callable[..., Any]
+    _names_out: Callable[..., Sequence[str]]
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        # scikit-learn's own wrapper crashes on a container and loses the subjects' ids.
+        super().__init_subclass__(**kwargs | {"auto_wrap_output_keys": None})
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return getattr(self, "_fitted", False)
+
+    def _fit(self, data: Any) -> None:
+        """Learn from the training subjects. Most steps have nothing to learn."""
+
+    def _fit_with_labels(self, data: Any, y: Any) -> None:
+        """Learn from the training subjects and their labels, which most steps ignore."""
+        self._fit(data)
+
+    def _runs_users_code(self) -> bool:
+        """Tell whether the parameters hold a user's function, whose results cannot be cached."""
+        return False
+
+    def _needs_interval(self) -> bool:
+        """Tell whether the result depends on the minutes between a row's values."""
+        return False
+
+    def _fit_checked(self, X: Any, y: Any) -> Any:
+        """Check the parameters and the input, fit, and return the input as checked."""
+        self._fitted = False
+        self._check_params()
+        data = self._check_input(X, y, reset=True)
+        self._fit_with_labels(data, y)
+        self._fitted = True
+        return data
+
+    def _transform_training(self, data: Any) -> Any:
+        """Transform the subjects just fitted on. A step may have their results at hand."""
+        return self._transform(data)
+
+    def fit(self: E, X: Any, y: Any = None) -> E:
+        """Check the parameters, and learn whatever this step learns from the training subjects.
+
+        Parameters
+        ----------
+        X : Cohort, DaySets or array-like
+            The subjects, in a form that the class describes.
+        y : array-like, optional
+            The labels. If they are keyed by id, they must be in the subjects' order.
+
+        Returns
+        -------
+        self
+            The fitted step.
+        """
+        self._fit_checked(X, y)
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """Transform each subject, whoever else is in the call.
+
+        Parameters
+        ----------
+        X : Cohort, DaySets or array-like
+            The subjects, in a form that the class describes.
+
+        Returns
+        -------
+        DaySets, ndarray or DataFrame
+            One sample for each sample of `X`.
+        """
+        return self._transform_and_wrap(self._transform, self._check_input(X, reset=False), X)
+
+    def fit_transform(self, X: Any, y: Any = None) -> Any:
+        """Fit, then transform the same subjects.
+
+        Parameters
+        ----------
+        X : Cohort, DaySets or array-like
+            The subjects, in a form that the class describes.
+        y : array-like, optional
+            The labels. If they are keyed by id, they must be in the subjects' order.
+
+        Returns
+        -------
+        DaySets, ndarray or DataFrame
+            One sample for each sample of `X`.
+        """
+        return self._transform_and_wrap(self._transform_training, self._fit_checked(X, y), X)
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """Return the names of the output's columns.
+
+        Parameters
+        ----------
+        input_features : array-like of str, optional
+            The names of the input's columns, where it was a plain array.
+
+        Returns
+        -------
+        ndarray of str
+            The names.
+        """
+        return np.array(self._names_out(self._names_in(input_features)), dtype=object)
+
+    def set_output(self: E, *, transform: str | None = None) -> E:
+        """Choose the type of tables. Containers stay containers.
+
+        Parameters
+        ----------
+        transform : {"default", "pandas", "polars"}, optional
+            With ``"pandas"``, tables are indexed by subject id. None changes nothing.
+
+        Returns
+        -------
+        self
+            This step.
+        """
+        check_option("transform", transform, ("default", "pandas", "polars", None))
+        if transform is not None:
+            # Under this name, clone() carries the setting over.
+            self._sklearn_output_config = {"transform": transform}
+        return self
+
+    def _array_as_days(self, data: Any, X: Any) -> DaySets | None:
+        """Return a plain array's rows as days, if their interval is needed and known."""
+        if not (isinstance(data, np.ndarray) and self._needs_interval()):
+            return None
+        days = rows_as_days(data, type(self).__name__)
+        return timed_rows(X, data) if days is None else days
+
+    def _transform_and_wrap(self, transform: Callable[[Any], Any], data: Any, X: Any) -> Any:
+        """Transform the checked input `data`, and give the result the form that was asked for."""
+        days = self._array_as_days(data, X)
+        if days is None:
+            return self._wrap(transform(data), data, X)
+        result = transform(days)
+        if isinstance(result, DaySets):  # an array came in, so an array goes out
+            result = result.values.copy()
+        return self._wrap(result, data, X)
+
+    def _wrap(self, result: Any, data: Any, X: Any) -> Any:
+        """Return an array as the type of table that ``set_output`` chose, and all else as it is."""
+        own_config = getattr(self, "_sklearn_output_config", {})
+        table_type = own_config.get("transform", get_config()["transform_output"])
+        if table_type == "default" or not isinstance(result, np.ndarray):
+            return result
+        names = self.get_feature_names_out()
+        if table_type == "polars":
+            polars = import_optional("polars", "test", "Output for polars")
+            return polars.DataFrame(result, schema=list(names), orient="row")
+        return pd.DataFrame(result, _output_index(data, X), names, copy=False)
+
+
+def cached_by_subject(method: Callable[[E, Any], Any]) -> Callable[[E, Any], Any]:
+    """Let a cached cohort keep the results of a method that treats each subject alone."""
+
+    @wraps(method)
+    def with_cache(step: E, data: Any) -> Any:
+        # A user's subclass or function may read anything, or count its calls.
+        is_ours = type(step).__module__.partition(".")[0] == "sklearn_cgm"
+        if not is_ours or not is_cached(data) or step._runs_users_code():
+            return method(step, data)
+        # A pipeline sets private attributes of its own on its steps while it fits them.
+        state = {name: value for name, value in vars(step).items() if not name.startswith("_")}
+        return cached_result(data, fingerprint([type(step), state]), partial(method, step))
+
+    return with_cache
