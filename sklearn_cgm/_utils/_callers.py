@@ -8,33 +8,45 @@ from typing import Any
 
 from sklearn.preprocessing import LabelEncoder
 
+_CROSS_VALIDATION = "sklearn.model_selection._validation"
+_ENSEMBLES = re.compile(r"sklearn\.ensemble\._(base|voting|stacking|bagging)")
+
 
 def frames() -> Iterator[tuple[str, FrameType]]:
     """Yield each caller's module and frame, the nearest first."""
-    frame = inspect.currentframe()
-    while frame and (frame := frame.f_back):
+    here = inspect.currentframe()
+    frame = here.f_back if here else None
+    while frame:
         yield frame.f_globals.get("__name__", ""), frame
+        frame = frame.f_back
 
 
 def in_cross_validation() -> bool:
     """Tell whether cross-validation has split the data that is being fitted."""
-    return any(module == "sklearn.model_selection._validation" for module, _ in frames())
+    return any(module == _CROSS_VALIDATION for module, _ in frames())
+
+
+def _classes_of_encoder(frame: FrameType) -> list[Any] | None:
+    """Return the classes that ``cross_val_predict`` has encoded in this frame, if it has."""
+    for value in frame.f_locals.values():
+        if isinstance(value, LabelEncoder):
+            return value.classes_.tolist()
+    return None
 
 
 def encoded_classes() -> list[Any] | None:
     """Return the classes that an ensemble or ``cross_val_predict`` has replaced by 0, 1, 2...
 
-    It is None if nothing has, and empty if they are out of sight, in another process or thread.
+    It is None if no caller shows a sign of having done so. It is empty if an ensemble has, but its
+    classes are out of sight in another process or thread.
     """
-    found: list[Any] | None = None
+    classes: list[Any] | None = None
     for module, frame in frames():
-        if module == "sklearn.model_selection._validation":
-            encoders = [v for v in frame.f_locals.values() if isinstance(v, LabelEncoder)]
-            found = encoders[0].classes_.tolist() if encoders else found
-        elif re.match(r"sklearn\.ensemble\._(base|voting|stacking|bagging)", module):
-            classes = getattr(frame.f_locals.get("self"), "classes_", None)
-            found = found or ([] if classes is None else list(classes))
-        # An outer one may have encoded them again, and these would be its codes.
-        if found and found != list(range(len(found))):
+        if module == _CROSS_VALIDATION:
+            classes = _classes_of_encoder(frame) or classes
+        elif _ENSEMBLES.match(module) and not classes:
+            classes = list(getattr(frame.f_locals.get("self"), "classes_", ()))
+        # Classes of 0, 1, 2... may be an outer caller's codes, so the search goes on for those.
+        if classes and classes != list(range(len(classes))):
             break
-    return found
+    return classes
