@@ -14,6 +14,8 @@ from ._path import anchored_fit, standardised
 
 
 class _Anchored(Estimator):
+    """What the classifier and the regressor share: checks, fitting and the linear function."""
+
     _takes = ("array",)
     _allow_nan = True
 
@@ -26,24 +28,32 @@ class _Anchored(Estimator):
     def _check_params(self) -> None:
         check_number("n_anchors", self.n_anchors, 0, whole=True)
 
-    def _checked(self, X: Any, y: Any, dtype: Any) -> tuple[np.ndarray, np.ndarray]:
+    def _check_fit_input(self, X: Any, y: Any, *, y_dtype: Any) -> tuple[np.ndarray, np.ndarray]:
+        """Check the parameters and the training data, and return `X` and `y` as arrays."""
         self._check_params()
         if y is None:
             raise ValueError(
                 f"{type(self).__name__} requires y to be passed, but the target y is None."
             )
         X = self._check_input(X, y, reset=True)
-        y = check_array(column_or_1d(y, warn=True), ensure_2d=False, dtype=dtype, input_name="y")
+        y = column_or_1d(y, warn=True)
+        y = check_array(y, ensure_2d=False, dtype=y_dtype, input_name="y")
         check_consistent_length(X, y)
         return X, y
 
-    def _learn(self, X: np.ndarray, y: np.ndarray, *, are_classes: bool) -> None:
+    def _fit_coefficients(self, X: np.ndarray, y: np.ndarray, *, are_classes: bool) -> None:
         fit = anchored_fit(X, y, self.n_anchors, are_classes=are_classes)
-        self.coef_, self.intercept_, self.mean_, self.scale_, self.penalty_ = fit
+        self.coef_ = fit.coef
+        self.intercept_ = fit.intercept
+        self.mean_ = fit.mean
+        self.scale_ = fit.scale
+        self.penalty_ = fit.penalty
 
-    def _scores(self, X: Any) -> np.ndarray:
-        z = standardised(self._check_input(X, reset=False), self.mean_, self.scale_, self.n_anchors)
-        return z @ self.coef_.T + self.intercept_
+    def _linear_predictor(self, X: Any) -> np.ndarray:
+        """Apply the coefficients, which gives a classifier's logits or a regressor's values."""
+        X = self._check_input(X, reset=False)
+        z_scores = standardised(X, self.mean_, self.scale_, self.n_anchors)
+        return z_scores @ self.coef_.T + self.intercept_
 
 
 class AnchoredClassifier(ChecksScoredLabels, ClassifierMixin, _Anchored):
@@ -51,7 +61,7 @@ class AnchoredClassifier(ChecksScoredLabels, ClassifierMixin, _Anchored):
 
     The first columns, such as mean and CV, go unpenalised. The others are standardised, clipped at
     4 SDs, and get a ridge penalty that inner folds choose by log loss, from 1 up to
-    infinity. Infinity leaves the anchors alone, so columns that add nothing cost next to nothing.
+    infinity. Infinity keeps only the anchors, so columns that add nothing cost next to nothing.
     A missing value takes the training mean.
 
     Parameters
@@ -93,12 +103,12 @@ class AnchoredClassifier(ChecksScoredLabels, ClassifierMixin, _Anchored):
         self
             The fitted model.
         """
-        X, y = self._checked(X, y, None)
+        X, y = self._check_fit_input(X, y, y_dtype=None)
         check_classification_targets(y)
         self.classes_, codes = np.unique(y, return_inverse=True)
         if len(self.classes_) < 2:
             raise ValueError("A classifier cannot be fitted on 1 class. Give y two.")
-        self._learn(X, codes, are_classes=True)
+        self._fit_coefficients(X, codes, are_classes=True)
         return self
 
     def decision_function(self, X: Any) -> np.ndarray:
@@ -114,8 +124,8 @@ class AnchoredClassifier(ChecksScoredLabels, ClassifierMixin, _Anchored):
         ndarray of shape (n_subjects, n_classes), or (n_subjects,) for two classes
             With two, the log odds of ``classes_[1]``.
         """
-        scores = self._scores(X)
-        return scores[:, 0] if len(self.classes_) == 2 else scores
+        logits = self._linear_predictor(X)
+        return logits[:, 0] if len(self.classes_) == 2 else logits
 
     def predict_proba(self, X: Any) -> np.ndarray:
         """Return the probability of each class.
@@ -130,8 +140,11 @@ class AnchoredClassifier(ChecksScoredLabels, ClassifierMixin, _Anchored):
         ndarray of shape (n_subjects, n_classes)
             In the order of ``classes_``.
         """
-        scores = self._scores(X)
-        return expit(scores * [-1, 1]) if len(self.classes_) == 2 else softmax(scores, axis=1)
+        logits = self._linear_predictor(X)
+        if len(self.classes_) == 2:
+            # The one column holds the log odds of the second class. The first has their negative.
+            return expit(logits * [-1, 1])
+        return softmax(logits, axis=1)
 
     def predict(self, X: Any) -> np.ndarray:
         """Return the likeliest class.
@@ -155,7 +168,7 @@ class AnchoredRegressor(ChecksScoredLabels, RegressorMixin, _Anchored):
 
     The first columns, such as mean and CV, go unpenalised. The others are standardised, clipped at
     4 SDs, and get a ridge penalty that inner folds choose by squared error, from 1 up to
-    infinity. Infinity leaves the anchors alone, so columns that add nothing cost next to nothing.
+    infinity. Infinity keeps only the anchors, so columns that add nothing cost next to nothing.
     A missing value takes the training mean.
 
     Parameters
@@ -194,8 +207,11 @@ class AnchoredRegressor(ChecksScoredLabels, RegressorMixin, _Anchored):
         self
             The fitted model.
         """
-        self._learn(*self._checked(X, y, float), are_classes=False)
-        self.coef_, self.intercept_ = self.coef_[0], float(self.intercept_[0])
+        X, y = self._check_fit_input(X, y, y_dtype=float)
+        self._fit_coefficients(X, y, are_classes=False)
+        # scikit-learn's regressors have a vector and a number here, not a row for each output.
+        self.coef_ = self.coef_[0]
+        self.intercept_ = float(self.intercept_[0])
         return self
 
     def predict(self, X: Any) -> np.ndarray:
@@ -211,4 +227,4 @@ class AnchoredRegressor(ChecksScoredLabels, RegressorMixin, _Anchored):
         ndarray of shape (n_subjects,)
             The predictions.
         """
-        return self._scores(X)
+        return self._linear_predictor(X)

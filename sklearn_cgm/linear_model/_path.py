@@ -1,17 +1,24 @@
-"""Anchored models: the first columns go free, and inner folds choose a ridge for the rest."""
+"""Fitting an anchored model along a path of ridge penalties, of which inner folds choose one.
+
+The anchors are the first columns, such as mean and CV. They are never penalised.
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._utils import check_number, check_rows, keyed, ragged, varies
-from ._ridge import contrasts, least_squares, log_probabilities, logistic, ridge_of
+from ._ridge import column_penalties, contrasts, least_squares, log_probabilities, logistic
 
-# From infinity, which leaves the anchors alone, down to 1. Of equals the strongest wins.
-PENALTIES = np.append(np.inf, 10 ** np.arange(4.5, -0.25, -0.5))
-CLIP = 4  # SDs; one wild index must not carry a prediction
-# Dealt once, a few dozen subjects too often favour a weak penalty by chance.
-_INNER_FOLDS, _INNER_REPEATS = 5, 2
+# Infinity, which keeps only the anchors, and then 10^4.5 down to 1. The strongest comes first,
+# so that it wins a tie.
+_PENALTIES = np.append(np.inf, 10 ** np.arange(4.5, -0.25, -0.5))
+# SDs from the mean. Features are clipped here, so that one wild value cannot decide a prediction.
+_MAX_Z_SCORE = 4
+_INNER_FOLDS = 5
+# With a few dozen subjects, a single split into folds too often favours a weak penalty by chance.
+_INNER_REPEATS = 2
+_NEVER_HELD_OUT = -1  # in place of the number of a fold
 
 
 class AnchoredFit(NamedTuple):
@@ -24,46 +31,83 @@ class AnchoredFit(NamedTuple):
     penalty: float
 
 
+def _mean_and_scale(X: np.ndarray, n_samples: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return each column's mean and SD, skipping NaN.
+
+    A column that is constant or all missing gets an infinite SD, which makes its z-scores 0.
+    """
+    # ragged.mean skips NaN, and unlike np.nanmean it does not warn of an empty column.
+    one_segment = np.array([0, n_samples])
+    mean = np.nan_to_num(ragged.mean(X, one_segment)[0])
+    sd = np.sqrt(ragged.mean((X - mean) ** 2, one_segment)[0])
+    return mean, np.where(varies(sd, mean), sd, np.inf)
+
+
 def standardised(X: np.ndarray, mean: np.ndarray, scale: np.ndarray, n_anchors: int) -> np.ndarray:
-    """Return z-scores, with 0 for a missing value, and clipped but for the anchors."""
-    z = np.nan_to_num((X - mean) / scale)
-    z[:, n_anchors:] = z[:, n_anchors:].clip(-CLIP, CLIP)
-    return z
+    """Return z-scores, with 0 for a missing value. Those after the anchors are clipped."""
+    z_scores = np.nan_to_num((X - mean) / scale)
+    z_scores[:, n_anchors:] = z_scores[:, n_anchors:].clip(-_MAX_Z_SCORE, _MAX_Z_SCORE)
+    return z_scores
 
 
-def _inner_folds(y: np.ndarray, are_classes: bool) -> np.ndarray:
-    """Return the training weights of each inner fold. Dealt in turn by y, the folds are alike."""
-    shuffle, weights = np.random.RandomState(0), []
+def _inner_fold_weights(y: np.ndarray, are_classes: bool) -> np.ndarray:
+    """Return a row for each inner fold, with 1 for its training samples and 0 for the others.
+
+    The samples are sorted by `y`, with ties in random order, and go to the folds in turn. That
+    stratifies the folds, whether `y` holds classes or numbers.
+    """
+    rng = np.random.RandomState(0)
+    weights = []
     for _ in range(_INNER_REPEATS):
-        fold = np.empty(len(y), dtype=int)
-        fold[np.lexsort((shuffle.rand(len(y)), y))] = np.arange(len(y)) % _INNER_FOLDS
-        if are_classes:  # a class's only member must stay in every fit
-            fold[np.bincount(y)[y] == 1] = -1
-        weights.append(fold != np.arange(_INNER_FOLDS)[:, None])
+        order = np.lexsort((rng.rand(len(y)), y))
+        held_out_in = np.empty(len(y), dtype=int)
+        held_out_in[order] = np.arange(len(y)) % _INNER_FOLDS
+        if are_classes:
+            # A fit that lacked a class's only member would not know that class.
+            is_only_member = np.bincount(y)[y] == 1
+            held_out_in[is_only_member] = _NEVER_HELD_OUT
+        weights.append(held_out_in != np.arange(_INNER_FOLDS)[:, None])
     return np.vstack(weights).astype(float)
 
 
-def _path(
-    design: np.ndarray, y: np.ndarray, n_free: int, are_classes: bool
+def _fit_best_penalty(
+    design: np.ndarray, y: np.ndarray, n_unpenalised: int, are_classes: bool
 ) -> tuple[np.ndarray, float]:
-    """Return the coefficients on all samples, at the penalty with the least loss in inner folds."""
-    penalties = PENALTIES if design.shape[1] > n_free else PENALTIES[:1]
-    weights = np.ones((1, len(y)))
-    if len(penalties) > 1:
-        weights = np.vstack([weights, _inner_folds(y, are_classes)])
-    fits = np.zeros((len(weights), design.shape[1], y.max() if are_classes else 1))
-    found = []
+    """Fit with each penalty, and return the coefficients and the penalty that did best.
+
+    The best has the least loss on the samples that the inner folds hold out. Its coefficients,
+    of shape (n_columns, n_scores), are those of the fit to all samples.
+    """
+    n_samples = len(y)
+    n_columns = design.shape[1]
+    # The first fit has all samples. It runs beside the inner folds, so nothing is refitted later.
+    weights = np.ones((1, n_samples))
+    if n_columns > n_unpenalised:
+        penalties = _PENALTIES
+        weights = np.vstack([weights, _inner_fold_weights(y, are_classes)])
+    else:
+        penalties = _PENALTIES[:1]  # there are only anchors, so there is nothing to choose
+
+    n_scores = y.max() if are_classes else 1
+    coefficients = np.zeros((len(weights), n_columns, n_scores))
+    path, held_out_losses = [], []
     for penalty in penalties:
-        width = n_free if penalty == np.inf else design.shape[1]
-        used, ridge = design[:, :width], ridge_of(width, n_free, penalty)
+        # An infinite penalty holds the other coefficients at 0, so their columns are left out.
+        n_used = n_unpenalised if penalty == np.inf else n_columns
+        used = design[:, :n_used]
+        ridge = column_penalties(n_used, n_unpenalised, penalty)
         if are_classes:
-            fits[:, :width] = logistic(used, y, weights, ridge, fits[:, :width])
-            losses = -log_probabilities(design, fits)[:, np.arange(len(y)), y]
+            warm_start = coefficients[:, :n_used]  # the solution for the penalty before
+            coefficients[:, :n_used] = logistic(used, y, weights, ridge, warm_start)
+            losses = -log_probabilities(design, coefficients)[:, np.arange(n_samples), y]
         else:
-            fits[:, :width] = least_squares(used, y, weights, ridge)
-            losses = ((design @ fits)[..., 0] - y) ** 2
-        found.append(((losses * (1 - weights)).sum(), fits[0].copy(), float(penalty)))
-    return min(found, key=lambda result: result[0])[1:]
+            coefficients[:, :n_used] = least_squares(used, y, weights, ridge)
+            losses = ((design @ coefficients)[..., 0] - y) ** 2
+        path.append(coefficients[0].copy())
+        held_out_losses.append((losses * (1 - weights)).sum())
+
+    best = held_out_losses.index(min(held_out_losses))
+    return path[best], float(penalties[best])
 
 
 def anchored_fit(X: Any, y: Any, n_anchors: int = 2, *, are_classes: bool = False) -> Any:
@@ -94,13 +138,22 @@ def anchored_fit(X: Any, y: Any, n_anchors: int = 2, *, are_classes: bool = Fals
     """
     check_number("n_anchors", n_anchors, 0, whole=True)
     y = np.asarray(keyed.by_row_of(y, X, "y"), dtype=int if are_classes else float)
-    X, whole = check_rows("X", X, allow_nan=True), np.array([0, len(y)])
-    mean = np.nan_to_num(ragged.mean(X, whole)[0])
-    sd = np.sqrt(ragged.mean((X - mean) ** 2, whole)[0])
-    scale = np.where(varies(sd, mean), sd, np.inf)
+    X = check_rows("X", X, allow_nan=True)
+    mean, scale = _mean_and_scale(X, n_samples=len(y))
     design = np.column_stack([np.ones(len(X)), standardised(X, mean, scale, n_anchors)])
-    level = 0 if are_classes else y.mean()
-    fit, penalty = _path(design, y - level, 1 + min(n_anchors, X.shape[1]), are_classes)
-    if fit.shape[1] > 1:
-        fit = fit @ contrasts(fit.shape[1] + 1).T
-    return AnchoredFit(fit[1:].T.copy(), fit[0] + level, mean, scale, penalty)
+    n_unpenalised = 1 + min(n_anchors, X.shape[1])  # the intercept and the anchors
+
+    # Numbers are centred, so that the intercept's tiny penalty does not pull them towards 0.
+    y_offset = 0 if are_classes else y.mean()
+    coefficients, penalty = _fit_best_penalty(design, y - y_offset, n_unpenalised, are_classes)
+    n_scores = coefficients.shape[1]
+    if n_scores > 1:
+        # Three classes or more get a logit each, as in scikit-learn.
+        coefficients = coefficients @ contrasts(n_scores + 1).T
+    return AnchoredFit(
+        coef=coefficients[1:].T.copy(),
+        intercept=coefficients[0] + y_offset,
+        mean=mean,
+        scale=scale,
+        penalty=penalty,
+    )
