@@ -1,162 +1,28 @@
-"""What features add to mean and CV."""
+"""What families of features add to a baseline of mean and CV, in predicting a label.
 
-from collections.abc import Iterable, Mapping, Sequence
-from numbers import Integral
+A *family* is a transformer that gives a row of features a subject. A *feature set* is what one
+model sees: the baseline alone, the baseline with one family, or the baseline with all of them.
+"""
+
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import logsumexp, stdtrit
+from scipy.special import stdtrit
 from sklearn.base import clone
-from sklearn.model_selection import RepeatedKFold, RepeatedStratifiedKFold, check_cv
 
-from .._utils import (
-    argument,
-    argument_error,
-    capture_warnings,
-    check_number,
-    format_names,
-    id_index,
-    keyword,
-    progress_bar,
-)
+from .._utils import argument_error, capture_warnings, id_index, progress_bar
 from ..containers import Cohort, DaySets, as_cohort
-from ..linear_model import AnchoredClassifier, AnchoredRegressor
 from ._families import baseline_features, feature_families
-from ._target import Target, check_target, warn_if_it_goes_with_the_sensor
+from ._folds import Fold, make_folds
+from ._labels import LabelledCohort, check_target, warn_if_labels_follow_sensor
+from ._scoring import HeldOutResult, TrainTest, score_classifier, score_regressor
 
-BASELINE, TOGETHER = "mean and CV", "all"
-_FOLDS, _REPEATS = 5, 10
-Fold = tuple[np.ndarray, np.ndarray]
-
-
-def _splitter(target: Target, cv: Any) -> Any:
-    if not (cv is None or isinstance(cv, Integral)):
-        return check_cv(cv)
-    n_folds = _FOLDS if cv is None else int(cv)
-    check_number("cv", n_folds, 2, whole=True)
-    if len(set(people := target.cohort.notes.get("subject", target.cohort.ids).tolist())) < len(
-        people
-    ):
-        raise ValueError(
-            "Some people are in the cohort more than once, and would be on both sides of a fold. "
-            f"Pass {keyword('cv')} a splitter by groups, such as StratifiedGroupKFold()."
-        )
-    classes, sizes = np.unique(target.y, return_counts=True)
-    if target.are_classes and sizes.min() < n_folds:
-        rare = [f"{name}: {n}" for name, n in zip(classes, sizes, strict=True) if n < n_folds]
-        raise ValueError(
-            f"Each class needs {n_folds} subjects for {n_folds} folds, but some have fewer "
-            f"({format_names(rare)}). Merge those classes, or leave their labels blank."
-        )
-    if len(target.y) < 2 * n_folds:
-        raise ValueError(
-            f"{n_folds} folds need at least {2 * n_folds} subjects with a label; got "
-            f"{len(target.y)}. Add subjects."
-        )
-    kind = RepeatedStratifiedKFold if target.are_classes else RepeatedKFold
-    return kind(n_splits=n_folds, n_repeats=_REPEATS, random_state=0)
-
-
-def _folds(target: Target, cv: Any) -> list[Fold]:
-    splitter, n = _splitter(target, cv), len(target.y)
-    takes_groups = "Group" in type(splitter).__name__
-    groups = target.cohort.notes.get("subject", np.arange(n)) if takes_groups else None
-    folds = list(splitter.split(np.zeros(n), target.y, groups))
-    n_classes = len(np.unique(target.y))
-    if len(folds) < 2 or (
-        target.are_classes
-        and any(len(np.unique(target.y[part])) < n_classes for fold in folds for part in fold)
-    ):
-        raise ValueError(
-            f"{argument('cv')} must give two folds or more, with every class on both sides of "
-            "each. Use fewer, stratified folds."
-        )
-    return folds
-
-
-def _table(name: str, features: Any) -> np.ndarray:
-    if isinstance(features, Cohort | DaySets):
-        raise ValueError(
-            f"The family {name!r} must give a row a subject. End it with DayAggregator."
-        )
-    return np.asarray(features, dtype=float)
-
-
-def _auc(is_member: np.ndarray, scores: np.ndarray) -> float:
-    others = np.sort(scores[~is_member])
-    below = (np.searchsorted(others, scores[is_member], side) for side in ("left", "right"))
-    return float(np.mean(sum(below)) / 2 / len(others))
-
-
-def _try_fold(
-    target: Target, steps: dict[str, Any], sets: dict[str, list[str]], fold: Fold
-) -> tuple[list[float], np.ndarray]:
-    """Return each set's score on the held-out subjects, and the last set's predictions."""
-    (train, test), (y, truth) = (
-        [whole[part] for part in fold] for whole in (target.cohort, target.y)
-    )
-    tables = {}
-    for name, step in steps.items():
-        fitted = clone(step)
-        tables[name] = (
-            _table(name, fitted.fit_transform(train, y)),
-            _table(name, fitted.transform(test)),
-        )
-    scores = []
-    for names in sets.values():
-        X, held_out = (
-            np.column_stack(side) for side in zip(*(tables[n] for n in names), strict=True)
-        )
-        n_anchors = tables[BASELINE][0].shape[1]
-        if target.are_classes:
-            model = AnchoredClassifier(n_anchors).fit(X, y)
-            predicted = model.predict_proba(held_out)
-            # Near 1, probabilities tie by rounding. Their odds against the rest do not.
-            logits = model.decision_function(held_out)
-            logits = np.column_stack([0 * logits, logits]) if logits.ndim == 1 else logits
-            odds = (
-                own - logsumexp(np.delete(logits, k, 1), axis=1) for k, own in enumerate(logits.T)
-            )
-            scores.append(
-                float(
-                    np.mean(
-                        [_auc(truth == c, o) for c, o in zip(model.classes_, odds, strict=True)]
-                    )
-                )
-            )
-        else:
-            predicted = AnchoredRegressor(n_anchors).fit(X, y).predict(held_out)[:, None]
-            scores.append(float(np.abs(predicted[:, 0] - truth).mean()))
-    return scores, predicted
-
-
-def _compared(scores: pd.DataFrame, folds: list[Fold], are_classes: bool) -> pd.DataFrame:
-    """Return each set's paired gain, with the t interval of Nadeau and Bengio (2003)."""
-    gains = scores.sub(scores[BASELINE], axis=0) * (1 if are_classes else -1) + 0.0
-    # Training sets overlap, which widens it by the ratio of test to training.
-    overlap = np.mean([len(test) / len(train) for train, test in folds])
-    half = stdtrit(len(folds) - 1, 0.975) * gains.std() * np.sqrt(1 / len(folds) + overlap)
-    gain = gains.mean()
-    columns = {"metric": "auc" if are_classes else "mae", "score": scores.mean(), "gain": gain}
-    table = pd.DataFrame(columns | {"low": gain - half, "high": gain + half})
-    return table.rename_axis("features").reset_index()
-
-
-def _held_out(target: Target, folds: list[Fold], predictions: Sequence[np.ndarray]) -> pd.DataFrame:
-    """Return each subject's mean prediction over the folds that did not train on them."""
-    rows = np.concatenate([test for _, test in folds])
-    means = pd.DataFrame(np.concatenate(predictions)).groupby(rows).mean()
-    table = pd.DataFrame({"label": target.y[means.index]}, id_index(target.cohort.ids[means.index]))
-    if not target.are_classes:
-        return table.assign(prediction=means[0].to_numpy())
-    classes, p = np.unique(target.y), means.to_numpy()
-    return table.assign(prediction=classes[p.argmax(axis=1)], **probability_columns(classes, p))
-
-
-def probability_columns(classes: Iterable[Any], p: np.ndarray) -> dict[str, np.ndarray]:
-    """Name the probability of each class."""
-    return {f"probability_{name}": column for name, column in zip(classes, p.T, strict=True)}
+# The names of the first and the last feature set. The others are named for their family.
+_BASELINE = "mean and CV"
+_ALL_FAMILIES = "all"
+_T_QUANTILE = 0.975  # for a two-sided 95% interval
 
 
 def added_value(
@@ -216,43 +82,183 @@ def added_value(
     >>> scores["features"].tolist()
     ['mean and CV', 'mage', 'all']
     """
-    families = feature_families() if families is None else families
-    if not isinstance(families, Mapping) or not families or {BASELINE, TOGETHER} & set(families):
-        raise argument_error(
-            "families", f"be a dict of transformers, none named {TOGETHER!r}", families
-        )
-    target = check_target(as_cohort(cohort).cached(), y, task)
-    folds = _folds(target, cv)
-    warn_if_it_goes_with_the_sensor(target)
-    steps = {BASELINE: baseline_features() if baseline is None else baseline, **families}
-    sets = (
-        {BASELINE: [BASELINE]}
-        | {name: [BASELINE, name] for name in families}
-        | {TOGETHER: list(steps)}
-    )
-    # Once over everyone, so that a warning counts the whole cohort; the folds would repeat it.
-    for name, step in steps.items():
-        _table(name, clone(step).fit_transform(target.cohort, target.y))
-    with capture_warnings():
-        tried = [
-            _try_fold(target, steps, sets, fold) for fold in progress_bar(folds, "Folds", progress)
+    families = _check_families(families)
+    # Cached, each subject's days and indices are computed once, and not again in every fold.
+    labelled = check_target(as_cohort(cohort).cached(), y, task)
+    folds = make_folds(labelled, cv)
+    warn_if_labels_follow_sensor(labelled)
+
+    if baseline is None:
+        baseline = baseline_features()
+    transformers = {_BASELINE: baseline, **families}
+    feature_sets = _feature_sets(families)
+
+    # A trial on all subjects gives each warning once, with counts of the whole cohort.
+    for name, transformer in transformers.items():
+        _as_feature_array(name, clone(transformer).fit_transform(labelled.cohort, labelled.y))
+    with capture_warnings():  # every fold would repeat them
+        results = [
+            _evaluate_fold(labelled, fold, transformers, feature_sets)
+            for fold in progress_bar(folds, "Folds", progress)
         ]
-    scores, predictions = zip(*tried, strict=True)
-    table = _compared(pd.DataFrame(scores, columns=list(sets)), folds, target.are_classes)
-    return (table, _held_out(target, folds, predictions)) if return_predictions else table
+
+    scores = _score_table(results, folds, labelled.are_classes)
+    if return_predictions:
+        return scores, _prediction_table(results, folds, labelled)
+    return scores
+
+
+def _check_families(families: Mapping[str, Any] | None) -> Mapping[str, Any]:
+    """Return the families to try, whose names must not be those of the other feature sets."""
+    if families is None:
+        return feature_families()
+    is_filled_dict = isinstance(families, Mapping) and len(families) > 0
+    if not is_filled_dict or _BASELINE in families or _ALL_FAMILIES in families:
+        raise argument_error(
+            "families", f"be a dict of transformers, none named {_ALL_FAMILIES!r}", families
+        )
+    return families
+
+
+def _feature_sets(families: Mapping[str, Any]) -> dict[str, list[str]]:
+    """Return the names of the transformers that make up each feature set.
+
+    The baseline comes first in all of them, since an anchored model's first columns are the
+    ones that go unpenalised.
+    """
+    feature_sets = {_BASELINE: [_BASELINE]}
+    for name in families:
+        feature_sets[name] = [_BASELINE, name]
+    feature_sets[_ALL_FAMILIES] = [_BASELINE, *families]
+    return feature_sets
+
+
+def _as_feature_array(name: str, features: Any) -> np.ndarray:
+    """Return the output of the family `name` as floats, and refuse one that is not a table."""
+    if isinstance(features, Cohort | DaySets):
+        raise ValueError(
+            f"The family {name!r} must give a row a subject. End it with DayAggregator."
+        )
+    return np.asarray(features, dtype=float)
+
+
+def _extract_features(
+    labelled: LabelledCohort, fold: Fold, transformers: dict[str, Any]
+) -> dict[str, TrainTest]:
+    """Fit each transformer to a fold's training subjects, and return its features of both sides."""
+    train_cohort = labelled.cohort[fold.train]
+    test_cohort = labelled.cohort[fold.test]
+    y_train = labelled.y[fold.train]
+    features = {}
+    for name, transformer in transformers.items():
+        transformer = clone(transformer)
+        features[name] = TrainTest(
+            train=_as_feature_array(name, transformer.fit_transform(train_cohort, y_train)),
+            test=_as_feature_array(name, transformer.transform(test_cohort)),
+        )
+    return features
+
+
+def _evaluate_fold(
+    labelled: LabelledCohort,
+    fold: Fold,
+    transformers: dict[str, Any],
+    feature_sets: dict[str, list[str]],
+) -> dict[str, HeldOutResult]:
+    """Fit a model to each feature set in one fold, and return how it did on held-out subjects."""
+    features = _extract_features(labelled, fold, transformers)
+    y = TrainTest(labelled.y[fold.train], labelled.y[fold.test])
+    score_model = score_classifier if labelled.are_classes else score_regressor
+    results = {}
+    for set_name, names in feature_sets.items():
+        X = TrainTest(
+            train=np.column_stack([features[name].train for name in names]),
+            test=np.column_stack([features[name].test for name in names]),
+        )
+        results[set_name] = score_model(X, y, n_anchors=features[_BASELINE].train.shape[1])
+    return results
+
+
+def _score_table(
+    results: list[dict[str, HeldOutResult]], folds: list[Fold], are_classes: bool
+) -> pd.DataFrame:
+    """Return each feature set's mean score, and its gain over the baseline in the same folds."""
+    rows = [[result.score for result in fold_results.values()] for fold_results in results]
+    scores = pd.DataFrame(rows, columns=list(results[0]))  # a row a fold, a column a feature set
+    if are_classes:
+        metric = "auc"
+        gains = scores.sub(scores[_BASELINE], axis=0)
+    else:
+        metric = "mae"
+        gains = scores.rsub(scores[_BASELINE], axis=0)  # a smaller error is a gain
+
+    mean_gain = gains.mean()
+    half_width = _interval_half_width(gains, folds)
+    table = pd.DataFrame(
+        {
+            "metric": metric,
+            "score": scores.mean(),
+            "gain": mean_gain,
+            "low": mean_gain - half_width,
+            "high": mean_gain + half_width,
+        }
+    )
+    return table.rename_axis("features").reset_index()
+
+
+def _interval_half_width(gains: pd.DataFrame, folds: list[Fold]) -> pd.Series:
+    """Return half the width of the 95% interval of each column's mean over the folds.
+
+    Folds share training subjects, so their gains are not independent, and a plain t interval
+    would be too narrow. Nadeau and Bengio (2003) correct the variance of the mean, from 1 / n
+    of a fold's to 1 / n plus the ratio of held-out to training subjects.
+    """
+    n_folds = len(folds)
+    test_to_train = np.mean([len(fold.test) / len(fold.train) for fold in folds])
+    t_value = stdtrit(n_folds - 1, _T_QUANTILE)
+    return t_value * gains.std() * np.sqrt(1 / n_folds + test_to_train)
+
+
+def _prediction_table(
+    results: list[dict[str, HeldOutResult]], folds: list[Fold], labelled: LabelledCohort
+) -> pd.DataFrame:
+    """Return each subject's label, and mean prediction over the folds that held them out.
+
+    The predictions are those of the model with all families.
+    """
+    subjects = np.concatenate([fold.test for fold in folds])
+    predictions = np.concatenate([result[_ALL_FAMILIES].predictions for result in results])
+    means = pd.DataFrame(predictions).groupby(subjects).mean()
+    held_out = means.index  # a user's own folds may never hold some subjects out
+
+    table = pd.DataFrame({"label": labelled.y[held_out]}, id_index(labelled.cohort.ids[held_out]))
+    if not labelled.are_classes:
+        return table.assign(prediction=means[0].to_numpy())
+    classes = np.unique(labelled.y)
+    probabilities = means.to_numpy()
+    likeliest = classes[probabilities.argmax(axis=1)]
+    return table.assign(prediction=likeliest, **probability_columns(classes, probabilities))
+
+
+def probability_columns(classes: Iterable[Any], probabilities: np.ndarray) -> dict[str, np.ndarray]:
+    """Return the columns of `probabilities` by the names ``probability_<class>``."""
+    columns = zip(classes, probabilities.T, strict=True)
+    return {f"probability_{name}": column for name, column in columns}
 
 
 def verdict(scores: pd.DataFrame) -> str:
     """Say in plain words whether any features in the table of `added_value` beat the baseline."""
-    first, gained = scores.iloc[0], scores[scores["low"] > 0]
-    if first["metric"] == "auc":
-        baseline = f"Mean and CV alone give an AUC of {first['score']:.2f}, where 0.5 is chance."
+    baseline = scores.iloc[0]
+    if baseline["metric"] == "auc":
+        opening = f"Mean and CV alone give an AUC of {baseline['score']:.2f}, where 0.5 is chance."
     else:
-        baseline = f"Mean and CV alone are off by {first['score']:.3g} on average."
-    if not len(gained):
-        return f"{baseline} Nothing beat that baseline: no family's gain is clear of zero."
+        opening = f"Mean and CV alone are off by {baseline['score']:.3g} on average."
+
+    better = scores[scores["low"] > 0]
+    if not len(better):
+        return f"{opening} Nothing beat that baseline: no family's gain is clear of zero."
     gains = [
         f"{row.features}, by {row.gain:.2g} ({row.low:.2g} to {row.high:.2g})"
-        for row in gained.itertuples()
+        for row in better.itertuples()
     ]
-    return f"{baseline} These beat that baseline, with 95% intervals: {'; '.join(gains)}."
+    return f"{opening} These beat that baseline, with 95% intervals: {'; '.join(gains)}."

@@ -9,12 +9,21 @@ from ..features import SMOOTHING, DayAggregator, GVIndices, PLAFactor, WaveletSp
 from ..indices import select_indices
 from ..preprocessing import DaySegmenter, any_sensor_segmenter
 
-ANCHORS = ["mean", "cv"]
+_BASELINE_INDICES = ("mean", "cv")
 
 
 def baseline_features(indices: GVIndices | None = None) -> GVIndices:
-    """Return the step that gives mean and CV, with the settings of any other."""
-    return clone(indices or GVIndices()).set_params(indices=list(ANCHORS))
+    """Return the step that gives mean and CV, with the other settings of `indices` if given."""
+    return clone(indices or GVIndices()).set_params(indices=list(_BASELINE_INDICES))
+
+
+def _indices_beyond_baseline(indices: GVIndices) -> list[Any]:
+    """List the step's indices other than mean and CV, in the form that GVIndices takes."""
+    others: list[Any] = []
+    for name, users_function in select_indices(indices.indices).items():
+        if name not in _BASELINE_INDICES:
+            others.append((name, users_function) if users_function else name)
+    return others
 
 
 def feature_families(indices: Any = None, segmenter: Any = None, pla: Any = None) -> dict[str, Any]:
@@ -38,17 +47,20 @@ def feature_families(indices: Any = None, segmenter: Any = None, pla: Any = None
     >>> list(feature_families())
     ['indices', 'pla', 'smooth_pla', 'spectrum']
     """
-    indices, segmenter = indices or GVIndices(), segmenter or DaySegmenter()
-    others = [
-        (name, own) if own else name
-        for name, own in select_indices(indices.indices).items()
-        if name not in ANCHORS
-    ]
-    coarse = any_sensor_segmenter(segmenter.day_start)
+    indices = indices or GVIndices()
+    segmenter = segmenter or DaySegmenter()
+    pla = pla or PLAFactor()
+    other_indices = _indices_beyond_baseline(indices)
+    coarse_segmenter = any_sensor_segmenter(segmenter.day_start)
     families = {
-        "indices": clone(indices).set_params(indices=others),
-        "pla": make_pipeline(segmenter, pla or PLAFactor(), DayAggregator()),
-        "smooth_pla": make_pipeline(coarse, PLAFactor(smoothing=SMOOTHING), DayAggregator()),
-        "spectrum": make_pipeline(coarse, WaveletSpectrum(), DayAggregator()),
+        "indices": clone(indices).set_params(indices=other_indices),
+        "pla": make_pipeline(segmenter, pla, DayAggregator()),
+        "smooth_pla": make_pipeline(
+            coarse_segmenter, PLAFactor(smoothing=SMOOTHING), DayAggregator()
+        ),
+        "spectrum": make_pipeline(coarse_segmenter, WaveletSpectrum(), DayAggregator()),
     }
-    return {name: clone(family) for name, family in families.items() if others or name != "indices"}
+    if not other_indices:
+        del families["indices"]
+    # Cloned, the families share no step with each other or with the caller.
+    return {name: clone(family) for name, family in families.items()}

@@ -13,6 +13,10 @@ from ..classification import PLAIndexClassifier
 from ..containers import Cohort, DaySets, to_container
 from ..exceptions import NoCompleteDayWarning
 
+_SKIPPED_STEPS = (None, "passthrough")  # what a Pipeline takes in place of a step
+_MIN_SUBJECTS_TO_CORRELATE = 3  # the ranks of two always correlate perfectly, one way or the other
+_BLOCK_DISTANCES = 1 << 22  # how many distances are held at a time: 32 MiB of them
+
 
 def split_halves(X: Any) -> tuple[Any, Any]:
     """Cut each record at the midnight nearest its middle reading.
@@ -37,24 +41,35 @@ def split_halves(X: Any) -> tuple[Any, Any]:
     data = to_container(X)
     if data is None:
         raise ValueError("A plain table cannot be cut in halves of time. Pass a Cohort.")
-    middle = ragged.spread((data.offsets[:-1] + data.offsets[1:]) // 2, data.offsets)
+    subject_middles = (data.offsets[:-1] + data.offsets[1:]) // 2
+    middle = ragged.spread(subject_middles, data.offsets)  # for each row, its subject's middle row
     if isinstance(data, Cohort):
-        early = data.times < (data.times[middle] + DAY // 2) // DAY * DAY
+        in_first_half = data.times < _nearest_midnight(data.times[middle])
     else:
-        early = np.arange(len(middle)) < middle
-    return data.filter(early), data.filter(~early)
+        in_first_half = np.arange(len(middle)) < middle
+    return data.filter(in_first_half), data.filter(~in_first_half)
+
+
+def _nearest_midnight(times: np.ndarray) -> np.ndarray:
+    return (times + DAY // 2) // DAY * DAY
 
 
 def _measure(estimator: Any, X: Any) -> np.ndarray:
+    """Return a fitted estimator's output for `X`, as a row of numbers a subject.
+
+    A search stands for its best estimator. A PLAIndexClassifier gives the index, not the class.
+    """
     if hasattr(estimator, "best_estimator_"):
         return _measure(estimator.best_estimator_, X)
     if isinstance(estimator, Pipeline):
         for _, step in estimator.steps[:-1]:
-            X = X if step in (None, "passthrough") else step.transform(X)
-        return _measure(estimator.steps[-1][1], X)
+            if step not in _SKIPPED_STEPS:
+                X = step.transform(X)
+        _, last_step = estimator.steps[-1]
+        return _measure(last_step, X)
     if isinstance(estimator, PLAIndexClassifier):
         return estimator.pla_index(X)[:, None]
-    if estimator not in (None, "passthrough"):
+    if estimator not in _SKIPPED_STEPS:
         if not hasattr(estimator, "transform"):
             raise ValueError(
                 "This scorer needs a pipeline that ends in a transformer or in "
@@ -67,7 +82,9 @@ def _measure(estimator: Any, X: Any) -> np.ndarray:
 
 
 def _measure_halves(estimator: Any, X: Any) -> list[np.ndarray]:
+    """Return the estimator's output for the first halves of the records, and for the second."""
     with warnings.catch_warnings():
+        # Half of a short record often has no complete day. The scorers leave such subjects out.
         warnings.simplefilter("ignore", NoCompleteDayWarning)
         return [_measure(estimator, half) for half in split_halves(X)]
 
@@ -104,27 +121,40 @@ def reliability_scorer(estimator: Any, X: Any, y: Any = None) -> float:
     """
     first, second = _measure_halves(estimator, X)
     correlations = []
-    for pair in zip(first.T, second.T, strict=True):
-        ranks = pd.DataFrame(np.column_stack(pair)).dropna().rank()
-        if len(ranks) >= 3 and (ranks.nunique() > 1).all():
+    for first_column, second_column in zip(first.T, second.T, strict=True):
+        # Spearman's correlation is Pearson's, of the ranks.
+        pairs = pd.DataFrame(np.column_stack([first_column, second_column]))
+        ranks = pairs.dropna().rank()
+        both_vary = (ranks.nunique() > 1).all()
+        if len(ranks) >= _MIN_SUBJECTS_TO_CORRELATE and both_vary:
             correlations.append(np.corrcoef(ranks.to_numpy().T)[0, 1])
     if not correlations:
         warn(
-            "Reliability is NaN: it needs 3 subjects whose values vary and exist in both halves. "
-            "Use fewer folds, or longer records."
+            f"Reliability is NaN: it needs {_MIN_SUBJECTS_TO_CORRELATE} subjects whose values vary "
+            "and exist in both halves. Use fewer folds, or longer records."
         )
-    return float(np.mean(correlations)) if correlations else np.nan
+        return np.nan
+    return float(np.mean(correlations))
 
 
-def identification(first: np.ndarray, second: np.ndarray) -> float:
-    """Return 1 less the mean share of others who lie nearer than a subject's own other place."""
-    nearer = 0.0
-    for rows in ragged.chunks(len(first), max(1, (1 << 22) // len(first))):
-        for here, there in ((first, second), (second, first)):
-            distances = cdist(here[rows], there)
-            own = distances[:, rows].diagonal()[:, None]
-            nearer += (distances < own).sum() + ((distances == own).sum() - len(own)) / 2
-    return 1 - nearer / (2 * len(first) * (len(first) - 1))
+def _identification_score(first: np.ndarray, second: np.ndarray) -> float:
+    """Return how often a subject's two halves lie nearer to each other than to someone else's.
+
+    `first` and `second` hold each subject's place on a map, from either half of the record. Each
+    half is compared with every other subject's opposite half, and a tie counts half.
+    """
+    n_subjects = len(first)
+    n_others_nearer = 0.0
+    for rows in ragged.chunks(n_subjects, max(1, _BLOCK_DISTANCES // n_subjects)):
+        for half, opposite_half in ((first, second), (second, first)):
+            distances = cdist(half[rows], opposite_half)
+            own_distance = distances[:, rows].diagonal()[:, None]
+            n_nearer = (distances < own_distance).sum()
+            # Each subject's own distance ties with itself.
+            n_tied = (distances == own_distance).sum() - len(own_distance)
+            n_others_nearer += n_nearer + n_tied / 2
+    n_comparisons = 2 * n_subjects * (n_subjects - 1)
+    return 1 - n_others_nearer / n_comparisons
 
 
 def identification_scorer(estimator: Any, X: Any, y: Any = None) -> float:
@@ -159,10 +189,11 @@ def identification_scorer(estimator: Any, X: Any, y: Any = None) -> float:
     True
     """
     first, second = _measure_halves(estimator, X)
-    if (placed := ~np.isnan(first + second).any(axis=1)).sum() < 2:
+    has_both = ~np.isnan(first + second).any(axis=1)
+    if has_both.sum() < 2:
         warn(
             "Identification is NaN: it needs 2 subjects with a place in both halves. Use fewer "
             "folds, or longer records."
         )
         return np.nan
-    return float(identification(first[placed], second[placed]))
+    return float(_identification_score(first[has_both], second[has_both]))

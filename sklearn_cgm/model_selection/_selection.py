@@ -16,10 +16,12 @@ from ..decomposition import LassoSparsePCA
 from ..exceptions import CGMWarning
 
 
-def _support(model: LassoSparsePCA, table: np.ndarray) -> np.ndarray | None:
+def _chosen_columns(model: LassoSparsePCA, table: np.ndarray) -> np.ndarray | None:
+    """Mark the columns that a new fit to `table` chooses; None if no column varies."""
     if is_constant(table):
         return None
     with warnings.catch_warnings():
+        # The fit to all subjects has given its warnings. Each sample would repeat them.
         warnings.simplefilter("ignore", CGMWarning)
         return clone(model).fit(table).get_support()
 
@@ -68,13 +70,18 @@ def selection_frequency(
             f"estimator must be or end in a LassoSparsePCA; got {type(model).__name__}."
         )
     if isinstance(estimator, Pipeline) and len(estimator) > 1:
-        X = clone(estimator[:-1]).set_output(transform="pandas").fit_transform(X)
+        # With pandas output, the columns' names reach the sparse PCA.
+        earlier_steps = clone(estimator[:-1]).set_output(transform="pandas")
+        X = earlier_steps.fit_transform(X)
     names = input_names(clone(model).fit(X))
-    table, rng = np.asarray(X, dtype=float), check_random_state(random_state)
+
+    table = np.asarray(X, dtype=float)
+    rng = check_random_state(random_state)
+    # The samples are drawn here and not in the workers, so that n_jobs changes no result.
     samples = (table[rng.randint(len(table), size=len(table))] for _ in range(n_resamples))
-    fits = Parallel(n_jobs)(delayed(_support)(model, sample) for sample in samples)
-    chosen = [mask for mask in fits if mask is not None]
-    if len(chosen) < n_resamples:
-        warn(f"{n_resamples - len(chosen)} samples whose subjects were all alike were left out.")
-    shares = np.mean(chosen, axis=0) if chosen else np.nan
+    results = Parallel(n_jobs)(delayed(_chosen_columns)(model, sample) for sample in samples)
+    masks = [mask for mask in results if mask is not None]
+    if len(masks) < n_resamples:
+        warn(f"{n_resamples - len(masks)} samples whose subjects were all alike were left out.")
+    shares = np.mean(masks, axis=0) if masks else np.nan
     return pd.Series(shares, names, name="selection_frequency")
