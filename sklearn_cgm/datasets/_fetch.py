@@ -15,16 +15,19 @@ from .._reading import key
 from .._utils import argument_error, capture_warnings, check_number, checksum
 from ..io import read_cgm
 
+# The address names a commit, so that the files keep the checksums below.
 BASE_URL = (
     "https://raw.githubusercontent.com/Augmented-Health-Lab/Glucose-ML-Project/"
     "372876f2fee3eeb28adfdc4cbe47a119b4850c5a/3_Glucose-ML-collection"
 )
 
-
-_PAUSE = 1.0  # seconds between tries
+_RETRY_DELAY = 1.0  # seconds between tries of a download
+_DOWNLOAD_ERRORS = (OSError, HTTPException)
 
 
 class _Source(NamedTuple):
+    """A cohort's folder in the collection, the checksum of its zip, and the credit that is due."""
+
     folder: str
     sha256: str
     citation: str
@@ -111,40 +114,70 @@ def fetch_cohort(
     Hall_2018 has not been downloaded whole
     """
     # Imported here, so that those who fetch nothing do not wait for it.
-    from sklearn.datasets import fetch_file, get_data_home
+    from sklearn.datasets import get_data_home
 
     check_number("n_retries", n_retries, 0, whole=True)
-    known = {key(n): source for own, source in SOURCES.items() for n in (own, source.folder)}
-    if (source := known.get(key(name))) is None:
-        raise argument_error("name", f"be one of {', '.join(map(repr, SOURCES))}", name)
+    source = _find_source(name)
     path = Path(get_data_home(data_home), "sklearn_cgm", f"{source.folder}-from-Glucose-ML.zip")
     url = f"{base_url.rstrip('/')}/{source.folder}/{path.name}"
     remedy = f"Get {url} some other way, and save it as {path}"
-    if not download_if_missing and not (path.exists() and checksum(path) == source.sha256):
+    if not download_if_missing and not _is_downloaded(source, path):
         raise OSError(f"{source.folder} has not been downloaded whole. {remedy}")
     path.parent.mkdir(exist_ok=True)
-    for tries_left in range(n_retries, -1, -1):
-        try:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "SHA256 checksum of existing")
-                # Its own retries leave out a connection that drops, and a file cut short.
-                fetch_file(url, path.parent, path.name, source.sha256, n_retries=0)
-            break
-        except (OSError, HTTPException) as error:
-            if not tries_left:
-                raise OSError(f"{source.folder} could not be fetched ({error}). {remedy}") from None
-            time.sleep(_PAUSE)
-    with capture_warnings() as told:
+    try:
+        _download(url, path, source.sha256, n_retries)
+    except _DOWNLOAD_ERRORS as error:
+        raise OSError(f"{source.folder} could not be fetched ({error}). {remedy}") from None
+
+    with capture_warnings() as messages:
         cohort = read_cgm(path)
-    with zipfile.ZipFile(path) as archive:
-        table = io.BytesIO(archive.read(f"{source.folder}-metadata.csv"))
-    metadata = pd.read_csv(table, dtype={"person_id": str}).set_index("person_id")
-    metadata = metadata.loc[cohort.ids].rename_axis("id")
+    # The zip also holds the metadata, which is expected to give no readings.
+    messages = [message for message in messages if not message.startswith("Files that gave no")]
+    metadata = _read_metadata(source, path).loc[cohort.ids].rename_axis("id")
     return Bunch(
         cohort=cohort,
         labels=metadata["diabetes_type"],
         metadata=metadata,
         citation=f"{source.citation}; harmonised by the Glucose-ML project",
         licence=source.licence,
-        warnings=[message for message in told if not message.startswith("Files that gave no")],
+        warnings=messages,
     )
+
+
+def _find_source(name: str) -> _Source:
+    """Look a cohort up by our name for it or by its folder's, ignoring case and punctuation."""
+    wanted = key(name)
+    for our_name, source in SOURCES.items():
+        if wanted in (key(our_name), key(source.folder)):
+            return source
+    raise argument_error("name", f"be one of {', '.join(map(repr, SOURCES))}", name)
+
+
+def _is_downloaded(source: _Source, path: Path) -> bool:
+    return path.exists() and checksum(path) == source.sha256
+
+
+def _download(url: str, path: Path, sha256: str, n_retries: int) -> None:
+    """Download `url` to `path`, unless a file with this checksum is there already."""
+    from sklearn.datasets import fetch_file  # slow to import
+
+    # scikit-learn's own retries cover neither a connection that drops nor a file cut short.
+    for tries_left in range(n_retries, -1, -1):
+        try:
+            with warnings.catch_warnings():
+                # A damaged copy is simply replaced.
+                warnings.filterwarnings("ignore", "SHA256 checksum of existing")
+                fetch_file(url, path.parent, path.name, sha256, n_retries=0)
+            return
+        except _DOWNLOAD_ERRORS:
+            if not tries_left:
+                raise
+            time.sleep(_RETRY_DELAY)
+
+
+def _read_metadata(source: _Source, path: Path) -> pd.DataFrame:
+    """Return the zip's table of subjects, indexed by id."""
+    with zipfile.ZipFile(path) as archive:
+        content = io.BytesIO(archive.read(f"{source.folder}-metadata.csv"))
+    # As text, an id such as "01" keeps its zero, and so matches the name of its file.
+    return pd.read_csv(content, dtype={"person_id": str}).set_index("person_id")

@@ -93,7 +93,7 @@ def test_a_dropped_connection_is_tried_again(tmp_path, monkeypatch):
 
     tries, server = [], HTTPServer(("127.0.0.1", 0), Dropping)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(_fetch, "_PAUSE", 0)
+    monkeypatch.setattr(_fetch, "_RETRY_DELAY", 0)
     threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
     with server, pytest.raises(OSError, match="could not be fetched"):
         try:
