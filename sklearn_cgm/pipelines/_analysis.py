@@ -1,4 +1,8 @@
-"""Both papers' analyses in one object: what the command fits and saves."""
+"""The analyses of Aboufadel et al. and Fabris et al. in one estimator, which the command saves.
+
+It works in three stages. It computes each subject's own features (``_subject_features``), fits
+the steps that learn from the cohort as a whole (here), and builds tables (``_analysis_tables``).
+"""
 
 from typing import Any
 
@@ -9,9 +13,9 @@ from sklearn.utils import Bunch
 from sklearn.utils.validation import check_is_fitted
 
 from .._base import Transformer, check_parameters
-from .._utils import argument_error, capture_warnings, id_index, is_constant, ragged
-from ..classification import PLAIndexClassifier, apply_levels, fit_levels, level_statistics
-from ..containers import Cohort, as_cohort
+from .._utils import argument_error, capture_warnings, is_constant
+from ..classification import PLAIndexClassifier, fit_levels, level_statistics
+from ..containers import Cohort, DaySets, as_cohort
 from ..decomposition import LassoSparsePCA
 from ..features import SMOOTHING, GVIndices, PLAFactor, WaveletSignature, WaveletSpectrum
 from ..manifold import HausdorffEmbedding, MeanEmbedding
@@ -20,9 +24,11 @@ from ..preprocessing import (
     LaplacianEigenmapOutlierTrimmer,
     ReadingCleaner,
     any_sensor_segmenter,
-    trim_outliers,
 )
+from ._analysis_tables import day_table, subject_table
+from ._subject_features import SubjectFeatures, compute_subject_features
 
+# The steps that a user may replace: each one's parameter, and the class that it must be of.
 STEPS = {
     "segmenter": DaySegmenter,
     "pla": PLAFactor,
@@ -34,8 +40,10 @@ STEPS = {
     "sparse_pca": LassoSparsePCA,
 }
 
-
-_OF_THE_RECORD = ("readings", "span_days", "wear_percent", "short_record")
+# The fewest subjects that can be cut into thirds, or that can span two axes once centred.
+_MIN_SUBJECTS = 3
+# One subject with one day's PLA factor, of any plausible size, for a cohort that has no day.
+_PLACEHOLDER_FACTORS = [[20.0]]
 
 
 class CohortAnalysis(Transformer):
@@ -65,7 +73,7 @@ class CohortAnalysis(Transformer):
     levels_ : list of ndarray, or None
         The weights and cut-offs of the wavelet levels.
     unmet_ : list of str
-        What the training cohort was too small for.
+        A sentence for each step that the training cohort was too small for.
 
     Examples
     --------
@@ -105,125 +113,118 @@ class CohortAnalysis(Transformer):
 
     def _check_params(self) -> dict[str, Any]:
         """Return unfitted steps, checked even where the cohort will be too small to fit them."""
-        steps = {}
-        for name, kind in STEPS.items():
-            given = getattr(self, name)
-            if not isinstance(given, kind | None):
-                raise argument_error(name, f"be a {kind.__name__} or None", given)
-            step = steps[name] = kind() if given is None else clone(given)
-            if hasattr(step, "set_output"):
-                step.set_output(transform="default")
-            check_parameters(step)
+        steps = {name: self._unfitted_step(name) for name in STEPS}
         if not isinstance(self.cleaner, ReadingCleaner | None):
             raise argument_error("cleaner", "be a ReadingCleaner or None", self.cleaner)
         if self.cleaner is not None:
             check_parameters(self.cleaner)
         if steps["indices"].per_day:
             raise ValueError("indices must give a row a subject. Pass per_day=False.")
-        across = {
+
+        # The measures that hold across sensors have fixed settings, but for the start of the day.
+        coarse_steps = {
             "any_sensor": any_sensor_segmenter(steps["segmenter"].day_start),
             "smooth_pla": PLAFactor(smoothing=SMOOTHING),
             "spectrum": WaveletSpectrum(),
             "spectrum_map": MeanEmbedding(),
         }
-        return steps | {name: step.set_output(transform="default") for name, step in across.items()}
+        for name, step in coarse_steps.items():
+            steps[name] = step.set_output(transform="default")
+        return steps
 
-    def _describe(self, cohort: Cohort, steps: dict[str, Any], method: str) -> Bunch:
-        """Run the steps that treat each subject alone."""
+    def _unfitted_step(self, name: str) -> Any:
+        """Return a checked copy of the step in the parameter `name`, or else the default one."""
+        step_class = STEPS[name]
+        given = getattr(self, name)
+        if not isinstance(given, step_class | None):
+            raise argument_error(name, f"be a {step_class.__name__} or None", given)
+        step = step_class() if given is None else clone(given)
+        if hasattr(step, "set_output"):
+            # The later stages need arrays, even where the user has asked scikit-learn for tables.
+            step.set_output(transform="default")
+        check_parameters(step)
+        return step
 
-        def run(name: str, X: Any) -> Any:
-            return getattr(steps[name], method)(X)
+    def _fit_cohort_steps(self, features: SubjectFeatures, steps: dict[str, Any]) -> None:
+        """Fit the steps that learn from the cohort as a whole.
 
-        days = run("segmenter", cohort)
-        signatures = run("signature", days)
-        trimmer = steps["trimmer"].fit(signatures) if "fit" in method else steps["trimmer"]
-        trimmed = trim_outliers(signatures, **trimmer.get_params())
-        indices = run("indices", cohort)
-        across = {}
-        if "any_sensor" in steps:  # a model of format 1 lacks these, and keeps its columns
-            with capture_warnings():  # the table shows who has no such day
-                coarse = run("any_sensor", cohort)
-            across = {
-                "coarse_days": coarse,
-                "smooth_factors": run("smooth_pla", coarse),
-                "spectra": run("spectrum", coarse),
-            }
-        return Bunch(
-            **across,
-            cohort=cohort,
-            days=days,
-            factors=run("pla", days),
-            signatures=signatures,
-            trimmed=trimmed,
-            kept=signatures.filter(~trimmed),
-            indices=pd.DataFrame(
-                indices, id_index(cohort.ids), steps["indices"].get_feature_names_out()
-            ),
-        )
+        One that the cohort is too small for is removed from `steps`, and ``unmet_`` says why.
+        """
+        self.unmet_: list[str] = []
+        self.levels_: list[np.ndarray] | None = None
+        self._fit_classifier(features, steps)
+        self._fit_levels(features)
+        self._fit_wavelet_map(features, steps)
+        self._fit_sparse_pca(features.indices, steps)
+        assert features.coarse is not None  # only a model loaded from format 1 has none
+        self._fit_spectrum_map(features.coarse.spectra, steps)
 
-    def _fit_cohort_steps(self, found: Bunch, steps: dict[str, Any]) -> None:
-        has_days = found.days.n_days > 0
-        self.unmet_, self.levels_ = [], None
-        # With no day at all, the classifier still checks and keeps its cut-offs.
-        steps["classifier"].fit(found.factors[has_days] if has_days.any() else [[20.0]])
-        if has_days.sum() >= 3:
-            self.levels_ = list(fit_levels(level_statistics(found.kept)))
+    def _fit_classifier(self, features: SubjectFeatures, steps: dict[str, Any]) -> None:
+        if features.has_days.any():
+            steps["classifier"].fit(features.factors[features.has_days])
         else:
-            self.unmet_.append("Wavelet levels need at least 3 subjects with a complete day.")
-        least = max(steps["embedding"].n_neighbors, steps["embedding"].n_components) + 1
-        if has_days.sum() >= least:
-            steps["embedding"].fit(found.kept)
+            # Its cut-offs are not learnt from the data, so it can still classify later subjects.
+            steps["classifier"].fit(_PLACEHOLDER_FACTORS)
+
+    def _fit_levels(self, features: SubjectFeatures) -> None:
+        if features.has_days.sum() >= _MIN_SUBJECTS:
+            self.levels_ = list(fit_levels(level_statistics(features.kept)))
+        else:
+            self.unmet_.append(
+                f"Wavelet levels need at least {_MIN_SUBJECTS} subjects with a complete day."
+            )
+
+    def _fit_wavelet_map(self, features: SubjectFeatures, steps: dict[str, Any]) -> None:
+        embedding = steps["embedding"]
+        n_needed = max(embedding.n_neighbors, embedding.n_components) + 1
+        if features.has_days.sum() >= n_needed:
+            embedding.fit(features.kept)
         else:
             del steps["embedding"]
-            self.unmet_.append(f"The map needs at least {least} subjects with a complete day.")
-        table = found.indices.dropna(how="all")
+            self.unmet_.append(f"The map needs at least {n_needed} subjects with a complete day.")
+
+    def _fit_sparse_pca(self, indices: pd.DataFrame, steps: dict[str, Any]) -> None:
+        # The PCA takes no NaN. A missing index gets the cohort's mean, or 0 if nobody has it.
+        table = indices.dropna(how="all")
         table = table.fillna(table.mean()).fillna(0.0)
-        if len(table) >= 3 and not is_constant(table.to_numpy()):
+        if len(table) >= _MIN_SUBJECTS and not is_constant(table.to_numpy()):
             steps["sparse_pca"].fit(table)
         else:
             del steps["sparse_pca"]
-            self.unmet_.append("Choosing indices needs at least 3 subjects who differ.")
-        if np.count_nonzero(found.spectra.n_days) >= 3:
-            steps["spectrum_map"].fit(found.spectra)
+            self.unmet_.append(
+                f"Choosing indices needs at least {_MIN_SUBJECTS} subjects who differ."
+            )
+
+    def _fit_spectrum_map(self, spectra: DaySets, steps: dict[str, Any]) -> None:
+        if np.count_nonzero(spectra.n_days) >= _MIN_SUBJECTS:
+            steps["spectrum_map"].fit(spectra)
         else:
             del steps["spectrum_map"]
-            self.unmet_.append("The spectrum map needs at least 3 subjects with a day 80% covered.")
-        self.steps_ = steps
-
-    def _tabulate(self, found: Bunch, places: np.ndarray | None = None) -> Bunch:
-        steps, n = self.steps_, len(found.cohort)
-        has_days = found.days.n_days > 0
-        classes, levels = np.full((2, n), None)
-        if has_days.any():
-            classes[has_days] = steps["classifier"].predict(found.factors[has_days])
-        if self.levels_ is not None:
-            levels = apply_levels(level_statistics(found.kept), *self.levels_)
-        if places is None:
-            fitted = "embedding" in steps
-            places = steps["embedding"].transform(found.kept) if fitted else np.full((n, 2), np.nan)
-        record = found.cohort.summary()
-        columns = {
-            "days": found.days.n_days,
-            "pla_index": ragged.mean(found.factors.values[:, 0], found.factors.offsets),
-            "pla_class": classes,
-            "wavelet_level": levels,
-            **{f"map_{axis + 1}": column for axis, column in enumerate(places.T)},
-            **{name: column.to_numpy() for name, column in found.indices.items()},
-            **{name: record[name].to_numpy() for name in _OF_THE_RECORD},
-        }
-        if "spectra" in found:
-            smooth, fitted = found.smooth_factors, "spectrum_map" in steps
-            places = (
-                steps["spectrum_map"].transform(found.spectra)
-                if fitted
-                else np.full((n, 2), np.nan)
+            self.unmet_.append(
+                f"The spectrum map needs at least {_MIN_SUBJECTS} subjects with a day 80% covered."
             )
-            columns["smooth_pla_index"] = ragged.mean(smooth.values[:, 0], smooth.offsets)
-            columns |= {"spectrum_1": places[:, 0], "spectrum_2": places[:, 1]}
-        found.subjects = pd.DataFrame(columns, record.index)
-        found.day_table = found.signatures.to_frame().assign(trimmed=found.trimmed)
-        found.day_table.insert(0, "pla_factor", found.factors.values[:, 0].astype(int))
-        return found
+
+    def _results(self, features: SubjectFeatures, map_places: np.ndarray | None = None) -> Bunch:
+        """Return the Bunch that `analyse` describes: the features, and the tables made of them."""
+        results = Bunch()
+        if features.coarse is not None:
+            results.update(
+                coarse_days=features.coarse.days,
+                smooth_factors=features.coarse.smooth_factors,
+                spectra=features.coarse.spectra,
+            )
+        results.update(
+            cohort=features.cohort,
+            days=features.days,
+            factors=features.factors,
+            signatures=features.signatures,
+            trimmed=features.trimmed,
+            kept=features.kept,
+            indices=features.indices,
+            subjects=subject_table(features, self.steps_, self.levels_, map_places),
+            day_table=day_table(features),
+        )
+        return results
 
     def clean(self, X: Any) -> Cohort:
         """Return the readings as the analysis sees them. This needs no fitting.
@@ -249,7 +250,7 @@ class CohortAnalysis(Transformer):
         X : Cohort
             The subjects.
         clean : bool, default=True
-            False says that they come from :meth:`clean`, and must not lose a second warm-up.
+            Pass False if they come from :meth:`clean`. Cleaning twice would drop a second warm-up.
 
         Returns
         -------
@@ -261,11 +262,16 @@ class CohortAnalysis(Transformer):
         return self._fit_analyse(self.clean(cohort) if clean else cohort)
 
     def _fit_analyse(self, cohort: Cohort) -> Bunch:
+        """Fit on a cohort that has been checked and cleaned, and return the results for it."""
+        # If this fit fails, the analysis must not pass for fitted with the steps of an earlier one.
         self.__dict__.pop("steps_", None)
         steps = self._check_params()
-        found = self._describe(cohort, steps, "fit_transform")
-        self._fit_cohort_steps(found, steps)
-        return self._tabulate(found, getattr(steps.get("embedding"), "embedding_", None))
+        features = compute_subject_features(cohort, steps, fit=True)
+        self._fit_cohort_steps(features, steps)
+        self.steps_ = steps
+        # Fitting the map has placed these subjects, which saves computing their distances again.
+        map_places = steps["embedding"].embedding_ if "embedding" in steps else None
+        return self._results(features, map_places)
 
     def _fit(self, data: Cohort) -> None:
         self._fit_analyse(self.clean(data))
@@ -274,6 +280,7 @@ class CohortAnalysis(Transformer):
         return self.analyse(data).subjects
 
     def _names_out(self, names_in: list[str]) -> list[str]:
+        # The columns depend on the steps, so read them off the table of one empty record.
         with capture_warnings():
             return list(self._transform(Cohort([[]])))
 
@@ -285,7 +292,7 @@ class CohortAnalysis(Transformer):
         X : Cohort
             The subjects.
         clean : bool, default=True
-            False says that they come from :meth:`clean`, and must not lose a second warm-up.
+            Pass False if they come from :meth:`clean`. Cleaning twice would drop a second warm-up.
 
         Returns
         -------
@@ -295,8 +302,9 @@ class CohortAnalysis(Transformer):
             and ``spectra``; and ``trimmed``, a mask of days.
         """
         cohort = self._check_input(X, reset=False)
-        cohort = self.clean(cohort) if clean else cohort
-        return self._tabulate(self._describe(cohort, self.steps_, "transform"))
+        if clean:
+            cohort = self.clean(cohort)
+        return self._results(compute_subject_features(cohort, self.steps_, fit=False))
 
     def selected_indices(self) -> pd.DataFrame:
         """Return the sparse PCA's choice, as in ``selected_indices.csv``.
@@ -308,10 +316,11 @@ class CohortAnalysis(Transformer):
         """
         check_is_fitted(self)
         rows = []
-        if (pca := self.steps_.get("sparse_pca")) is not None:
-            shares, names = pca.explained_variance_ratio_, pca.feature_names_in_
-            rows = [
-                (component + 1, names[i], pca.components_[component, i], shares[component])
-                for component, i in np.argwhere(pca.components_)
-            ]
+        pca = self.steps_.get("sparse_pca")
+        if pca is not None:
+            for component, column in np.argwhere(pca.components_):
+                name = pca.feature_names_in_[column]
+                loading = pca.components_[component, column]
+                variance_share = pca.explained_variance_ratio_[component]
+                rows.append((component + 1, name, loading, variance_share))
         return pd.DataFrame(rows, columns=["component", "index", "loading", "variance_share"])

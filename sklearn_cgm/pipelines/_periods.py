@@ -41,12 +41,14 @@ def period_table(
     """
     check_is_fitted(model)
     day_start = model.steps_["segmenter"].day_start
-    periods, subjects = (model.clean(cohort) if clean else as_cohort(cohort)).periods(
-        length, day_start=day_start
-    )
+    cohort = model.clean(cohort) if clean else as_cohort(cohort)
+    periods, subject_ids = cohort.periods(length, day_start=day_start)
+    # Warnings would only repeat, for each period, what is true of the whole record or what the
+    # column ``days`` shows.
     with capture_warnings():
-        # They would repeat, for each period, what holds of the whole record or shows in ``days``.
         table = model.analyse(periods, clean=False).subjects.reset_index(drop=True)
-    table.insert(0, "period_start", pd.Series(periods.notes["period"]).replace("NaT", ""))
-    table.insert(0, "id", subjects)
+    # A record with no readings has one period, with no start.
+    starts = pd.Series(periods.notes["period"]).replace("NaT", "")
+    table.insert(0, "period_start", starts)
+    table.insert(0, "id", subject_ids)
     return table
