@@ -1,4 +1,4 @@
-"""Measures that tell the person rather than the sensor."""
+"""Pipelines for the measures on which different makes of sensor agree."""
 
 from sklearn.pipeline import Pipeline, make_pipeline
 

@@ -1,6 +1,6 @@
-"""Finding meals in a record, after the fact."""
+"""Finding meals in a finished record, by a classifier of the windows of readings around them."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,9 +9,11 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import Pipeline, make_pipeline, make_union
 from sklearn.preprocessing import StandardScaler
 
-from .._reading import read_meal_frame
+from .._reading import Meals, read_meal_frame
 from .._utils import (
     DAY,
+    HOUR,
+    MINUTE,
     argument_error,
     as_datetimes,
     check_number,
@@ -23,6 +25,32 @@ from .._utils import (
 from ..containers import Cohort, as_cohort
 from ..features import MealFeatures, WindowShape
 from ..preprocessing import KEPT, STEP, cut_windows, locate_meals, window_grid, windows_at
+
+# The default classifier. Its kernel's gamma is the middle one of those that benchmarks/meals.py
+# tries. More random features follow the kernel more closely, and take longer.
+_KERNEL_GAMMA = 0.01
+_N_RANDOM_FEATURES = 800
+
+# Seconds. A scan tries the times up to this long after a reading. Later ones lie in a gap that is
+# too long for a window.
+_SCAN_REACH = 20 * MINUTE
+# A scan holds a window and its random features for every reading, so it takes few at a time.
+_SCAN_BLOCK_READINGS = 1 << 15
+
+
+class _SubjectTimes(NamedTuple):
+    """Some moments in a cohort's records."""
+
+    subject: np.ndarray  # the position of each one's subject in the cohort
+    times: np.ndarray  # seconds, on the wearer's clock
+
+    def select(self, rows: np.ndarray) -> "_SubjectTimes":
+        """Return some of the moments, by a mask or by their positions."""
+        return _SubjectTimes(self.subject[rows], self.times[rows])
+
+    def timeline(self) -> np.ndarray:
+        """Return times that set each subject far from the next, so that one search serves all."""
+        return ragged.timeline(self.times, self.subject)
 
 
 def make_meal_detector(classifier: Any = None) -> Pipeline:
@@ -49,32 +77,90 @@ def make_meal_detector(classifier: Any = None) -> Pipeline:
     >>> make_meal_detector().fit(X, y).predict_proba(X[:3]).shape
     (3, 2)
     """
-    last = [classifier]
-    if classifier is None:
-        kernel = RBFSampler(gamma=0.01, n_components=800, random_state=0)
-        last = [kernel, LogisticRegression(class_weight="balanced", max_iter=1000)]
-    return make_pipeline(make_union(MealFeatures(), WindowShape()), StandardScaler(), *last)
+    features = make_union(MealFeatures(), WindowShape())
+    if classifier is not None:
+        return make_pipeline(features, StandardScaler(), classifier)
+    kernel = RBFSampler(gamma=_KERNEL_GAMMA, n_components=_N_RANDOM_FEATURES, random_state=0)
+    # Hours without a meal far outnumber meals, so the classes are weighted to count equally.
+    logistic = LogisticRegression(class_weight="balanced", max_iter=1000)
+    return make_pipeline(features, StandardScaler(), kernel, logistic)
 
 
-def _quiet_hours(
-    subject: np.ndarray, times: np.ndarray, clearance: int, hours: Any
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the subjects and times of the whole hours on logged days that are far from meals."""
-    clock = np.arange(0, DAY, 3600)
-    if hours is not None:
-        if not isinstance(hours, tuple | list) or len(hours) != 2:
-            raise argument_error("hours", "be a pair such as ('07:00', '22:00')", hours)
-        first, last = (clock_seconds("hours", hour) for hour in hours)
-        clock = clock[
-            (clock - first) % DAY <= (last - first if last > first else last - first + DAY)
-        ]
-    who, dates = np.unique([subject, times // DAY * DAY], axis=1)
-    who, when = np.repeat(who, len(clock)), (dates[:, None] + clock).ravel()
-    meals, moments = np.sort(ragged.timeline(times, subject)), ragged.timeline(when, who)
-    quiet = np.searchsorted(meals, moments - clearance, "right") >= np.searchsorted(
-        meals, moments + clearance
+def _is_large_meal(log: Meals, min_carbs: float | None) -> np.ndarray:
+    """Mark the meals of at least `min_carbs` grams; all of them, if there is no size to go by."""
+    every_meal = np.ones(len(log.carbs), dtype=bool)
+    if min_carbs is None:
+        return every_meal
+    if np.isnan(log.carbs).all():
+        warn("The log gives no carbs, so every meal counts. Pass min_carbs=None to say so.")
+        return every_meal
+    return log.carbs >= min_carbs
+
+
+def _whole_hours(hours: Any) -> np.ndarray:
+    """Return the whole hours from one clock time to another, or all 24, in seconds of the day."""
+    clock = np.arange(0, DAY, HOUR)
+    if hours is None:
+        return clock
+    if not isinstance(hours, tuple | list) or len(hours) != 2:
+        raise argument_error("hours", "be a pair such as ('07:00', '22:00')", hours)
+    first = clock_seconds("hours", hours[0])
+    last = clock_seconds("hours", hours[1])
+    if last <= first:
+        last += DAY  # the range runs past midnight
+    since_first = (clock - first) % DAY
+    return clock[since_first <= last - first]
+
+
+def _hours_without_meal(meals: _SubjectTimes, clearance: int, hours: Any) -> _SubjectTimes:
+    """Return the whole hours that are at least `clearance` seconds from every logged meal.
+
+    Only days with a logged meal count. On the others, the log may just not have been kept.
+    """
+    clock = _whole_hours(hours)
+    is_known = (meals.subject >= 0) & ~np.isnan(meals.times)
+    meals = _SubjectTimes(meals.subject[is_known], meals.times[is_known].astype(np.int64))
+
+    midnights = meals.times // DAY * DAY
+    day_subject, day_start = np.unique([meals.subject, midnights], axis=1)
+    candidates = _SubjectTimes(
+        subject=np.repeat(day_subject, len(clock)), times=(day_start[:, None] + clock).ravel()
     )
-    return who[quiet], when[quiet]
+
+    meal_line = np.sort(meals.timeline())
+    candidate_line = candidates.timeline()
+    first_near_meal = np.searchsorted(meal_line, candidate_line - clearance, "right")
+    first_later_meal = np.searchsorted(meal_line, candidate_line + clearance)
+    n_near_meals = first_later_meal - first_near_meal
+    return candidates.select(n_near_meals <= 0)
+
+
+def _is_within_record(cohort: Cohort, moments: _SubjectTimes, grid: np.ndarray) -> np.ndarray:
+    """Mark the moments whose window lies within the subject's record, give or take one step."""
+    record_start = ragged.reduce(np.minimum, cohort.times, cohort.offsets)[moments.subject]
+    record_end = ragged.reduce(np.maximum, cohort.times, cohort.offsets)[moments.subject]
+    window_start = moments.times + grid[0]
+    window_end = moments.times + grid[-1]
+    return (window_start >= record_start - STEP) & (window_end <= record_end + STEP)
+
+
+def _check_window_counts(y: np.ndarray, is_kept: np.ndarray) -> None:
+    """Require windows both with a meal and without, and warn of those that could not be cut."""
+    is_meal = y == 1
+    n_kept_with = (is_kept & is_meal).sum()
+    n_kept_without = (is_kept & ~is_meal).sum()
+    if not n_kept_with or not n_kept_without:
+        raise ValueError(
+            f"There are {n_kept_with} windows with a meal and {n_kept_without} without, and "
+            "a detector needs both. Check that the log's ids and dates are the cohort's."
+        )
+    if not is_kept.all():
+        n_with = is_meal.sum()
+        n_without = (~is_meal).sum()
+        warn(
+            f"{n_with - n_kept_with} of {n_with} meals and {n_without - n_kept_without} of "
+            f"{n_without} hours without one gave no window, for a gap, no time or an unknown id."
+        )
 
 
 def labelled_meal_windows(
@@ -125,62 +211,63 @@ def labelled_meal_windows(
     (31, [0, 1], 2)
     """
     check_number("min_carbs", min_carbs, 0, also=[None])
-    cohort, grid = as_cohort(cohort), window_grid(before, after)
+    cohort = as_cohort(cohort)
+    grid = window_grid(before, after)
     log = read_meal_frame(meals)
-    subject, times = locate_meals(cohort, log)
-    large = np.ones(len(subject), dtype=bool)
-    if min_carbs is not None:
-        if np.isnan(log.carbs).all():
-            warn("The log gives no carbs, so every meal counts. Pass min_carbs=None to say so.")
-        else:
-            large = log.carbs >= min_carbs
-    logged = (subject >= 0) & ~np.isnan(times)
-    who, when = _quiet_hours(
-        subject[logged],
-        times[logged].astype(np.int64),
-        duration_seconds("clearance", clearance),
-        hours,
-    )
-    first, last = (ragged.reduce(f, cohort.times, cohort.offsets) for f in (np.minimum, np.maximum))
-    recorded = (when + grid[0] >= first[who] - STEP) & (when + grid[-1] <= last[who] + STEP)
-    who, when = who[recorded], when[recorded]
-    y = np.repeat([1, 0], [large.sum(), len(who)])
-    windows, kept, status = windows_at(
-        cohort, np.append(subject[large], who), np.append(times[large], when), grid
-    )
-    if len(set(y[kept])) < 2:
-        raise ValueError(
-            f"There are {y[kept].sum()} windows with a meal and {(1 - y[kept]).sum()} without, and "
-            "a detector needs both. Check that the log's ids and dates are the cohort's."
-        )
-    if len(lost := y[status != KEPT]):
-        warn(
-            f"{lost.sum()} of {y.sum()} meals and {(1 - lost).sum()} of {len(who)} hours without "
-            "one gave no window, for a gap, no time or an unknown id."
-        )
+    logged = _SubjectTimes(*locate_meals(cohort, log))
+
+    # A small meal is neither a positive nor a negative: the hours near it are left out too.
+    positives = logged.select(_is_large_meal(log, min_carbs))
+    negatives = _hours_without_meal(logged, duration_seconds("clearance", clearance), hours)
+    negatives = negatives.select(_is_within_record(cohort, negatives, grid))
+
+    subject = np.append(positives.subject, negatives.subject)
+    times = np.append(positives.times, negatives.times)
+    y = np.repeat([1, 0], [len(positives.times), len(negatives.times)])
+    # The windows come back sorted by subject and time. `kept` gives each one's position in `y`.
+    windows, kept, status = windows_at(cohort, subject, times, grid)
+    _check_window_counts(y, is_kept=status == KEPT)
     X, groups = windows.stack()
+    # Through a list, the ids get a plain type in place of object.
     return X, y[kept], np.array(groups.tolist())
 
 
-def _scan(model: Any, cohort: Cohort, grid: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Score a window at every fifth minute that has a reading in the 20 minutes before it."""
-    ticks = cohort.times[:, None] // STEP * STEP + np.arange(0, 1500, STEP)
-    owner = np.broadcast_to(ragged.owners(cohort.offsets)[:, None], ticks.shape).ravel()
-    _, first = np.unique(ragged.timeline(ticks.ravel(), owner), return_index=True)
-    subject, times = owner[first], ticks.ravel()[first]
-    windows, status = cut_windows(cohort, subject, times, grid)
+def _times_to_scan(cohort: Cohort) -> _SubjectTimes:
+    """Return every fifth minute that has a reading shortly before it, by subject and time."""
+    on_grid = cohort.times // STEP * STEP
+    lags = np.arange(0, _SCAN_REACH + 1, STEP)
+    moments = _SubjectTimes(
+        subject=np.repeat(ragged.owners(cohort.offsets), len(lags)),
+        times=(on_grid[:, None] + lags).ravel(),
+    )
+    _, distinct = np.unique(moments.timeline(), return_index=True)
+    return moments.select(distinct)
+
+
+def _score_windows(
+    model: Any, cohort: Cohort, grid: np.ndarray
+) -> tuple[_SubjectTimes, np.ndarray]:
+    """Return each fifth minute that has a window, and the probability of a meal at it."""
+    moments = _times_to_scan(cohort)
+    windows, status = cut_windows(cohort, moments.subject, moments.times, grid)
     scores = model.predict_proba(windows)[:, 1] if len(windows) else np.empty(0)
-    return subject[status == KEPT], times[status == KEPT], scores
+    return moments.select(status == KEPT), scores
 
 
-def _peaks(moments: np.ndarray, scores: np.ndarray, separation: int) -> np.ndarray:
-    """Mark the scores that no other within `separation` beats; of equals, the earliest."""
-    peak = np.ones(len(scores), dtype=bool)
-    for lag in range(1, min(separation // STEP + 1, len(scores))):
-        near = moments[lag:] - moments[:-lag] < separation
-        peak[lag:] &= ~near | (scores[lag:] > scores[:-lag])
-        peak[:-lag] &= ~near | (scores[:-lag] >= scores[lag:])
-    return peak
+def _is_peak(times: np.ndarray, scores: np.ndarray, separation: int) -> np.ndarray:
+    """Mark the scores that no other within `separation` seconds beats; of equals, the earliest.
+
+    The times rise by at least a step each, so only so many neighbours can be that near. Each
+    turn of the loop compares all scores with those a given number of places later.
+    """
+    is_peak = np.ones(len(scores), dtype=bool)
+    max_lag = min(separation // STEP, len(scores) - 1)
+    for lag in range(1, max_lag + 1):
+        earlier, later = scores[:-lag], scores[lag:]
+        are_far_apart = times[lag:] - times[:-lag] >= separation
+        is_peak[lag:] &= are_far_apart | (later > earlier)
+        is_peak[:-lag] &= are_far_apart | (earlier >= later)
+    return is_peak
 
 
 def detect_meals(
@@ -227,11 +314,22 @@ def detect_meals(
         raise ValueError("model needs predict_proba. Fit one from make_meal_detector().")
     if list(getattr(model, "classes_", (0, 1))) != [0, 1]:
         raise ValueError("model must be fitted with y of 1 for a meal and 0 for none.")
-    cohort, grid = as_cohort(cohort), window_grid(before, after)
-    apart, tables = duration_seconds("separation", separation), []
-    for block in ragged.blocks(cohort.offsets, 1 << 15):
-        subject, times, scores = _scan(model, cohort[block], grid)
-        found = _peaks(ragged.timeline(times, subject), scores, apart) & (scores >= threshold)
-        tables.append((cohort.ids[block][subject[found]], times[found], scores[found]))
-    ids, times, scores = map(np.concatenate, zip(*tables, strict=True))
-    return pd.DataFrame({"id": ids, "time": as_datetimes(times), "score": scores})
+    cohort = as_cohort(cohort)
+    grid = window_grid(before, after)
+    separation_seconds = duration_seconds("separation", separation)
+
+    meal_ids, meal_times, meal_scores = [], [], []
+    for block in ragged.blocks(cohort.offsets, _SCAN_BLOCK_READINGS):
+        moments, scores = _score_windows(model, cohort[block], grid)
+        is_meal = _is_peak(moments.timeline(), scores, separation_seconds) & (scores >= threshold)
+        meals = moments.select(is_meal)
+        meal_ids.append(cohort.ids[block][meals.subject])
+        meal_times.append(meals.times)
+        meal_scores.append(scores[is_meal])
+    return pd.DataFrame(
+        {
+            "id": np.concatenate(meal_ids),
+            "time": as_datetimes(np.concatenate(meal_times)),
+            "score": np.concatenate(meal_scores),
+        }
+    )

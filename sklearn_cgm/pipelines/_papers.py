@@ -1,4 +1,7 @@
-"""The three texts' analyses as plain pipelines. Tune them with ``set_params``."""
+"""The analyses of Aboufadel et al., Fabris et al. and Tale et al., as plain pipelines.
+
+Tune them with ``set_params``.
+"""
 
 from typing import Any
 

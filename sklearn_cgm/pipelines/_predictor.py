@@ -1,4 +1,4 @@
-"""From a label to a saved predictor, and from any saved model to a table."""
+"""Fitting a predictor of a label, and applying any fitted model to a cohort."""
 
 from contextlib import suppress
 from typing import Any
@@ -13,6 +13,7 @@ from .._utils import capture_warnings, id_index
 from ..containers import Cohort, DaySets, as_cohort
 from ..linear_model import AnchoredClassifier, AnchoredRegressor
 from ..model_selection import (
+    LabelledCohort,
     added_value,
     baseline_features,
     check_target,
@@ -20,27 +21,6 @@ from ..model_selection import (
     probability_columns,
 )
 from ._analysis import CohortAnalysis
-
-
-def _coefficients(predictor: Pipeline) -> pd.DataFrame:
-    model, names = predictor[-1], predictor["features"].get_feature_names_out()
-    coef, classes = np.atleast_2d(model.coef_), getattr(model, "classes_", [""])
-    means, sds = np.append(np.nan, model.mean_), np.append(np.nan, model.scale_)
-    tables = [
-        pd.DataFrame(
-            {
-                "class": name,
-                "feature": ["intercept", *names],
-                "coefficient": [first, *row],
-                "mean": means,
-                "sd": np.where(np.isinf(sds), 0, sds),
-            }
-        )
-        for name, first, row in zip(
-            classes[-len(coef) :], np.atleast_1d(model.intercept_), coef, strict=True
-        )
-    ]
-    return pd.concat(tables, ignore_index=True)
 
 
 def fit_predictor(
@@ -61,7 +41,7 @@ def fit_predictor(
     analysis : CohortAnalysis, optional
         Whose settings of cleaning, days, PLA and indices to use.
     clean : bool, default=True
-        False says that the cohort comes from that analysis' ``clean`` already.
+        Pass False if the cohort comes from that analysis' ``clean`` already.
 
     Returns
     -------
@@ -77,25 +57,74 @@ def fit_predictor(
     >>> fit_predictor(cohort, indices.gmi(cohort)).predictor.predict(cohort[:3]).shape
     (3,)
     """
-    analysis = CohortAnalysis() if analysis is None else analysis
+    if analysis is None:
+        analysis = CohortAnalysis()
     cohort = analysis.clean(cohort) if clean else as_cohort(cohort)
-    cohort, y, are_classes = check_target(cohort.cached(), y, task)
+    # Cached, each subject's features are computed once, for the folds and for the final fit.
+    labelled = check_target(cohort.cached(), y, task)
     baseline = baseline_features(analysis.indices)
     families = feature_families(analysis.indices, analysis.segmenter, analysis.pla)
-    task = "classification" if are_classes else "regression"
+
     scores, predictions = added_value(
-        cohort, y, families, task, baseline=baseline, return_predictions=True, progress=progress
+        labelled.cohort,
+        labelled.y,
+        families,
+        task="classification" if labelled.are_classes else "regression",
+        baseline=baseline,
+        return_predictions=True,
+        progress=progress,
     )
-    features = FeatureUnion([("baseline", baseline), *families.items()])
-    model = AnchoredClassifier() if are_classes else AnchoredRegressor()
-    with capture_warnings():  # they were given just now
-        predictor = Pipeline([("features", features), ("model", model)]).fit(cohort, y)
-    coefficients = _coefficients(predictor)
+    predictor = _fit_on_all_subjects(labelled, baseline, families)
+    coefficients = _coefficient_table(predictor)
     if analysis.cleaner is not None:
-        predictor.steps.insert(0, ("cleaner", clone(analysis.cleaner).fit(cohort)))
+        # New subjects need cleaning. These had it already, so the step goes in only after the fit.
+        cleaner = clone(analysis.cleaner).fit(labelled.cohort)
+        predictor.steps.insert(0, ("cleaner", cleaner))
     return Bunch(
         scores=scores, predictions=predictions, predictor=predictor, coefficients=coefficients
     )
+
+
+def _fit_on_all_subjects(
+    labelled: LabelledCohort, baseline: Any, families: dict[str, Any]
+) -> Pipeline:
+    """Fit a pipeline from a cohort, through the baseline and all families, to predictions."""
+    # Mean and CV come first, since the models leave their first two columns unpenalised.
+    features = FeatureUnion([("baseline", baseline), *families.items()])
+    model = AnchoredClassifier() if labelled.are_classes else AnchoredRegressor()
+    predictor = Pipeline([("features", features), ("model", model)])
+    with capture_warnings():  # added_value has just given the same ones
+        return predictor.fit(labelled.cohort, labelled.y)
+
+
+def _coefficient_table(predictor: Pipeline) -> pd.DataFrame:
+    """Return each class's intercept and coefficients by name, with the features' means and SDs."""
+    model = predictor["model"]
+    names = ["intercept", *predictor["features"].get_feature_names_out()]
+    means = np.append(np.nan, model.mean_)
+    # The model marks a constant feature with an infinite scale.
+    sds = np.append(np.nan, np.where(np.isinf(model.scale_), 0, model.scale_))
+
+    if not hasattr(model, "classes_"):
+        classes = [""]  # a regression
+    elif len(model.classes_) == 2:
+        classes = model.classes_[1:]  # the one row of coefficients gives the second's log odds
+    else:
+        classes = model.classes_
+    intercepts = np.atleast_1d(model.intercept_)
+    coefficients = np.atleast_2d(model.coef_)
+
+    tables = []
+    for class_name, intercept, row in zip(classes, intercepts, coefficients, strict=True):
+        columns = {
+            "class": class_name,
+            "feature": names,
+            "coefficient": [intercept, *row],
+            "mean": means,
+            "sd": sds,
+        }
+        tables.append(pd.DataFrame(columns))
+    return pd.concat(tables, ignore_index=True)
 
 
 def apply_model(model: Any, cohort: Any) -> pd.DataFrame:
@@ -121,19 +150,22 @@ def apply_model(model: Any, cohort: Any) -> pd.DataFrame:
     >>> list(apply_model(make_smooth_pla().fit(cohort), cohort))
     ['pla_factor_mean']
     """
+    # Cached, the features are not computed a second time for the probabilities.
     cohort = as_cohort(cohort).cached()
     if not hasattr(model, "predict"):
         return feature_table(model, cohort)
+
     predicted = np.asarray(model.predict(cohort)).reshape(len(cohort), -1)
-    names = (
-        ["prediction"]
-        if predicted.shape[1] == 1
-        else [f"prediction_{n + 1}" for n in range(predicted.shape[1])]
-    )
-    table = pd.DataFrame(predicted, id_index(cohort.ids), names)
-    if len(names) == 1 and hasattr(model, "predict_proba") and hasattr(model, "classes_"):
-        with capture_warnings():  # they were given just now
-            return table.assign(**probability_columns(model.classes_, model.predict_proba(cohort)))
+    n_outputs = predicted.shape[1]
+    if n_outputs != 1:
+        names = [f"prediction_{number + 1}" for number in range(n_outputs)]
+        return pd.DataFrame(predicted, id_index(cohort.ids), names)
+
+    table = pd.DataFrame(predicted, id_index(cohort.ids), ["prediction"])
+    if hasattr(model, "predict_proba") and hasattr(model, "classes_"):
+        with capture_warnings():  # predict has just given the same ones
+            probabilities = model.predict_proba(cohort)
+        table = table.assign(**probability_columns(model.classes_, probabilities))
     return table
 
 
@@ -146,8 +178,8 @@ def feature_table(transformer: Any, cohort: Cohort) -> pd.DataFrame:
         return table.to_frame()
     if not isinstance(table, pd.DataFrame):
         table = pd.DataFrame(np.asarray(table)).add_prefix("x")
+        # A search leaves the names to the pipeline that it chose.
+        pipeline = getattr(transformer, "best_estimator_", transformer)
         with suppress(AttributeError):  # not every step names its columns
-            table.columns = getattr(
-                transformer, "best_estimator_", transformer
-            ).get_feature_names_out()
+            table.columns = pipeline.get_feature_names_out()
     return table.set_axis(id_index(cohort.ids))
