@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import import_optional
+from .._utils import check_units, import_optional
 from ..containers import Cohort
 from ..indices import daily_profile
 from ._style import (
@@ -16,7 +16,7 @@ from ._style import (
     glucose_axis,
     legend,
     range_names,
-    say,
+    show_empty,
 )
 
 
@@ -32,7 +32,7 @@ class AGPDisplay:
     ranges : array-like of shape (5,)
         The percent of time in each range, the lowest first.
     limits : array-like of shape (4,), default=(54, 70, 180, 250)
-        What parts the ranges, in mg/dL.
+        The limits between the ranges, in mg/dL.
 
     Attributes
     ----------
@@ -92,7 +92,7 @@ class AGPDisplay:
         return cls(hours, centiles[0], ranges[0], limits).plot(ax, units=units)
 
     def plot(self, ax: Any = None, *, units: str = "mg/dL") -> "AGPDisplay":
-        """Draw.
+        """Draw the profile, and the time in ranges beside it.
 
         Parameters
         ----------
@@ -107,30 +107,43 @@ class AGPDisplay:
             This display.
         """
         ax = axes(ax, (9, 4))
-        self.ax_, self.figure_ = ax, ax.figure
+        self.ax_ = ax
+        self.figure_ = ax.figure
         if np.isnan(self.ranges).all():
-            say(ax, "No readings")
+            show_empty(ax, "No readings")
             return self
-        scale = glucose_axis(ax, units, *self.limits[1:3])
-        y = self.centiles.T / scale
-        self.bands_ = [
-            ax.fill_between(self.hours, y[i], y[-1 - i], color=SKY, alpha=alpha, linewidth=0)
-            for i, alpha in enumerate((0.3, 0.7))
-        ]
-        (self.median_line_,) = ax.plot(self.hours, y[2], ".-", color=BLUE, markersize=2)
-        clock_axis(ax)
-        legend(
-            ax, [self.median_line_, *self.bands_[::-1]], ["Median", "25th–75th", "5th–95th centile"]
-        )
-
-        grids = import_optional("mpl_toolkits.axes_grid1", "plot", "Plotting")
-        side = self.ranges_ax_ = grids.make_axes_locatable(ax).append_axes("right", "32%", pad=0.4)
-        self.bars_ = side.barh(range(5), self.ranges, 0.35, color=RANGE_COLOURS)
-        for place, (limits, share) in enumerate(
-            zip(range_names(self.limits, units), self.ranges, strict=True)
-        ):
-            unit = "mg/dL" if scale == 1 else "mmol/L"
-            side.text(2, place + 0.22, f"{limits} {unit}: {share:.1f}%", va="bottom", size="small")
-        side.set(xlim=(0, 108), ylim=(-0.4, 4.7), xticks=[0, 50, 100], yticks=[], xlabel="Time (%)")
-        side.spines[["top", "right"]].set_visible(False)
+        self._draw_centiles(ax, units)
+        self._draw_ranges(ax, units)
         return self
+
+    def _draw_centiles(self, ax: Any, units: str) -> None:
+        """Draw the median over the day, inside a band of quartiles and a fainter, wider one."""
+        target_range = self.limits[1:3]
+        scale = glucose_axis(ax, units, *target_range)
+        curves = self.centiles.T / scale  # from the 5th centile to the 95th
+        band_style = {"color": SKY, "linewidth": 0}
+        outer_band = ax.fill_between(self.hours, curves[0], curves[-1], alpha=0.3, **band_style)
+        inner_band = ax.fill_between(self.hours, curves[1], curves[-2], alpha=0.7, **band_style)
+        self.bands_ = [outer_band, inner_band]
+        (self.median_line_,) = ax.plot(self.hours, curves[2], ".-", color=BLUE, markersize=2)
+        clock_axis(ax)
+        handles = [self.median_line_, inner_band, outer_band]
+        legend(ax, handles, ["Median", "25th–75th", "5th–95th centile"])
+
+    def _draw_ranges(self, ax: Any, units: str) -> None:
+        """Draw a labelled bar for each range, on new axes that are cut from the right of `ax`."""
+        axes_grid = import_optional("mpl_toolkits.axes_grid1", "plot", "Plotting")
+        ranges_ax = axes_grid.make_axes_locatable(ax).append_axes("right", "32%", pad=0.4)
+        self.ranges_ax_ = ranges_ax
+        rows = range(len(RANGE_COLOURS))
+        self.bars_ = ranges_ax.barh(rows, self.ranges, height=0.35, color=RANGE_COLOURS)
+
+        names = range_names(self.limits, units)
+        unit = check_units("units", units)
+        for row, name, percent in zip(rows, names, self.ranges, strict=True):
+            label = f"{name} {unit}: {percent:.1f}%"
+            ranges_ax.text(2, row + 0.22, label, va="bottom", size="small")  # just above its bar
+        ranges_ax.set(
+            xlim=(0, 108), ylim=(-0.4, 4.7), xticks=[0, 50, 100], yticks=[], xlabel="Time (%)"
+        )
+        ranges_ax.spines[["top", "right"]].set_visible(False)

@@ -1,34 +1,38 @@
-"""Figures of days and windows."""
+"""Figures of single days of readings, and of the windows around meals."""
 
 from typing import Any
 
 import numpy as np
 from sklearn.base import clone
 
-from .._utils import check_rows, keyed
+from .._utils import MINUTE, check_rows, keyed
 from ..containers import DaySets
 from ..features import WaveletSignature, pla_breakpoints
-from ..preprocessing import LaplacianEigenmapOutlierTrimmer
-from ._style import BLUE, GREY, RED, axes, clock_axis, glucose_axis, legend, matplotlib, say
+from ..preprocessing import STEP, LaplacianEigenmapOutlierTrimmer
+from ._style import BLUE, GREY, RED, axes, clock_axis, glucose_axis, legend, matplotlib, show_empty
 
 
-def _hours(width: int, start: float) -> np.ndarray:
-    return start + np.arange(width) * 24 / width
+def _reading_hours(n_readings: int, start: float) -> np.ndarray:
+    """Return the hour of each of a day's evenly spaced readings, from the hour `start`."""
+    return start + np.arange(n_readings) * 24 / n_readings
 
 
-def _traces(ax: Any, x: np.ndarray, rows: np.ndarray, colour: str, **style: Any) -> Any:
-    """Draw many rows as one collection, fainter the more there are."""
-    segments = np.stack([np.broadcast_to(x, rows.shape), rows], axis=2)
-    alpha = float(np.clip(3 / np.sqrt(max(len(rows), 1)), 0.1, 0.8))
+def _draw_traces(ax: Any, x: np.ndarray, rows: np.ndarray, colour: str, **style: Any) -> Any:
+    """Draw a line for each row. One collection of them is far faster than as many plots."""
+    points = np.stack([np.broadcast_to(x, rows.shape), rows], axis=2)
+    # The more lines there are, the fainter each is, so that together they show where they crowd.
+    n_lines = max(len(rows), 1)
+    alpha = float(np.clip(3 / np.sqrt(n_lines), 0.1, 0.8))
     lines = matplotlib("collections").LineCollection(
-        segments, colors=colour, linewidths=0.7, alpha=alpha, **style
+        points, colors=colour, linewidths=0.7, alpha=alpha, **style
     )
     ax.add_collection(lines)
     ax.autoscale_view()
     return lines
 
 
-def _swatch(colour: str, linestyle: str = "-") -> Any:
+def _legend_line(colour: str, linestyle: str = "-") -> Any:
+    """Return a line to stand in a legend for traces, which would be too faint there."""
     return matplotlib("lines").Line2D([], [], color=colour, linestyle=linestyle)
 
 
@@ -94,10 +98,11 @@ class PLADisplay:
         """
         if np.ndim(day) != 1:
             raise ValueError("day must be one day of readings, such as days[0][0].")
-        return cls(day, pla_breakpoints(day, tolerance, method), start).plot(ax, units=units)
+        breakpoints = pla_breakpoints(day, tolerance, method)
+        return cls(day, breakpoints, start).plot(ax, units=units)
 
     def plot(self, ax: Any = None, *, units: str = "mg/dL") -> "PLADisplay":
-        """Draw.
+        """Draw the day and its approximation.
 
         Parameters
         ----------
@@ -112,13 +117,18 @@ class PLADisplay:
             This display.
         """
         ax = axes(ax)
-        x, y = _hours(len(self.day), self.start), self.day / glucose_axis(ax, units)
-        (self.line_,) = ax.plot(x, y, color=GREY, linewidth=1)
-        (self.pla_line_,) = ax.plot(x[self.breakpoints], y[self.breakpoints], ".-", color=BLUE)
+        hours = _reading_hours(len(self.day), self.start)
+        scale = glucose_axis(ax, units)
+        glucose = self.day / scale
+        (self.line_,) = ax.plot(hours, glucose, color=GREY, linewidth=1)
+        (self.pla_line_,) = ax.plot(
+            hours[self.breakpoints], glucose[self.breakpoints], ".-", color=BLUE
+        )
         clock_axis(ax, self.start)
         labels = ["Readings", f"PLA, {len(self.breakpoints) - 1} segments"]
         legend(ax, [self.line_, self.pla_line_], labels)
-        self.ax_, self.figure_ = ax, ax.figure
+        self.ax_ = ax
+        self.figure_ = ax.figure
         return self
 
 
@@ -183,13 +193,14 @@ class TrimmedDaysDisplay:
         TrimmedDaysDisplay
             The display.
         """
-        rows = DaySets([check_rows("days", days)])
-        signatures = clone(signature or WaveletSignature()).fit_transform(rows)
-        marks = clone(trimmer or LaplacianEigenmapOutlierTrimmer()).fit_predict(signatures)
-        return cls(rows.values, marks < 0, start).plot(ax, units=units)
+        subject = DaySets([check_rows("days", days)])
+        signatures = clone(signature or WaveletSignature()).fit_transform(subject)
+        trimmer = clone(trimmer or LaplacianEigenmapOutlierTrimmer())
+        trimmed = trimmer.fit_predict(signatures) < 0  # an outlier is -1, as in scikit-learn
+        return cls(subject.values, trimmed, start).plot(ax, units=units)
 
     def plot(self, ax: Any = None, *, units: str = "mg/dL") -> "TrimmedDaysDisplay":
-        """Draw.
+        """Draw the days, with the trimmed ones dashed.
 
         Parameters
         ----------
@@ -204,16 +215,19 @@ class TrimmedDaysDisplay:
             This display.
         """
         ax = axes(ax)
-        self.ax_, self.figure_ = ax, ax.figure
+        self.ax_ = ax
+        self.figure_ = ax.figure
         if not len(self.days):
-            say(ax, "No complete day")
+            show_empty(ax, "No complete day")
             return self
-        x, rows = _hours(self.days.shape[1], self.start), self.days / glucose_axis(ax, units)
-        self.kept_lines_ = _traces(ax, x, rows[~self.trimmed], BLUE)
-        self.trimmed_lines_ = _traces(ax, x, rows[self.trimmed], RED, linestyles="--")
+        hours = _reading_hours(self.days.shape[1], self.start)
+        scale = glucose_axis(ax, units)
+        days = self.days / scale
+        self.kept_lines_ = _draw_traces(ax, hours, days[~self.trimmed], BLUE)
+        self.trimmed_lines_ = _draw_traces(ax, hours, days[self.trimmed], RED, linestyles="--")
         clock_axis(ax, self.start)
         labels = [f"Days kept: {(~self.trimmed).sum()}", f"Trimmed: {self.trimmed.sum()}"]
-        legend(ax, [_swatch(BLUE), _swatch(RED, "--")], labels)
+        legend(ax, [_legend_line(BLUE), _legend_line(RED, "--")], labels)
         return self
 
 
@@ -267,11 +281,11 @@ class MealWindowsDisplay:
             raise ValueError(
                 "windows must come from meal_windows. For one subject, use windows[[i]]."
             )
-        minutes = np.arange(len(windows.columns)) * 5 - windows.settings["before"] / 60
-        return cls(windows.values, minutes).plot(ax, units=units)
+        seconds = np.arange(len(windows.columns)) * STEP - windows.settings["before"]
+        return cls(windows.values, seconds / MINUTE).plot(ax, units=units)
 
     def plot(self, ax: Any = None, *, units: str = "mg/dL") -> "MealWindowsDisplay":
-        """Draw.
+        """Draw the windows and their median.
 
         Parameters
         ----------
@@ -286,14 +300,17 @@ class MealWindowsDisplay:
             This display.
         """
         ax = axes(ax)
-        self.ax_, self.figure_ = ax, ax.figure
+        self.ax_ = ax
+        self.figure_ = ax.figure
         if not len(self.windows):
-            say(ax, "No meal window")
+            show_empty(ax, "No meal window")
             return self
-        rows = self.windows / glucose_axis(ax, units)
-        self.lines_ = _traces(ax, self.minutes, rows, GREY)
-        (self.median_line_,) = ax.plot(self.minutes, np.median(rows, axis=0), color=BLUE, lw=2.5)
+        scale = glucose_axis(ax, units)
+        windows = self.windows / scale
+        self.lines_ = _draw_traces(ax, self.minutes, windows, GREY)
+        median = np.median(windows, axis=0)
+        (self.median_line_,) = ax.plot(self.minutes, median, color=BLUE, linewidth=2.5)
         ax.axvline(0, color="black", linewidth=0.8, linestyle=":")
         ax.set(xlim=self.minutes[[0, -1]], xlabel="Time from the meal (min)")
-        legend(ax, [_swatch(GREY), self.median_line_], [f"Meals: {len(rows)}", "Median"])
+        legend(ax, [_legend_line(GREY), self.median_line_], [f"Meals: {len(windows)}", "Median"])
         return self

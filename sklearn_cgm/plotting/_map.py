@@ -1,6 +1,5 @@
 """The map of subjects."""
 
-from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -8,13 +7,56 @@ import pandas as pd
 
 from .._utils import keyed, warn
 from ..containers import by_subject, to_container
-from ._style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, axes, legend, printable, say
+from ._style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, axes, legend, printable, show_empty
 
-_LEVELS = ["low", "medium", "high"]
+_LEVELS = ["low", "medium", "high"]  # of the PLA class and of the wavelet level
+# There is one marker more than colours, so that 42 classes each get a pair of their own.
+_CLASS_COLOURS = [BLUE, ORANGE, GREEN, RED, PURPLE, SKY]
+_CLASS_MARKERS = "os^DvP*"
+_CROWDED_MAP = 300  # subjects; from so many, the points are drawn smaller
 
 
 def _may_be_keyed(labels: Any) -> bool:
+    """Tell whether the labels have an index that could hold subjects' ids."""
     return isinstance(labels, pd.Series) and not keyed.is_positional(labels.index)
+
+
+def _needs_colour_scale(labels: pd.Series) -> bool:
+    """Tell whether the labels are numbers, with more values than there are colours for classes."""
+    return labels.dtype.kind in "iuf" and labels.nunique() > len(_CLASS_COLOURS)
+
+
+def _ordered_classes(labels: pd.Series) -> list[Any]:
+    """Return the classes, in the order in which they take colours and markers."""
+    classes = sorted(labels.dropna().unique().tolist(), key=str)
+    if set(classes) <= set(_LEVELS):
+        # All three, so that a level keeps its colour on a map that lacks one of the others.
+        return _LEVELS
+    return classes
+
+
+def _scatter_numbers(
+    ax: Any, points: np.ndarray, labels: pd.Series, title: str, style: dict[str, Any]
+) -> None:
+    """Draw the points that have a label on a colour scale, with its bar."""
+    has_label = labels.notna().to_numpy()
+    scatter = ax.scatter(*points[has_label].T, c=labels[has_label], cmap="viridis", **style)
+    colour_bar = ax.figure.colorbar(scatter, ax=ax)
+    colour_bar.set_label(title or "Label", parse_math=False)
+
+
+def _scatter_classes(
+    ax: Any, points: np.ndarray, labels: pd.Series, style: dict[str, Any]
+) -> dict[Any, Any]:
+    """Draw each class's points with a colour and marker of its own, and return them by class."""
+    scatters = {}
+    for number, label in enumerate(_ordered_classes(labels)):
+        in_class = (labels == label).to_numpy(bool, na_value=False)
+        if in_class.any():
+            colour = _CLASS_COLOURS[number % len(_CLASS_COLOURS)]
+            marker = _CLASS_MARKERS[number % len(_CLASS_MARKERS)]
+            scatters[label] = ax.scatter(*points[in_class].T, c=colour, marker=marker, **style)
+    return scatters
 
 
 class MapDisplay:
@@ -76,15 +118,18 @@ class MapDisplay:
         MapDisplay
             The display.
         """
-        places, subjects = estimator.transform(X), to_container(X)
+        places = estimator.transform(X)
+        subjects = to_container(X)
         if subjects is None:
             labels = keyed.by_row_of(labels, X, "labels")
         else:
             labels = by_subject(subjects, labels, "labels")
-        return cls(places, None if labels is None else np.asarray(labels), name).plot(ax)
+        if labels is not None:
+            labels = np.asarray(labels)  # they are in order now, and must not be matched again
+        return cls(places, labels, name).plot(ax)
 
     def plot(self, ax: Any = None) -> "MapDisplay":
-        """Draw.
+        """Draw the subjects that have a place on the map.
 
         Parameters
         ----------
@@ -96,37 +141,46 @@ class MapDisplay:
         self
             This display.
         """
-        n = len(self.places)
-        labels = pd.Series(np.asarray(["subjects"] * n if self.labels is None else self.labels))
-        if self.places.ndim != 2 or self.places.shape[1] < 2 or len(labels) != n:
-            raise ValueError("The map needs two coordinates, and one label, for each subject.")
+        labels = self._checked_labels()
         ax = axes(ax, (6, 5))
-        self.ax_, self.figure_, self.scatters_ = ax, ax.figure, {}
-        placed = ~np.isnan(self.places[:, :2]).any(axis=1)
-        if not placed.any():
-            say(ax, "No subject is on the map")
+        self.ax_ = ax
+        self.figure_ = ax.figure
+        self.scatters_: dict[Any, Any] = {}
+        is_placed = ~np.isnan(self.places[:, :2]).any(axis=1)
+        if not is_placed.any():
+            show_empty(ax, "No subject is on the map")
             return self
-        points, labels = self.places[placed, :2], labels[placed]
-        missing = f"; {n - placed.sum()} with no complete day not shown" * (not placed.all())
-        ax.set(xlabel=f"Map axis 1 (no unit){missing}", ylabel="Map axis 2 (no unit)")
-        name, known = printable(self.name or ""), labels.notna().to_numpy()
-        style = {"s": 40 if len(points) < 300 else 10, "alpha": 0.85, "linewidths": 0}
 
-        if labels.dtype.kind in "iuf" and labels.nunique() > 6:
-            dots = ax.scatter(*points[known].T, c=labels[known], cmap="viridis", **style)
-            ax.figure.colorbar(dots, ax=ax).set_label(name or "Label", parse_math=False)
-            classes = []
+        x_label = "Map axis 1 (no unit)"
+        if not is_placed.all():
+            x_label += f"; {(~is_placed).sum()} with no complete day not shown"
+        ax.set(xlabel=x_label, ylabel="Map axis 2 (no unit)")
+        self._draw_points(ax, self.places[is_placed, :2], labels[is_placed])
+        return self
+
+    def _checked_labels(self) -> pd.Series:
+        """Return a label for each place. Without labels, all subjects are of one class."""
+        n_subjects = len(self.places)
+        given = ["subjects"] * n_subjects if self.labels is None else self.labels
+        labels = pd.Series(np.asarray(given))
+        has_two_axes = self.places.ndim == 2 and self.places.shape[1] >= 2
+        if not has_two_axes or len(labels) != n_subjects:
+            raise ValueError("The map needs two coordinates, and one label, for each subject.")
+        return labels
+
+    def _draw_points(self, ax: Any, points: np.ndarray, labels: pd.Series) -> None:
+        """Draw the points in their labels' colours, with a legend or a colour bar."""
+        title = printable(self.name or "")
+        size = 40 if len(points) < _CROWDED_MAP else 10
+        style = {"s": size, "alpha": 0.85, "linewidths": 0}
+        if _needs_colour_scale(labels):
+            _scatter_numbers(ax, points, labels, title, style)
         else:
-            classes = sorted(labels.dropna().unique().tolist(), key=str)
-        if set(classes) <= set(_LEVELS):
-            classes = [*_LEVELS]
-        looks = zip(cycle([BLUE, ORANGE, GREEN, RED, PURPLE, SKY]), cycle("os^DvP*"), strict=False)
-        for label, (colour, marker) in zip(classes, looks, strict=False):
-            if (own := (labels == label).to_numpy(bool, na_value=False)).any():
-                self.scatters_[label] = ax.scatter(*points[own].T, c=colour, marker=marker, **style)
-        if not known.all():
-            self.scatters_["no label"] = ax.scatter(*points[~known].T, c=GREY, marker="X", **style)
+            self.scatters_ = _scatter_classes(ax, points, labels, style)
+
+        unlabelled = points[labels.isna().to_numpy()]
+        if len(unlabelled):
+            self.scatters_["no label"] = ax.scatter(*unlabelled.T, c=GREY, marker="X", **style)
         if self.scatters_ and self.labels is not None:
             handles = list(self.scatters_.values())
-            legend(ax, handles, list(self.scatters_), title=name, ncols=4, alignment="left")
-        return self
+            legend(ax, handles, list(self.scatters_), title=title, ncols=4, alignment="left")

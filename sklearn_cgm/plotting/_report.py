@@ -1,4 +1,4 @@
-"""The released name of the PDF report, which is made in ``sklearn_cgm.report``."""
+"""A shortcut to the PDF of ``sklearn_cgm.report``, kept for programs that import it from here."""
 
 from collections.abc import Sequence
 from importlib import import_module
