@@ -9,7 +9,7 @@ from ._pla import SMOOTHING, PLAFactor, pla_breakpoints, pla_factor, smooth_days
 from ._response import MealResponse, meal_response
 from ._shape import WindowShape, window_shape
 from ._spectrum import WaveletSpectrum, wavelet_spectrum
-from ._wavelet import WaveletSignature, wavelet_signature
+from ._wavelet import SIGNATURE_COLUMNS, WaveletSignature, wavelet_signature
 
 __all__ = [
     "DayAggregator",

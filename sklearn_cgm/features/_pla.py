@@ -1,96 +1,173 @@
-"""The piecewise linear approximation of a day, and its number of segments."""
+"""The piecewise linear approximation (PLA) of a day, and its number of segments.
 
-from typing import Any
+A PLA is a chain of straight segments that start and end on readings, the *breakpoints*. No reading
+may lie further than the tolerance from its segment. A segment's first reading is its *anchor*.
+
+Both methods test a segment without going back over its readings. Take a reading that comes `run`
+steps after the anchor, at a slope `s` from it. A line from the anchor passes within the tolerance
+of that reading if the line's slope is within ``tolerance / run`` of `s`. So each reading narrows
+the range of slopes that are allowed, and a segment may end on a reading if the slope to it lies in
+the range that the readings between have left.
+
+The kernels take an array of shape (n_readings, n_days). Python loops over the times of day, and
+each step deals with all days at once.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from .._base import Transformer, cached_by_subject
-from .._utils import check_number, check_option, check_rows, ragged
+from .._utils import DAY, MINUTE, USUAL_INTERVAL, check_number, check_option, check_rows, ragged
 from ..containers import DaySets, row_interval
 
-_ROUNDING = 1e-9
-SMOOTHING = 30  # minutes; that of the smooth index, at which two sensors on one person agree
+# Minutes. The Gaussian's SD for the smooth PLA index, at which two sensors on one person agree.
+SMOOTHING = 30
+
+# mg/dL. Added to the tolerance, so that rounding cannot fail a reading that lies exactly on it.
+_ROUNDING_MARGIN = 1e-9
+
+# Days that are transposed at a time. Transposed in one go, a block would miss the CPU's cache.
+_TILE_DAYS = 64
 
 
-def _sliding_window(days: np.ndarray, tolerance: float) -> np.ndarray:
-    """Mark the breakpoints of days that stand in columns, in one pass down the readings.
+def _sliding_window_breakpoints(readings: np.ndarray, tolerance: float) -> np.ndarray:
+    """Mark the breakpoints of the paper's greedy method, for days that stand in columns.
 
-    Each reading since the anchor narrows the range of slopes that stay within the tolerance. A
-    segment can reach a reading only if the slope to it lies in that range.
+    A segment grows by one reading at a time. At the first reading that it cannot reach, it ends
+    on the reading before, which becomes the anchor of the next segment.
     """
-    width, n = days.shape
-    breaks = np.zeros((width, n), dtype=bool)
-    breaks[[0, -1]] = True
-    anchor, run = days[0].copy(), np.zeros(n)
-    least, most = np.full(n, -np.inf), np.full(n, np.inf)
-    for at in range(1, width):
+    n_readings, n_days = readings.shape
+    is_breakpoint = np.zeros((n_readings, n_days), dtype=bool)
+    is_breakpoint[[0, -1]] = True
+
+    # Each day's growing segment: its anchor's glucose, its length in steps, and its allowed slopes.
+    anchor = readings[0].copy()
+    run = np.zeros(n_days)
+    min_slope = np.full(n_days, -np.inf)
+    max_slope = np.full(n_days, np.inf)
+
+    for end in range(1, n_readings):
         run += 1
-        slope = (days[at] - anchor) / run
-        failed = np.flatnonzero((slope < least) | (slope > most))
-        breaks[at - 1, failed] = True
-        anchor[failed] = last_good = days[at - 1][failed]
-        slope[failed] = days[at][failed] - last_good
-        run[failed], least[failed], most[failed] = 1, -np.inf, np.inf
+        slope = (readings[end] - anchor) / run
+        failed = np.flatnonzero((slope < min_slope) | (slope > max_slope))
+
+        # The days that failed start a new segment, which is one step long so far.
+        is_breakpoint[end - 1, failed] = True
+        new_anchor = readings[end - 1][failed]
+        anchor[failed] = new_anchor
+        run[failed] = 1
+        slope[failed] = readings[end][failed] - new_anchor
+        min_slope[failed] = -np.inf
+        max_slope[failed] = np.inf
+
+        # To grow further, a segment must pass within the tolerance of this reading too.
         slack = tolerance / run
-        np.maximum(least, slope - slack, out=least)
-        np.minimum(most, slope + slack, out=most)
-    return breaks
+        np.maximum(min_slope, slope - slack, out=min_slope)
+        np.minimum(max_slope, slope + slack, out=max_slope)
+    return is_breakpoint
 
 
-def _optimal(days: np.ndarray, tolerance: float) -> np.ndarray:
-    """Mark the fewest breakpoints: a shortest path, with a range of slopes for every anchor."""
-    width, n = days.shape
-    least, most = np.full((width, n), -np.inf), np.full((width, n), np.inf)
-    segments, previous = np.zeros((2, width, n), dtype=np.int32)
-    every, oldest = np.arange(n), 0
-    for at in range(1, width):
-        while (least[oldest] > most[oldest]).all():
-            oldest += 1
-        anchors = slice(oldest, at)
-        run = np.arange(at - oldest, 0, -1.0)[:, None]
-        slope = (days[at] - days[anchors]) / run
-        cost = np.where(
-            (slope >= least[anchors]) & (slope <= most[anchors]), segments[anchors], width
-        )
+def _shortest_paths(readings: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return the fewest segments that lead to each reading, and the anchor of the last of them.
+
+    This is dynamic programming. The fewest segments to a reading are one more than the fewest to
+    any anchor that can reach it. Every earlier reading may be that anchor, so each keeps a range
+    of allowed slopes. Of anchors that are equally good, the earliest is taken.
+    """
+    n_readings, n_days = readings.shape
+    n_segments = np.zeros((n_readings, n_days), dtype=np.int32)
+    best_anchor = np.zeros((n_readings, n_days), dtype=np.int32)
+    min_slope = np.full((n_readings, n_days), -np.inf)
+    max_slope = np.full((n_readings, n_days), np.inf)
+    every_day = np.arange(n_days)
+    unreachable = n_readings  # more segments than any path has
+
+    first_anchor = 0
+    for end in range(1, n_readings):
+        # An empty range of slopes stays empty. Dropping the anchors that have one on every day
+        # saves most of the work, which would grow with the square of the day's length.
+        while (min_slope[first_anchor] > max_slope[first_anchor]).all():
+            first_anchor += 1
+        anchors = slice(first_anchor, end)
+        run = np.arange(end - first_anchor, 0, -1.0)[:, None]
+        slope = (readings[end] - readings[anchors]) / run
+
+        can_reach = (slope >= min_slope[anchors]) & (slope <= max_slope[anchors])
+        cost = np.where(can_reach, n_segments[anchors], unreachable)
         best = cost.argmin(axis=0)
-        segments[at], previous[at] = cost[best, every] + 1, best + oldest
-        np.maximum(least[anchors], slope - tolerance / run, out=least[anchors])
-        np.minimum(most[anchors], slope + tolerance / run, out=most[anchors])
-    breaks, place = np.zeros((width, n), dtype=bool), np.full(n, width - 1)
-    for _ in range(segments[-1].max() + 1):
-        breaks[place, every] = True
-        place = previous[place, every]
-    return breaks
+        n_segments[end] = cost[best, every_day] + 1
+        best_anchor[end] = first_anchor + best
+
+        slack = tolerance / run
+        np.maximum(min_slope[anchors], slope - slack, out=min_slope[anchors])
+        np.minimum(max_slope[anchors], slope + slack, out=max_slope[anchors])
+    return n_segments, best_anchor
 
 
-# Each with the number of days that it takes at a time to stay in the cache.
-_METHODS = {"sliding_window": (_sliding_window, 4096), "optimal": (_optimal, 128)}
+def _optimal_breakpoints(readings: np.ndarray, tolerance: float) -> np.ndarray:
+    """Mark the fewest breakpoints that are possible, for days that stand in columns.
+
+    They are the shortest path from a day's first reading to its last, where a step is any segment
+    that stays within the tolerance. The path is traced backwards, from anchor to anchor.
+    """
+    n_readings, n_days = readings.shape
+    n_segments, best_anchor = _shortest_paths(readings, tolerance)
+    is_breakpoint = np.zeros((n_readings, n_days), dtype=bool)
+    every_day = np.arange(n_days)
+    position = np.full(n_days, n_readings - 1)
+    # The first reading is its own anchor, so a day with a shorter path waits there for the rest.
+    for _ in range(n_segments[-1].max() + 1):
+        is_breakpoint[position, every_day] = True
+        position = best_anchor[position, every_day]
+    return is_breakpoint
 
 
-def _check(tolerance: Any, method: Any, smoothing: Any = None) -> None:
-    check_number("smoothing", smoothing, 0, 1440, also=[None])
+class _PLAMethod(NamedTuple):
+    """A way of finding breakpoints."""
+
+    kernel: Callable[[np.ndarray, float], np.ndarray]
+    block_days: int  # the days that it takes at a time, to stay in the CPU's cache
+
+
+_METHODS = {
+    "sliding_window": _PLAMethod(_sliding_window_breakpoints, block_days=4096),
+    "optimal": _PLAMethod(_optimal_breakpoints, block_days=128),
+}
+
+
+def _check_arguments(tolerance: Any, method: Any, smoothing: Any = None) -> None:
+    check_number("smoothing", smoothing, 0, DAY // MINUTE, also=[None])
     check_number("tolerance", tolerance, 0)
     check_option("method", method, _METHODS)
 
 
-def _breaks(days: Any, tolerance: float, method: str) -> np.ndarray:
-    _check(tolerance, method)
+def _days_in_columns(days: np.ndarray) -> np.ndarray:
+    """Return a transposed copy, in which all days' readings at one time of day lie together."""
+    n_days, n_readings = days.shape
+    columns = np.empty((n_readings, n_days))
+    for tile in ragged.chunks(n_days, _TILE_DAYS):
+        columns[:, tile] = days[tile].T
+    return columns
+
+
+def _mark_breakpoints(days: Any, tolerance: float, method: str) -> np.ndarray:
+    """Return a mask of shape (n_readings, n_days) that is true at the breakpoints."""
+    _check_arguments(tolerance, method)
     days = check_rows("days", days)
-    kernel, size = _METHODS[method]
-    breaks = np.empty(days.shape[::-1], dtype=bool)
-    for part in ragged.chunks(len(days), size):
-        columns = np.empty((days.shape[1], part.stop - part.start))
-        for tile in ragged.chunks(
-            columns.shape[1], 64
-        ):  # transposed in one go, it would miss the cache
-            columns[:, tile] = days[part][tile].T
-        breaks[:, part] = kernel(columns, tolerance + _ROUNDING)
-    return breaks
+    n_days, n_readings = days.shape
+    kernel, block_days = _METHODS[method]
+    is_breakpoint = np.empty((n_readings, n_days), dtype=bool)
+    for block in ragged.chunks(n_days, block_days):
+        readings = _days_in_columns(days[block])
+        is_breakpoint[:, block] = kernel(readings, tolerance + _ROUNDING_MARGIN)
+    return is_breakpoint
 
 
 def smooth_days(days: Any, smoothing: float | None, interval: float) -> Any:
-    """Return the days that the PLA follows, under a Gaussian whose SD is `smoothing` minutes."""
+    """Smooth days by a Gaussian whose SD is `smoothing` minutes. None or 0 leaves them alone."""
     if not smoothing:
         return days
     check_number("interval", interval, 0, above=True)
@@ -118,8 +195,9 @@ def pla_breakpoints(days: Any, tolerance: float = 12.0, method: str = "sliding_w
     >>> pla_breakpoints([100, 130, 160, 130, 100])
     array([0, 2, 4])
     """
-    found = [np.flatnonzero(day) for day in _breaks(days, tolerance, method).T]
-    return found[0] if np.ndim(days) < 2 else found
+    is_breakpoint = _mark_breakpoints(days, tolerance, method)
+    breakpoints = [np.flatnonzero(day) for day in is_breakpoint.T]
+    return breakpoints[0] if np.ndim(days) < 2 else breakpoints
 
 
 def pla_factor(
@@ -127,7 +205,7 @@ def pla_factor(
     tolerance: float = 12.0,
     method: str = "sliding_window",
     smoothing: float | None = None,
-    interval: float = 5,
+    interval: float = USUAL_INTERVAL,
 ) -> Any:
     """Count the segments of a piecewise linear approximation.
 
@@ -151,9 +229,11 @@ def pla_factor(
     >>> pla_factor([[100, 130, 160, 130, 100], [100, 105, 110, 115, 120]])
     array([2, 1])
     """
-    _check(tolerance, method, smoothing)
+    _check_arguments(tolerance, method, smoothing)
     days = smooth_days(days, smoothing, interval)
-    factors = np.maximum(_breaks(days, tolerance, method).sum(axis=0, dtype=np.int32) - 1, 1)
+    n_breakpoints = _mark_breakpoints(days, tolerance, method).sum(axis=0, dtype=np.int32)
+    # A day of a single reading has one breakpoint, and counts as straight.
+    factors = np.maximum(n_breakpoints - 1, 1)
     return int(factors[0]) if np.ndim(days) < 2 else factors.astype(np.int64)
 
 
@@ -198,7 +278,7 @@ class PLAFactor(Transformer):
         self.smoothing = smoothing
 
     def _check_params(self) -> None:
-        _check(self.tolerance, self.method, self.smoothing)
+        _check_arguments(self.tolerance, self.method, self.smoothing)
 
     def _needs_interval(self) -> bool:
         return bool(self.smoothing)
@@ -206,13 +286,15 @@ class PLAFactor(Transformer):
     @cached_by_subject
     def _transform(self, data: DaySets | np.ndarray) -> DaySets | np.ndarray:
         rows = data.values if isinstance(data, DaySets) else data
-        factors = pla_factor(rows, self.tolerance, self.method, self.smoothing, row_interval(data))[
-            :, None
-        ].astype(float)
+        interval = row_interval(data)
+        counts = pla_factor(rows, self.tolerance, self.method, self.smoothing, interval)
+        factors = counts[:, None].astype(float)
         if isinstance(data, np.ndarray):
             return factors
+        # By these, PLAIndexClassifier tells whether the paper's cut-offs apply.
         settings = {"tolerance": float(self.tolerance), "method": self.method}
-        settings |= {"smoothing": float(self.smoothing)} if self.smoothing else {}
+        if self.smoothing:
+            settings["smoothing"] = float(self.smoothing)
         return data.with_values(factors, ["pla_factor"], kind="factors", settings=settings)
 
     def _names_out(self, names_in: list[str]) -> list[str]:

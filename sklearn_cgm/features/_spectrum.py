@@ -5,23 +5,66 @@ from typing import Any
 import numpy as np
 
 from .._base import Transformer, cached_by_subject
-from .._utils import argument_error, check_number, check_rows, ragged
+from .._utils import DAY, MINUTE, USUAL_INTERVAL, argument_error, check_number, check_rows, ragged
 from ..containers import DaySets, row_interval
 
-SCALES = (30, 60, 120, 240)
-_FLOOR = 0.1  # mg/dL; keeps a flat day's logarithm finite
-_BLOCK = 1024  # days that stay in the cache
+# Minutes. Under half an hour, a sensor's own noise and smoothing would decide the result.
+_DEFAULT_SCALES = (30, 60, 120, 240)
+
+# Minutes. A stretch is compared with the next, and a day must hold both.
+_LONGEST_SCALE = DAY // MINUTE // 2
+
+# mg/dL. A floor on the mean change, which keeps a flat day's logarithm finite.
+_MIN_CHANGE = 0.1
+
+# Days that the kernel takes at a time, to stay in the CPU's cache.
+_BLOCK_DAYS = 1024
 
 
-def _check(scales: Any) -> list[float]:
-    if np.ndim(scales) != 1 or not len(scales) or len(set(scales)) < len(scales):
+def _check_scales(scales: Any) -> None:
+    """Require a list of different lengths in minutes, each of which a day can hold twice."""
+    is_list = np.ndim(scales) == 1 and len(scales) > 0
+    if not is_list or len(set(scales)) < len(scales):
         raise argument_error("scales", "be a list of different lengths in minutes", scales)
     for scale in scales:
-        check_number("scales", scale, 0, 720, above=True)
-    return list(scales)
+        check_number("scales", scale, 0, _LONGEST_SCALE, above=True)
 
 
-def wavelet_spectrum(days: Any, scales: Any = SCALES, interval: float = 5) -> np.ndarray:
+def _readings_per_scale(scales: Any, interval: float) -> list[int]:
+    """Return the number of readings that each scale spans, which must be whole."""
+    check_number("interval", interval, 0, above=True)
+    _check_scales(scales)
+    for scale in scales:
+        if scale % interval:
+            wanted = (
+                f"be multiples of the {interval:g} minutes between readings, which {scale} is not"
+            )
+            raise argument_error("scales", wanted, scales)
+    return [int(scale // interval) for scale in scales]
+
+
+def _running_sums(days: np.ndarray) -> np.ndarray:
+    """Return an array whose column i holds the sum of each day's first i readings."""
+    n_days, n_readings = days.shape
+    sums = np.zeros((n_days, n_readings + 1))
+    np.cumsum(days, axis=1, out=sums[:, 1:])
+    return sums
+
+
+def _mean_change(sums: np.ndarray, width: int) -> np.ndarray:
+    """Return how far the mean of `width` readings lies from that of the next, on average.
+
+    With the running sums S, the stretch from reading i adds up to ``S[i + width] - S[i]``, and
+    the next to ``S[i + 2 width] - S[i + width]``. Their difference is the Haar detail at i. It is
+    taken at every i, and a long stretch costs no more than a short one.
+    """
+    details = sums[:, 2 * width :] - 2 * sums[:, width:-width] + sums[:, : -2 * width]
+    return np.abs(details).mean(axis=1) / width
+
+
+def wavelet_spectrum(
+    days: Any, scales: Any = _DEFAULT_SCALES, interval: float = USUAL_INTERVAL
+) -> np.ndarray:
     """Measure the size of each day's undecimated Haar details, at some scales.
 
     Parameters
@@ -45,20 +88,17 @@ def wavelet_spectrum(days: Any, scales: Any = SCALES, interval: float = 5) -> np
     >>> np.exp(wavelet_spectrum(np.arange(288), [30, 60])).round(6)
     array([ 6., 12.])
     """
-    check_number("interval", interval, 0, above=True)
-    if odd := [scale for scale in _check(scales) if scale % interval]:
-        wanted = f"be multiples of the {interval:g} minutes between readings, which {odd[0]} is not"
-        raise argument_error("scales", wanted, scales)
+    widths = _readings_per_scale(scales, interval)
     rows = check_rows("days", days)
-    out = np.full((len(rows), len(scales)), np.nan)
-    for part in ragged.chunks(len(rows), _BLOCK):
-        sums = np.zeros((part.stop - part.start, rows.shape[1] + 1))
-        np.cumsum(rows[part], axis=1, out=sums[:, 1:])
-        for column, w in enumerate(int(scale // interval) for scale in scales):
-            if 2 * w <= rows.shape[1]:
-                details = sums[:, 2 * w :] - 2 * sums[:, w:-w] + sums[:, : -2 * w]
-                out[part, column] = np.log(np.maximum(np.abs(details).mean(axis=1) / w, _FLOOR))
-    return out[0] if np.ndim(days) < 2 else out
+    n_days, n_readings = rows.shape
+    spectra = np.full((n_days, len(widths)), np.nan)
+    for block in ragged.chunks(n_days, _BLOCK_DAYS):
+        sums = _running_sums(rows[block])
+        for column, width in enumerate(widths):
+            if 2 * width <= n_readings:
+                change = _mean_change(sums, width)
+                spectra[block, column] = np.log(np.maximum(change, _MIN_CHANGE))
+    return spectra[0] if np.ndim(days) < 2 else spectra
 
 
 class WaveletSpectrum(Transformer):
@@ -85,16 +125,17 @@ class WaveletSpectrum(Transformer):
 
     _takes = ("readings", "array")
 
-    def __init__(self, scales: Any = SCALES) -> None:
+    def __init__(self, scales: Any = _DEFAULT_SCALES) -> None:
         self.scales = scales
 
     def _check_params(self) -> None:
-        _check(self.scales)
+        _check_scales(self.scales)
 
     def _needs_interval(self) -> bool:
         return True
 
     def _fit(self, data: DaySets | np.ndarray) -> None:
+        """Refuse scales that do not suit the days' interval, by a trial on no days."""
         if isinstance(data, DaySets):
             wavelet_spectrum(data.values[:0], self.scales, row_interval(data))
 

@@ -1,4 +1,14 @@
-"""The wavelet signature of a day."""
+"""The wavelet signature of a day, after Aboufadel, Castellano and Olson (2011).
+
+A wavelet transform splits a day into a smoother copy of half the length, and *details*: the
+differences between neighbouring stretches. Done again on the smoother copy, it gives details twice
+as coarse. The signature is made in three steps.
+
+1. Take the magnitudes of three levels of details: `d1`, `d2` and `d3`, the finest first.
+2. Predict each ``d1[i]`` from four neighbours, by a least-squares fit to that day alone. The error
+   is the base-2 logarithm of the magnitude over its prediction.
+3. Take the mean, SD, skewness and kurtosis of `d1`, and then of the errors.
+"""
 
 from functools import partial
 from typing import Any
@@ -10,55 +20,128 @@ from .._base import Transformer, cached_by_subject, check_n_jobs, map_blocks
 from .._utils import check_number, check_option, check_rows, ragged
 from ..containers import DaySets
 
-COLUMNS = [
-    f"{of}_{m}" for of in ("detail", "error") for m in ("mean", "sd", "skewness", "kurtosis")
+SIGNATURE_COLUMNS = [
+    "detail_mean",
+    "detail_sd",
+    "detail_skewness",
+    "detail_kurtosis",
+    "error_mean",
+    "error_sd",
+    "error_skewness",
+    "error_kurtosis",
 ]
 
+# The paper predicts the finest details from their own level and the next two.
+_N_LEVELS = 3
 
-def _predict(predictors: np.ndarray, target: np.ndarray) -> np.ndarray:
-    """Fit every day's least squares at once. `predictors` is shaped (day, predictor, place)."""
+# The determinant of a Gram matrix that is scaled to a trace of 1. Its smallest eigenvalue is at
+# least that, so above this value the normal equations are safe to solve.
+_MIN_DETERMINANT = 1e-10
+
+# A smaller SD is rounding error, whose skewness and kurtosis would mean nothing.
+_MIN_SD = 1e-9
+
+# Days that the kernel takes at a time, to stay in the CPU's cache.
+_BLOCK_DAYS = 256
+
+# A thread is handed whole subjects, with about so many days in all.
+_DAYS_PER_TASK = 4096
+
+
+def _detail_magnitudes(days: np.ndarray, wavelet: pywt.Wavelet, mode: str) -> list[np.ndarray]:
+    """Return the absolute details of each level, the finest first, with a row a day."""
+    magnitudes = []
+    approximation = days
+    for _ in range(_N_LEVELS):
+        approximation, detail = pywt.dwt(approximation, wavelet, mode)
+        magnitudes.append(np.abs(detail, out=detail))
+    return magnitudes
+
+
+def _neighbouring_details(magnitudes: list[np.ndarray]) -> np.ndarray:
+    """Return the four predictors of each of the finest details, as (n_days, 4, n_details).
+
+    For ``d1[i]`` they are ``d1[i - 1]`` and ``d1[i + 2]``, with `d1` mirrored at its ends, and the
+    coarser details of the same time of day, ``d2[i // 2]`` and ``d3[i // 4]``.
+    """
+    n_details = magnitudes[0].shape[1]
+    position = np.arange(n_details)
+    mirrored = np.pad(position, (1, 2), mode="reflect")  # mirrored[i + 1] stands for i
+
+    # With the levels side by side, one look-up gathers all four predictors.
+    d2_start = n_details
+    d3_start = d2_start + magnitudes[1].shape[1]
+    columns = [
+        mirrored[:n_details],
+        mirrored[3:],
+        d2_start + position // 2,
+        d3_start + position // 4,
+    ]
+    return np.hstack(magnitudes).take(np.array(columns), axis=1)
+
+
+def _least_squares_predictions(predictors: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """Fit each day's target by least squares without intercept, and return the fitted values.
+
+    `predictors` has shape (n_days, n_predictors, n_details), and `target` (n_days, n_details).
+    All days are solved at once, by the normal equations ``XᵀX w = Xᵀy``. Those square the
+    condition number, so the few near-singular days, such as flat ones, take an SVD instead.
+    """
     gram = predictors @ predictors.transpose(0, 2, 1)
     moment = predictors @ target[:, :, None]
+
+    # Dividing by the trace makes the test the same for large and small details.
     trace = np.maximum(np.einsum("dii->d", gram), np.finfo(float).tiny)
-    # The normal equations square the condition number, so the few near-singular days take an SVD.
-    singular = np.linalg.det(gram / trace[:, None, None]) < 1e-10
-    gram[singular] = np.eye(predictors.shape[1])
+    is_singular = np.linalg.det(gram / trace[:, None, None]) < _MIN_DETERMINANT
+
+    # One singular matrix would make `solve` fail for all days, so the identity stands in.
+    gram[is_singular] = np.eye(predictors.shape[1])
     weights = np.linalg.solve(gram, moment)
-    if singular.any():
+    if is_singular.any():
+        # With this cut-off, the result is the minimum-norm solution that `lstsq` would give.
         cutoff = np.finfo(float).eps * max(predictors.shape[1:])
-        inverse = np.linalg.pinv(predictors[singular].transpose(0, 2, 1), cutoff)
-        weights[singular] = inverse @ target[singular, :, None]
+        inverse = np.linalg.pinv(predictors[is_singular].transpose(0, 2, 1), cutoff)
+        weights[is_singular] = inverse @ target[is_singular, :, None]
     return (weights.transpose(0, 2, 1) @ predictors)[:, 0]
 
 
 def _moments(rows: np.ndarray) -> np.ndarray:
-    n = rows.shape[1]
+    """Return each row's mean, sample SD, skewness and kurtosis (3 for a normal distribution).
+
+    For a row with no spread, the last three are 0.
+    """
+    n_values = rows.shape[1]
     mean = rows.mean(axis=1)
     centred = rows - mean[:, None]
     squares = centred * centred
-    second = squares.sum(axis=1) / n
-    third, fourth = (np.einsum("ij,ij->i", squares, other) / n for other in (centred, squares))
-    sd = np.sqrt(second * n / max(n - 1, 1))
-    second[sd < 1e-9], sd[sd < 1e-9] = np.inf, 0
-    return np.column_stack([mean, sd, third / second**1.5, fourth / second**2])
+
+    # The central moments. `einsum` sums the products without storing them.
+    second = squares.sum(axis=1) / n_values
+    third = np.einsum("ij,ij->i", squares, centred) / n_values
+    fourth = np.einsum("ij,ij->i", squares, squares) / n_values
+    sd = np.sqrt(second * n_values / max(n_values - 1, 1))
+
+    is_flat = sd < _MIN_SD
+    sd[is_flat] = 0
+    second[is_flat] = np.inf  # makes both ratios 0
+    skewness = third / second**1.5
+    kurtosis = fourth / second**2
+    return np.column_stack([mean, sd, skewness, kurtosis])
 
 
 def _signatures(days: np.ndarray, wavelet: pywt.Wavelet, mode: str, floor: float) -> np.ndarray:
-    details = []
-    for _ in range(3):
-        days, detail = pywt.dwt(days, wavelet, mode)
-        details.append(np.abs(detail, out=detail))
-    finest, parent, _ = details
-    n = finest.shape[1]
-    place, mirrored = np.arange(n), np.pad(np.arange(n), (1, 2), mode="reflect")
-    neighbours = [mirrored[:n], mirrored[3:], n + place // 2, n + parent.shape[1] + place // 4]
-    predictors = np.hstack(details).take(np.array(neighbours), axis=1)
-    predicted = np.abs(_predict(predictors, finest))
-    error = np.log2(np.maximum(finest, floor) / np.maximum(predicted, floor))
-    return np.hstack([_moments(finest), _moments(error)])
+    """Return the signatures of a block of days, with a row a day."""
+    # PyWavelets refuses a read-only array, hence the copy.
+    magnitudes = _detail_magnitudes(days.copy(), wavelet, mode)
+    finest = magnitudes[0]
+    predictors = _neighbouring_details(magnitudes)
+    predicted = np.abs(_least_squares_predictions(predictors, finest))
+    # Whole-number readings give details of exactly zero, which have no logarithm.
+    errors = np.log2(np.maximum(finest, floor) / np.maximum(predicted, floor))
+    return np.hstack([_moments(finest), _moments(errors)])
 
 
-def _check(wavelet: Any, mode: Any, floor: Any) -> None:
+def _check_arguments(wavelet: Any, mode: Any, floor: Any) -> None:
     if not isinstance(wavelet, str) or wavelet not in pywt.wavelist(kind="discrete"):
         raise ValueError(
             f"wavelet must name a discrete wavelet of PyWavelets, such as 'db2'; got {wavelet!r}."
@@ -91,13 +174,13 @@ def wavelet_signature(
     >>> wavelet_signature(np.tile([100, 110], 144), "haar").round(2)[:2]
     array([7.07, 0.  ])
     """
-    _check(wavelet, mode, floor)
-    rows, filters = check_rows("days", days), pywt.Wavelet(wavelet)
-    out = np.empty((len(rows), len(COLUMNS)))
-    for part in ragged.chunks(len(rows), 256):
-        # PyWavelets refuses a read-only array.
-        out[part] = _signatures(rows[part].copy(), filters, mode, floor)
-    return out[0] if np.ndim(days) < 2 else out
+    _check_arguments(wavelet, mode, floor)
+    rows = check_rows("days", days)
+    filters = pywt.Wavelet(wavelet)
+    signatures = np.empty((len(rows), len(SIGNATURE_COLUMNS)))
+    for block in ragged.chunks(len(rows), _BLOCK_DAYS):
+        signatures[block] = _signatures(rows[block], filters, mode, floor)
+    return signatures[0] if np.ndim(days) < 2 else signatures
 
 
 class WaveletSignature(Transformer):
@@ -143,16 +226,20 @@ class WaveletSignature(Transformer):
         self.n_jobs = n_jobs
 
     def _check_params(self) -> None:
-        _check(self.wavelet, self.mode, self.floor)
+        _check_arguments(self.wavelet, self.mode, self.floor)
         check_n_jobs(self.n_jobs)
 
     @cached_by_subject
     def _transform(self, data: DaySets | np.ndarray) -> DaySets | np.ndarray:
-        sign = partial(wavelet_signature, wavelet=self.wavelet, mode=self.mode, floor=self.floor)
+        signatures_of = partial(
+            wavelet_signature, wavelet=self.wavelet, mode=self.mode, floor=self.floor
+        )
         if isinstance(data, np.ndarray):
-            return sign(data)
-        blocks = map_blocks(lambda days: sign(days.values), data, 4096, self.n_jobs)
-        return data.with_values(np.concatenate(blocks), COLUMNS, kind="signatures")
+            return signatures_of(data)
+        blocks = map_blocks(
+            lambda days: signatures_of(days.values), data, _DAYS_PER_TASK, self.n_jobs
+        )
+        return data.with_values(np.concatenate(blocks), SIGNATURE_COLUMNS, kind="signatures")
 
     def _names_out(self, names_in: list[str]) -> list[str]:
-        return COLUMNS
+        return SIGNATURE_COLUMNS
