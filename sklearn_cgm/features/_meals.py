@@ -1,4 +1,4 @@
-"""The seven features of a meal window."""
+"""The seven features of a meal window, from the report of Tale et al. (2019)."""
 
 from typing import Any, NamedTuple
 
@@ -15,8 +15,14 @@ from .._utils import (
     widen_limits,
 )
 from ..containers import DaySets
+from ._meal_windows import TIE_DECIMALS, fill_gaps
 
-_BLOCK = 1024  # windows
+_N_FEATURES = 7
+
+# Windows that the kernels take at a time, which keeps their temporary arrays small.
+_BLOCK_WINDOWS = 1024
+
+# The name of the spectrum's column, for each value of the parameter `fft`.
 _FFT_COLUMNS = {"magnitude_sd": "fft_sd", "complex_variance": "fft_variance"}
 
 
@@ -28,19 +34,25 @@ class MannKendall(NamedTuple):
     z: Any
 
 
-def fill_gaps(windows: Any) -> np.ndarray:
-    """Interpolate NaN linearly along each row; the ends repeat the nearest reading."""
-    windows = check_rows("windows", windows, allow_nan=True)
-    known = ~np.isnan(windows)
-    if known.all():
-        return windows
-    width = windows.shape[1]
-    place = np.arange(width)
-    before = np.maximum.accumulate(np.where(known, place, -1), axis=1)
-    after = np.minimum.accumulate(np.where(known, place, width)[:, ::-1], axis=1)[:, ::-1]
-    before, after = np.where(before < 0, after, before), np.where(after == width, before, after)
-    left, right = (np.take_along_axis(windows, i.clip(0, width - 1), 1) for i in (before, after))
-    return left + (right - left) * (place - before) / np.maximum(after - before, 1)
+def _score_and_tie_term(series: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return Mann-Kendall's score S for each row, and the term that ties take off its variance.
+
+    S is the number of pairs of values in which the later is higher, less the number in which it
+    is lower. The tie term is the sum of ``t (t - 1) (2 t + 5)`` over the groups of t equal values.
+    """
+    # With a series in each column, all pairs that lie `lag` apart are two contiguous slices.
+    values = np.ascontiguousarray(series.round(TIE_DECIMALS).T)
+    score = np.zeros(len(series))
+    group_size = np.ones(values.shape)  # how many values equal each one, itself included
+    for lag in range(1, len(values)):
+        signs = np.sign(values[lag:] - values[:-lag])
+        score += signs.sum(axis=0)
+        is_tied = signs == 0
+        group_size[lag:] += is_tied
+        group_size[:-lag] += is_tied
+    # The sum goes over values, not groups, so each of a group's t members adds one t-th.
+    tie_term = ((group_size - 1) * (2 * group_size + 5)).sum(axis=0)
+    return score, tie_term
 
 
 def mann_kendall(series: Any, alpha: float = 0.3) -> Any:
@@ -67,28 +79,27 @@ def mann_kendall(series: Any, alpha: float = 0.3) -> Any:
     """
     check_number("alpha", alpha, 0, 1)
     rows = fill_gaps(series)
-    n = rows.shape[1]
-    score, ties = np.zeros((2, len(rows)))
-    for part in ragged.chunks(len(rows), _BLOCK):
-        # Rounded, so that the error of an interpolation breaks no tie.
-        columns = np.ascontiguousarray(rows[part].round(9).T)
-        group = np.ones(columns.shape)
-        for lag in range(1, n):
-            signs = np.sign(columns[lag:] - columns[:-lag])
-            score[part] += signs.sum(axis=0)
-            group[lag:] += signs == 0
-            group[:-lag] += signs == 0
-        # Each of a tie's t members adds its share of t (t - 1) (2 t + 5).
-        ties[part] = ((group - 1) * (2 * group + 5)).sum(axis=0)
-    variance = (n * (n - 1) * (2 * n + 5) - ties) / 18
-    z = (score - np.sign(score)) / np.sqrt(np.where(variance > 0, variance, 1))
+    n_series, n = rows.shape
+    score = np.zeros(n_series)
+    tie_term = np.zeros(n_series)
+    for block in ragged.chunks(n_series, _BLOCK_WINDOWS):
+        score[block], tie_term[block] = _score_and_tie_term(rows[block])
+
+    variance = (n * (n - 1) * (2 * n + 5) - tie_term) / 18
+    # A constant series has no variance. Its score is 0 too, so any divisor gives it a z of 0.
+    sd = np.sqrt(np.where(variance > 0, variance, 1))
+    z = (score - np.sign(score)) / sd  # the correction for continuity moves S one towards 0
     z[np.isnan(rows[:, 0])] = np.nan
     p = 2 * ndtr(-np.abs(z))
-    result = (np.sign(z) * (p < alpha) + 0.0, p, z)
-    return MannKendall(*(float(part[0]) if np.ndim(series) < 2 else part for part in result))
+    trend = np.sign(z)
+    trend[p >= alpha] = 0
+
+    if np.ndim(series) < 2:
+        return MannKendall(float(trend[0]), float(p[0]), float(z[0]))
+    return MannKendall(trend, p, z)
 
 
-def _check(low: Any, high: Any, alpha: Any, fft: Any) -> None:
+def _check_arguments(low: Any, high: Any, alpha: Any, fft: Any) -> None:
     check_number("low", low, 0, also=[None])
     check_number("high", high, low or 0, above=True, also=[None])
     check_number("alpha", alpha, 0, 1)
@@ -97,28 +108,31 @@ def _check(low: Any, high: Any, alpha: Any, fft: Any) -> None:
 
 
 def _ranges(windows: np.ndarray) -> np.ndarray:
+    """Return each window's highest reading less its lowest, skipping NaN."""
     return np.fmax.reduce(windows, axis=1) - np.fmin.reduce(windows, axis=1)
 
 
-def _mean(values: np.ndarray) -> float:
-    return float(ragged.mean(values, np.array([0, len(values)]))[0])
+def _mean_of_known(values: np.ndarray) -> float:
+    """Return the mean, skipping NaN. Unlike ``np.nanmean``, it does not warn if all are NaN."""
+    one_segment = np.array([0, len(values)])
+    return float(ragged.mean(values, one_segment)[0])
 
 
-def _features(
-    rows: np.ndarray, low: float | None, high: float | None, alpha: float, fft: str
+def _window_features(
+    windows: np.ndarray, low: float | None, high: float | None, alpha: float, fft: str
 ) -> np.ndarray:
-    """Return the features of windows with no gap, the last as the range itself."""
-    excess = np.abs(rows - np.clip(rows, -np.inf if low is None else low, high))
-    spectrum = np.fft.fft(rows)
-    return np.column_stack(
-        [
-            np.sign(excess).sum(axis=1),
-            excess.mean(axis=1),
-            *mann_kendall(rows, alpha),
-            np.abs(spectrum).std(axis=1) if fft == "magnitude_sd" else spectrum.var(axis=1),
-            _ranges(rows),
-        ]
-    )
+    """Return the features of windows whose gaps are filled. The last is still the plain range."""
+    lower_limit = -np.inf if low is None else low
+    excess = np.abs(windows - np.clip(windows, lower_limit, high))
+    # Unlike a comparison, the sign keeps the NaN of a window with no readings.
+    n_out_of_range = np.sign(excess).sum(axis=1)
+    mean_excess = excess.mean(axis=1)
+
+    trend, p, z = mann_kendall(windows, alpha)
+
+    spectrum = np.fft.fft(windows)
+    fft_spread = np.abs(spectrum).std(axis=1) if fft == "magnitude_sd" else spectrum.var(axis=1)
+    return np.column_stack([n_out_of_range, mean_excess, trend, p, z, fft_spread, _ranges(windows)])
 
 
 def meal_features(
@@ -151,14 +165,16 @@ def meal_features(
     >>> meal_features([100, 150, 190, 210])[:3]
     array([ 2., 10.,  1.])
     """
-    _check(low, high, alpha, fft)
+    _check_arguments(low, high, alpha, fft)
     low, high = widen_limits(low, high)
     rows = check_rows("windows", windows, allow_nan=True)
-    out = np.empty((len(rows), 7))
-    for part in ragged.chunks(len(rows), _BLOCK):
-        out[part] = _features(fill_gaps(rows[part]), low, high, alpha, fft)
-    out[:, -1] -= _mean(out[:, -1]) if mean_range is None else mean_range
-    return out[0] if np.ndim(windows) < 2 else out
+    features = np.empty((len(rows), _N_FEATURES))
+    for block in ragged.chunks(len(rows), _BLOCK_WINDOWS):
+        features[block] = _window_features(fill_gaps(rows[block]), low, high, alpha, fft)
+    if mean_range is None:
+        mean_range = _mean_of_known(features[:, -1])
+    features[:, -1] -= mean_range
+    return features[0] if np.ndim(windows) < 2 else features
 
 
 class MealFeatures(Transformer):
@@ -210,19 +226,29 @@ class MealFeatures(Transformer):
         self.fft = fft
 
     def _check_params(self) -> None:
-        _check(self.low, self.high, self.alpha, self.fft)
+        _check_arguments(self.low, self.high, self.alpha, self.fft)
 
     def _fit(self, data: DaySets | np.ndarray) -> None:
-        self.mean_range_ = _mean(_ranges(data.values if isinstance(data, DaySets) else data))
+        windows = data.values if isinstance(data, DaySets) else data
+        self.mean_range_ = _mean_of_known(_ranges(windows))
 
     def _transform(self, data: DaySets | np.ndarray) -> DaySets | np.ndarray:
         settings = (self.low, self.high, self.alpha, self.fft)
         if isinstance(data, np.ndarray):
-            return meal_features(data, *settings, self.mean_range_)
+            return meal_features(data, *settings, mean_range=self.mean_range_)
+        # Each subject's own mean range is subtracted, so the plain ranges are needed first.
         features = meal_features(data.values, *settings, mean_range=0.0)
-        features[:, -1] -= ragged.spread(ragged.mean(features[:, -1], data.offsets), data.offsets)
+        subject_mean_range = ragged.mean(features[:, -1], data.offsets)
+        features[:, -1] -= ragged.spread(subject_mean_range, data.offsets)
         return data.with_values(features, self._names_out([]), kind="window features")
 
     def _names_out(self, names_in: list[str]) -> list[str]:
-        counts = ["out_of_range_count", "out_of_range_mean"]
-        return [*counts, "mk_trend", "mk_p", "mk_z", _FFT_COLUMNS[self.fft], "range_difference"]
+        return [
+            "out_of_range_count",
+            "out_of_range_mean",
+            "mk_trend",
+            "mk_p",
+            "mk_z",
+            _FFT_COLUMNS[self.fft],
+            "range_difference",
+        ]

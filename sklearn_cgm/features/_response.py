@@ -7,11 +7,32 @@ import numpy as np
 
 from .._base import Transformer
 from ..containers import DaySets, each_day_input
-from ._meals import fill_gaps
+from ._meal_windows import STEP_MINUTES, TIE_DECIMALS, fill_gaps
 
-COLUMNS = ["baseline", "peak", "rise", "time_to_peak", "at_2h", "iauc"]
-_STEP = 5  # minutes between a window's values
-_WIDTH = 120 // _STEP + 1
+_COLUMNS = ["baseline", "peak", "rise", "time_to_peak", "at_2h", "iauc"]
+
+# A response is measured over the two hours from the meal, both ends included.
+_RESPONSE_MINUTES = 120
+_RESPONSE_READINGS = _RESPONSE_MINUTES // STEP_MINUTES + 1
+
+# The name that `meal_windows` gives to the column at the time of the meal.
+_MEAL_COLUMN = "+0min"
+
+
+def _incremental_area(curves: np.ndarray) -> np.ndarray:
+    """Return each curve's area above its first value, ignoring all area beneath it.
+
+    A step with both ends above the baseline adds a trapezoid. One that crosses the baseline, from
+    `a` above to `b` below, is above it for the share ``a / (a + b)`` of its time, and adds a
+    triangle. One formula serves both, since the share is 1 for the first kind.
+    """
+    rise = curves - curves[:, :1]
+    start, end = rise[:, :-1], rise[:, 1:]
+    height_above = np.maximum(start, 0) + np.maximum(end, 0)
+    total_height = np.abs(start) + np.abs(end)
+    total_height[total_height == 0] = 1  # a step along the baseline has no area, and no share
+    areas = height_above / 2 * STEP_MINUTES * height_above / total_height
+    return areas.sum(axis=1)
 
 
 def meal_response(curves: Any) -> np.ndarray:
@@ -34,29 +55,33 @@ def meal_response(curves: Any) -> np.ndarray:
     [100.0, 160.0, 60.0, 10.0, 100.0, 600.0]
     """
     rows = fill_gaps(curves)
-    baseline, peak = rows[:, 0], rows.max(axis=1)
-    above = rows - baseline[:, None]
-    left, right = above[:, :-1], above[:, 1:]
-    heights, spread = np.maximum(left, 0) + np.maximum(right, 0), np.abs(left) + np.abs(right)
-    # Of a step that crosses the baseline, only the share above it counts.
-    area = (heights / 2 * _STEP * heights / np.where(spread > 0, spread, 1)).sum(axis=1)
+    baseline = rows[:, 0]
+    peak = rows.max(axis=1)
     # Rounded, so that the error of an interpolation does not move the peak along a plateau.
-    minutes = _STEP * rows.round(9).argmax(axis=1)
-    out = np.column_stack([baseline, peak, peak - baseline, minutes, rows[:, -1], area])
-    out[np.isnan(baseline)] = np.nan
-    return out[0] if np.ndim(curves) < 2 else out
+    time_to_peak = STEP_MINUTES * rows.round(TIE_DECIMALS).argmax(axis=1)
+    last = rows[:, -1]
+    area = _incremental_area(rows)
+    responses = np.column_stack([baseline, peak, peak - baseline, time_to_peak, last, area])
+    responses[np.isnan(baseline)] = np.nan  # argmax gives even an empty curve a time
+    return responses[0] if np.ndim(curves) < 2 else responses
 
 
 def _after_the_meal(windows: np.ndarray, columns: Sequence[str]) -> np.ndarray:
-    """Return the two hours from the meal, which are the last where no column's name tells."""
+    """Return the two hours of each window that start at its meal.
+
+    The columns' names tell where the meal is. If they do not, the last two hours are taken.
+    """
+    # Filled before the cut, so that a gap at the meal can draw on the readings before it.
     windows = fill_gaps(windows)
-    if len(columns) != windows.shape[1] or "+0min" not in columns:
-        return windows[:, -_WIDTH:]
-    if len(columns) - (meal := list(columns).index("+0min")) < _WIDTH:
+    if len(columns) != windows.shape[1] or _MEAL_COLUMN not in columns:
+        return windows[:, -_RESPONSE_READINGS:]
+    start = list(columns).index(_MEAL_COLUMN)
+    stop = start + _RESPONSE_READINGS
+    if stop > len(columns):
         raise ValueError(
             "MealResponse needs two hours after the meal. Give meal_windows after='2h' or more."
         )
-    return windows[:, meal : meal + _WIDTH]
+    return windows[:, start:stop]
 
 
 class MealResponse(Transformer):
@@ -89,10 +114,13 @@ class MealResponse(Transformer):
 
     def _transform(self, data: DaySets | np.ndarray) -> DaySets | np.ndarray:
         if isinstance(data, DaySets):
-            found = meal_response(_after_the_meal(data.values, data.columns))
-            return data.with_values(found, COLUMNS, kind="window features")
-        columns = getattr(each_day_input(), "columns", getattr(self, "feature_names_in_", ()))
+            responses = meal_response(_after_the_meal(data.values, data.columns))
+            return data.with_values(responses, _COLUMNS, kind="window features")
+        # A plain array has no names. Those of the windows that an enclosing EachDay was given
+        # may serve, or else those of the table that this step was fitted on.
+        windows = each_day_input()
+        columns = getattr(self, "feature_names_in_", ()) if windows is None else windows.columns
         return meal_response(_after_the_meal(data, columns))
 
     def _names_out(self, names_in: list[str]) -> list[str]:
-        return COLUMNS
+        return _COLUMNS

@@ -1,4 +1,4 @@
-"""The shape of a meal window: what a detector needs beyond the report's seven features."""
+"""The shape of a meal window, which the meal detector uses beside `MealFeatures`."""
 
 from typing import Any
 
@@ -6,45 +6,88 @@ import numpy as np
 
 from .._base import Transformer
 from ..containers import DaySets
-from ._meals import fill_gaps
+from ._meal_windows import STEP_MINUTES, TIE_DECIMALS, fill_gaps
 
-_POINTS, _MEAL = 31, 6
+# Lengths in steps of a window.
+_QUARTER_HOUR = 15 // STEP_MINUTES
+_HALF_HOUR = 2 * _QUARTER_HOUR
+_TWO_HOURS = 4 * _HALF_HOUR
+
+# Every window is resampled to the points of the usual one, which runs from half an hour before
+# its meal to two hours after.
+_MEAL_POINT = _HALF_HOUR
+_N_POINTS = _MEAL_POINT + _TWO_HOURS + 1
+
+# mg/dL. Moves are divided by these before their arcsinh is taken, so that it is about linear for
+# smaller moves and logarithmic for larger ones.
+_SLOPE_SCALE = 5
+_CHANGE_SCALE = 10
 
 
-def _shape(windows: np.ndarray) -> dict[str, np.ndarray]:
-    place = np.linspace(0, windows.shape[1] - 1, _POINTS)
-    left, right = (windows[:, side(place).astype(int)] for side in (np.floor, np.ceil))
-    x = left + (right - left) * (place % 1)
-    steps, slopes = np.diff(x), np.diff(x[:, ::3])
+def _resample(windows: np.ndarray) -> np.ndarray:
+    """Interpolate each window linearly at `_N_POINTS` even points, from its start to its end."""
+    position = np.linspace(0, windows.shape[1] - 1, _N_POINTS)
+    left = windows[:, np.floor(position).astype(int)]
+    right = windows[:, np.ceil(position).astype(int)]
+    return left + (right - left) * (position % 1)
 
-    def by_quarter(values: np.ndarray) -> np.ndarray:
-        return np.column_stack([part.mean(axis=1) for part in np.array_split(values, 4, axis=1)])
 
-    # arcsinh is a logarithm that takes both signs: it keeps rare large moves from ruling the rest.
+def _quarter_means(values: np.ndarray) -> np.ndarray:
+    """Return the mean of each quarter of each row."""
+    quarters = np.array_split(values, 4, axis=1)
+    return np.column_stack([quarter.mean(axis=1) for quarter in quarters])
+
+
+def _position_of_largest(values: np.ndarray, is_empty: np.ndarray) -> np.ndarray:
+    """Return the first column that holds each row's maximum; NaN for the rows marked as empty."""
+    # Rounded, so that the error of an interpolation does not choose among equal values.
+    position = values.round(TIE_DECIMALS).argmax(axis=1)
+    return np.where(is_empty, np.nan, position)
+
+
+def _shape_features(windows: np.ndarray) -> dict[str, np.ndarray]:
+    """Return the features by name, for windows whose gaps are filled. Some have several columns."""
+    glucose = _resample(windows)
+    steps = np.diff(glucose)
+    slopes = np.diff(glucose[:, ::_QUARTER_HOUR])
+    at_meal = glucose[:, [_MEAL_POINT]]
+    after_meal = glucose[:, _MEAL_POINT + _QUARTER_HOUR :: _QUARTER_HOUR]
+
     sizes = {
-        "level": x[:, ::6],
-        "slope": slopes / 5,
-        "bend": np.diff(slopes) / 5,
-        "change": (x[:, _MEAL + 3 :: 3] - x[:, [_MEAL]]) / 10,
-        "movement": by_quarter(np.abs(steps)),
-        "roughness": by_quarter(np.abs(np.diff(steps))),
-        "longest_rise": (x - np.minimum.accumulate(x, axis=1)).max(axis=1),
-        "longest_fall": (np.maximum.accumulate(x, axis=1) - x).max(axis=1),
+        "level": glucose[:, ::_HALF_HOUR],
+        "slope": slopes / _SLOPE_SCALE,
+        "bend": np.diff(slopes) / _SLOPE_SCALE,
+        "change": (after_meal - at_meal) / _CHANGE_SCALE,
+        "movement": _quarter_means(np.abs(steps)),
+        "roughness": _quarter_means(np.abs(np.diff(steps))),
+        # In mg/dL: the most that glucose gets above its lowest so far, and below its highest.
+        "longest_rise": (glucose - np.minimum.accumulate(glucose, axis=1)).max(axis=1),
+        "longest_fall": (np.maximum.accumulate(glucose, axis=1) - glucose).max(axis=1),
         "steepest_rise": steps.max(axis=1),
         "steepest_fall": steps.min(axis=1),
     }
-    # Rounded, so that the error of an interpolation does not choose among equal steps.
-    places = {"lowest_at": -x, "highest_at": x, "steepest_at": steps}
-    return {name: np.arcsinh(values) for name, values in sizes.items()} | {
-        name: values.round(9).argmax(axis=1) + 0 * x[:, 0] for name, values in places.items()
-    }
+    # arcsinh is a logarithm that takes both signs: it keeps rare large moves from ruling the rest.
+    features = {name: np.arcsinh(values) for name, values in sizes.items()}
+
+    is_empty = np.isnan(glucose[:, 0])
+    features["lowest_at"] = _position_of_largest(-glucose, is_empty)
+    features["highest_at"] = _position_of_largest(glucose, is_empty)
+    features["steepest_at"] = _position_of_largest(steps, is_empty)
+    return features
 
 
-COLUMNS = [
-    name if values.ndim == 1 else f"{name}_{number + 1}"
-    for name, values in _shape(np.zeros((1, _POINTS))).items()
-    for number in range(values.size)
-]
+def _column_names() -> list[str]:
+    """Name the columns by describing a blank window, so that names and values cannot disagree."""
+    names = []
+    for name, values in _shape_features(np.zeros((1, _N_POINTS))).items():
+        if values.ndim == 1:
+            names.append(name)
+        else:
+            names.extend(f"{name}_{number + 1}" for number in range(values.shape[1]))
+    return names
+
+
+_COLUMNS = _column_names()
 
 
 def window_shape(windows: Any) -> np.ndarray:
@@ -66,8 +109,9 @@ def window_shape(windows: Any) -> np.ndarray:
     >>> window_shape([[100, 110, 150, 140]]).shape
     (1, 48)
     """
-    out = np.column_stack(list(_shape(fill_gaps(windows)).values()))
-    return out[0] if np.ndim(windows) < 2 else out
+    features = _shape_features(fill_gaps(windows))
+    table = np.column_stack(list(features.values()))
+    return table[0] if np.ndim(windows) < 2 else table
 
 
 class WindowShape(Transformer):
@@ -97,7 +141,7 @@ class WindowShape(Transformer):
     def _transform(self, data: DaySets | np.ndarray) -> DaySets | np.ndarray:
         if isinstance(data, np.ndarray):
             return window_shape(data)
-        return data.with_values(window_shape(data.values), COLUMNS, kind="window features")
+        return data.with_values(window_shape(data.values), _COLUMNS, kind="window features")
 
     def _names_out(self, names_in: list[str]) -> list[str]:
-        return COLUMNS
+        return _COLUMNS
