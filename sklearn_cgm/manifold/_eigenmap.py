@@ -1,90 +1,31 @@
-"""The Laplacian eigenmap of a graph, and the graph of nearest neighbours."""
+"""The Laplacian eigenmap of a graph, and its extension to subjects that are not in the graph."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .._utils import argument, check_number, fix_signs, ragged, smallest_eigenvectors, warn
+from .._utils import check_number, fix_signs, smallest_eigenvectors
+from ._neighbours import is_zero_distance, nearest_columns
 
-BLOCK_CELLS = 1 << 20  # of the distances that are held at one time
+# As a share of the greatest weight. A matrix that is no further from its transpose is symmetric
+# but for rounding.
+_MAX_ASYMMETRY = 1e-9
 
-_ROUNDING = 1e-9  # of a subject's greatest distance
-
-# Gives the distances from some subjects to all.
-Distances = Callable[[np.ndarray], np.ndarray]
-
-
-def nearest(distances: np.ndarray, k: int) -> np.ndarray:
-    """Return the k nearest columns of each row. Of those tied but for rounding, the first win."""
-    # The bits of a positive float order as it does, so distance and column sort as one integer.
-    keys = (np.abs(distances).astype(np.float32).view(np.int32).astype(np.int64) << 32) + np.arange(
-        distances.shape[1]
-    )
-    return np.sort(np.partition(keys, k - 1, axis=1)[:, :k], axis=1) & 0xFFFFFFFF
+# A floor on the divisor 1 - λ of the Nyström extension. In tiny cohorts λ reaches 1, and a new
+# subject would land far off the map.
+_MIN_NYSTROM_DIVISOR = 0.25
 
 
-def coincide(distances: np.ndarray) -> np.ndarray:
-    """Mark the distances that are zero but for rounding, as of an earlier step's matrix product."""
-    return distances <= _ROUNDING * distances.max(axis=1, keepdims=True)
-
-
-def _graph(rows: np.ndarray, columns: np.ndarray, n: int) -> Any:
-    chosen = sparse.csr_matrix((np.ones(len(rows)), (rows, columns)), shape=(n, n))
-    return (chosen + chosen.T).sign()
-
-
-def _shortest_links(distances: Distances, piece: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the shortest link out of every piece of a graph but the largest."""
-    rows = np.flatnonzero(piece != np.bincount(piece).argmax())
-    partner, length = np.empty(len(rows), dtype=int), np.empty(len(rows))
-    for part in ragged.chunks(len(rows), BLOCK_CELLS // len(piece)):
-        outward = np.where(piece[rows[part], None] == piece, np.inf, distances(rows[part]))
-        partner[part], length[part] = outward.argmin(axis=1), outward.min(axis=1)
-    order = np.lexsort((length, piece[rows]))
-    best = order[np.unique(piece[rows][order], return_index=True)[1]]
-    return rows[best], partner[best]
-
-
-def neighbour_graph(distances: Distances, n: int, k: int) -> tuple[Any, np.ndarray]:
-    """Join each of n subjects to its k nearest, itself among them, in one connected graph.
-
-    Also return, for each subject, the first that is identical to it.
-    """
-    chosen, twin = np.empty((n, k), dtype=int), np.empty(n, dtype=int)
-    is_tied = np.empty(n, dtype=bool)
-    for part in ragged.chunks(n, BLOCK_CELLS // n):
-        rows = np.arange(part.start, part.stop)
-        block = distances(rows)
-        block[rows - part.start, rows] = 0
-        twin[part] = coincide(block).argmax(axis=1)
-        block[rows - part.start, rows] = np.inf
-        chosen[part] = nearest(block, k)
-        last, next_ = np.take_along_axis(block, chosen[part, -2:], 1).astype(np.float32).T
-        is_tied[part] = last == next_
-    # A tie between two identical subjects gives the same map whichever wins.
-    if ties := np.sum(is_tied & (twin[chosen[:, -2]] != twin[chosen[:, -1]])):
-        warn(
-            f"{ties} of {n} subjects have ties among their nearest neighbours, so the map depends "
-            "on the order of the subjects. Describe days by finer features than whole numbers, "
-            "such as WaveletSignature's."
-        )
-    chosen[:, -1] = np.arange(n)
-    graph = _graph(np.repeat(np.arange(n), k), chosen.ravel(), n)
-
-    n_pieces, piece = connected_components(graph, directed=False)
-    if n_pieces > 1:
-        warn(
-            f"The graph of neighbours is not connected: its {n_pieces} pieces were joined by their "
-            "shortest links, and the map mostly shows those pieces. Raise "
-            f"{argument('n_neighbors')}."
-        )
-    while n_pieces > 1:
-        graph = (graph + _graph(*_shortest_links(distances, piece), n)).sign()
-        n_pieces, piece = connected_components(graph, directed=False)
-    return graph, twin
+def _is_weight_matrix(graph: Any) -> bool:
+    """Tell whether a sparse matrix is square and symmetric, and its entries finite and >= 0."""
+    if graph.shape[0] != graph.shape[1]:
+        return False
+    if not np.isfinite(graph.data).all() or (graph.data < 0).any():
+        return False
+    asymmetry = abs(graph - graph.T).max()
+    return bool(asymmetry <= _MAX_ASYMMETRY * graph.max())
 
 
 def laplacian_eigenmap(
@@ -118,16 +59,41 @@ def laplacian_eigenmap(
     array([ 0.58,  0.29, -0.29, -0.58])
     """
     graph = sparse.csr_matrix(weights, dtype=float)
-    if (
-        graph.shape[0] != graph.shape[1]
-        or not (np.isfinite(graph.data) & (graph.data >= 0)).all()
-        or abs(graph - graph.T).max() > 1e-9 * graph.max()
-    ):
+    if not _is_weight_matrix(graph):
         raise ValueError("weights must be a square, symmetric matrix of numbers of at least 0.")
     check_number("n_components", n_components, 1, graph.shape[0] - 1, whole=True)
-    if connected_components(graph > 0, directed=False)[0] > 1:
+    # SciPy would count a zero that is stored in the matrix as a link.
+    n_pieces, _ = connected_components(graph > 0, directed=False)
+    if n_pieces > 1:
         raise ValueError("The graph is not connected. Add links, or a small weight to every pair.")
-    values, vectors = smallest_eigenvectors(
-        graph if sparse.issparse(weights) else graph.toarray(), n_components
-    )
-    return (fix_signs(vectors), values) if return_eigenvalues else fix_signs(vectors)
+
+    # The form of the matrix chooses the solver, so dense weights go back to being dense.
+    matrix = graph if sparse.issparse(weights) else graph.toarray()
+    eigenvalues, eigenvectors = smallest_eigenvectors(matrix, n_components)
+    embedding = fix_signs(eigenvectors)
+    return (embedding, eigenvalues) if return_eigenvalues else embedding
+
+
+def extend_eigenvectors(
+    eigenvectors: np.ndarray, eigenvalues: np.ndarray, distances: np.ndarray, k: int
+) -> np.ndarray:
+    """Give new subjects their entries of a graph's eigenvectors, by the Nyström extension.
+
+    `distances` has a row a new subject, and a column for each subject in the graph.
+
+    With the weights W, the equation ``L z = λ D z`` says that ``D⁻¹ W z = (1 - λ) z``. In words,
+    each subject's entry is the mean of its neighbours' entries, divided by 1 - λ. A new subject is
+    given its entry by that same rule, from its k nearest in the graph, so nothing is solved again.
+    """
+    neighbours = nearest_columns(distances, k)
+    divisor = np.maximum(1 - eigenvalues, _MIN_NYSTROM_DIVISOR)
+    entries = eigenvectors[neighbours].mean(axis=1) / divisor
+
+    # A subject in the graph is also joined to those who chose it, so the rule would miss its
+    # fitted entry. It is given that entry, so that `transform` agrees with `fit`.
+    is_in_graph = is_zero_distance(distances).any(axis=1)
+    entries[is_in_graph] = eigenvectors[neighbours[is_in_graph, 0]]
+
+    has_no_day = np.isnan(distances).any(axis=1)
+    entries[has_no_day] = np.nan
+    return entries

@@ -1,4 +1,9 @@
-"""The map of subjects."""
+"""The map of subjects by the Hausdorff distances between their days (Aboufadel et al. 2011).
+
+The *references* are the training subjects in the graph of neighbours: all who have a day, or a
+random sample of them. The graph's eigenvectors are their places. Everyone else, in `fit` or later,
+is placed by their distances to the references.
+"""
 
 from typing import Any
 
@@ -8,33 +13,38 @@ from sklearn.utils import Tags, check_random_state
 
 from .._base import ANY_DAYS, Transformer, check_n_jobs, map_blocks
 from .._reading import as_pandas, is_frame
-from .._utils import argument, check_number, check_option, keyed, keyword, ragged, varies, warn
+from .._utils import argument, check_number, check_option, keyed, keyword, varies, warn
 from ..containers import DaySets, day_sets_of
-from ._eigenmap import (
-    BLOCK_CELLS,
-    Distances,
-    coincide,
-    laplacian_eigenmap,
-    nearest,
-    neighbour_graph,
-)
+from ._days import as_day_sets, pooled_mean_and_sd, thin_days
+from ._eigenmap import extend_eigenvectors, laplacian_eigenmap
 from ._hausdorff import METRICS, hausdorff_distances
+from ._neighbours import BLOCK_CELLS, DistanceRows, neighbour_graph
+
+# An eigenvector whose entries span less is constant but for rounding.
+_MIN_AXIS_SPAN = 1e-12
+
+# Subjects are placed in blocks of about so many days, or fewer where the references are many.
+_MAX_BLOCK_DAYS = 8192
+
+# A block is sized in days, but has a row of distances for each subject. At so many days a
+# subject, it holds `BLOCK_CELLS` distances.
+_ASSUMED_DAYS_PER_SUBJECT = 8
 
 
-def _thin(days: DaySets, max_days: int | None) -> DaySets:
-    """Keep at most `max_days` of each subject's days, evenly spaced from the first to the last."""
-    if max_days is None:
-        return days
-    n = np.minimum(days.n_days, max_days)
-    stride = np.repeat((days.n_days - 1) / np.maximum(n - 1, 1), n)
-    within = np.round(ragged.ranges(np.zeros_like(n), n) * stride).astype(int)
-    kept = np.zeros(len(days.values), dtype=bool)
-    kept[np.repeat(days.offsets[:-1], n) + within] = True
-    return days.filter(kept)
-
-
-def _alphabetical(ids: pd.Index) -> np.ndarray:
+def _alphabetical_order(ids: pd.Index) -> np.ndarray:
+    """Return the positions that would sort the ids as text."""
     return np.argsort([keyed.id_text(subject) for subject in ids], kind="stable")
+
+
+def _check_precomputed(data: Any, *, square: bool) -> None:
+    """Require a plain matrix of distances, none of them negative."""
+    if not isinstance(data, np.ndarray) or (square and data.shape[0] != data.shape[1]):
+        raise ValueError(
+            "With metric='precomputed', X must be a matrix of distances to the training "
+            "subjects, and so square in fit. See hausdorff_distances."
+        )
+    if (data < 0).any():
+        raise ValueError("Negative values in data: with metric='precomputed', X holds distances.")
 
 
 class HausdorffEmbedding(Transformer):
@@ -116,8 +126,10 @@ class HausdorffEmbedding(Transformer):
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
-        given = tags.input_tags
-        given.pairwise = given.allow_nan = given.positive_only = self.metric == "precomputed"
+        is_precomputed = self.metric == "precomputed"
+        tags.input_tags.pairwise = is_precomputed
+        tags.input_tags.positive_only = is_precomputed
+        tags.input_tags.allow_nan = is_precomputed  # the distances of a subject with no day
         return tags
 
     def _check_params(self) -> None:
@@ -126,128 +138,156 @@ class HausdorffEmbedding(Transformer):
         check_option("standardize", self.standardize, (True, False))
         check_option("metric", self.metric, (*METRICS, "precomputed"))
         check_number("max_days", self.max_days, 1, whole=True, also=[None])
-        least = self.n_components + 1
-        check_number("n_landmarks", self.n_landmarks, least, whole=True, also=[None])
+        # A graph has an eigenvector for each subject, and the constant one is of no use.
+        min_landmarks = self.n_components + 1
+        check_number("n_landmarks", self.n_landmarks, min_landmarks, whole=True, also=[None])
         check_n_jobs(self.n_jobs)
 
     def _check_input(self, X: Any, y: Any = None, *, reset: bool) -> Any:
+        """Check the input as every step does, once a table of distances is in training order."""
         if self.metric == "precomputed" and is_frame(X):
-            X = self._in_training_order(as_pandas(X), reset)
+            table = as_pandas(X)
+            table = self._learn_column_order(table) if reset else self._in_training_order(table)
+            # scikit-learn would store the ids as feature names, and no model may keep ids.
+            X = table.set_axis(range(table.shape[1]), axis=1)
         elif reset:
             self.__dict__.pop("_column_ranks", None)
         return super()._check_input(X, y, reset=reset)
 
-    def _in_training_order(self, table: pd.DataFrame, reset: bool) -> pd.DataFrame:
-        """Order a table of distances by its columns' ids, and drop them: no model may keep ids."""
-        is_keyed = not keyed.is_positional(table.columns)
-        if reset:
-            table = keyed.by_row_of(table.T, table, "the columns").T
-            self._column_ranks = _alphabetical(table.columns).argsort() if is_keyed else None
-        elif is_keyed and (ranks := getattr(self, "_column_ranks", None)) is not None:
-            fits = len(ranks) == table.shape[1]
-            table = table.iloc[:, _alphabetical(table.columns)[ranks]] if fits else table
-        return table.set_axis(range(table.shape[1]), axis=1)
+    def _learn_column_order(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Put the columns of the training distances in the order of the rows, and remember it.
 
-    def _as_days(self, data: DaySets | np.ndarray) -> DaySets:
-        if isinstance(data, np.ndarray):
-            return day_sets_of(data, np.arange(len(data) + 1))
-        return _thin(data, self.max_days)
+        What is kept is each column's rank in the alphabetical order of the ids. That is enough to
+        bring the same ids into the same order later, and does not reveal them.
+        """
+        has_ids = not keyed.is_positional(table.columns)
+        table = keyed.by_row_of(table.T, table, "the columns").T
+        self._column_ranks = _alphabetical_order(table.columns).argsort() if has_ids else None
+        return table
+
+    def _in_training_order(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Put the columns of a table of distances in the order of `fit`, if both have ids."""
+        ranks = getattr(self, "_column_ranks", None)
+        if ranks is None or keyed.is_positional(table.columns):
+            return table
+        if len(ranks) != table.shape[1]:
+            return table  # the usual check of the input will refuse it
+        return table.iloc[:, _alphabetical_order(table.columns)[ranks]]
+
+    def _days_to_compare(self, data: DaySets | np.ndarray) -> DaySets:
+        """Return the input as sets of at most `max_days` days."""
+        if isinstance(data, DaySets) and self.max_days is not None:
+            return thin_days(data, self.max_days)
+        return as_day_sets(data)
 
     def _scaled(self, days: DaySets) -> DaySets:
+        """Fill NaN with the training mean, and scale. Centring would change no distance."""
         values = np.where(np.isnan(days.values), self.mean_, days.values) / self.scale_
         return day_sets_of(values, days.offsets)
 
-    def _check_distances(self, data: Any, *, square: bool) -> None:
-        if not isinstance(data, np.ndarray) or (square and data.shape[0] != data.shape[1]):
-            raise ValueError(
-                "With metric='precomputed', X must be a matrix of distances to the training "
-                "subjects, and so square in fit. See hausdorff_distances."
-            )
-        if (data < 0).any():
-            raise ValueError(
-                "Negative values in data: with metric='precomputed', X holds distances."
-            )
-
     def _choose_references(self, has_days: np.ndarray) -> np.ndarray:
-        found = np.flatnonzero(has_days)
-        if len(found) <= self.n_components:
+        """Return the positions of the subjects with a day, or of `n_landmarks` of them."""
+        candidates = np.flatnonzero(has_days)
+        if len(candidates) <= self.n_components:
             raise ValueError(
                 f"A map of {self.n_components} dimensions needs at least {self.n_components + 1} "
-                f"subjects with a complete day; got n_samples={len(found)}. Add subjects, or raise "
-                f"{argument('max_missing')}."
+                f"subjects with a complete day; got n_samples={len(candidates)}. Add subjects, or "
+                f"raise {argument('max_missing')}."
             )
-        if self.n_landmarks is None or self.n_landmarks >= len(found):
-            return found
-        sample = check_random_state(self.random_state).choice(found, self.n_landmarks, False)
-        return np.sort(sample)
+        if self.n_landmarks is None or self.n_landmarks >= len(candidates):
+            return candidates
+        rng = check_random_state(self.random_state)
+        return np.sort(rng.choice(candidates, self.n_landmarks, replace=False))
 
-    def _fit_distances(self, data: Any) -> Distances:
-        """Learn the scales and references; return what gives the distances between the latter."""
-        if self.metric == "precomputed":
-            self._check_distances(data, square=True)
-            self.references_ = self._choose_references(~np.isnan(data).all(axis=1))
-            matrix = data[np.ix_(self.references_, self.references_)]
-            if np.isnan(matrix).any():
-                raise ValueError("The distances hold NaN outside the rows of subjects with no day.")
-            return lambda rows: matrix[rows]
-        days = self._as_days(data)
+    def _fit_references_precomputed(self, data: Any) -> DistanceRows:
+        """Choose the references from a matrix, and return a function for their distances."""
+        _check_precomputed(data, square=True)
+        has_days = ~np.isnan(data).all(axis=1)
+        self.references_ = self._choose_references(has_days)
+        matrix = data[np.ix_(self.references_, self.references_)]
+        if np.isnan(matrix).any():
+            raise ValueError("The distances hold NaN outside the rows of subjects with no day.")
+        return lambda rows: matrix[rows]
+
+    def _fit_references(self, data: DaySets | np.ndarray) -> DistanceRows:
+        """Choose and store the references, and return a function for their distances."""
+        days = self._days_to_compare(data)
         self.references_ = self._choose_references(days.n_days > 0)
-        whole = np.array([0, len(days.values)])
-        self.mean_ = np.nan_to_num(ragged.mean(days.values, whole)[0])
-        sd = ragged.sd(days.values, whole)[0]
-        self.scale_ = np.where(varies(sd, self.mean_) & bool(self.standardize), sd, 1.0)
-        sets = self._scaled(days[self.references_])
-        self.reference_days_, self.reference_offsets_ = sets.values.copy(), sets.offsets.copy()
-        if len(sets) ** 2 <= BLOCK_CELLS:
-            matrix = hausdorff_distances(sets, metric=self.metric)
-            return lambda rows: matrix[rows]
-        return lambda rows: hausdorff_distances(sets[rows], sets, self.metric)
+        self.mean_, sd = pooled_mean_and_sd(days)
+        if self.standardize:
+            self.scale_ = np.where(varies(sd, self.mean_), sd, 1.0)
+        else:
+            self.scale_ = np.ones_like(sd)
 
-    def _fit(self, data: Any) -> None:
-        distances = self._fit_distances(data)
-        n = len(self.references_)
-        if n <= self.n_neighbors:
+        references = self._scaled(days[self.references_])
+        self.reference_days_ = references.values.copy()
+        self.reference_offsets_ = references.offsets.copy()
+
+        # The whole matrix takes half the work of its rows one by one, if there is room for it.
+        if len(references) ** 2 <= BLOCK_CELLS:
+            matrix = hausdorff_distances(references, metric=self.metric)
+            return lambda rows: matrix[rows]
+        return lambda rows: hausdorff_distances(references[rows], references, self.metric)
+
+    def _fit_eigenvectors(self, distance_rows: DistanceRows) -> None:
+        """Join the references to their nearest, and learn the eigenvectors of that graph."""
+        n_references = len(self.references_)
+        if n_references <= self.n_neighbors:
             warn(
-                f"With {n} subjects and {keyword('n_neighbors', self.n_neighbors)} everyone is "
-                "joined to everyone, so the map is arbitrary. Add subjects, or lower "
+                f"With {n_references} subjects and {keyword('n_neighbors', self.n_neighbors)} "
+                "everyone is joined to everyone, so the map is arbitrary. Add subjects, or lower "
                 f"{argument('n_neighbors')}."
             )
-        graph, twin = neighbour_graph(distances, n, min(self.n_neighbors, n))
-        vectors, self.eigenvalues_ = laplacian_eigenmap(
+        n_neighbors = min(self.n_neighbors, n_references)
+        graph, first_identical = neighbour_graph(distance_rows, n_references, n_neighbors)
+        eigenvectors, self.eigenvalues_ = laplacian_eigenmap(
             graph, self.n_components, return_eigenvalues=True
         )
-        self.eigenvectors_ = vectors[twin]
-        rest = np.setdiff1d(np.arange(len(data)), self.references_)
-        self.embedding_ = np.empty((len(data), self.n_components))
-        self.embedding_[self.references_] = self._to_unit(self.eigenvectors_)
-        self.embedding_[rest] = self._transform(data[rest])
+        # Identical subjects may have different links, but `transform` could not tell them apart.
+        self.eigenvectors_ = eigenvectors[first_identical]
 
-    def _to_unit(self, vectors: np.ndarray) -> np.ndarray:
-        width = np.ptp(self.eigenvectors_, axis=0)
-        return (vectors - self.eigenvectors_.min(axis=0)) / np.where(width > 1e-12, width, np.inf)
+    def _fit(self, data: Any) -> None:
+        if self.metric == "precomputed":
+            distance_rows = self._fit_references_precomputed(data)
+        else:
+            distance_rows = self._fit_references(data)
+        self._fit_eigenvectors(distance_rows)
+
+        others = np.setdiff1d(np.arange(len(data)), self.references_)
+        self.embedding_ = np.empty((len(data), self.n_components))
+        self.embedding_[self.references_] = self._to_unit_range(self.eigenvectors_)
+        self.embedding_[others] = self._transform(data[others])
+
+    def _to_unit_range(self, entries: np.ndarray) -> np.ndarray:
+        """Rescale entries of the eigenvectors so that the references span 0 to 1 on each axis."""
+        lowest = self.eigenvectors_.min(axis=0)
+        span = np.ptp(self.eigenvectors_, axis=0)
+        # On an axis with no span, dividing by infinity puts everyone at 0.
+        return (entries - lowest) / np.where(span > _MIN_AXIS_SPAN, span, np.inf)
 
     def _place(self, distances: np.ndarray) -> np.ndarray:
-        """Extend the eigenvectors to subjects at these distances from the references (Nyström)."""
-        closest = nearest(distances, min(self.n_neighbors, len(self.references_)))
-        vectors = self.eigenvectors_[closest].mean(axis=1) / np.maximum(1 - self.eigenvalues_, 0.25)
-        is_reference = coincide(distances).any(axis=1)
-        vectors[is_reference] = self.eigenvectors_[closest[is_reference, 0]]
-        vectors[np.isnan(distances).any(axis=1)] = np.nan
-        return self._to_unit(vectors)
+        """Return the places on the map of subjects at these distances from the references."""
+        n_neighbors = min(self.n_neighbors, len(self.references_))
+        entries = extend_eigenvectors(self.eigenvectors_, self.eigenvalues_, distances, n_neighbors)
+        return self._to_unit_range(entries)
 
     def _transform(self, data: Any) -> np.ndarray:
         if self.metric == "precomputed":
-            self._check_distances(data, square=False)
+            _check_precomputed(data, square=False)
             return self._place(data[:, self.references_])
         references = day_sets_of(self.reference_days_, self.reference_offsets_)
 
-        def place(days: DaySets) -> np.ndarray:
-            return self._place(hausdorff_distances(self._scaled(days), references, self.metric))
+        def place_block(days: DaySets) -> np.ndarray:
+            distances = hausdorff_distances(self._scaled(days), references, self.metric)
+            return self._place(distances)
 
-        size = min(8192, 8 * BLOCK_CELLS // len(references))
-        return np.concatenate(map_blocks(place, self._as_days(data), size, self.n_jobs))
+        days_that_fit = _ASSUMED_DAYS_PER_SUBJECT * BLOCK_CELLS // len(references)
+        block_days = min(_MAX_BLOCK_DAYS, days_that_fit)
+        places = map_blocks(place_block, self._days_to_compare(data), block_days, self.n_jobs)
+        return np.concatenate(places)
 
     def _transform_training(self, data: Any) -> np.ndarray:
+        """Return the places that `fit` has just found, without computing the distances again."""
         return self.embedding_.copy()
 
     def _names_out(self, names_in: list[str]) -> list[str]:

@@ -5,7 +5,7 @@ from scipy.spatial.distance import cdist
 
 from sklearn_cgm import HausdorffEmbedding, hausdorff_distances, laplacian_eigenmap
 from sklearn_cgm.exceptions import CGMWarning
-from sklearn_cgm.manifold import _eigenmap
+from sklearn_cgm.manifold import _neighbours
 
 from .. import literal
 
@@ -59,7 +59,7 @@ def test_the_map_is_the_literal_one():
 def test_the_map_in_blocks_is_the_map_at_once(monkeypatch):
     sets = random_sets(60)
     monkeypatch.setattr("sklearn_cgm.manifold._embedding.BLOCK_CELLS", 400)
-    monkeypatch.setattr("sklearn_cgm.manifold._eigenmap.BLOCK_CELLS", 400)
+    monkeypatch.setattr("sklearn_cgm.manifold._neighbours.BLOCK_CELLS", 400)
     assert_same_map(HausdorffEmbedding().fit_transform(sets), literal.subject_map(sets))
 
 
@@ -108,12 +108,12 @@ def test_landmarks_are_fitted_and_the_rest_placed():
 
 
 def test_pieces_are_joined_a_block_of_distances_at_a_time(monkeypatch):
-    monkeypatch.setattr(_eigenmap, "BLOCK_CELLS", 24)
+    monkeypatch.setattr(_neighbours, "BLOCK_CELLS", 24)
     places, sizes = np.array([0, 1, 2, 3, 4, 5, 20, 21, 22, 40, 41, 42.0])[:, None], []
 
     def distances(rows):
         sizes.append(len(rows) * len(places))
         return cdist(places[rows], places)
 
-    links = _eigenmap._shortest_links(distances, np.repeat([0, 1, 2], [6, 3, 3]))
+    links = _neighbours._shortest_links(distances, np.repeat([0, 1, 2], [6, 3, 3]))
     assert np.transpose(links).tolist() == [[6, 5], [9, 8]] and max(sizes) == 24
