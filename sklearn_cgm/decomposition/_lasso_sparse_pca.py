@@ -1,4 +1,8 @@
-"""The sparse principal components of Fabris et al."""
+"""The sparse principal components of Fabris et al. (2014).
+
+A principal component uses every column of a table. To find a few that can stand for it, its scores
+are regressed on the table by the LASSO, whose penalty sets most coefficients to zero.
+"""
 
 from typing import Any
 
@@ -10,7 +14,25 @@ from .._utils import argument, check_number, check_option, check_rows, keyword, 
 from ._lasso import lasso_path
 from ._pca import centre_and_scale, check_n_components, leading_components
 
-_RESIDUE = 1e-12
+# A smaller coefficient is rounding error, and its column does not count as used.
+_MIN_COEFFICIENT = 1e-12
+
+# Counts of columns that keep shares of the variance this close are equally good.
+_TIED_VARIANCE = 1e-9
+
+
+def _loadings_by_count(gram: np.ndarray, moment: np.ndarray) -> np.ndarray:
+    """Return one score's coefficients with at most 1, 2, ... columns in use, given XᵀX and Xᵀy.
+
+    Row ``k - 1`` is the last knot of the LASSO path before more than k coefficients are non-zero.
+    """
+    path = lasso_path(gram, moment)
+    path = np.where(np.abs(path) > _MIN_COEFFICIENT, path, 0.0)
+    # Columns can leave the path, so the count may fall. Its running maximum can be searched.
+    most_so_far = np.maximum.accumulate(np.count_nonzero(path, axis=1))
+    counts = np.arange(1, len(moment) + 1)
+    first_with_more = np.searchsorted(most_so_far, counts, side="right")
+    return path[first_with_more - 1]
 
 
 def sparse_loadings(table: Any, scores: Any) -> np.ndarray:
@@ -36,19 +58,23 @@ def sparse_loadings(table: Any, scores: Any) -> np.ndarray:
     array([[2., 0.],
            [3., 1.]])
     """
-    table, scores = check_rows("table", table), check_rows("scores", scores)
-    gram, counts, loadings = table.T @ table, np.arange(1, table.shape[1] + 1), []
-    for moment in scores.T @ table:
-        path = lasso_path(gram, moment)
-        path = np.where(np.abs(path) > _RESIDUE, path, 0.0)
-        most_so_far = np.maximum.accumulate(np.count_nonzero(path, axis=1))
-        loadings.append(path[np.searchsorted(most_so_far, counts, "right") - 1])
+    table = check_rows("table", table)
+    scores = check_rows("scores", scores)
+    gram = table.T @ table
+    loadings = [_loadings_by_count(gram, moment) for moment in scores.T @ table]
     return np.stack(loadings, axis=1)
 
 
 def _variance_kept(table: np.ndarray, loadings: np.ndarray) -> np.ndarray:
-    """Return each sparse score's share of the variance, less what earlier scores already hold."""
-    return np.diag(np.linalg.qr(table @ loadings.T, mode="r")) ** 2 / (table**2).sum()
+    """Return each sparse score's share of the variance, less what earlier scores already hold.
+
+    Unlike principal components, sparse scores are correlated, so their variances would count some
+    of the table's twice. In their QR decomposition, the diagonal of R is the length of the part of
+    each score that is orthogonal to those before it.
+    """
+    scores = table @ loadings.T
+    new_lengths = np.diag(np.linalg.qr(scores, mode="r"))
+    return new_lengths**2 / (table**2).sum()
 
 
 class LassoSparsePCA(Transformer):
@@ -128,17 +154,28 @@ class LassoSparsePCA(Transformer):
         check_option("standardize", self.standardize, (True, False))
         check_option("output", self.output, ("scores", "features"))
 
-    def _choose_count(self) -> int:
-        path = self.variance_path_
+    def _choose_n_nonzero(self) -> int:
+        """Return `n_nonzero`, or for "auto" the fewest columns that keep `min_variance`."""
         if self.n_nonzero != "auto":
-            return min(int(self.n_nonzero), len(path))
-        if path.max() < self.min_variance:
+            n_columns = len(self.variance_path_)
+            return min(int(self.n_nonzero), n_columns)
+        most_variance = self.variance_path_.max()
+        if most_variance < self.min_variance:
             warn(
                 f"No number of columns keeps {keyword('min_variance', self.min_variance)}; the "
-                f"most is {path.max():.3f}. Raise {argument('n_components')}, or lower "
+                f"most is {most_variance:.3f}. Raise {argument('n_components')}, or lower "
                 f"{argument('min_variance')}."
             )
-        return int((path >= min(self.min_variance, path.max() - 1e-9)).argmax()) + 1
+        # If `min_variance` is out of reach, the aim is the most that any count keeps.
+        wanted = min(self.min_variance, most_variance - _TIED_VARIANCE)
+        is_enough = self.variance_path_ >= wanted
+        return int(is_enough.argmax()) + 1
+
+    def _selected_names(self) -> list[list[str]]:
+        """Return the names of the columns that each component uses."""
+        unnamed = [f"x{i}" for i in range(self.components_.shape[1])]
+        names = getattr(self, "feature_names_in_", unnamed)
+        return [[names[i] for i in np.flatnonzero(loadings)] for loadings in self.components_]
 
     def _fit(self, data: np.ndarray) -> None:
         if len(data) < 2:
@@ -149,20 +186,25 @@ class LassoSparsePCA(Transformer):
         self.pca_explained_variance_ratio_ = shares[: self.n_components_]
         self.pca_variance_path_ = np.cumsum(shares)
 
+        # Entry k - 1 of each of these is for at most k columns a component.
         candidates = sparse_loadings(table, table @ axes)
-        kept = np.array([_variance_kept(table, loadings) for loadings in candidates])
-        self.variance_path_ = kept.sum(axis=1)
-        self.n_nonzero_ = self._choose_count()
+        variance_kept = np.array([_variance_kept(table, loadings) for loadings in candidates])
+        self.variance_path_ = variance_kept.sum(axis=1)
+
+        self.n_nonzero_ = self._choose_n_nonzero()
+        # Copied, since a view would keep all the candidates in memory.
         self.components_ = candidates[self.n_nonzero_ - 1].copy()
-        self.explained_variance_ratio_ = kept[self.n_nonzero_ - 1]
-        self.reconstruction_ = np.linalg.lstsq(table @ self.components_.T, table, rcond=None)[0]
-        names = getattr(self, "feature_names_in_", [f"x{i}" for i in range(table.shape[1])])
-        self.selected_features_ = [[names[i] for i in np.flatnonzero(c)] for c in self.components_]
+        self.explained_variance_ratio_ = variance_kept[self.n_nonzero_ - 1]
+
+        sparse_scores = table @ self.components_.T
+        self.reconstruction_ = np.linalg.lstsq(sparse_scores, table, rcond=None)[0]
+        self.selected_features_ = self._selected_names()
 
     def _transform(self, data: np.ndarray) -> np.ndarray:
         if self.output == "features":
             return data[:, self.get_support()]
-        return (data - self.mean_) / self.scale_ @ self.components_.T
+        table = (data - self.mean_) / self.scale_
+        return table @ self.components_.T
 
     def _names_out(self, names_in: list[str]) -> list[str]:
         if self.output == "features":
@@ -204,6 +246,11 @@ class LassoSparsePCA(Transformer):
             At most 1.
         """
         table = (self._check_input(X, reset=False) - self.mean_) / self.scale_
-        table[:, ~self.reconstruction_.any(axis=0)] = 0  # constant in training, and so unscaled
-        lost = ((table - table @ self.components_.T @ self.reconstruction_) ** 2).sum()
-        return float(1 - lost / (table**2).sum()) if table.any() else 1.0
+        # A column that was constant in training has no scale, so its units would sway the share.
+        was_constant = ~self.reconstruction_.any(axis=0)
+        table[:, was_constant] = 0
+        if not table.any():
+            return 1.0  # there is no variance to lose
+        scores = table @ self.components_.T
+        lost = ((table - scores @ self.reconstruction_) ** 2).sum()
+        return float(1 - lost / (table**2).sum())
