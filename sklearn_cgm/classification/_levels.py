@@ -1,4 +1,8 @@
-"""The colouring of the paper's Figure 3."""
+"""Wavelet levels: low, medium or high, by three statistics of the wavelet signature.
+
+Aboufadel et al. (2011) colour their map of subjects, Figure 3, by these statistics. They define
+only a high level, by values that belong to their sensor. Here the levels are thirds of a cohort.
+"""
 
 from typing import Any
 
@@ -6,46 +10,58 @@ import numpy as np
 
 from .._utils import check_rows, ragged, varies
 from ..containers import DaySets, to_container
+from ..features import SIGNATURE_COLUMNS
 
-_STATISTICS = [2, 3, 6]  # detail_skewness, detail_kurtosis and error_skewness
+_STATISTICS = ("detail_skewness", "detail_kurtosis", "error_skewness")
+_STATISTIC_COLUMNS = [SIGNATURE_COLUMNS.index(name) for name in _STATISTICS]
+
+_LEVELS = ("low", "medium", "high")
+
+
+def _could_be_signatures(days: DaySets) -> bool:
+    """Tell whether days are signatures, or are of no stated kind and have as many columns."""
+    return days.kind in (None, "signatures") and len(days.columns) == len(SIGNATURE_COLUMNS)
 
 
 def level_statistics(signatures: Any) -> np.ndarray:
-    """Return each subject's mean of the three statistics."""
+    """Return each subject's mean detail skewness, detail kurtosis and error skewness."""
     days = to_container(signatures)
     if days is None:
-        days = DaySets(check_rows("signatures", signatures, allow_nan=True)[:, None])
-    if (
-        not isinstance(days, DaySets)
-        or days.kind not in (None, "signatures")
-        or len(days.columns) != 8
-    ):
+        # A plain table has a row a subject, which is taken as that subject's only day.
+        rows = check_rows("signatures", signatures, allow_nan=True)
+        days = DaySets(rows[:, None])
+    if not (isinstance(days, DaySets) and _could_be_signatures(days)):
         raise ValueError(f"wavelet_levels received {days!r}. Give it WaveletSignature's output.")
-    return ragged.mean(days.values[:, _STATISTICS], days.offsets)
+    return ragged.mean(days.values[:, _STATISTIC_COLUMNS], days.offsets)
 
 
 def fit_levels(statistics: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the statistics' weights and the terciles of their weighted sum."""
     known = statistics[~np.isnan(statistics).any(axis=1)]
-    if len(known) < 3:
+    if len(known) < len(_LEVELS):
         raise ValueError(
             f"Wavelet levels are thirds of a cohort, so they need at least 3 subjects with a "
             f"complete day; got {len(known)}."
         )
+    mean = known.mean(axis=0)
     sd = known.std(axis=0, ddof=1)
     # Centring would move every score and cut-off alike, so z-scores need only their scale.
-    weights = 1 / np.where(varies(sd, known.mean(axis=0)), sd, np.inf)
-    return weights, np.quantile((known * weights).sum(axis=1), [1 / 3, 2 / 3])
+    # A statistic that is the same for everyone gets no weight.
+    weights = 1 / np.where(varies(sd, mean), sd, np.inf)
+    scores = (known * weights).sum(axis=1)
+    return weights, np.quantile(scores, [1 / 3, 2 / 3])
 
 
 def apply_levels(statistics: np.ndarray, weights: np.ndarray, cuts: np.ndarray) -> np.ndarray:
-    """Return each subject's level, or None."""
-    score = (statistics * weights).sum(axis=1)
-    # Subjects who cannot be told apart are all "medium".
-    level = np.where(
-        (cuts[0] == score) & (score == cuts[1]), 1, np.searchsorted(cuts, score, "right")
-    )
-    return np.array(["low", "medium", "high", None])[np.where(np.isnan(score), 3, level)]
+    """Return each subject's level by the result of `fit_levels`; None for one with no day."""
+    scores = (statistics * weights).sum(axis=1)
+    level_number = np.searchsorted(cuts, scores, side="right")
+    levels = np.array(_LEVELS, dtype=object)[level_number]
+    # A score on a cut-off goes up. Where the two cut-offs coincide, that would call subjects
+    # "high" who cannot be told from the rest.
+    levels[(scores == cuts[0]) & (scores == cuts[1])] = "medium"
+    levels[np.isnan(scores)] = None
+    return levels
 
 
 def wavelet_levels(signatures: Any) -> np.ndarray:
@@ -73,4 +89,5 @@ def wavelet_levels(signatures: Any) -> np.ndarray:
     ['high', 'low', 'medium']
     """
     statistics = level_statistics(signatures)
-    return apply_levels(statistics, *fit_levels(statistics))
+    weights, cuts = fit_levels(statistics)
+    return apply_levels(statistics, weights, cuts)

@@ -1,4 +1,10 @@
-"""Classes of the PLA index."""
+"""Classes of the PLA index.
+
+Ensembles and ``cross_val_predict`` replace the classes in `y` by the codes 0, 1, 2... before they
+fit a classifier. The parameters `labels` and `fallback` name classes, and so must be encoded alike.
+Throughout this module, `original_classes` is what the codes stand for. It is None if `y` was not
+encoded, and empty if it was, but in another process or thread, where the classes are out of sight.
+"""
 
 from typing import Any
 
@@ -8,41 +14,47 @@ from sklearn.utils import Tags, check_array, check_consistent_length, column_or_
 from sklearn.utils.multiclass import check_classification_targets
 
 from .._base import ChecksScoredLabels, Estimator
-from .._utils import argument, check_option, encoded_classes, format_names, ragged, warn
-from ..containers import DaySets, day_sets_of
-from ._cutoffs import best_cutoffs
+from .._utils import argument, encoded_classes, format_names
+from ..containers import DaySets
+from ._cutoffs import best_cutoffs, fixed_cutoffs
+from ._factors import as_daily_factors, check_factors, mean_factor
 
-_PAPER_CUTOFFS = (22.5, 25.5)
-_PAPER_SETTINGS = {"interval": 5, "tolerance": 12.0, "method": "sliding_window"}
+# Stands for infinity in the decision function, since scorers refuse infinity itself.
+_FAR = 1e6
 
+# The decision function of a subject with no day: just inside the fallback class.
+_FALLBACK_MARGIN = 1e-9
 
-_ENCODED = (
+_ENCODING_HINT = (
     " scikit-learn encoded the labels as 0, 1 and so on before this step saw them. Leave out the "
     "ensemble's n_jobs, or use fallback='most_frequent' and thresholds='auto'."
 )
 
 
-def _in_codes(classes: Any, originals: list[Any] | None) -> list[Any]:
-    """Return classes as the codes that stand for them in y, if scikit-learn has encoded it."""
-    if originals and set(classes) <= set(originals):
-        return [originals.index(name) for name in classes]
+def _check_y(y: Any, data: DaySets | np.ndarray) -> np.ndarray:
+    """Return `y` as a vector that has a class for each subject."""
+    y = column_or_1d(y, warn=True)
+    y = check_array(y, ensure_2d=False, dtype=None, input_name="y")
+    check_consistent_length(data, y)
+    check_classification_targets(y)
+    return y
+
+
+def _find_original_classes(y: np.ndarray | None) -> list[Any] | None:
+    """Return the classes that `y` stands for, if scikit-learn has replaced them by codes."""
+    could_be_codes = y is not None and y.dtype.kind in "iu" and y.min() >= 0
+    return encoded_classes() if could_be_codes else None
+
+
+def _encode(classes: Any, original_classes: list[Any] | None) -> list[Any]:
+    """Return the codes of classes if all are among the original ones, and else the classes."""
+    if original_classes and set(classes) <= set(original_classes):
+        return [original_classes.index(name) for name in classes]
     return list(classes)
 
 
-def _as_days(data: DaySets | np.ndarray) -> DaySets:
-    if isinstance(data, np.ndarray):
-        offsets = np.arange(len(data) + 1) * data.shape[1]
-        return day_sets_of(data.reshape(-1, 1), offsets)
-    if len(data.columns) != 1:
-        raise ValueError(
-            f"PLAIndexClassifier received days of {len(data.columns)} columns, but needs one "
-            "factor a day. Put PLAFactor directly before it."
-        )
-    return data
-
-
-def _index(days: DaySets) -> np.ndarray:
-    return ragged.mean(days.values[:, 0], days.offsets)
+def _no_day_error() -> ValueError:
+    return ValueError(f"No subject has a complete day. Raise {argument('max_missing')}.")
 
 
 class PLAIndexClassifier(ChecksScoredLabels, ClassifierMixin, Estimator):
@@ -85,7 +97,7 @@ class PLAIndexClassifier(ChecksScoredLabels, ClassifierMixin, Estimator):
     _takes = ("factors", "array")
     _vectors_are_days = True
     _allow_nan = True
-    _fallback_in_doubt = False
+    _fallback_in_doubt = False  # `fit` sets it, but older saved models lack it
 
     def __init__(
         self,
@@ -106,112 +118,105 @@ class PLAIndexClassifier(ChecksScoredLabels, ClassifierMixin, Estimator):
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "fallback_")
 
-    def _fixed_cutoffs(self) -> np.ndarray:
-        if isinstance(self.thresholds, str):
-            check_option("thresholds", self.thresholds, ("auto", "paper"))
-        cuts = np.asarray(_PAPER_CUTOFFS if isinstance(self.thresholds, str) else self.thresholds)
-        numeric = cuts.ndim == 1 and cuts.size and cuts.dtype.kind in "iuf"
-        if not (numeric and np.isfinite(cuts).all() and (np.diff(cuts) > 0).all()):
-            raise ValueError(
-                "thresholds must be 'auto', 'paper' or a tuple of rising numbers; got "
-                f"{self.thresholds!r}."
-            )
-        if (
-            np.ndim(self.labels) != 1
-            or not len(set(self.labels)) == len(self.labels) == len(cuts) + 1
-        ):
-            raise ValueError(
-                f"labels must name {len(cuts) + 1} different classes for {len(cuts)} thresholds; "
-                f"got {self.labels!r}."
-            )
-        return cuts.astype(float)
-
     def _check_params(self) -> None:
-        self._fixed_cutoffs()
-
-    def _check_factors(self, data: DaySets | np.ndarray, index: np.ndarray) -> None:
-        if isinstance(data, DaySets) and data.kind == "factors":
-            if self._uses_paper and data.settings.get("smoothing"):
-                raise ValueError(
-                    "The paper's cut-offs are not for smoothed days, whose index is far lower. "
-                    f"Pass {argument('thresholds')} of your own, or fit with labels."
-                )
-            used = data.settings | {"interval": data.interval or 5}
-            other = [f"{k}={used[k]!r}" for k, v in _PAPER_SETTINGS.items() if used[k] != v]
-            if other and self._uses_paper:
-                warn(
-                    "The paper's cut-offs are for 5-minute days, tolerance=12 and the sliding "
-                    f"window, but these factors have {' and '.join(other)}. Pass "
-                    f"{argument('thresholds')} of your own; a PLAIndexClassifier fitted with "
-                    "labels learns them."
-                )
-            return
-        values = data.values if isinstance(data, DaySets) else data
-        several = values.size > len(data)
-        if (index > 100).any() or (several and (values % 1 > 0).any()):
-            message = (
-                "This array cannot hold PLA factors, which are whole numbers that average well "
-                "under 100. Put DaySegmenter and PLAFactor directly before PLAIndexClassifier."
-            )
-            if self._uses_paper:
-                raise ValueError(message)
-            warn(message)
+        fixed_cutoffs(self.thresholds, self.labels)
 
     def _checked_index(self, data: DaySets | np.ndarray, *, fitting: bool = False) -> np.ndarray:
-        days = _as_days(data)
-        index = _index(days)
-        self._check_factors(data, index)
-        dayless = np.isnan(index)
-        if self.fallback is None and dayless.any():
+        """Return the PLA index, once it is sure that every subject can be given a class."""
+        factors = as_daily_factors(data)
+        index = mean_factor(factors)
+        check_factors(data, index, uses_paper_cutoffs=self._uses_paper)
+
+        has_no_day = np.isnan(index)
+        if not has_no_day.any():
+            return index
+        ids = factors.ids[has_no_day]
+        if self.fallback is None:
             raise ValueError(
-                f"{dayless.sum()} subjects have no complete day, and so no PLA index: "
-                f"{format_names(days.ids[dayless], 20)}. Pass fallback='most_frequent' or a class, "
+                f"{len(ids)} subjects have no complete day, and so no PLA index: "
+                f"{format_names(ids, 20)}. Pass fallback='most_frequent' or a class, "
                 f"raise DaySegmenter's {argument('max_missing')}, or leave them out."
             )
-        if self._fallback_in_doubt and dayless.any() and not fitting:
+        # Fitting gives nobody a class, so only a prediction can go wrong by this doubt.
+        if self._fallback_in_doubt and not fitting:
             raise ValueError(
-                f"{format_names(days.ids[dayless])} have no complete day, and it cannot be told "
-                f"which class fallback={self.fallback!r} is.{_ENCODED}"
+                f"{format_names(ids)} have no complete day, and it cannot be told "
+                f"which class fallback={self.fallback!r} is.{_ENCODING_HINT}"
             )
         return index
 
-    def _learn(self, index: np.ndarray, y: np.ndarray) -> None:
-        self.classes_, number = np.unique(y, return_inverse=True)
+    def _learn_cutoffs(self, index: np.ndarray, y: np.ndarray) -> None:
+        """Order the classes by their mean index, and learn the cut-offs between them."""
+        self.classes_, class_number = np.unique(y, return_inverse=True)
         if len(self.classes_) < 2:
             raise ValueError(
                 "Cut-offs cannot be learned from 1 class. Give y two, or leave it out."
             )
-        known = ~np.isnan(index)
-        if not known.any():
-            raise ValueError(f"No subject has a complete day. Raise {argument('max_missing')}.")
-        seen, number = np.unique(number[known], return_inverse=True)
-        order = np.argsort(np.bincount(number, index[known]) / np.bincount(number), kind="stable")
-        self.ordered_classes_ = self.classes_[seen[order]]
-        self.thresholds_ = best_cutoffs(index[known], np.argsort(order)[number])
+        has_day = ~np.isnan(index)
+        if not has_day.any():
+            raise _no_day_error()
+        index = index[has_day]
 
-    def _choose_fallback(
-        self, index: np.ndarray, y: np.ndarray | None, originals: list[Any] | None
-    ) -> Any:
-        if self.fallback is None:
-            return None
-        if self.fallback != "most_frequent" or self.fallback in self.classes_.tolist():
-            [fallback] = _in_codes([self.fallback], originals)
-            if fallback not in self.classes_.tolist():
-                known = originals or self.classes_.tolist()
-                raise ValueError(
-                    f"fallback must be None, 'most_frequent' or one of the classes {known}; got "
-                    f"{self.fallback!r}.{_ENCODED * (originals == [])}"
-                )
-            return fallback
+        # A class in which nobody has a day gets no range of the index. The rest are renumbered.
+        with_days, class_number = np.unique(class_number[has_day], return_inverse=True)
+        class_means = np.bincount(class_number, weights=index) / np.bincount(class_number)
+        order = np.argsort(class_means, kind="stable")
+        rank_of_class = np.argsort(order)
+        self.ordered_classes_ = self.classes_[with_days[order]]
+        self.thresholds_ = best_cutoffs(index, rank_of_class[class_number])
+
+    def _set_cutoffs(
+        self, cutoffs: np.ndarray, y: np.ndarray | None, original_classes: list[Any] | None
+    ) -> None:
+        """Take fixed cut-offs, with `labels` as their classes. Any `y` must keep to those."""
+        self.thresholds_ = cutoffs
+        self.ordered_classes_ = np.array(_encode(self.labels, original_classes))
+        self.classes_ = np.unique(self.ordered_classes_)
+        if y is None:
+            return
+        unknown = set(y.tolist()) - set(self.classes_.tolist())
+        if unknown:
+            hint = "" if original_classes is None else _ENCODING_HINT
+            raise ValueError(
+                f"y holds {format_names(sorted(unknown))}, outside labels={self.labels!r}. "
+                f"Pass those labels, or thresholds='auto' to learn cut-offs for them.{hint}"
+            )
+
+    def _named_fallback(self, original_classes: list[Any] | None) -> Any:
+        """Return the one of `classes_` that `fallback` names."""
+        classes = self.classes_.tolist()
+        fallback = _encode([self.fallback], original_classes)[0]
+        if fallback not in classes:
+            hint = _ENCODING_HINT if original_classes == [] else ""
+            raise ValueError(
+                "fallback must be None, 'most_frequent' or one of the classes "
+                f"{original_classes or classes}; got {self.fallback!r}.{hint}"
+            )
+        return fallback
+
+    def _most_frequent_class(self, index: np.ndarray, y: np.ndarray | None) -> Any:
+        """Return the commonest class in `y` or, without it, of those that the cut-offs give."""
         if y is None:
             y = self._classify(index[~np.isnan(index)])
         if not len(y):
-            raise ValueError(f"No subject has a complete day. Raise {argument('max_missing')}.")
+            raise _no_day_error()
         classes, counts = np.unique(y, return_counts=True)
         return classes.tolist()[counts.argmax()]
 
+    def _choose_fallback(
+        self, index: np.ndarray, y: np.ndarray | None, original_classes: list[Any] | None
+    ) -> Any:
+        """Return the class for subjects with no day, or None if they are to be refused."""
+        if self.fallback is None:
+            return None
+        # If a class is itself called "most_frequent", that class is meant.
+        if self.fallback != "most_frequent" or self.fallback in self.classes_.tolist():
+            return self._named_fallback(original_classes)
+        return self._most_frequent_class(index, y)
+
     def _classify(self, index: np.ndarray) -> np.ndarray:
-        return self.ordered_classes_[np.searchsorted(self.thresholds_, index, "right")]
+        """Return the class of each index. One that lies on a cut-off goes up."""
+        return self.ordered_classes_[np.searchsorted(self.thresholds_, index, side="right")]
 
     def fit(self, X: Any, y: Any = None) -> "PLAIndexClassifier":
         """Set or learn the cut-offs.
@@ -228,36 +233,29 @@ class PLAIndexClassifier(ChecksScoredLabels, ClassifierMixin, Estimator):
         self
             The fitted classifier.
         """
+        # This attribute marks the classifier as fitted, so a fit that fails must not leave it.
         self.__dict__.pop("fallback_", None)
+
         is_named = isinstance(self.thresholds, str)
         learns = is_named and self.thresholds == "auto" and y is not None
-        cuts = None if learns else self._fixed_cutoffs()
+        cutoffs = None if learns else fixed_cutoffs(self.thresholds, self.labels)
         data = self._check_input(X, y, reset=True)
         if y is not None:
-            y = check_array(column_or_1d(y, warn=True), ensure_2d=False, dtype=None, input_name="y")
-            check_consistent_length(data, y)
-            check_classification_targets(y)
+            y = _check_y(y, data)
         self._uses_paper = is_named and not learns
-        is_coded = y is not None and y.dtype.kind in "iu" and y.min() >= 0
-        originals = encoded_classes() if is_coded else None
-        # Were the classes 1 and 2, a fallback of 1 would now mean the second.
-        self._fallback_in_doubt = originals == [] and self.fallback not in (0, "most_frequent")
+
+        # Without the original classes, `fallback` cannot be encoded. Were they 1 and 2, their
+        # codes would be 0 and 1, and a fallback of 1 would now mean the second.
+        original_classes = _find_original_classes(y)
+        are_out_of_sight = original_classes == []
+        self._fallback_in_doubt = are_out_of_sight and self.fallback not in (0, "most_frequent")
+
         index = self._checked_index(data, fitting=True)
-        if cuts is None:
-            self._learn(index, y)
+        if cutoffs is None:
+            self._learn_cutoffs(index, y)
         else:
-            self.thresholds_, self.ordered_classes_ = (
-                cuts,
-                np.array(_in_codes(self.labels, originals)),
-            )
-            self.classes_ = np.unique(self.ordered_classes_)
-            if y is not None and (strange := set(y.tolist()) - set(self.classes_.tolist())):
-                raise ValueError(
-                    f"y holds {format_names(sorted(strange))}, outside labels={self.labels!r}. "
-                    "Pass those labels, or thresholds='auto' to learn cut-offs for "
-                    f"them.{_ENCODED * (originals is not None)}"
-                )
-        self.fallback_ = self._choose_fallback(index, y, originals)
+            self._set_cutoffs(cutoffs, y, original_classes)
+        self.fallback_ = self._choose_fallback(index, y, original_classes)
         return self
 
     def pla_index(self, X: Any) -> np.ndarray:
@@ -273,7 +271,8 @@ class PLAIndexClassifier(ChecksScoredLabels, ClassifierMixin, Estimator):
         ndarray of shape (n_subjects,)
             The mean factor; NaN for a subject with no day.
         """
-        return _index(_as_days(self._check_input(X, reset=False)))
+        data = self._check_input(X, reset=False)
+        return mean_factor(as_daily_factors(data))
 
     def predict(self, X: Any) -> np.ndarray:
         """Return each subject's class.
@@ -308,12 +307,19 @@ class PLAIndexClassifier(ChecksScoredLabels, ClassifierMixin, Estimator):
             Positive for the predicted class only; with two, for ``classes_[1]``. A subject with
             no day lies just inside its fallback class.
         """
-        index = self._checked_index(self._check_input(X, reset=False))[:, None]
-        far = 1e6  # stands for infinity, which scorers refuse
-        lower = np.append(-far, np.nextafter(self.thresholds_, -np.inf))
-        scores = np.full((len(index), len(self.classes_)), -far)
-        ordered = np.searchsorted(self.classes_, self.ordered_classes_)
-        scores[:, ordered] = np.minimum(index - lower, np.append(self.thresholds_, far) - index)
+        index = self._checked_index(self._check_input(X, reset=False))
+
+        # An index on a cut-off goes up, and must score above 0 there. So each class's range
+        # starts at the last float below its cut-off.
+        lower = np.append(-_FAR, np.nextafter(self.thresholds_, -np.inf))
+        upper = np.append(self.thresholds_, _FAR)
+        margins = np.minimum(index[:, None] - lower, upper - index[:, None])
+
+        # The columns follow `classes_`. A class that has no range keeps the lowest score.
+        scores = np.full((len(index), len(self.classes_)), -_FAR)
+        columns = np.searchsorted(self.classes_, self.ordered_classes_)
+        scores[:, columns] = margins
         if self.fallback_ is not None:
-            scores[np.isnan(index[:, 0])] = np.where(self.classes_ == self.fallback_, 1e-9, -1e-9)
+            is_fallback = self.classes_ == self.fallback_
+            scores[np.isnan(index)] = np.where(is_fallback, _FALLBACK_MARGIN, -_FALLBACK_MARGIN)
         return scores[:, 1] if len(self.classes_) == 2 else scores
