@@ -15,7 +15,13 @@ from ._sheets import likely_sheets, named_sheets, title
 from .cells import NoReadingsError, NotGlucoseError, Readings, text, to_readings
 from .layouts import GLOOKO, GLOOKO_PART, choose, find_table, named_id
 from .sources import IGNORED_FILE, File, FrameSheet, Sheet, open_sheets, unpack, warn_if_garbled
-from .verify import doubts, refuse_if_empty, warn_of_alike_ids, warn_of_doubts, warn_of_losses
+from .verify import (
+    find_problems,
+    refuse_if_empty,
+    warn_of_alike_ids,
+    warn_of_problems,
+    warn_of_utc_and_unreadable_rows,
+)
 
 T = TypeVar("T")
 
@@ -43,7 +49,7 @@ def _read_sheet(sheet: Sheet, options: Options, *, may_be_empty: bool = False) -
     for batch in _batches(sheet):
         choice = choose(batch, options)
         readings = to_readings(choice.columns, options.units, options.tz, options.dayfirst)
-        found += doubts(choice, readings, options)
+        found += find_problems(choice, readings, options)
         accounts.append(account(choice, readings, options))
         parts.append(readings)
     if not may_be_empty:
@@ -147,8 +153,8 @@ def read_files(files: Iterable[File], options: Options, ids: Any, errors: str) -
             accounts.append(read.account)
             found += [(file.path.name, doubt) for doubt in read.doubts]
         del file  # a zip's bytes must not outlast the loop
-    warn_of_losses(parts)
-    warn_of_doubts(found)
+    warn_of_utc_and_unreadable_rows(parts)
+    warn_of_problems(found)
     typed = list(dict.fromkeys(text(name) for part in parts for name in part.ids or ()))
     if options.encoding is None:
         warn_if_garbled(typed)
@@ -163,7 +169,7 @@ def read_frame(frame: Any, options: Options) -> ReadResult:
     ids = ["subject"] if part.ids is None else part.ids
     if not ids or not len(frame):
         raise ValueError("The table holds no readings.")
-    warn_of_losses([part])
-    warn_of_doubts(("", doubt) for doubt in found)
+    warn_of_utc_and_unreadable_rows([part])
+    warn_of_problems(("", doubt) for doubt in found)
     warn_of_alike_ids(ids)
     return ReadResult([part], [np.arange(len(ids))], ids, {}, ({"file": "", "sheet": ""} | told,))

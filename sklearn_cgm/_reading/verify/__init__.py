@@ -1,4 +1,4 @@
 """The last stage: checking that the result is a sensor's record."""
 
-from ._checks import doubts, refuse_if_empty
-from ._study import warn_of_alike_ids, warn_of_doubts, warn_of_losses
+from ._across_tables import warn_of_alike_ids, warn_of_problems, warn_of_utc_and_unreadable_rows
+from ._checks import find_problems, refuse_if_empty

@@ -1,152 +1,177 @@
-"""Checks of the times: their pace, their repeats, and columns that would change them."""
+"""Checks of the readings' times: too few, too far apart, repeated, or with swapped dates."""
 
-import re
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from ..._utils import COPY_TOLERANCE, DAY, keyword, ragged
-from ..cells import CLOCK_ONLY, NotGlucoseError, distinct, numbers
-from ..layouts import GUESSED, holds_offsets, named_offsets
-from ._evidence import APART, Evidence
+from ..._utils import COPY_TOLERANCE, DAY, HOUR, MINUTE, keyword, ragged
+from ..cells import NotGlucoseError
+from ..layouts import GUESSED
+from ._context import GAP_BETWEEN_SUBJECTS, CheckContext
 
-_HOURS_APART = 90 * 60  # seconds; some studies keep a reading an hour, and none fewer
-_FEW = 5  # readings, or subjects; fewer show no pattern
-_THROUGH_MIDNIGHT = 3 * 3600  # seconds; the longest gap of a record that runs on
+_MIN_CASES = 5  # readings, or subjects; fewer show no pattern
+_MIN_READINGS_PER_SUBJECT = 1.5  # on average; with fewer, the table has about a row a subject
+_LONGEST_USUAL_GAP = 90 * MINUTE  # some studies keep a reading an hour, and none fewer
 
+# A reading "repeats" if it has the time of the one before it.
+_MANY_REPEATS = 1 / 3  # of the readings; fewer repeats are averaged without a warning
+_MANY_CONFLICTS = 1 / 5  # of the repeats; if fewer differ in glucose, they are second uploads
+_MOSTLY_REPEATS = 0.7  # of the readings; more, at times an hour or more apart, are refused
 
-def one_a_subject(e: Evidence) -> None:
-    """Refuse a table with a row a subject, or whose ids are row numbers."""
-    n = len(e.readings.ids or ())
-    if e.options.id_col is None and n >= _FEW and len(e.line) < 1.5 * n:
-        name = e.table.label(e.choice.used["id"][0]) if e.choice.used.get("id") else ""
-        raise NotGlucoseError(
-            f"It has about one reading for each of {n} subjects, which is no sensor's record. If "
-            f"'{name}' only numbers the rows, pass {keyword('id_col', False)}, or name the "
-            f"subjects' column with {keyword('id_col')}."
-        )
+# With day and month swapped, the next day lies a month away: at least 27 days from the end of one
+# day to the start of the other.
+_MONTH_JUMP = 26 * DAY
+_LONGEST_MIDNIGHT_GAP = 3 * HOUR  # a record with no longer a gap runs through that midnight
 
 
-def hours_apart(e: Evidence) -> str | None:
-    """Find a meter's diary, or a laboratory's values."""
-    if len(e.line) < _FEW or not e.usual > _HOURS_APART:
+def refuse_one_reading_per_subject(context: CheckContext) -> None:
+    """Refuse a table with a row a subject, or one whose row numbers were taken for ids."""
+    n_subjects = len(context.readings.ids or ())
+    if context.options.id_col is not None or n_subjects < _MIN_CASES:
+        return
+    if len(context.timeline) >= _MIN_READINGS_PER_SUBJECT * n_subjects:
+        return
+    id_columns = context.choice.used.get("id")
+    name = context.table.label(id_columns[0]) if id_columns else ""
+    raise NotGlucoseError(
+        f"It has about one reading for each of {n_subjects} subjects, which is no sensor's record. "
+        f"If '{name}' only numbers the rows, pass {keyword('id_col', False)}, or name the "
+        f"subjects' column with {keyword('id_col')}."
+    )
+
+
+def check_hours_apart(context: CheckContext) -> str | None:
+    """Find readings that lie hours apart, as in a meter's diary or a laboratory's table."""
+    if len(context.timeline) < _MIN_CASES:
         return None
-    numeric = [i for i in e.choice.unused if e.table.is_numeric(i)]
-    remedy = "Export the sensor's readings instead."
-    if numeric and e.choice.columns.format == GUESSED:
+    if np.isnan(context.usual_gap) or context.usual_gap <= _LONGEST_USUAL_GAP:
+        return None
+    has_other_numbers = any(map(context.table.is_numeric, context.choice.unused))
+    if has_other_numbers and context.choice.columns.format == GUESSED:
         remedy = f"If another column is the sensor's, name it with {keyword('glucose_col')}."
+    else:
+        remedy = "Export the sensor's readings instead."
     return (
         "The readings lie hours apart, as a meter's fingersticks do, and no index of them means "
         f"what it should. {remedy}"
     )
 
 
-def _whole_numbers(e: Evidence, column: int) -> np.ndarray | None:
-    """Return a column's whole number at each reading, as 3 for "Day 3"; None if it has none."""
-    cells = e.table.sample(column)
-    if not cells or not all(re.fullmatch(r"[^\d-]{0,12}-?\d{1,5}(\.0)?", cell) for cell in cells):
+def _find_hour_column(context: CheckContext) -> int | None:
+    """Return the last unused column that could hold hours, if the times are all bare dates."""
+    has_one_time_column = len(context.choice.used["time"]) == 1
+    if not has_one_time_column or (context.readings.wall % DAY).any():
         return None
-    codes, texts = distinct(e.table.load([column])[column])
-    digits = pd.Series([re.sub(r"^[^\d-]*", "", cell) for cell in texts], dtype=object)
-    return e.of_rows(numbers(digits)[codes])
+    found = None
+    for column in context.choice.unused:
+        hours = context.whole_numbers(column)
+        if hours is not None and 0 <= hours.min() < hours.max() <= 24:
+            found = column
+    return found
 
 
-def collapsed(e: Evidence) -> str | None:
-    """Find many different values at one time, which would be averaged."""
-    if 3 * np.count_nonzero(same := e.gaps == 0) < len(e.line):
-        return None
-    clashes = same & (np.abs(np.diff(e.readings.glucose[e.order])) > COPY_TOLERANCE)
-    is_incomplete = same.mean() > 0.7 and not e.usual < 3600
-    if same.sum() < _FEW or (5 * clashes.sum() < same.sum() and not is_incomplete):
-        return None
-    remedy = "Add what tells them apart: a subject's id, or the rest of the time."
-    if e.choice.unused:
-        remedy = (
+def _remedy_for_shared_times(context: CheckContext) -> str:
+    """Return the most exact advice on how to tell apart the rows that share a time."""
+    hour_column = _find_hour_column(context)
+    if hour_column is not None:
+        name = context.table.label(hour_column)
+        return f"If '{name}' holds hours, pass {context.time_col_with(hour_column)}."
+    if context.choice.unused:
+        return (
             f"If they are several people, days or measures, say so with {keyword('id_col')}, "
             f"{keyword('time_col')} or {keyword('where')}."
         )
-    are_dates = len(e.choice.used["time"]) == 1 and not (e.readings.wall % DAY).any()
-    for column in e.choice.unused if are_dates else ():
-        hours = _whole_numbers(e, column)
-        if hours is not None and np.ptp(hours) > 0 and 0 <= hours.min() <= hours.max() <= 24:
-            remedy = f"If '{e.table.label(column)}' holds hours, pass {e.time_with(column)}."
-    if is_incomplete:
+    return "Add what tells them apart: a subject's id, or the rest of the time."
+
+
+def check_shared_times(context: CheckContext) -> str | None:
+    """Find many different values at one time, which would be averaged.
+
+    Raise if the times seem to lack their hours or minutes, since little of the record would remain.
+    """
+    n_readings = len(context.timeline)
+    is_repeat = context.gaps == 0
+    n_repeats = np.count_nonzero(is_repeat)
+    if n_repeats < _MIN_CASES or n_repeats / n_readings < _MANY_REPEATS:
+        return None
+
+    are_times_coarse = np.isnan(context.usual_gap) or context.usual_gap >= HOUR
+    if are_times_coarse and is_repeat.mean() > _MOSTLY_REPEATS:
         raise ValueError(
-            f"{len(e.line):,} rows would be averaged into {len(e.line) - same.sum():,} readings, "
-            f"since they share their times. {remedy}"
+            f"{n_readings:,} rows would be averaged into {n_readings - n_repeats:,} readings, "
+            f"since they share their times. {_remedy_for_shared_times(context)}"
         )
-    return f"Many rows share a time but hold different values, which were averaged. {remedy}"
 
-
-def unused_days(e: Evidence) -> str | None:
-    """Find numbered days beside a bare clock, which alone cannot show a day with no readings."""
-    if e.readings.date_order != CLOCK_ONLY:
+    differs = np.abs(np.diff(context.readings.glucose[context.order])) > COPY_TOLERANCE
+    n_conflicts = np.count_nonzero(is_repeat & differs)
+    if n_conflicts / n_repeats < _MANY_CONFLICTS:
         return None
-    within = e.gaps < APART
-    for column in e.choice.unused:
-        if (days := _whole_numbers(e, column)) is None:
-            continue
-        steps = np.diff(days)[within]
-        # Days go one way, and stay the same for most rows.
-        counts_days = 0 < 3 * np.count_nonzero(steps) <= len(days) and (
-            steps.min() >= 0 or steps.max() <= 0
-        )
-        if counts_days and (days != e.readings.wall[e.order] // DAY).any():
-            return (
-                f"The times have no dates, but '{e.table.label(column)}' looks like a count of "
-                "days. It was not used, so days with no readings are lost. To use it, pass "
-                f"{e.time_with(column, first=True)}."
-            )
-    return None
-
-
-def unused_offset(e: Evidence) -> str | None:
-    """Find an offset from UTC beside times that do not say whether it has been added."""
-    is_settled = e.options.time_col is not None or e.choice.columns.format != GUESSED
-    if is_settled or e.table.matching("local|display", e.choice.used["time"]):
-        return None
-    found = named_offsets(e.table, e.choice.unused) if e.readings.offset is None else []
-    if e.readings.offset is None or e.readings.kept_utc:
-        # Under another name: whole hours in minutes, and negative unless the times are in UTC.
-        minutes = rf"-{'?' * e.readings.kept_utc}(60|120|180|240|300|330|360|420|480|540|600)"
-        unnamed = [i for i in e.choice.unused if holds_offsets(e.table, i)]
-        found += [i for i in unnamed if all(re.fullmatch(minutes, c) for c in e.table.sample(i))]
-    if not (found := [i for i in found if any(re.search("[1-9]", c) for c in e.table.sample(i))]):
-        return None
-    own = tuple(map(e.table.label, e.choice.used["time"]))
     return (
-        f"The column '{e.table.label(found[0])}' looks like an offset from UTC, and was not used. "
-        f"If the times are in UTC, pass {e.time_with(found[0])}; if they are the wearer's, "
-        f"{keyword('time_col', own if len(own) > 1 else own[0])}."
+        "Many rows share a time but hold different values, which were averaged. "
+        f"{_remedy_for_shared_times(context)}"
     )
 
 
-def _midnights_run_through(
-    subject: np.ndarray, days: np.ndarray, first: np.ndarray, last: np.ndarray
-) -> np.ndarray:
-    order = np.lexsort((days, subject))
-    subject, days = subject[order], days[order]
-    gaps = np.diff(days) * DAY + first[order][1:] - last[order][:-1]
-    through = (np.diff(subject) == 0) & (np.diff(days) == 1) & (gaps <= _THROUGH_MIDNIGHT)
-    return np.bincount(subject[1:][through], minlength=subject.max() + 1)
+class _RecordedDays(NamedTuple):
+    """An entry for each day on which a subject has readings."""
+
+    subject: np.ndarray
+    date: np.ndarray  # days since 1970
+    first: np.ndarray  # seconds from midnight to the day's first reading
+    last: np.ndarray  # and to its last
 
 
-def swapped_dates(e: Evidence) -> str | None:
-    """Find records that run through more midnights with their days and months exchanged."""
-    # Exchanged, the next day lies a month away.
-    was_told = e.options.dayfirst is not None and bool(e.readings.date_order)
-    if was_told or not (e.gaps[e.gaps > 26 * DAY] < APART).any():
-        return None
-    wall, subject = e.readings.wall[e.order], e.readings.subject[e.order]
-    edges = ragged.runs(ragged.changes(wall // DAY) | ragged.changes(subject))
-    days, subject = wall[edges[:-1]] // DAY, subject[edges[:-1]]
+def _recorded_days(context: CheckContext) -> _RecordedDays:
+    """Cut the timeline into each subject's days."""
+    wall = context.readings.wall[context.order]
+    subject = context.readings.subject[context.order]
+    offsets = ragged.runs(ragged.changes(wall // DAY) | ragged.changes(subject))
+    firsts = offsets[:-1]
+    lasts = offsets[1:] - 1
+    return _RecordedDays(
+        subject=subject[firsts],
+        date=wall[firsts] // DAY,
+        first=wall[firsts] % DAY,
+        last=wall[lasts] % DAY,
+    )
+
+
+def _swap_day_and_month(days: np.ndarray) -> np.ndarray:
+    """Turn 3 April into 4 March, in days since 1970. Dates after the 12th of a month stay."""
     dates = days.astype("M8[D]")
-    year, month = dates.astype("M8[Y]").astype("M8[M]"), dates.astype("M8[M]")
-    day_of_month, month_of_year = (dates - month).astype(int), (month - year).astype(int)
-    swapped = ((year + day_of_month).astype("M8[D]") + month_of_year).astype(np.int64)
-    clock = wall[edges[:-1]] % DAY, wall[edges[1:] - 1] % DAY
-    mended = _midnights_run_through(subject, np.where(day_of_month < 12, swapped, days), *clock)
-    if not (mended > _midnights_run_through(subject, days, *clock)).any():
+    start_of_month = dates.astype("M8[M]")
+    start_of_year = dates.astype("M8[Y]").astype("M8[M]")
+    # Both count from 0.
+    day_of_month = (dates - start_of_month).astype(int)
+    month_of_year = (start_of_month - start_of_year).astype(int)
+    swapped_month = start_of_year + day_of_month
+    swapped = swapped_month.astype("M8[D]") + month_of_year
+    return np.where(day_of_month < 12, swapped.astype(np.int64), days)
+
+
+def _count_midnights(days: _RecordedDays, dates: np.ndarray) -> np.ndarray:
+    """Count the midnights that each subject's record runs through, if its days had these dates."""
+    order = np.lexsort((dates, days.subject))
+    subject = days.subject[order]
+    days_to_next = np.diff(dates[order])
+    gaps = days_to_next * DAY + days.first[order][1:] - days.last[order][:-1]
+    is_next_day = (np.diff(subject) == 0) & (days_to_next == 1)
+    runs_through = is_next_day & (gaps <= _LONGEST_MIDNIGHT_GAP)
+    return np.bincount(subject[1:][runs_through], minlength=subject.max() + 1)
+
+
+def check_swapped_dates(context: CheckContext) -> str | None:
+    """Find a record that would run through more midnights with its days and months swapped."""
+    caller_chose_order = context.options.dayfirst is not None and bool(context.readings.date_order)
+    if caller_chose_order:
+        return None
+    long_gaps = context.gaps[context.gaps > _MONTH_JUMP]
+    if not (long_gaps < GAP_BETWEEN_SUBJECTS).any():
+        return None
+    days = _recorded_days(context)
+    midnights_as_read = _count_midnights(days, days.date)
+    midnights_if_swapped = _count_midnights(days, _swap_day_and_month(days.date))
+    if not (midnights_if_swapped > midnights_as_read).any():
         return None
     return (
         "Records jump a month at midnight, as when a spreadsheet has swapped day and month. "
