@@ -16,7 +16,15 @@ from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
 from ._base import check_n_jobs
-from ._reading import File, Options, check_ids, find_files, ids_ahead, nothing_found, read_files
+from ._reading import (
+    File,
+    Options,
+    check_ids,
+    find_files,
+    ids_from_paths,
+    nothing_found,
+    read_files,
+)
 from ._utils import (
     capture_warnings,
     check_number,
@@ -42,7 +50,7 @@ Part = tuple[pd.DataFrame | None, dict[str, str], list[str]]  # features, skippe
 def _plan(files: list[File], ids: Any, chunk_size: int) -> list[tuple[list[File], Any]]:
     """Group the files in chunks, keeping together those of one person, each with its `ids`."""
     people: dict[Any, list[File]] = {}
-    names = ids_ahead([file.path for file in files], ids)
+    names = ids_from_paths([file.path for file in files], ids)
     for file in files:
         people.setdefault(names.get(file.path, file.path), []).append(file)
     chunks: list[list[File]] = []

@@ -1,14 +1,23 @@
-"""Anything tabular, as plain arrays of readings. It knows no container.
+"""Anything tabular, as plain arrays: readings, meals, visits and labels. It knows no container.
 
-Data passes through `sources`, `layouts`, `cells` and `_verify`, once and in that order.
+A table of readings passes through four stages, once and in this order:
+
+- `sources` opens files and DataFrames as sheets.
+- `layouts` chooses a sheet's columns and rows.
+- `cells` reads those as times, glucose and ids.
+- `verify` checks that the result is a sensor's record.
+
+`_reader` runs the stages. `_meal_log`, `_visits` and `_metadata` use the first three of them to
+read the other kinds of table.
 """
 
+from ._each_file import nothing_found
 from ._meal_log import Meals, read_meal_frame, read_meal_logs
 from ._metadata import infer_column_type, read_metadata
-from ._naming import check_ids, ids_ahead
+from ._naming import check_ids, ids_from_paths
 from ._options import Options
 from ._provenance import FIELDS as ACCOUNT_FIELDS
-from ._reader import ReadResult, nothing_found, read_files, read_frame
+from ._reader import ReadResult, read_files, read_frame
 from ._traces import is_trace, read_rows, read_trace, refuse_moments, seconds_between, time_level
 from ._visits import Visits, read_moment, read_visits
 from .cells import COUNTS, Readings, Times, key, offsets_at, parse_zone

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from .._utils import as_datetimes, keyword, warn
+from ._each_file import nothing_found, read_each
 from ._metadata import infer_column_type
-from ._naming import absolute, shortest_names
 from ._options import Options
-from ._reader import nothing_found, read_each
+from ._path_names import absolute, shortest_names
 from .cells import (
     NotGlucoseError,
     Times,
@@ -161,7 +161,7 @@ def read_meal_logs(
     homes = {
         path: path.parent if by_folder else path for path, log in logs.items() if "id" not in log
     }
-    names = shortest_names(list(homes.values()), stems=not by_folder)
+    names = shortest_names(list(homes.values()), drop_extensions=not by_folder)
     matches = {} if subjects is None else _match_files(list(names.values()), subjects)
     for path, home in homes.items():
         logs[path] = logs[path].assign(id=matches.get(names[home], names[home]))

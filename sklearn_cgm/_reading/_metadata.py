@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from .._utils import format_names, keyed, keyword, warn
+from ._each_file import read_each
 from ._options import Options
-from ._reader import read_each
 from ._sheets import named_sheets
 from .cells import BLANKS, NUMBER, key, numbers, text
 from .layouts import PREAMBLE_ROWS, is_id_name

@@ -1,16 +1,25 @@
-"""Subjects' ids: which tables are one person, and what each person is called."""
+"""Subjects' ids: which tables are one person, and what each person is called.
 
-import os
-import re
+A subject's id is the first of these that applies:
+
+1. The one that the caller's `ids` gives to the file, if the file holds a single subject.
+2. The one in the table's own column of ids.
+3. The file's name.
+
+Tables merge only where the caller says so. Two files that happen to use one id stay apart.
+"""
+
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._utils import format_names, keyed, keyword, warn
+from .._utils import format_names, keyword, warn
+from ._path_names import absolute, match_paths, shortest_names
 from .cells import text
 
 
@@ -19,135 +28,164 @@ class Origin:
     """Where a table came from."""
 
     path: Path
-    archive: Path | None
-    ids: list[Any] | None  # from its own column
-    sheet: str = ""  # set where a workbook holds several
-    is_part: bool = False  # of an export that is spread over the files of a zip
+    archive: Path | None  # the zip that holds the file
+    ids: list[Any] | None  # from the table's own column
+    sheet: str = ""  # set where several sheets of a workbook hold readings
+    is_split_export: bool = False  # whether one export is spread over this and other files of a zip
 
     @property
-    def home(self) -> Path:
-        """The path that names the person."""
-        return absolute(self.path.parent if self.is_part else self.path)
+    def export_path(self) -> Path:
+        """The path that names the person: the file's, or that of what holds a split export."""
+        return absolute(self.path.parent if self.is_split_export else self.path)
+
+    @property
+    def is_at_top_of_zip(self) -> bool:
+        """Whether the file is in a zip, but in no folder within it."""
+        return self.path.parent == self.archive
 
     @property
     def folder(self) -> Path:
-        """The folder that holds the file, or the zip that the file lies loose in."""
+        """The folder that holds the file; for a file at the top of a zip, that holds the zip."""
         parent = self.path.parent
-        return absolute(parent.parent if parent == self.archive else parent)
+        return absolute(parent.parent if self.is_at_top_of_zip else parent)
 
 
-def absolute(path: Any) -> Path:
-    """Return a full path, without following links: a link's own name may be the subject's."""
-    return Path(os.path.abspath(path))  # noqa: PTH100
+class _ProposedId(NamedTuple):
+    """A subject's id, before those that clash are told apart."""
 
-
-def shortest_names(paths: list[Path], *, stems: bool = True) -> dict[Path, str]:
-    """Name each path by its last part, and by as many folders as tell it from the others."""
-
-    def name(path: Path, depth: int) -> str:
-        is_extension = path.suffix[1:2].isalpha() and len(path.suffix) <= 8
-        bare = stems and is_extension and twins[path.with_suffix("")] == 1
-        last = re.sub(r"\.[a-z]{3,4}$", "", path.stem) if path.suffix == ".gz" else path.stem
-        joined = "/".join([*path.parts[1:-1][::-1][:depth][::-1], last if bare else path.name])
-        return keyed.id_text(
-            joined.encode(errors="surrogateescape").decode(errors="backslashreplace")
-        )
-
-    depths = dict.fromkeys(paths, 0)
-    twins = Counter(path.with_suffix("") for path in depths if path.name)
-    while True:
-        names = {path: name(path, depth) for path, depth in depths.items()}
-        uses = Counter(names.values())
-        clashing = [p for p in names if uses[names[p]] > 1 and depths[p] < len(p.parts)]
-        if not clashing:
-            return {p: n if uses[n] == 1 else str(p) for p, n in names.items()}
-        for path in clashing:
-            depths[path] += 1
+    id: Any
+    # The name of the one file within which the id holds. None if it holds across all files,
+    # because the caller gave it or vouched for it.
+    file: str | None
 
 
 def check_ids(ids: Any) -> None:
-    """Require one of the forms that `ids` takes."""
+    """Require one of the forms that the argument `ids` of `read_cgm` takes."""
     if not (callable(ids) or isinstance(ids, Mapping | None) or ids in ("folder", "column")):
         raise ValueError(
             f"ids must be a dict, a function of the path, 'folder' or 'column'; got {ids!r}."
         )
 
 
-def look_up(ids: Mapping[Any, Any], paths: list[Path]) -> dict[Path, Any]:
-    """Match a dict's keys to files: by path, end of path, name or stem, or a zip's or folder's."""
-    spellings: dict[str, set[Path]] = {}
-    for path in map(absolute, paths):
-        for depth in range(len(path.parts)):
-            tail = Path(*path.parts[depth:])
-            for spelling in {str(tail), str(tail.with_suffix(""))} if tail.name else ():
-                spellings.setdefault(spelling, set()).add(path)
-    found = {}
-    for name, subject in ids.items():
-        matches = spellings.get(str(absolute(str(name)))) or spellings.get(str(Path(str(name))))
-        if not matches or len(matches) > 1:
-            raise ValueError(
-                f"The key '{name}' of ids matches {len(matches or ())} files. Give each file's "
-                "path, or enough of it to tell the file from the others."
-            )
-        found[next(iter(matches))] = subject
-    return found
+def _id_from_dict(id_of_path: dict[Path, Any], origin: Origin) -> Any:
+    """Return the id that is listed for a table's file, or else for its zip, or else None."""
+    path = absolute(origin.path)
+    if path not in id_of_path and origin.archive is not None:
+        path = absolute(origin.archive)
+    return id_of_path.get(path)
 
 
-def _chosen(origins: list[Origin], ids: Any) -> Callable[[Origin], Any]:
-    """Return what gives the id that the caller chose for a table, or None."""
+def _id_from_function(function: Callable[[Any], Any], origin: Origin) -> Any:
+    """Call the caller's function on a table's path, or on that of the zip that is its export."""
+    if origin.is_split_export and origin.is_at_top_of_zip:
+        return function(origin.archive)
+    return function(origin.path)
+
+
+def _callers_ids(origins: list[Origin], ids: Any) -> Callable[[Origin], Any]:
+    """Turn any form of `ids` into one function, which returns a table's id or None."""
     if isinstance(ids, Mapping):
-        found = look_up(ids, [p for o in origins for p in (o.path, o.archive) if p is not None])
-        return lambda o: found.get(absolute(o.path), found.get(absolute(o.archive or o.path)))
+        files = [origin.path for origin in origins]
+        archives = [origin.archive for origin in origins if origin.archive is not None]
+        return partial(_id_from_dict, match_paths(ids, files + archives))
     if callable(ids):
-        return lambda o: ids(o.archive if o.is_part and o.path.parent == o.archive else o.path)
+        return partial(_id_from_function, ids)
     if ids == "folder":
-        folders = shortest_names([origin.folder for origin in origins], stems=False)
-        return lambda origin: folders[origin.folder]
+        folder_names = shortest_names([origin.folder for origin in origins], drop_extensions=False)
+        return lambda origin: folder_names[origin.folder]
     return lambda origin: None
 
 
-def name_subjects(origins: list[Origin], ids: Any) -> tuple[list[np.ndarray], list[Hashable]]:
-    """Return, for each table, the places of its subjects in the list of all ids; and that list."""
-    choose = _chosen(origins, ids)
-    files = shortest_names([origin.home for origin in origins])
-    held: dict[Path, set[Any]] = {}
+def _files_of_several_subjects(origins: list[Origin]) -> set[Path]:
+    """Return the files whose own columns hold more than one id, over all their tables."""
+    ids_in_file: dict[Path, set[Any]] = {}
     for origin in origins:
-        held.setdefault(origin.path, set()).update(origin.ids or ())
-    # A claim is an id and who makes it: the caller (None), or a file of its own accord.
-    claims: list[list[tuple[Any, str | None]]] = []
+        ids_in_file.setdefault(origin.path, set()).update(origin.ids or ())
+    return {path for path, own_ids in ids_in_file.items() if len(own_ids) > 1}
+
+
+def _own_ids(origin: Origin, file_name: str, *, trust_column: bool) -> list[_ProposedId]:
+    """Return the ids that a table gives itself: those in its column, or else its file's name."""
+    if origin.sheet:
+        file_name = f"{file_name}/{origin.sheet}"
+    if origin.ids is None:
+        return [_ProposedId(file_name, file_name)]
+    holds_within = None if trust_column else file_name
+    return [_ProposedId(text(subject), holds_within) for subject in origin.ids]
+
+
+def _propose_ids(origins: list[Origin], ids: Any) -> list[list[_ProposedId]]:
+    """Return, for each table, an id for each of its subjects."""
+    callers_id = _callers_ids(origins, ids)
+    file_names = shortest_names([origin.export_path for origin in origins])
+    files_of_several = _files_of_several_subjects(origins)
+    proposals = []
     for origin in origins:
-        file = files[origin.home] + (f"/{origin.sheet}" if origin.sheet else "")
-        single = len(held[origin.path]) <= 1 and not origin.sheet
-        if single and (chosen := choose(origin)) is not None:
-            claims.append([(chosen, None)])
-        elif origin.ids is None:
-            claims.append([(file, file)])
+        is_file_one_subject = origin.path not in files_of_several and not origin.sheet
+        given = callers_id(origin) if is_file_one_subject else None
+        if given is not None:
+            proposals.append([_ProposedId(given, None)])
         else:
-            claims.append([(text(i), None if ids == "column" else file) for i in origin.ids])
+            file_name = file_names[origin.export_path]
+            proposals.append(_own_ids(origin, file_name, trust_column=ids == "column"))
+    return proposals
 
-    claimed = Counter(name for name, file in {c for own in claims for c in own} if file)
-    if shared := sorted(name for name, count in claimed.items() if count > 1):
+
+def _clashing_ids(proposals: list[list[_ProposedId]]) -> set[Any]:
+    """Return the ids that two or more files use, though nobody said that they are one person."""
+    distinct = {proposal for of_table in proposals for proposal in of_table}
+    n_files = Counter(proposal.id for proposal in distinct if proposal.file)
+    return {subject for subject, count in n_files.items() if count > 1}
+
+
+def _final_id(proposal: _ProposedId, clashing: set[Any]) -> Hashable:
+    """Return an id, with its file's name if another file uses it too, as in "7 (site1)"."""
+    if proposal.file and proposal.id in clashing:
+        return f"{proposal.id} ({proposal.file})"
+    return proposal.id
+
+
+def name_subjects(origins: list[Origin], ids: Any) -> tuple[list[np.ndarray], list[Hashable]]:
+    """Give the subjects of all tables their ids. Those that get the same id are one person.
+
+    Return, for each table, the places of its subjects in the list of all ids; and that list.
+    """
+    proposals = _propose_ids(origins, ids)
+    clashing = _clashing_ids(proposals)
+    if clashing:
         warn(
-            f"The ids {format_names(shared)} stand in more than one file, and were kept apart. If "
-            f"each is one person, pass {keyword('ids', 'column')}."
+            f"The ids {format_names(sorted(clashing))} stand in more than one file, and were kept "
+            f"apart. If each is one person, pass {keyword('ids', 'column')}."
         )
-    places: dict[Hashable, int] = {}
+    place_of_id: dict[Hashable, int] = {}  # in the order of first appearance
     subjects = []
-    for own in claims:
-        names = [f"{name} ({file})" if file and claimed[name] > 1 else name for name, file in own]
-        subjects.append(np.array([places.setdefault(n, len(places)) for n in names], dtype=int))
-    return subjects, list(places)
+    for of_table in proposals:
+        final_ids = [_final_id(proposal, clashing) for proposal in of_table]
+        places = [place_of_id.setdefault(subject, len(place_of_id)) for subject in final_ids]
+        subjects.append(np.array(places, dtype=int))
+    return subjects, list(place_of_id)
 
 
-def ids_ahead(paths: list[Path], ids: Any) -> dict[Path, Any]:
-    """Return the ids that depend on other files, for reading the files a few at a time."""
+def _folder_names(paths: list[Path]) -> dict[Path, str]:
+    """Return, for each file, the shortest name of its folder."""
+    folders = {path: absolute(path.parent) for path in paths}
+    names = shortest_names(list(folders.values()), drop_extensions=False)
+    return {path: names[folder] for path, folder in folders.items()}
+
+
+def ids_from_paths(paths: list[Path], ids: Any) -> dict[Path, Any]:
+    """Return the ids that must be settled before files are read a few at a time.
+
+    These are the ids that the caller gives, and those of files with the same name, which need
+    their folders to tell them apart. Other files are left out, and get their ids when read.
+    """
     if callable(ids):
-        return {path: name for path in paths if (name := ids(path)) is not None}
+        given = {path: ids(path) for path in paths}
+        return {path: subject for path, subject in given.items() if subject is not None}
     if ids == "folder":
-        folders = shortest_names([absolute(path.parent) for path in paths], stems=False)
-        return {path: folders[absolute(path.parent)] for path in paths}
-    names = shortest_names([absolute(path) for path in paths])
-    chosen = {path: name for path, name in names.items() if "/" in name}
+        return _folder_names(paths)
+    file_names = shortest_names([absolute(path) for path in paths])
+    settled = {path: name for path, name in file_names.items() if "/" in name}
     if isinstance(ids, Mapping):
-        chosen |= look_up(ids, paths)
-    return {path: chosen[absolute(path)] for path in paths if absolute(path) in chosen}
+        settled |= match_paths(ids, paths)
+    return {path: settled[absolute(path)] for path in paths if absolute(path) in settled}

@@ -1,4 +1,4 @@
-"""What the caller may say about a table."""
+"""The arguments with which a caller overrules the reader's guesses about a table."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,9 +8,22 @@ from .._utils import argument_error, check_option, check_units
 from .cells import parse_zone
 
 
+def _check_encoding(encoding: str | None) -> None:
+    """Require an encoding of text that Python knows, or none."""
+    try:
+        "".encode(encoding or "utf-8")
+    except (LookupError, TypeError):
+        raise argument_error(
+            "encoding", "be one that Python knows, such as 'gbk'", encoding
+        ) from None
+
+
 @dataclass(frozen=True)
 class Options:
-    """What the caller said about a table."""
+    """The arguments of `read_cgm` that concern one table, checked. None leaves one to be guessed.
+
+    Once made, it holds `units` in its standard spelling, and `tz` as a tzinfo.
+    """
 
     id_col: Any = None
     time_col: Any = None
@@ -30,12 +43,8 @@ class Options:
             raise argument_error("where", "be a dict of columns and the values to keep", self.where)
         if not isinstance(self.sheet, str | int | None):
             raise argument_error("sheet", "be a sheet's name, or its position from 0", self.sheet)
-        try:
-            "".encode(self.encoding or "utf-8")
-        except (LookupError, TypeError):
-            raise argument_error(
-                "encoding", "be one that Python knows, such as 'gbk'", self.encoding
-            ) from None
+        _check_encoding(self.encoding)
+        # A frozen dataclass refuses plain assignment, even here.
         if self.units is not None:
             object.__setattr__(self, "units", check_units("units", self.units))
         if self.tz is not None:

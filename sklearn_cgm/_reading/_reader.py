@@ -1,20 +1,21 @@
-"""The one road for data: sources, layouts, cells and the last check, once and in that order."""
+"""The reader of glucose: it takes each table through sources, layouts, cells and verify."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._utils import argument, format_names, keyword, warn
+from .._utils import argument, format_names, keyword
+from ._each_file import read_each
 from ._naming import Origin, name_subjects
 from ._options import Options
-from ._provenance import account
-from ._sheets import likely_sheets, named_sheets, title
+from ._provenance import add_file, join_batches, table_provenance
+from ._sheets import likely_sheets, named_sheets, sheet_title
 from .cells import NoReadingsError, NotGlucoseError, Readings, text, to_readings
 from .layouts import GLOOKO, GLOOKO_PART, choose, find_table, named_id
-from .sources import IGNORED_FILE, File, FrameSheet, Sheet, open_sheets, unpack, warn_if_garbled
+from .sources import File, FrameSheet, Sheet, open_sheets, warn_if_garbled
 from .verify import (
     find_problems,
     refuse_if_empty,
@@ -23,153 +24,163 @@ from .verify import (
     warn_of_utc_and_unreadable_rows,
 )
 
-T = TypeVar("T")
+_ISO_DATE_AND_HOUR = re.compile(r"\d{4}-\d\d-\d\d \d\d:")  # the start of 2024-03-01 08:05:00
 
 
 class ReadResult(NamedTuple):
-    """All that was read. ``subjects[p][i]`` is the place in `ids` of part p's subject i."""
+    """All that was read, before it is put together as a cohort."""
 
-    parts: list[Readings]
-    subjects: list[np.ndarray]
+    parts: list[Readings]  # one for each table, or for each batch of a large one
+    subjects: list[np.ndarray]  # subjects[p][i] is the place in `ids` of part p's subject i
     ids: list[Any]
-    skipped: dict[str, str]
-    accounts: tuple[dict[str, Any], ...] = ()
+    skipped: dict[str, str]  # the reason for each file or sheet that was passed over
+    accounts: tuple[dict[str, Any], ...] = ()  # the provenance of each table
 
 
-class _Read(NamedTuple):
+class _SheetResult(NamedTuple):
     """What one sheet gave."""
 
-    parts: list[Readings]
-    account: dict[str, Any]
-    doubts: list[str]
-
-
-def _read_sheet(sheet: Sheet, options: Options, *, may_be_empty: bool = False) -> _Read:
-    parts, accounts, found = [], [], []
-    for batch in _batches(sheet):
-        choice = choose(batch, options)
-        readings = to_readings(choice.columns, options.units, options.tz, options.dayfirst)
-        found += find_problems(choice, readings, options)
-        accounts.append(account(choice, readings, options))
-        parts.append(readings)
-    if not may_be_empty:
-        refuse_if_empty(max(parts, key=lambda part: len(part.wall)), options)
-    totals = {name: sum(own[name] for own in accounts) for name in ("rows_read", "rows_kept")}
-    return _Read(parts, accounts[0] | totals, found)
+    parts: list[Readings]  # one for each batch
+    provenance: dict[str, Any]
+    problems: list[str]
 
 
 def _batches(sheet: Sheet) -> Sequence[Sheet]:
     """Split a large sheet, if each row has its own id and full time and so needs no other."""
-    if len(batches := sheet.batches()) == 1:
+    batches = sheet.batches()
+    if len(batches) == 1:
         return batches
     table = find_table(sheet)
-    subject = named_id(table)
-    has_ids = subject is not None and len(table.sample(subject)) == len(sheet.head) - 1
-    has_stamps = any(re.match(r"\d{4}-\d\d-\d\d \d\d:", cell) for cell in sheet.head[1])
-    return batches if has_ids and has_stamps else [sheet]
+    id_column = named_id(table)
+    n_sampled_rows = len(sheet.head) - 1
+    has_all_ids = id_column is not None and len(table.sample(id_column)) == n_sampled_rows
+    first_row = sheet.head[1]
+    has_full_times = any(map(_ISO_DATE_AND_HOUR.match, first_row))
+    return batches if has_all_ids and has_full_times else [sheet]
 
 
-def _read_file(file: File, options: Options, skipped: dict[str, str]) -> dict[str, _Read]:
-    """Return what each sheet that has readings gave, by its name."""
-    sheets = open_sheets(file, options.encoding)
-    chosen = named_sheets(sheets, options.sheet)
-    likely = likely_sheets(chosen)
-    found: dict[Sheet, _Read] = {}
-    reasons: dict[Sheet, Exception] = {}
-    for sheet in likely:
+def _read_sheet(sheet: Sheet, options: Options, *, may_be_empty: bool = False) -> _SheetResult:
+    """Choose a sheet's columns, read their cells and check the result, a batch at a time."""
+    parts = []
+    provenances = []
+    problems = []
+    for batch in _batches(sheet):
+        choice = choose(batch, options)
+        readings = to_readings(choice.columns, options.units, options.tz, options.dayfirst)
+        problems += find_problems(choice, readings, options)
+        provenances.append(table_provenance(choice, readings, options))
+        parts.append(readings)
+    if not may_be_empty:
+        largest = max(parts, key=lambda part: len(part.wall))
+        refuse_if_empty(largest, options)
+    return _SheetResult(parts, join_batches(provenances), problems)
+
+
+def _try_sheets(
+    sheets: list[Sheet], options: Options
+) -> tuple[dict[Sheet, _SheetResult], dict[Sheet, Exception]]:
+    """Return the results of the sheets that hold readings, and the errors of those that do not.
+
+    Raise if none holds any.
+    """
+    results: dict[Sheet, _SheetResult] = {}
+    failures: dict[Sheet, Exception] = {}
+    for sheet in sheets:
         try:
-            found[sheet] = _read_sheet(sheet, options)
+            results[sheet] = _read_sheet(sheet, options)
         except (NotGlucoseError, NoReadingsError) as error:
-            reasons[sheet] = error
-    if not found:
-        errors = sorted(reasons.values(), key=lambda error: isinstance(error, NotGlucoseError))
-        raise errors[0] if errors else NotGlucoseError("It is empty.")
-    if sheets[0].is_branch and len(found) > 1:
+            failures[sheet] = error
+    if results:
+        return results, failures
+    if not failures:
+        raise NotGlucoseError("It is empty.")
+    # That a device's table is empty says more than that another sheet is about something else.
+    errors = list(failures.values())
+    empty_tables = [error for error in errors if isinstance(error, NoReadingsError)]
+    raise (empty_tables or errors)[0]
+
+
+def _read_file(file: File, options: Options, skipped: dict[str, str]) -> dict[str, _SheetResult]:
+    """Return the result of each sheet with readings, by its name. Add the others to `skipped`."""
+    sheets = open_sheets(file, options.encoding)
+    allowed = named_sheets(sheets, options.sheet)
+    results, failures = _try_sheets(likely_sheets(allowed), options)
+
+    # The branches of JSON or XML are one person's different signals: only one is the sensor's, and
+    # nobody misses the rest. The sheets of a workbook may be different people.
+    are_branches = sheets[0].is_branch
+    if are_branches and len(results) > 1:
         raise ValueError(
-            f"{format_names(sheet.name for sheet in found)} could each hold the readings; choose "
+            f"{format_names(sheet.name for sheet in results)} could each hold the readings; choose "
             f"one with {keyword('sheet')}."
         )
-    for sheet in [] if sheets[0].is_branch else [sheet for sheet in chosen if sheet not in found]:
-        reason = reasons.get(
-            sheet, f"Another sheet is the sensor's; {argument('sheet')} overrules that."
-        )
-        skipped[f"{file.path} (sheet {sheets.index(sheet) + 1})"] = str(reason)
-    for sheet, read in found.items():
-        guessed = ["sheet"] * (len(chosen) > 1) + [read.account["guessed"]]
-        read.account.update(
-            file=str(file.path),
-            sheet=title(sheets, sheet),
-            guessed=", ".join(filter(None, guessed)),
-        )
-    return {sheet.name: read for sheet, read in found.items()}
+    if not are_branches:
+        not_tried = f"Another sheet is the sensor's; {argument('sheet')} overrules that."
+        for sheet in allowed:
+            if sheet not in results:
+                place = f"{file.path} (sheet {sheets.index(sheet) + 1})"
+                skipped[place] = str(failures.get(sheet, not_tried))
+
+    for sheet, result in results.items():
+        title = sheet_title(sheets, sheet)
+        add_file(result.provenance, str(file.path), title, is_sheet_guessed=len(allowed) > 1)
+    return {sheet.name: result for sheet, result in results.items()}
 
 
-def read_each(
-    files: Iterable[File],
-    read: Callable[[File], T],
-    errors: str,
-    skipped: dict[str, str],
-    encoding: str | None = None,
-) -> Iterator[tuple[File, T]]:
-    """Read every file, and those in zips. Note the skipped in `skipped`, and name the faulty."""
-    notable = []
-    for file, fault in (member for outer in files for member in unpack(outer, encoding)):
-        try:
-            if fault is not None:
-                raise fault
-            yield file, read(file)
-        except (ValueError, ImportError, OSError) as error:
-            harmless = isinstance(error, NotGlucoseError) and not file.named
-            if not harmless and errors == "raise":
-                kind = next(k for k in (ValueError, ImportError, OSError) if isinstance(error, k))
-                raise kind(f"Cannot read '{file.path}': {error}") from None
-            skipped[str(file.path)] = str(error)
-            notable += [] if str(error) == IGNORED_FILE else [file.path.name]
-    if notable:
-        warn(
-            f"Files that gave no data were skipped: {format_names(notable)}. See .skipped for why."
-        )
+def _origins(file: File, sheet_name: str, parts: list[Readings]) -> list[Origin]:
+    """Return where each batch of one sheet came from."""
+    # Glooko spreads one person's export over cgm_data_1.csv, cgm_data_2.csv and so on, in a zip.
+    is_zipped_glooko = parts[0].format == GLOOKO.name and file.archive is not None
+    is_split_export = is_zipped_glooko and GLOOKO_PART.fullmatch(file.path.name) is not None
+    return [
+        Origin(file.path, file.archive, part.ids, sheet_name, is_split_export) for part in parts
+    ]
 
 
-def nothing_found(what: str, skipped: dict[str, str]) -> ValueError:
-    """Return the error for an input in which every file was skipped."""
-    reasons = sorted(skipped.items(), key=lambda item: item[1] == IGNORED_FILE)[:3]
-    listed = "".join(f" '{path}': {reason}" for path, reason in reasons)
-    return ValueError(f"The input holds no {what}.{listed or ' There is no file in it.'}")
+def _ids_in_tables(parts: list[Readings]) -> list[str]:
+    """Return the distinct ids in the tables' own columns, as they were typed."""
+    ids = [text(subject) for part in parts for subject in part.ids or ()]
+    return list(dict.fromkeys(ids))
 
 
 def read_files(files: Iterable[File], options: Options, ids: Any, errors: str) -> ReadResult:
-    """Return the readings in some files, of which there may be none."""
+    """Return the readings in some files, of which there may be none.
+
+    `ids` and `errors` are those of `read_cgm`.
+    """
     skipped: dict[str, str] = {}
-    parts, origins, accounts, found = [], [], [], []
+    parts = []
+    origins = []  # of each part
+    provenances = []
+    problems = []
     read_file = partial(_read_file, options=options, skipped=skipped)
-    for file, sheets in read_each(files, read_file, errors, skipped, options.encoding):
-        for name, read in sheets.items():
-            zipped = read.parts[0].format == GLOOKO.name and file.archive is not None
-            is_part = zipped and GLOOKO_PART.fullmatch(file.path.name) is not None
-            sheet = name if len(sheets) > 1 else ""
-            origins += [Origin(file.path, file.archive, p.ids, sheet, is_part) for p in read.parts]
-            parts += read.parts
-            accounts.append(read.account)
-            found += [(file.path.name, doubt) for doubt in read.doubts]
-        del file  # a zip's bytes must not outlast the loop
+    for file, results in read_each(files, read_file, errors, skipped, options.encoding):
+        has_several_sheets = len(results) > 1
+        for sheet_name, result in results.items():
+            parts += result.parts
+            origins += _origins(file, sheet_name if has_several_sheets else "", result.parts)
+            provenances.append(result.provenance)
+            problems += [(file.path.name, problem) for problem in result.problems]
+        del file  # a file in a zip keeps the whole zip in memory
+
     warn_of_utc_and_unreadable_rows(parts)
-    warn_of_problems(found)
-    typed = list(dict.fromkeys(text(name) for part in parts for name in part.ids or ()))
+    warn_of_problems(problems)
     if options.encoding is None:
-        warn_if_garbled(typed)
-    subjects, names = name_subjects(origins, ids)
-    warn_of_alike_ids(names)
-    return ReadResult(parts, subjects, names, skipped, tuple(accounts))
+        warn_if_garbled(_ids_in_tables(parts))
+    subjects, all_ids = name_subjects(origins, ids)
+    warn_of_alike_ids(all_ids)
+    return ReadResult(parts, subjects, all_ids, skipped, tuple(provenances))
 
 
 def read_frame(frame: Any, options: Options) -> ReadResult:
     """Return the readings in a DataFrame. Its ids keep their type, and a subject may have none."""
-    [part], told, found = _read_sheet(FrameSheet(frame), options, may_be_empty=True)
-    ids = ["subject"] if part.ids is None else part.ids
+    result = _read_sheet(FrameSheet(frame), options, may_be_empty=True)
+    [readings] = result.parts  # a DataFrame is never split into batches
+    ids = ["subject"] if readings.ids is None else readings.ids
     if not ids or not len(frame):
         raise ValueError("The table holds no readings.")
-    warn_of_utc_and_unreadable_rows([part])
-    warn_of_problems(("", doubt) for doubt in found)
+    warn_of_utc_and_unreadable_rows([readings])
+    warn_of_problems(("", problem) for problem in result.problems)
     warn_of_alike_ids(ids)
-    return ReadResult([part], [np.arange(len(ids))], ids, {}, ({"file": "", "sheet": ""} | told,))
+    provenance = {"file": "", "sheet": ""} | result.provenance
+    return ReadResult([readings], [np.arange(len(ids))], ids, {}, (provenance,))

@@ -1,4 +1,7 @@
-"""Readings in a Series, an array or the rows of a table, which need no layout: only their times."""
+"""Readings in a Series, an array or the rows of a table, where no columns have to be chosen.
+
+A trace is one subject's readings: a Series with times in its index, or an array with no times.
+"""
 
 import datetime
 import re
@@ -7,15 +10,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import MMOL, to_mg
+from .._utils import MINUTE, MMOL, USUAL_INTERVAL, to_mg
 from ._options import Options
 from .cells import Columns, Readings, parse_times, text, to_readings, words
 from .layouts import column_kind
 
-_NAMES_TIME = re.compile(r"\b(time(stamp)?|datetime|min(ute)?s?|hours?|sec(ond)?s?|epoch)\b")
-# The steps at which numbers named for time fit a bare array: a count, minutes and seconds.
-_BARE_STEPS = (1, 5, 300)
-_MOMENTS = (
+_ARRAY_STEP = USUAL_INTERVAL * MINUTE  # the seconds between the entries of an array with no times
+
+# The name of an index of numbers that are times, such as "timestamp", "minutes" or "epoch".
+_NAMED_FOR_TIME = re.compile(r"\b(time(stamp)?|datetime|min(ute)?s?|hours?|sec(ond)?s?|epoch)\b")
+# Numbers that rise steadily by one of these say no more than an array does: they count its
+# entries, or give its usual interval in minutes or in seconds.
+_STEPS_OF_AN_ARRAY = (1, USUAL_INTERVAL, _ARRAY_STEP)
+
+_TIME_TYPES = (
     datetime.date,
     datetime.time,
     datetime.timedelta,
@@ -23,40 +31,53 @@ _MOMENTS = (
     np.timedelta64,
     pd.Period,
 )
+_SAMPLED_LABELS = 20  # the first so many labels tell whether an index of objects holds times
+
+
+def _are_numbers_times(labels: pd.Index) -> bool:
+    """Tell whether numeric labels are named for time, and say more than positions would."""
+    is_named_for_time = bool(_NAMED_FOR_TIME.search(words(labels.name)))
+    steps = np.unique(np.diff(labels.to_numpy(float)))
+    is_like_array = len(steps) == 0 or (len(steps) == 1 and steps[0] in _STEPS_OF_AN_ARRAY)
+    return is_named_for_time and not is_like_array
 
 
 def _holds_times(labels: pd.Index) -> bool:
-    """Tell times, of any type or as text. Bare dates number days, and are no times."""
-    if labels.dtype.kind in "Mm":
+    """Tell whether labels are times, of any type or as text. Text with dates alone names days."""
+    if labels.dtype.kind in "Mm":  # datetimes or durations
         return True
     if not len(labels):
         return False
-    is_named = bool(_NAMES_TIME.search(words(labels.name)))
     if labels.dtype.kind in "iuf":
-        steps = np.unique(np.diff(labels.to_numpy(float)))
-        return is_named and not (len(steps) == 0 or (steps[0] in _BARE_STEPS and len(steps) == 1))
-    first = [getattr(label, "left", label) for label in labels[:20]]
-    return isinstance(first[0], _MOMENTS) or column_kind(list(map(text, first))) in (
-        "datetime",
-        "clock",
-    )
+        return _are_numbers_times(labels)
+    # An Interval stands for its left end.
+    sample = [getattr(label, "left", label) for label in labels[:_SAMPLED_LABELS]]
+    if isinstance(sample[0], _TIME_TYPES):
+        return True
+    return column_kind([text(label) for label in sample]) in ("datetime", "clock")
 
 
 def time_level(axis: pd.Index) -> int | None:
     """Return the last level of an index, or of a table's columns, that holds times."""
-    levels = reversed(range(axis.nlevels))
-    return next((level for level in levels if _holds_times(axis.get_level_values(level))), None)
+    for level in reversed(range(axis.nlevels)):
+        if _holds_times(axis.get_level_values(level)):
+            return level
+    return None
 
 
-def _cells(labels: pd.Index) -> pd.Series:
-    return pd.Series(labels, dtype=labels.dtype)  # or pandas 2 would guess another type, and warn
+def _as_column(labels: pd.Index) -> pd.Series:
+    """Return labels as a Series of their own dtype, where pandas 2 would guess one and warn."""
+    return pd.Series(labels, dtype=labels.dtype)
 
 
 def seconds_between(axis: pd.Index) -> np.ndarray | None:
     """Return the seconds from each label of an axis to the next; None if they are not times."""
-    if (level := time_level(axis)) is None:
+    level = time_level(axis)
+    if level is None:
         return None
-    return np.diff(parse_times(_cells(axis.get_level_values(level)), np.zeros(len(axis), int)).wall)
+    one_subject = np.zeros(len(axis), int)
+    times = parse_times(_as_column(axis.get_level_values(level)), one_subject)
+    return np.diff(times.wall)
 
 
 def is_trace(item: Any) -> bool:
@@ -64,16 +85,19 @@ def is_trace(item: Any) -> bool:
     return isinstance(item, pd.Series) and time_level(item.index) is not None
 
 
-def refuse_moments(values: Any) -> None:
-    """Refuse times among the values of an array or list, which would pass for large numbers."""
+def _has_times_or_fields(values: Any) -> bool:
+    """Tell an array of times or of named fields, or a list whose first entry or row has a time."""
     if isinstance(values, list | tuple) and len(values):
         first = values[0]
-        cells = first if isinstance(first, list | tuple) else [first]
-        found = any(isinstance(cell, _MOMENTS) for cell in cells)
-    else:
-        dtype = getattr(values, "dtype", np.dtype(float))
-        found = dtype.kind in "Mm" or bool(getattr(dtype, "names", None))
-    if found:
+        first_row = first if isinstance(first, list | tuple) else [first]
+        return any(isinstance(cell, _TIME_TYPES) for cell in first_row)
+    dtype = getattr(values, "dtype", np.dtype(float))
+    return dtype.kind in "Mm" or bool(getattr(dtype, "names", None))
+
+
+def refuse_moments(values: Any) -> None:
+    """Refuse times among the values of an array or list, which would pass for large numbers."""
+    if _has_times_or_fields(values):
         raise ValueError(
             "An array or list holds times or named fields among its values. Give each subject's "
             "readings as a Series on their times, or use Cohort.from_frame."
@@ -81,43 +105,63 @@ def refuse_moments(values: Any) -> None:
 
 
 def _read_series(trace: pd.Series, options: Options) -> Readings:
-    index, level = trace.index, time_level(trace.index)
-    others = [index.unique(level=i) for i in range(index.nlevels) if i != level]
-    if any(len(labels) > 1 for labels in others):
+    """Read a Series on times. Its id is the label in another level of its index, or its name."""
+    index = trace.index
+    level = time_level(index)
+    other_levels = [index.unique(level=other) for other in range(index.nlevels) if other != level]
+    if any(len(labels) > 1 for labels in other_levels):
         raise ValueError(
             "One subject's Series has times beside another level that varies, as if it held "
             "several people or days. Use Cohort.from_frame(series.reset_index())."
         )
-    times = _cells(index.get_level_values(level))
-    readings = to_readings(Columns("series", times, trace.reset_index(drop=True)), options.units)
-    readings.ids = [others[0].tolist()[0] if others and len(trace) else trace.name]
+    times = _as_column(index.get_level_values(level))
+    glucose = trace.reset_index(drop=True)
+    readings = to_readings(Columns("series", times, glucose), options.units)
+    if other_levels and len(trace):
+        readings.ids = [other_levels[0].tolist()[0]]
+    else:
+        readings.ids = [trace.name]
     return readings
 
 
-def read_rows(frame: pd.DataFrame) -> Readings:
-    """Return the readings of a table with times as its columns, a subject for each row."""
-    times = frame.columns.get_level_values(time_level(frame.columns))
-    n, width = frame.shape
-    cells = _cells(times.take(np.tile(np.arange(width), n))), pd.Series(frame.to_numpy().ravel())
-    return to_readings(Columns("series", *cells, ids=pd.Series(np.repeat(np.arange(n), width))))
+def _read_array(trace: Any, options: Options) -> Readings:
+    """Read values that lie 5 minutes apart from time 0, with NaN where there is no reading."""
+    refuse_moments(trace)
+    values = np.asarray(np.nan if trace is pd.NA else trace, dtype=float)
+    if values.ndim == 0 and np.isnan(values):
+        values = np.empty(0)  # one missing value, in place of an array, is a subject with no data
+    if values.ndim != 1 or np.isinf(values).any():
+        raise ValueError(
+            "Each subject's readings must be a Series on a DatetimeIndex or a 1-D array with no "
+            f"infinity; got {type(trace).__name__} of shape {values.shape}."
+        )
+    if options.units == MMOL:
+        values = to_mg(values)
+    positions = np.flatnonzero(~np.isnan(values))
+    n_empty = len(values) - len(positions)
+    return Readings(
+        ids=[getattr(trace, "name", None)],
+        subject=np.zeros(len(positions), dtype=np.int32),
+        wall=positions * _ARRAY_STEP,
+        glucose=values[positions],
+        format="array",
+        counts={"empty": np.array([n_empty])},
+    )
 
 
 def read_trace(trace: Any, options: Options) -> Readings:
     """Return the readings of a Series on times, or of an array of 5-minute ones."""
     if is_trace(trace):
         return _read_series(trace, options)
-    refuse_moments(trace)
-    values = np.asarray(np.nan if trace is pd.NA else trace, dtype=float)
-    if values.ndim == 0 and np.isnan(values):
-        values = np.empty(0)
-    if values.ndim != 1 or np.isinf(values).any():
-        raise ValueError(
-            "Each subject's readings must be a Series on a DatetimeIndex or a 1-D array with no "
-            f"infinity; got {type(trace).__name__} of shape {values.shape}."
-        )
-    values = to_mg(values) if options.units == MMOL else values
-    slots = np.flatnonzero(~np.isnan(values))
-    counts = {"empty": np.array([len(values) - len(slots)])}
-    owner = np.zeros(len(slots), dtype=np.int32)
-    ids = [getattr(trace, "name", None)]
-    return Readings(ids, owner, slots * 300, values[slots], format="array", counts=counts)
+    return _read_array(trace, options)
+
+
+def read_rows(frame: pd.DataFrame) -> Readings:
+    """Return the readings of a table with times as its columns, a subject for each row."""
+    column_times = frame.columns.get_level_values(time_level(frame.columns))
+    n_rows, n_columns = frame.shape
+    # As a long table, with an entry for each cell, row after row.
+    times = _as_column(column_times.take(np.tile(np.arange(n_columns), n_rows)))
+    glucose = pd.Series(frame.to_numpy().ravel())
+    row_numbers = pd.Series(np.repeat(np.arange(n_rows), n_columns))
+    return to_readings(Columns("series", times, glucose, ids=row_numbers))
