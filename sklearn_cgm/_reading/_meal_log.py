@@ -1,7 +1,9 @@
-"""Meal logs."""
+"""Meal logs, from files or a DataFrame: whose each meal was, its time and its carbohydrate."""
 
 import re
 from collections import Counter
+from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,112 +36,211 @@ from .layouts import (
 )
 from .sources import File, FrameSheet, open_sheets
 
-
-def _carb_columns(table: Table) -> list[int]:
-    """Return the column that holds grams of carbohydrate, if there is one."""
-    named = table.matching(r"carb|\bcho\b|kohlenhydrat|glucid")
-    return table.matching(r"^(?!.*(ratio|factor|serving|portion|board|numeri))", named)[:1]
-
-
-def _grams(cells: pd.Series) -> np.ndarray:
-    """Read amounts such as ``45,5`` or ``45 g``; anything else is NaN."""
-    return numbers(cells.astype(object).map(lambda cell: re.sub(r"\s*g(rams?)?$", "", text(cell))))
+# Headers for carbohydrate: "Carbs", "CHO", "Kohlenhydrate", "Glucides".
+_CARBS = r"carb|\bcho\b|kohlenhydrat|glucid"
+# Those that hold no grams eaten: "Carb Ratio", "Carbs on board", "Non-numeric Carbs".
+_NOT_GRAMS = r"ratio|factor|serving|portion|board|numeri"
+_GRAMS_SUFFIX = re.compile(r"\s*g(rams?)?$")  # the end of "45 g" or "45grams"
 
 
 class Meals(NamedTuple):
-    """A row a meal. `owner` is its place in `ids`, or -1; `ids` is None if nobody is named."""
+    """The meals of a DataFrame. Each array has an entry for each of its rows."""
 
-    ids: list[Any] | None
-    owner: np.ndarray
+    ids: list[Any] | None  # the distinct ids; None if there is no column of them
+    owner: np.ndarray  # the place of the row's id in `ids`; -1 if its cell is missing
     times: Times
-    carbs: np.ndarray
+    carbs: np.ndarray  # grams, or NaN
+
+
+class _MealColumns(NamedTuple):
+    """The places of a log's columns in its table."""
+
+    time: list[int]  # one column, or a date and a clock time
+    id: int | None
+    carbs: int | None
+
+
+def _find_carb_column(table: Table) -> int | None:
+    """Return the first column that holds grams of carbohydrate, if any does."""
+    not_grams = table.matching(_NOT_GRAMS)
+    return next((column for column in table.matching(_CARBS) if column not in not_grams), None)
+
+
+def _read_grams(cells: pd.Series) -> np.ndarray:
+    """Read amounts such as ``45,5`` or ``45 g``; anything else is NaN."""
+    amounts = cells.astype(object).map(lambda cell: _GRAMS_SUFFIX.sub("", text(cell)))
+    return numbers(amounts)
+
+
+def _read_times(
+    time_columns: list[int],
+    cells: dict[int, pd.Series],
+    subject: np.ndarray,
+    dayfirst: bool | None = None,
+) -> Times:
+    """Read the meals' times, given the number of each row's subject."""
+    times = parse_times(joined_time(time_columns, cells), subject, dayfirst)
+    if times.date_only is not None:
+        times.wall[times.date_only] = np.nan  # a date alone cannot place a meal
+    return times
 
 
 def read_meal_frame(frame: Any) -> Meals:
-    """Read a DataFrame of meals. A date with no time of day is no time."""
+    """Read a DataFrame of meals, and keep all its rows. A date with no time of day is no time."""
     table = find_table(FrameSheet(frame))
-    subject, time, carbs = named_id(table), find_time(table), _carb_columns(table)
-    cells = table.load([subject, *time, *carbs])
-    ids, owner = None, np.zeros(len(frame), dtype=np.int64)
-    if subject is not None:
-        owner, names = pd.factorize(cells[subject])
-        ids = [text(name) if isinstance(name, float) else name for name in names.tolist()]
-    times = parse_times(joined_time(time, cells), owner + 1)
-    if times.date_only is not None:
-        times.wall[times.date_only] = np.nan
-    return Meals(
-        ids, owner, times, _grams(cells[carbs[0]]) if carbs else np.full(len(owner), np.nan)
+    columns = _MealColumns(
+        id=named_id(table), time=find_time(table), carbs=_find_carb_column(table)
     )
+    cells = table.load([*columns.time, columns.id, columns.carbs])
+
+    ids = None
+    owner = np.zeros(len(frame), dtype=np.int64)
+    if columns.id is not None:
+        owner, distinct_ids = pd.factorize(cells[columns.id])
+        # One missing cell makes floats of a column of whole numbers, so 7.0 goes back to "7".
+        ids = [text(name) if isinstance(name, float) else name for name in distinct_ids.tolist()]
+
+    times = _read_times(columns.time, cells, owner + 1)  # subjects' numbers cannot be negative
+    if columns.carbs is None:
+        return Meals(ids, owner, times, np.full(len(owner), np.nan))
+    return Meals(ids, owner, times, _read_grams(cells[columns.carbs]))
 
 
-def _read_log(file: File, options: Options, others: bool) -> pd.DataFrame:
-    table = find_table(open_sheets(file, options.encoding)[0])
+def _find_log_columns(table: Table, options: Options) -> _MealColumns:
+    """Find the columns of a log in a file, where the caller may have named some."""
     try:
-        time = find_time(table, options.time_col)
+        time_columns = find_time(table, options.time_col)
     except NotGlucoseError:
         if options.time_col is not None:
             raise
         raise NotGlucoseError("No one column holds the meals' times. Head it 'time'.") from None
-    subject = asked_or_usual_id(table, options.id_col, "A meal log")
-    carbs = _carb_columns(table)
-    cells = table.load([*time, *carbs, subject])
-    rows = np.any([filled(column) for column in cells.values()], axis=0)
-    if carbs and glucose_named(table.names) and len(rows) > 2 * filled(cells[carbs[0]]).sum():
-        rows = filled(cells[carbs[0]])  # a device's export, whose other rows are readings
-    if not rows.any():
+    id_column = asked_or_usual_id(table, options.id_col, "A meal log")
+    return _MealColumns(time_columns, id_column, _find_carb_column(table))
+
+
+def _find_meal_rows(table: Table, columns: _MealColumns, cells: dict[int, pd.Series]) -> np.ndarray:
+    """Mark the rows that are meals.
+
+    In a diary, these are all rows with a time, an id or carbohydrate. A table with a column of
+    glucose, and carbohydrate in under half of its rows, is a device's export. Its other rows are
+    readings, so only those with carbohydrate are meals.
+    """
+    if columns.carbs is not None and glucose_named(table.names):
+        has_carbs = filled(cells[columns.carbs])
+        if has_carbs.sum() < len(has_carbs) / 2:
+            return has_carbs
+    return np.any([filled(column) for column in cells.values()], axis=0)
+
+
+def _on_wearers_clock(times: Times, tz: Any, *, header_says_utc: bool) -> np.ndarray:
+    """Return the meals' times in seconds on the wall clock, or NaN.
+
+    Times with a known offset from UTC move to the zone `tz`, as readings do. Others stay.
+    """
+    offset = times.offset
+    if offset is None and header_says_utc:
+        offset = np.zeros(len(times.wall))
+    if offset is None:
+        return times.wall
+    if tz is None:
+        if not offset.any():
+            warn(
+                f"A meal log is in UTC, and was left so. Pass the {keyword('tz')} that the "
+                "readings were given."
+            )
+        return times.wall
+    has_time = ~np.isnan(times.wall)
+    utc = (times.wall - offset)[has_time].astype(np.int64)
+    wall = times.wall.copy()
+    wall[has_time] = utc + offsets_at(utc, tz)
+    return wall
+
+
+def _add_other_columns(log: pd.DataFrame, table: Table, already_read: set[int]) -> None:
+    """Add the table's remaining named columns to the log, in place."""
+    others = [i for i, name in enumerate(table.names) if i not in already_read and name]
+    for column, cells in table.load(others).items():
+        name = text(table.names[column])
+        # A log with no ids gets its column "id" later, so that name is never free.
+        if name == "id" or name in log:
+            name = f"{name}_logged"
+        log[name] = infer_column_type(cells.astype(object).map(text))
+
+
+def _read_log(file: File, options: Options, keep_other_columns: bool) -> pd.DataFrame:
+    """Return the meals on a file's first sheet: `id` if it has any, `time` and `carbs`."""
+    table = find_table(open_sheets(file, options.encoding)[0])
+    columns = _find_log_columns(table, options)
+    cells = table.load([*columns.time, columns.id, columns.carbs])
+    is_meal = _find_meal_rows(table, columns, cells)
+    if not is_meal.any():
         raise NotGlucoseError("The table holds no meals.")
 
-    log, owner = pd.DataFrame(index=range(len(rows))), np.zeros(len(rows), dtype=int)
-    if subject is not None:
-        owner, names = number_subjects(cells[subject], rows)
-        log["id"] = np.array([text(name) for name in names], dtype=object)[owner]
-    times = parse_times(joined_time(time, cells), owner, options.dayfirst)
-    wall = np.where(False if times.date_only is None else times.date_only, np.nan, times.wall)
-    if times.offset is None and is_utc(table, time):
-        times.offset = np.zeros(len(wall))
-    if times.offset is not None and options.tz is not None:
-        known = ~np.isnan(wall)
-        instants = (wall - times.offset)[known].astype(np.int64)
-        wall[known] = instants + offsets_at(instants, options.tz)
-    elif times.offset is not None and not times.offset.any():
-        warn(
-            f"A meal log is in UTC, and was left so. Pass the {keyword('tz')} that the readings "
-            "were given."
-        )
+    # The other rows stay until the end: their dates help to settle the order of day and month.
+    log = pd.DataFrame(index=range(len(is_meal)))
+    subject = np.zeros(len(is_meal), dtype=int)
+    if columns.id is not None:
+        subject, ids = number_subjects(cells[columns.id], is_meal)
+        log["id"] = np.array([text(name) for name in ids], dtype=object)[subject]
+
+    times = _read_times(columns.time, cells, subject, options.dayfirst)
+    wall = _on_wearers_clock(times, options.tz, header_says_utc=is_utc(table, columns.time))
     log["time"] = as_datetimes(wall.astype("M8[s]"))
-    log["carbs"] = _grams(cells[carbs[0]]) if carbs else np.nan
-    unread = [i for i in range(len(table.names)) if i not in cells and table.names[i]] * others
-    for i, column in table.load(unread).items():
-        name = text(table.names[i])
-        log[f"{name}_logged" if name in ("id", *log) else name] = infer_column_type(
-            column.astype(object).map(text)
-        )
-    return log[rows]
+    log["carbs"] = np.nan if columns.carbs is None else _read_grams(cells[columns.carbs])
+    if keep_other_columns:
+        _add_other_columns(log, table, already_read=set(cells))
+    return log[is_meal]
 
 
-def _match_files(names: list[str], subjects: list[Any]) -> dict[str, Any]:
-    """Match files to subjects where none has a subject's name: by the one number in both."""
-    if set(names) & set(map(str, subjects)):
+def _by_number(names: list[Any]) -> dict[str, Any]:
+    """Index the names that hold just one number by its digits, unless another has the same."""
+    numbered = []
+    for name in names:
+        digit_runs = re.findall(r"\d+", str(name))
+        if len(digit_runs) == 1:
+            numbered.append((digit_runs[0], name))
+    counts = Counter(number for number, _ in numbered)
+    return {number: name for number, name in numbered if counts[number] == 1}
+
+
+def _match_logs_to_subjects(log_names: list[str], subjects: list[Any]) -> dict[str, Any]:
+    """Guess whose each log is, with a warning, if no log has the name of a subject.
+
+    A lone log is a lone subject's. Otherwise they pair up by number, as "meals07" and "glucose07".
+    """
+    if set(log_names) & set(map(str, subjects)):
         return {}
-    if len(names) == len(subjects) == 1:
-        warn(f"The log '{names[0]}' names nobody, so it was taken for that of '{subjects[0]}'.")
-        return {names[0]: subjects[0]}
+    if len(log_names) == len(subjects) == 1:
+        warn(f"The log '{log_names[0]}' names nobody, so it was taken for that of '{subjects[0]}'.")
+        return {log_names[0]: subjects[0]}
 
-    def by_number(items: list[Any]) -> dict[str, Any]:
-        found = [(re.findall(r"\d+", str(item)), item) for item in items]
-        numbered = [(numbers[0], item) for numbers, item in found if len(numbers) == 1]
-        uses = Counter(number for number, _ in numbered)
-        return {number: item for number, item in numbered if uses[number] == 1}
-
-    files, people = by_number(names), by_number(subjects)
-    matches = {files[number]: people[number] for number in files if number in people}
+    numbered_subjects = _by_number(subjects)
+    matches = {
+        log_name: numbered_subjects[number]
+        for number, log_name in _by_number(log_names).items()
+        if number in numbered_subjects
+    }
     if matches:
-        file, subject = next(iter(matches.items()))
+        log_name, subject = next(iter(matches.items()))
         warn(
             f"{len(matches)} meal logs were matched to subjects by the number in their names, as "
-            f"'{file}' to '{subject}'. Give the logs a column 'id' if that is wrong."
+            f"'{log_name}' to '{subject}'. Give the logs a column 'id' if that is wrong."
         )
     return matches
+
+
+def _name_logs(paths: list[Path], subjects: list[Any] | None, by_folder: bool) -> dict[Path, Any]:
+    """Return an id for each log: the name of its file or folder, or the subject that this fits."""
+    named_after = {path: path.parent if by_folder else path for path in paths}
+    names = shortest_names(list(named_after.values()), drop_extensions=not by_folder)
+    matches = {}
+    if subjects is not None:
+        matches = _match_logs_to_subjects(list(names.values()), subjects)
+    ids = {}
+    for path in paths:
+        name = names[named_after[path]]
+        ids[path] = matches.get(name, name)
+    return ids
 
 
 def read_meal_logs(
@@ -148,22 +249,24 @@ def read_meal_logs(
     subjects: list[Any] | None,
     by_folder: bool,
     errors: str,
-    others: bool,
+    keep_other_columns: bool,
 ) -> pd.DataFrame:
-    """Return the meals in some files. A log that names nobody is named by its file or folder."""
+    """Return the meals in some files as one table, which starts with `id`, `time` and `carbs`.
+
+    A log with no column of ids is named after its file, or its folder if `by_folder`. Such names
+    are matched to `subjects`, the ids of a cohort, where those are given.
+    """
     skipped: dict[str, str] = {}
-    found = read_each(
-        files, lambda file: _read_log(file, options, others), errors, skipped, options.encoding
-    )
-    logs = {absolute(file.path): log for file, log in found}
+    read_log = partial(_read_log, options=options, keep_other_columns=keep_other_columns)
+    logs = {
+        absolute(file.path): log
+        for file, log in read_each(files, read_log, errors, skipped, options.encoding)
+    }
     if not logs:
         raise nothing_found("meals", skipped)
-    homes = {
-        path: path.parent if by_folder else path for path, log in logs.items() if "id" not in log
-    }
-    names = shortest_names(list(homes.values()), drop_extensions=not by_folder)
-    matches = {} if subjects is None else _match_files(list(names.values()), subjects)
-    for path, home in homes.items():
-        logs[path] = logs[path].assign(id=matches.get(names[home], names[home]))
+
+    without_ids = [path for path, log in logs.items() if "id" not in log]
+    for path, subject in _name_logs(without_ids, subjects, by_folder).items():
+        logs[path] = logs[path].assign(id=subject)
     meals = pd.concat(logs.values(), ignore_index=True)
     return meals[["id", *meals.columns.drop("id")]]

@@ -1,8 +1,13 @@
-"""Tables of facts about subjects, such as labels or visits: rows that are found by their ids."""
+"""Tables of facts about subjects, such as labels or visits.
 
+Such a table may have any columns, under any titles, on any sheet. All that is known is the ids of
+a cohort. So the column of ids is found first, by its name or by those ids, and the header is then
+sought above it.
+"""
+
+import datetime
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime, time
+from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -17,111 +22,175 @@ from .cells import BLANKS, NUMBER, key, numbers, text
 from .layouts import PREAMBLE_ROWS, is_id_name
 from .sources import FrameSheet, Sheet, find_files, is_frame, open_sheets
 
-# In a column of words these may be a category, as a treatment of "none" is.
-_WORDS_OF_THEIR_OWN = {"none", "-", "--"}
+# Blanks among numbers, but in a column of words they may be a category, as a treatment of "none".
+_POSSIBLE_CATEGORIES = {"none", "-", "--"}
+# Digits that a number would not keep: a leading zero, as in 007, or more than a float's 15.
+_CODE = re.compile(r"0\d|\d{16}")
+_AMBIGUOUS_COMMA = re.compile(r"-?[1-9]\d{0,2},\d{3}")  # 1,250 may be a thousand or a decimal
 
 
-class _Place(NamedTuple):
-    """A column that may hold the ids. The greatest is the likeliest."""
+class _IdColumn(NamedTuple):
+    """A column that may hold the ids. Sheets, columns and rows count from 0."""
 
-    is_named: bool
-    matches: int
     sheet: int
     column: int
-    header: int
+    header_row: int
+    is_named: bool  # whether its header is a usual name for ids, or the one that the caller gave
+    n_matches: int  # how many distinct cells of it are ids of the cohort
+
+    @property
+    def rank(self) -> tuple[bool, int]:
+        """Higher for a likelier column. A name beats ages or row numbers that equal some ids."""
+        return self.is_named, self.n_matches
+
+    def cells(self, grids: list[pd.DataFrame]) -> list[str]:
+        """Return the column's cells below its header."""
+        return grids[self.sheet].iloc[self.header_row + 1 :, self.column].tolist()
 
 
-def _sheets(source: Any, sheet: Any, encoding: str | None) -> list[Sheet]:
+def _open_source(source: Any, options: Options) -> list[Sheet]:
+    """Return the sheets to search, of a DataFrame or of the one file that a path leads to."""
     if is_frame(source):
         return [FrameSheet(source)]
-    found = list(
-        read_each(find_files(source), partial(open_sheets, encoding=encoding), "raise", {})
-    )
-    if len(found) != 1:
-        raise ValueError(f"'{source}' holds {len(found)} tables. Name the one file to read.")
-    return named_sheets(found[0][1], sheet)
+    open_file = partial(open_sheets, encoding=options.encoding)
+    opened = read_each(find_files(source), open_file, errors="raise", skipped={})
+    sheets_of_files = [sheets for _, sheets in opened]
+    if len(sheets_of_files) != 1:
+        raise ValueError(
+            f"'{source}' holds {len(sheets_of_files)} tables. Name the one file to read."
+        )
+    return named_sheets(sheets_of_files[0], options.sheet)
 
 
 def _as_typed(cells: Sequence[Any]) -> list[str]:
     """Return a column as text. Datetimes that are all at midnight were typed as dates."""
-    stamps = [cell for cell in cells if isinstance(cell, datetime) and cell is not pd.NaT]
-    are_dates = all(stamp.time() == time() for stamp in stamps)
+    stamps = [cell for cell in cells if isinstance(cell, datetime.datetime) and cell is not pd.NaT]
+    if any(stamp.time() != datetime.time(0) for stamp in stamps):
+        return [text(cell) for cell in cells]
+    date_length = len("2024-03-01")
     return [
-        text(cell)[: 10 if are_dates and isinstance(cell, datetime) else None] for cell in cells
+        text(cell)[:date_length] if isinstance(cell, datetime.datetime) else text(cell)
+        for cell in cells
     ]
 
 
-def _grid(sheet: Sheet) -> pd.DataFrame:
+def _to_grid(sheet: Sheet) -> pd.DataFrame:
+    """Return all of a sheet as text, titles and header too, with numbered rows and columns."""
     columns = zip_longest(*sheet.rows(), fillvalue="")
-    return pd.DataFrame(dict(enumerate(map(_as_typed, columns))), dtype=object)
+    as_text = {number: _as_typed(cells) for number, cells in enumerate(columns)}
+    return pd.DataFrame(as_text, dtype=object)
 
 
-def _places(number: int, grid: pd.DataFrame, ids: set[str], id_col: Any) -> Iterator[_Place]:
-    widths = (grid != "").sum(axis=1).to_numpy()
+def _names_id_column(cell: str, id_col: Any) -> bool:
+    """Tell whether a cell is the name `id_col`, or, if that is None, any usual name for ids."""
+    if id_col is None:
+        return is_id_name(cell)
+    return key(cell) == key(id_col)
+
+
+def _possible_id_columns(
+    sheet: int, grid: pd.DataFrame, ids: set[str], id_col: Any
+) -> list[_IdColumn]:
+    """Return the columns of one sheet that are named for ids, or hold some below a header."""
+    # Titles fill fewer cells than the header does, so of the rows that could be it, the widest is.
+    row_widths = (grid != "").sum(axis=1).to_numpy()
+    found = []
     for column, cells in grid.items():
-        matched = cells.map(keyed.id_text).isin(ids).to_numpy()
-        above = cells[: min(matched.argmax() if matched.any() else len(cells), PREAMBLE_ROWS)]
-        is_name = is_id_name if id_col is None else lambda cell: key(cell) == key(id_col)
-        named = [row for row, cell in enumerate(above) if is_name(cell)]
-        if named or (id_col is None and matched.any() and len(above)):
-            # Titles are narrower than the header, which may lack only this column's name.
-            filled = widths[: len(above)] + (above == "").to_numpy()
-            header = max(named, key=widths.__getitem__) if named else int(filled.argmax())
-            yield _Place(bool(named), cells[matched].nunique(), number, int(column), header)
+        is_id = cells.map(keyed.id_text).isin(ids).to_numpy()
+        first_id_row = is_id.argmax() if is_id.any() else len(cells)
+        above = cells[: min(first_id_row, PREAMBLE_ROWS)]
+        named_rows = [row for row, cell in enumerate(above) if _names_id_column(cell, id_col)]
+        if named_rows:
+            header_row = max(named_rows, key=lambda row: row_widths[row])
+        elif id_col is None and is_id.any() and len(above):
+            # The header may lack this one name, so a blank in this column counts as filled.
+            widths = row_widths[: len(above)] + (above == "").to_numpy()
+            header_row = int(widths.argmax())
+        else:
+            continue
+        n_matches = cells[is_id].nunique()
+        found.append(_IdColumn(sheet, int(column), header_row, bool(named_rows), n_matches))
+    return found
 
 
-def _choose(places: list[_Place], grids: list[pd.DataFrame], id_col: Any) -> _Place:
+def _refuse_tie(best: _IdColumn, candidates: list[_IdColumn], grids: list[pd.DataFrame]) -> None:
+    """Refuse a sheet with another column that is as likely to hold the ids, but differs."""
+    for other in candidates:
+        is_as_likely = other.sheet == best.sheet and other.rank == best.rank
+        if is_as_likely and other.cells(grids) != best.cells(grids):
+            raise ValueError(
+                f"Columns {best.column + 1} and {other.column + 1} could each hold the ids. Name "
+                f"one with {keyword('id_col')}."
+            )
+
+
+def _find_id_column(grids: list[pd.DataFrame], ids: Iterable[Any], id_col: Any) -> _IdColumn:
+    """Return the column, on any sheet, that is likeliest to hold a cohort's ids."""
+    id_texts = set(map(keyed.id_text, ids))
+    candidates = []
+    for sheet, grid in enumerate(grids):
+        candidates += _possible_id_columns(sheet, grid, id_texts, id_col)
+
     remedy = f"Head that column 'id', or name it with {keyword('id_col')}."
-    if not places:
-        what = "holds the subjects' ids" if id_col is None else f"is named {id_col!r}"
-        raise ValueError(f"No column under a header {what}. {remedy}")
-    # A column that is named for ids beats ages or row numbers that happen to equal some.
-    best = max(places, key=lambda place: (place.is_named, place.matches))
-
-    def cells(place: _Place) -> list[str]:
-        return grids[place.sheet].iloc[place.header + 1 :, place.column].tolist()
-
-    rivals = [p for p in places if p[:3] == best[:3] and cells(p) != cells(best)]
-    if rivals and best.matches:
-        raise ValueError(
-            f"Columns {best.column + 1} and {rivals[0].column + 1} could each hold the ids. Name "
-            f"one with {keyword('id_col')}."
-        )
-    if not best.is_named and all(map(NUMBER.fullmatch, filter(None, cells(best)))):
+    if not candidates:
+        sought = "holds the subjects' ids" if id_col is None else f"is named {id_col!r}"
+        raise ValueError(f"No column under a header {sought}. {remedy}")
+    best = max(candidates, key=lambda candidate: candidate.rank)
+    if best.n_matches:  # with none, neither of two columns would be right
+        _refuse_tie(best, candidates, grids)
+    # Numbers may equal the ids by chance, as words hardly do.
+    if not best.is_named and all(NUMBER.fullmatch(cell) for cell in best.cells(grids) if cell):
         warn(f"No column is named for subjects, so column {best.column + 1} was taken. {remedy}")
     return best
 
 
-def read_metadata(source: Any, ids: Iterable[Any], options: Options) -> pd.DataFrame:
-    """Return a table's cells as they were typed, indexed by its column of ids."""
-    grids = list(map(_grid, _sheets(source, options.sheet, options.encoding)))
-    id_col = options.id_col
-    known = set(map(keyed.id_text, ids))
-    places = [p for number, g in enumerate(grids) for p in _places(number, g, known, id_col)]
-    place = _choose(places, grids, id_col)
-    grid = grids[place.sheet]
-    names, body = grid.iloc[place.header], grid.iloc[place.header + 1 :]
+def _index_by_id(grid: pd.DataFrame, id_column: _IdColumn) -> pd.DataFrame:
+    """Return what lies below the header, by name and by id, without blank rows or columns."""
+    header = grid.iloc[id_column.header_row]
+    body = grid.iloc[id_column.header_row + 1 :]
     body = body[(body != "").any(axis=1)]
-    others = [i for i in grid if i != place.column and (names[i] or (body[i] != "").any())]
-    columns = pd.Index([names[i] or f"column {i + 1}" for i in others])
-    if columns.has_duplicates:
+
+    others = [column for column in grid if column != id_column.column]
+    kept = [column for column in others if header[column] or (body[column] != "").any()]
+    names = pd.Index([header[column] or f"column {column + 1}" for column in kept])
+    if names.has_duplicates:
         raise ValueError(
-            f"Two columns are named {format_names(columns[columns.duplicated()])}. Rename one."
+            f"Two columns are named {format_names(names[names.duplicated()])}. Rename one."
         )
-    return body[others].set_axis(columns, axis=1).set_axis(pd.Index(body[place.column], name="id"))
+    ids = pd.Index(body[id_column.column], name="id")
+    return body[kept].set_axis(names, axis=1).set_axis(ids)
+
+
+def read_metadata(source: Any, ids: Iterable[Any], options: Options) -> pd.DataFrame:
+    """Return a table's cells as text, as they were typed, indexed by its column of ids.
+
+    `source` is a path or a DataFrame. `ids`, a cohort's, serve only to find that column: rows with
+    other ids are kept.
+    """
+    grids = [_to_grid(sheet) for sheet in _open_source(source, options)]
+    id_column = _find_id_column(grids, ids, options.id_col)
+    return _index_by_id(grids[id_column.sheet], id_column)
+
+
+def _are_numbers(values: list[str]) -> bool:
+    """Tell whether some cells, none of them blank, can be read as numbers with no loss or doubt."""
+    if not all(map(NUMBER.fullmatch, values)) or any(map(_CODE.match, values)):
+        return False
+    with_comma = [value for value in values if "," in value]
+    if not with_comma:
+        return True
+    # One cell such as 7,5 shows that the column's commas are decimal marks.
+    return not all(map(_AMBIGUOUS_COMMA.fullmatch, with_comma))
 
 
 def infer_column_type(cells: pd.Series) -> pd.Series:
-    """Return text as numbers or booleans if it holds nothing else, with NaN for blanks."""
-    lower = cells.str.lower()
-    values = cells[~lower.isin(BLANKS)].tolist()
-    is_code = any(re.match(r"0\d|\d{16}", cell) for cell in values)
-    # 1,250 may be a thousand or a decimal, unless another cell tells.
-    commas = [cell for cell in values if "," in cell]
-    is_doubtful = commas and all(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell) for cell in commas)
-    if all(map(NUMBER.fullmatch, values)) and not is_code and not is_doubtful:
-        found = pd.Series(numbers(cells), cells.index)
-        return found.astype(int) if (found % 1 == 0).all() else found
-    if {cell.lower() for cell in values} <= {"true", "false"}:
-        return lower.map({"true": True, "false": False})
-    return cells.mask(lower.isin(BLANKS - _WORDS_OF_THEIR_OWN))
+    """Return a column of text as numbers or booleans if it holds nothing else. Blanks are NaN."""
+    lower_case = cells.str.lower()
+    values = cells[~lower_case.isin(BLANKS)].tolist()
+    if _are_numbers(values):
+        as_floats = pd.Series(numbers(cells), cells.index)
+        are_all_whole = (as_floats % 1 == 0).all()  # false with a blank, which no int can hold
+        return as_floats.astype(int) if are_all_whole else as_floats
+    if {value.lower() for value in values} <= {"true", "false"}:
+        return lower_case.map({"true": True, "false": False})
+    return cells.mask(lower_case.isin(BLANKS - _POSSIBLE_CATEGORIES))

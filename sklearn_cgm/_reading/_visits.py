@@ -3,8 +3,6 @@
 import datetime
 import re
 from collections.abc import Iterable
-from contextlib import suppress
-from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,15 +13,18 @@ from ._metadata import read_metadata
 from ._options import Options
 from .cells import CLOCK_ONLY, NUMBER, Times, parse_times, text, words
 
-_COLUMNS = {
+# The words that mark each column of a table of visits, where none has exactly that name.
+_HEADER_WORDS = {
     "visit": r"\b(visit|period|phase|window|time ?point|event)\b",
     "start": r"\b(start|from|begin)\b",
     "end": r"\b(end|to|stop|until)\b",
 }
+_COMPACT_DATE = r"^((?:19|20)\d\d)(\d\d)(\d\d)$"  # the year, month and day of 20240301
+_COLUMNS_SHOWN = 12  # in an error, so that it stays short
 
 
 class Visits(NamedTuple):
-    """A row a visit."""
+    """A table of visits. Each field has an entry for each of its rows."""
 
     ids: list[str]
     names: list[str]
@@ -31,62 +32,114 @@ class Visits(NamedTuple):
     end: Times
 
 
+class _VisitColumns(NamedTuple):
+    """The names of the columns in a table of visits."""
+
+    start: str
+    end: str
+    visit: str  # the column that names each visit
+
+
+def _moment_as_text(value: Any) -> str:
+    """Return a date or time as it would be typed. A datetime at midnight gives its date alone."""
+    if not isinstance(value, datetime.date | np.datetime64):
+        return text(value)
+    stamp = pd.Timestamp(value)
+    if stamp is not pd.NaT and stamp == stamp.normalize():
+        return text(stamp.date())
+    return text(stamp)
+
+
+def _parse_date(cell: str) -> Times | None:
+    """Read one date, with a time of day or without; None for anything else."""
+    try:
+        times = parse_times(pd.Series([cell], dtype=object), np.zeros(1, int))
+    except ValueError:
+        return None
+    # Numbers, durations and bare clocks also pass for times, but only dates set `date_only`.
+    is_date = times.order != CLOCK_ONLY and times.date_only is not None
+    return times if is_date and np.isfinite(times.wall[0]) else None
+
+
 def read_moment(name: str, value: Any) -> Times | None:
-    """Read one date or time. A datetime at midnight is taken for its date."""
+    """Read the date or time that the argument `name` gave. A datetime at midnight is its date."""
     if value is None:
         return None
-    stamp = pd.Timestamp(value) if isinstance(value, datetime.date | np.datetime64) else value
-    cell = text(
-        stamp.date() if isinstance(stamp, pd.Timestamp) and stamp == stamp.normalize() else stamp
-    )
-    with suppress(ValueError):
-        times = parse_times(pd.Series([cell], dtype=object), np.zeros(1, int))
-        if np.isfinite(times.wall[0]) and times.order != CLOCK_ONLY and times.date_only is not None:
-            return times
-    raise argument_error(
-        name, "be a date such as '2024-03-01', with a time of day or without", value
-    )
+    times = _parse_date(_moment_as_text(value))
+    if times is None:
+        raise argument_error(
+            name, "be a date such as '2024-03-01', with a time of day or without", value
+        )
+    return times
 
 
-def _find_columns(table: pd.DataFrame) -> dict[str, str]:
-    found: dict[str, str] = {}
-    for role in ("start", "end", "visit"):
-        free = [name for name in table if name not in found.values()]
-        exact = [name for name in free if words(name) == role]
-        named = exact or [name for name in free if re.search(_COLUMNS[role], words(name))]
-        if len(named) > 1 or (not named and role != "visit"):
-            raise ValueError(
-                f"The visits need one column each of id, visit, start and end, but {len(named)} "
-                f"could be '{role}'. Their other columns are {format_names(table, 12)}."
-            )
-        found |= dict.fromkeys([role], named[0]) if named else {}
-    return found
+def _columns_for(role: str, table: pd.DataFrame, taken: list[str]) -> list[str]:
+    """Return the free columns that are named `role`; or else those with a word for it."""
+    free = [name for name in table if name not in taken]
+    exact = [name for name in free if words(name) == role]
+    return exact or [name for name in free if re.search(_HEADER_WORDS[role], words(name))]
+
+
+def _only_column(role: str, candidates: list[str], table: pd.DataFrame) -> str:
+    """Return the one candidate for a role, and refuse none or several."""
+    if len(candidates) != 1:
+        raise ValueError(
+            f"The visits need one column each of id, visit, start and end, but {len(candidates)} "
+            f"could be '{role}'. Their other columns are {format_names(table, _COLUMNS_SHOWN)}."
+        )
+    return candidates[0]
+
+
+def _find_columns(table: pd.DataFrame) -> _VisitColumns:
+    """Find the columns by their names. Visits with no column of names go by their starts."""
+    # The dates come first, so that "Visit start" and "Visit end" are not taken for the names.
+    start = _only_column("start", _columns_for("start", table, taken=[]), table)
+    end = _only_column("end", _columns_for("end", table, taken=[start]), table)
+    named_for_visit = _columns_for("visit", table, taken=[start, end])
+    visit = _only_column("visit", named_for_visit, table) if named_for_visit else start
+    return _VisitColumns(start, end, visit)
+
+
+def _take_rows(times: Times, rows: slice) -> Times:
+    """Return some of a column of times."""
+    offset = None if times.offset is None else times.offset[rows]
+    date_only = None if times.date_only is None else times.date_only[rows]
+    return Times(times.wall[rows], offset, date_only=date_only)
+
+
+def _read_dates(starts: pd.Series, ends: pd.Series, dayfirst: bool | None) -> tuple[Times, Times]:
+    """Read the visits' starts and their ends, with NaN where a cell holds no date."""
+    n_visits = len(starts)
+    if not n_visits:
+        return Times(np.empty(0)), Times(np.empty(0))
+    # Read as one column, the starts and the ends settle their order of day and month together.
+    cells = pd.Series([*starts, *ends], dtype=object)
+    cells = cells.str.replace(_COMPACT_DATE, r"\1-\2-\3", regex=True)
+    if all(NUMBER.fullmatch(cell) for cell in cells if cell):
+        raise ValueError("The visits' starts and ends are numbers. Write them as dates.")
+    # Each cell counts as a subject of its own, since these are no record that runs day after day.
+    times = parse_times(cells, np.arange(len(cells)), dayfirst)
+    if times.order == CLOCK_ONLY:
+        times = Times(np.full(len(cells), np.nan))
+    return _take_rows(times, slice(n_visits)), _take_rows(times, slice(n_visits, None))
+
+
+def _refuse_undated(visits: Visits) -> None:
+    """Refuse a table in which any visit lacks its start or its end."""
+    is_undated = np.isnan(visits.start.wall) | np.isnan(visits.end.wall)
+    undated = [f"{visits.ids[row]} {visits.names[row]}" for row in np.flatnonzero(is_undated)]
+    if undated:
+        raise ValueError(
+            f"The visits {format_names(undated)} lack a start or an end that is a date. Fill them "
+            "in, or remove those rows."
+        )
 
 
 def read_visits(source: Any, ids: Iterable[Any], options: Options) -> Visits:
-    """Read a table of visits, from a file or a DataFrame."""
+    """Read a table of visits, from a file or a DataFrame. A cohort's `ids` help to find its own."""
     table = read_metadata(source, ids, options)
-    columns, n = _find_columns(table), len(table)
-    names = table[columns.get("visit", columns["start"])].tolist()
-    # Read as one column, the starts and the ends settle their order of day and month together.
-    cells = pd.Series([*table[columns["start"]], *table[columns["end"]]], dtype=object)
-    cells = cells.str.replace(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", regex=True)
-    if n and all(NUMBER.fullmatch(cell) for cell in cells if cell):
-        raise ValueError("The visits' starts and ends are numbers. Write them as dates.")
-    times = parse_times(cells, np.arange(2 * n), options.dayfirst) if n else Times(np.empty(0))
-    if (
-        unread := np.isnan(times.wall).reshape(2, n).any(axis=0) | (times.order == CLOCK_ONLY)
-    ).any():
-        visits = [f"{who} {name}" for who, name in zip(table.index, names, strict=True)]
-        raise ValueError(
-            f"The visits {format_names(compress(visits, unread))} lack a start or an end that is a "
-            "date. Fill them in, or remove those rows."
-        )
-
-    def half(rows: slice) -> Times:
-        offset, date_only = (
-            None if part is None else part[rows] for part in (times.offset, times.date_only)
-        )
-        return Times(times.wall[rows], offset, date_only=date_only)
-
-    return Visits(table.index.tolist(), names, half(slice(n)), half(slice(n, None)))
+    columns = _find_columns(table)
+    start, end = _read_dates(table[columns.start], table[columns.end], options.dayfirst)
+    visits = Visits(table.index.tolist(), table[columns.visit].tolist(), start, end)
+    _refuse_undated(visits)
+    return visits

@@ -1,4 +1,4 @@
-"""Reading device exports, research tables and meal logs."""
+"""Reading device exports, research tables, meal logs and tables of labels."""
 
 from .._utils import set_public_module
 from ._labels import read_labels

@@ -1,4 +1,4 @@
-"""Tables of facts, a row a subject."""
+"""`read_labels`: a table with a row a subject, matched to a cohort by id."""
 
 from typing import Any
 
@@ -8,6 +8,38 @@ import pandas as pd
 from .._reading import Options, infer_column_type, read_metadata
 from .._utils import format_names, id_index, keyed, keyword, warn
 from ..containers import Cohort
+
+# How many ids a message lists, so that it stays short.
+_EXAMPLES_SHOWN = 3
+_UNMATCHED_SHOWN = 10
+
+
+def _subjects_with_row(table: pd.DataFrame, cohort: Cohort) -> np.ndarray:
+    """Mark the subjects that have a row. Warn of ids that do not match, and raise if none does."""
+    subject_ids = cohort.ids.tolist()
+    row_ids = table.index.tolist()
+    has_row = keyed.match(subject_ids, row_ids) >= 0
+    has_subject = keyed.match(row_ids, subject_ids) >= 0
+    without_row = cohort.ids[~has_row].tolist()
+    without_subject = table.index[~has_subject].tolist()
+    hint = keyed.suggestions(without_row, without_subject)
+    if not has_row.any():
+        raise ValueError(
+            f"The table's ids, such as {format_names(row_ids, _EXAMPLES_SHOWN)}, are none of the "
+            f"cohort's, such as {format_names(subject_ids, _EXAMPLES_SHOWN)}.{hint} Make them "
+            f"agree, or name another column with {keyword('id_col')}."
+        )
+
+    sentences = []
+    if without_row:
+        listed = format_names(without_row, _UNMATCHED_SHOWN)
+        sentences.append(f"{len(without_row)} subjects have no row: {listed}.")
+    if without_subject:
+        listed = format_names(without_subject, _UNMATCHED_SHOWN)
+        sentences.append(f"{len(without_subject)} rows have no subject: {listed}.")
+    if sentences:
+        warn(" ".join(sentences) + hint)
+    return has_row
 
 
 def read_labels(
@@ -43,29 +75,13 @@ def read_labels(
     >>> read_labels("facts.csv", Cohort({"007": [100], "012": [150]}))["HbA1c"].to_dict()
     {'007': 6.1, '012': 7.5}
     """
-    table, ids = (
-        read_metadata(path, cohort.ids, Options(id_col, sheet=sheet, encoding=encoding)),
-        cohort.ids.tolist(),
-    )
-    keys = table.index.tolist()
-    has_row, has_subject = keyed.match(ids, keys) >= 0, keyed.match(keys, ids) >= 0
-    lacking, spare = cohort.ids[~has_row].tolist(), table.index[~has_subject].tolist()
-    hint = keyed.suggestions(lacking, spare)
-    if not has_row.any():
-        raise ValueError(
-            f"The table's ids, such as {format_names(keys, 3)}, are none of the cohort's, such as "
-            f"{format_names(ids, 3)}.{hint} Make them agree, or name another column with "
-            f"{keyword('id_col')}."
-        )
-    if lacking or spare:
-        told = [f"{len(lacking)} subjects have no row: {format_names(lacking, 10)}."] * bool(
-            lacking
-        )
-        told += [f"{len(spare)} rows have no subject: {format_names(spare, 10)}."] * bool(spare)
-        warn(" ".join(told) + hint)
-    rows = keyed.take(table, keys, cohort.ids[has_row].tolist(), "the table")
-    rows = rows.set_axis(np.flatnonzero(has_row))
-    facts = pd.DataFrame(
-        {name: infer_column_type(cells) for name, cells in rows.items()}, rows.index
-    )
-    return facts.reindex(range(len(ids))).set_axis(id_index(cohort.ids))
+    table = read_metadata(path, cohort.ids, Options(id_col, sheet=sheet, encoding=encoding))
+    has_row = _subjects_with_row(table, cohort)
+    rows = keyed.take(table, table.index.tolist(), cohort.ids[has_row].tolist(), "the table")
+    rows = rows.set_axis(np.flatnonzero(has_row))  # each subject's position in the cohort
+
+    # Types are inferred only now, so that a row such as "Total" cannot turn numbers into text.
+    columns = {name: infer_column_type(cells) for name, cells in rows.items()}
+    labels = pd.DataFrame(columns, rows.index)
+    with_all_subjects = labels.reindex(range(len(has_row)))
+    return with_all_subjects.set_axis(id_index(cohort.ids))

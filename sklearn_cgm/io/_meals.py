@@ -1,4 +1,4 @@
-"""Meal logs."""
+"""`read_meals`: meal logs as one table, with a row a meal."""
 
 from typing import Any
 
@@ -58,4 +58,11 @@ def read_meals(
     check_option("errors", errors, ("raise", "skip"))
     options = Options(id_col, time_col, tz=tz, dayfirst=dayfirst, encoding=encoding)
     subjects = None if cohort is None else cohort.ids.tolist()
-    return read_meal_logs(find_files(source), options, subjects, bool(ids), errors, other_columns)
+    return read_meal_logs(
+        find_files(source),
+        options,
+        subjects,
+        by_folder=ids == "folder",
+        errors=errors,
+        keep_other_columns=other_columns,
+    )

@@ -1,4 +1,4 @@
-"""Files to a cohort."""
+"""`read_cgm`: files of glucose readings as a cohort."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -82,10 +82,21 @@ def read_cgm(
     check_option("errors", errors, ("raise", "skip"))
     check_ids(ids)
     options = Options(
-        id_col, time_col, glucose_col, units, tz, dayfirst, where, sheet, layout, encoding
+        id_col=id_col,
+        time_col=time_col,
+        glucose_col=glucose_col,
+        units=units,
+        tz=tz,
+        dayfirst=dayfirst,
+        where=where,
+        sheet=sheet,
+        layout=layout,
+        encoding=encoding,
     )
-    study = read_files(progress_bar(find_files(source), "Reading", progress), options, ids, errors)
-    if not study.ids:
-        raise nothing_found("readings", study.skipped)
-    warn_of_quality(cohort := cohort_of(study))
+    files = progress_bar(find_files(source), "Reading", progress)
+    result = read_files(files, options, ids, errors)
+    if not result.ids:
+        raise nothing_found("readings", result.skipped)
+    cohort = cohort_of(result)
+    warn_of_quality(cohort)
     return cohort
