@@ -1,4 +1,9 @@
-"""Features of more files than memory holds."""
+"""Features of more files than memory holds.
+
+The files are split into chunks. Each chunk is read and transformed on its own, perhaps in another
+process, and only its features are kept. A checkpoint is a folder that saves each chunk's result as
+it comes, so that an interrupted run can go on where it stopped.
+"""
 
 import json
 import shutil
@@ -8,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import joblib
 import pandas as pd
@@ -43,31 +48,89 @@ from .pipelines import feature_table
 
 __all__ = ["extract_features"]
 
-_CHUNK_BYTES = 64 << 20
-Part = tuple[pd.DataFrame | None, dict[str, str], list[str]]  # features, skipped files, warnings
+_CHUNK_BYTES = 64 << 20  # 64 MiB of files end a chunk, so that large files do not fill the memory
+_WARNINGS_SHOWN = 3  # each chunk may give its own, so the rest are only kept with the result
 
 
-def _plan(files: list[File], ids: Any, chunk_size: int) -> list[tuple[list[File], Any]]:
-    """Group the files in chunks, keeping together those of one person, each with its `ids`."""
-    people: dict[Any, list[File]] = {}
-    names = ids_from_paths([file.path for file in files], ids)
+class _Chunk(NamedTuple):
+    """Files that are read together."""
+
+    files: list[File]
+    ids: Any  # the argument `ids` to read them with
+
+
+class _ChunkResult(NamedTuple):
+    """What one chunk gave."""
+
+    features: pd.DataFrame | None  # None if its files held no subject
+    skipped: dict[str, str]
+    warnings: list[str]
+
+
+def _find_inputs(paths: Any, outputs: list[Any]) -> list[File]:
+    """List the files to read, but for this run's own `outputs` and the files in them."""
+    own_paths = {Path(path).resolve() for path in outputs if path is not None}
+    inputs = []
+    for file in find_files(paths):
+        path = file.path.resolve()
+        if path not in own_paths and path.parent not in own_paths:
+            inputs.append(file)
+    return inputs
+
+
+def _group_by_person(files: list[File], id_of_path: dict[Path, Any]) -> list[list[File]]:
+    """Group the files that have one id. A file whose id is not yet known is a group of its own."""
+    groups: dict[Any, list[File]] = {}
     for file in files:
-        people.setdefault(names.get(file.path, file.path), []).append(file)
+        person = id_of_path.get(file.path, file.path)
+        groups.setdefault(person, []).append(file)
+    return list(groups.values())
+
+
+def _fill_chunks(groups: list[list[File]], chunk_size: int) -> list[list[File]]:
+    """Add whole groups of files to a chunk until it has enough files or bytes, then start anew."""
     chunks: list[list[File]] = []
-    size = 0
-    for own in people.values():
-        if not chunks or len(chunks[-1]) >= chunk_size or size >= _CHUNK_BYTES:
+    n_bytes = 0  # in the last chunk
+    for group in groups:
+        if not chunks or len(chunks[-1]) >= chunk_size or n_bytes >= _CHUNK_BYTES:
             chunks.append([])
-            size = 0
-        chunks[-1] += own
-        size += sum(file.path.stat().st_size for file in own if file.path.is_file())
+            n_bytes = 0
+        chunks[-1] += group
+        n_bytes += sum(file.path.stat().st_size for file in group if file.path.is_file())
+    return chunks
+
+
+def _plan_chunks(files: list[File], ids: Any, chunk_size: int) -> list[_Chunk]:
+    """Split the files into chunks, and keep those of one person in the same chunk."""
+    id_of_path = ids_from_paths([file.path for file in files], ids)
+    files_of_chunks = _fill_chunks(_group_by_person(files, id_of_path), chunk_size)
     if callable(ids) or ids == "column":
-        return [(chunk, ids) for chunk in chunks]
-    return [(c, {f.path.absolute(): names[f.path] for f in c if f.path in names}) for c in chunks]
+        # These give the same ids whichever other files are read.
+        return [_Chunk(own_files, ids) for own_files in files_of_chunks]
+
+    # The other forms depend on all the files, so each chunk is told the ids of its own.
+    chunks = []
+    for own_files in files_of_chunks:
+        paths = [file.path for file in own_files if file.path in id_of_path]
+        chunks.append(_Chunk(own_files, {path.absolute(): id_of_path[path] for path in paths}))
+    return chunks
+
+
+def _file_stamps(files: list[File]) -> list[tuple[str, int, int]]:
+    """Return each file's path, size and time of change, which show an edit without reading it."""
+    stamps = []
+    for file in files:
+        if file.path.is_file():
+            stat = file.path.stat()
+            stamps.append((str(file.path.resolve()), stat.st_size, stat.st_mtime_ns))
+    return stamps
 
 
 def _open_checkpoint(folder: Path, job: dict[str, Any]) -> None:
-    """Start a checkpoint, or make sure that the one that is there belongs to this job."""
+    """Start a checkpoint, or make sure that the one that is there belongs to this job.
+
+    `job` holds all that the results depend on, under the names that an error would use.
+    """
     digests = {name: fingerprint(item) for name, item in job.items()}
     manifest = folder / "job.json"
     if not manifest.exists():
@@ -77,18 +140,31 @@ def _open_checkpoint(folder: Path, job: dict[str, Any]) -> None:
         write_whole(manifest, lambda stream: stream.write(json.dumps(digests).encode()))
         return
     saved = json.loads(manifest.read_text())
-    if changed := [name for name in digests if saved.get(name) != digests[name]]:
+    changed = [name for name in digests if saved.get(name) != digests[name]]
+    if changed:
         raise ValueError(
             f"Cannot resume from '{folder}': it was made with different {' and '.join(changed)}. "
             "Delete that folder to start again, or name another."
         )
 
 
+def _save_result(folder: Path, number: int, result: _ChunkResult) -> None:
+    """Add a chunk's result to a checkpoint, as a plain tuple that needs no class of ours."""
+    write_whole(folder / f"{number}.joblib", partial(joblib.dump, tuple(result)))
+
+
+def _load_results(folder: Path) -> dict[int, _ChunkResult]:
+    """Return the results that a checkpoint holds, by the number of their chunk."""
+    paths = folder.glob("[0-9]*.joblib")
+    return {int(path.stem): _ChunkResult(*joblib.load(path)) for path in paths}
+
+
 @contextmanager
-def _warnings_kept() -> Iterator[list[str]]:
+def _collect_warnings() -> Iterator[list[str]]:
     """Keep a chunk's warnings, to travel back with its result: workers have no terminal."""
     with capture_warnings() as messages:
-        # Python's own record is shared by all threads, so only the main one may keep it.
+        # Other libraries' warnings need Python's own record. That is shared by all threads, so
+        # only the main one may use it.
         if threading.current_thread() is not threading.main_thread():
             yield messages
             return
@@ -97,33 +173,77 @@ def _warnings_kept() -> Iterator[list[str]]:
         messages += [str(warning.message) for warning in others]
 
 
-def _extract(files: list[File], transformer: Any, options: Options, ids: Any, errors: str) -> Part:
-    with _warnings_kept() as messages:
+def _extract_chunk(
+    files: list[File], ids: Any, transformer: Any, options: Options, errors: str
+) -> _ChunkResult:
+    """Read one chunk's files and compute their features. This is what a worker runs."""
+    with _collect_warnings() as messages:
         cohort = cohort_of(read_files(files, options, ids, errors))
         warn_of_quality(cohort)
-        table = feature_table(transformer, cohort) if len(cohort) else None
-    return table, cohort.skipped, messages
+        features = feature_table(transformer, cohort) if len(cohort) else None
+    return _ChunkResult(features, cohort.skipped, messages)
 
 
-def _join(parts: list[Part]) -> pd.DataFrame:
-    skipped = {path: reason for _, own, _ in parts for path, reason in own.items()}
-    tables = [table for table, _, _ in parts if table is not None]
-    if not tables:
-        raise nothing_found("readings", skipped)
-    ids = pd.Index([i for table in tables for i in table.index.unique(level=0)])
+def _refuse_split_subjects(tables: list[pd.DataFrame]) -> None:
+    """Refuse ids that stand in several chunks, each of which saw only part of the record."""
+    # A table may have several rows a subject, with the id as the first level of its index.
+    ids = pd.Index([subject for table in tables for subject in table.index.unique(level=0)])
     if ids.has_duplicates:
         raise ValueError(
             f"The ids {format_names(ids[ids.duplicated()].unique())} stand in several chunks of "
             f"files. Keep each person in one table, or give the files ids with {keyword('ids')}."
         )
-    messages = list(dict.fromkeys(message for _, _, own in parts for message in own))
-    for message in messages[:3]:
+
+
+def _join_results(results: list[_ChunkResult]) -> pd.DataFrame:
+    """Return the features of all chunks as one table, and give the first of their warnings."""
+    skipped: dict[str, str] = {}
+    messages = []
+    for result in results:
+        skipped |= result.skipped
+        messages += result.warnings
+    messages = list(dict.fromkeys(messages))
+
+    tables = [result.features for result in results if result.features is not None]
+    if not tables:
+        raise nothing_found("readings", skipped)
+    _refuse_split_subjects(tables)
+
+    for message in messages[:_WARNINGS_SHOWN]:
         warn(message)
-    if messages[3:]:
-        warn(f"{len(messages) - 3} more warnings are in the result's attrs['warnings'].")
+    n_not_shown = len(messages) - _WARNINGS_SHOWN
+    if n_not_shown > 0:
+        warn(f"{n_not_shown} more warnings are in the result's attrs['warnings'].")
     table = pd.concat(tables)
     table.attrs = {"skipped": skipped, "warnings": messages}
     return table
+
+
+def _run_chunks(
+    chunks: list[_Chunk],
+    transformer: Any,
+    options: Options,
+    errors: str,
+    *,
+    folder: Path | None,
+    n_jobs: int | None,
+    progress: bool,
+) -> list[_ChunkResult]:
+    """Return each chunk's result: from the checkpoint in `folder`, or computed and saved there."""
+    results = {} if folder is None else _load_results(folder)
+    waiting = {number: chunk for number, chunk in enumerate(chunks) if number not in results}
+    tasks = (
+        delayed(_extract_chunk)(chunk.files, chunk.ids, transformer, options, errors)
+        for chunk in waiting.values()
+    )
+    # A generator, one chunk to a task, hands over each result in order as soon as it can be saved.
+    parallel = Parallel(n_jobs, return_as="generator", batch_size=1)
+    computed = progress_bar(parallel(tasks), "Chunks", progress, len(waiting))
+    for number, result in zip(waiting, computed, strict=True):
+        results[number] = result
+        if folder is not None:
+            _save_result(folder, number, result)
+    return [results[number] for number in range(len(chunks))]
 
 
 def extract_features(
@@ -189,38 +309,30 @@ def extract_features(
     check_n_jobs(n_jobs)
     check_ids(ids)
     options = Options(**reading)
-    folder = None if checkpoint is None else Path(checkpoint)
     if out is not None:
-        import_optional("pyarrow", "parquet", "Writing Parquet")
-        folder = folder or Path(f"{out}.parts")
-    ours = {Path(path).resolve() for path in (out, folder) if path is not None}
-    files = [f for f in find_files(paths) if not ours & {f.path.resolve(), f.path.resolve().parent}]
-    chunks = _plan(files, ids, chunk_size)
+        import_optional("pyarrow", "parquet", "Writing Parquet")  # fail now, not after the work
 
-    parts: dict[int, Part] = {}
+    is_checkpoint_temporary = checkpoint is None and out is not None
+    if is_checkpoint_temporary:
+        checkpoint = f"{out}.parts"
+    folder = None if checkpoint is None else Path(checkpoint)
+    files = _find_inputs(paths, outputs=[out, folder])
+    chunks = _plan_chunks(files, ids, chunk_size)
     if folder is not None:
-        found = [(f.path.resolve(), f.path.stat()) for f in files if f.path.is_file()]
         job = {
             "model": transformer,
-            "files": [(str(path), stat.st_size, stat.st_mtime_ns) for path, stat in found],
+            "files": _file_stamps(files),
             "options": [repr(options), errors, ids, chunk_size],
             "version of sklearn_cgm": __version__,
         }
         _open_checkpoint(folder, job)
-        parts = {int(path.stem): joblib.load(path) for path in folder.glob("[0-9]*.joblib")}
-    waiting = [number for number in range(len(chunks)) if number not in parts]
-    results: Iterator[Part] = Parallel(n_jobs, return_as="generator", batch_size=1)(
-        delayed(_extract)(chunks[n][0], transformer, options, chunks[n][1], errors) for n in waiting
-    )
-    counted = progress_bar(results, "Chunks", progress, len(waiting))
-    for number, part in zip(waiting, counted, strict=True):
-        parts[number] = part
-        if folder is not None:
-            write_whole(folder / f"{number}.joblib", partial(joblib.dump, part))
 
-    table = _join([parts[number] for number in range(len(chunks))])
+    results = _run_chunks(
+        chunks, transformer, options, errors, folder=folder, n_jobs=n_jobs, progress=progress
+    )
+    table = _join_results(results)
     if out is not None:
         write_whole(Path(out), table.to_parquet)
-        if checkpoint is None:
-            shutil.rmtree(f"{out}.parts")
+    if is_checkpoint_temporary:
+        shutil.rmtree(checkpoint)
     return table
