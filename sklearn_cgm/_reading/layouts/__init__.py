@@ -1,15 +1,23 @@
-"""The second stage: which columns and rows of a sheet hold the readings."""
+"""The second stage of reading: which columns and rows of a sheet hold the readings.
+
+`choose`, in `_dispatch`, is the way in. It takes one of three routes:
+
+- A known layout. Each is declared as a `Layout` (see `_declared`), in a file for its vendor.
+- A wide table, with times or subjects across its header (`_wide`).
+- Any other table. `_header` finds its header, and `_guess` its columns and rows.
+"""
 
 from ._apps import GLOOKO, GLOOKO_PART
-from ._choice import FEW_LABELS, Choice, may_show_values, may_sort_rows
-from ._choose import choose, known_layout
-from ._guess import FORMAT as GUESSED
-from ._guess import sensors_labels
+from ._cell_kinds import column_kind, time_kind
+from ._dispatch import choose, known_layout
+from ._guess import GUESSED
 from ._guess_glucose import like_glucose
 from ._guess_id import asked_or_usual_id, named_id
+from ._guess_rows import FEW_LABELS, may_sort_rows, sensors_labels
 from ._guess_time import find_time, is_utc, joined_time
 from ._header import PREAMBLE_ROWS, find_table
-from ._names import METER, OTHER_MEASURE, SUGAR, column_kind, glucose_named, is_id_name, time_kind
+from ._names import METER, OTHER_MEASURE, SUGAR, glucose_named, is_id_name
 from ._offsets import holds_offsets, named_offsets
-from ._table import Table
-from ._wide import FORMAT as WIDE
+from ._result import Choice
+from ._table import Table, may_show_values
+from ._wide import WIDE

@@ -11,10 +11,11 @@ from ..._utils import unit_in
 from .._options import Options
 from ..cells import Columns, NotGlucoseError, filled, join_date_and_clock, key, labels
 from ..sources import Sheet
-from ._choice import Choice, asked_columns, asked_rows, describe_rows
 from ._guess_id import asked_or_usual_id, may_number_rows
 from ._header import refuse_split_numbers
+from ._result import Choice
 from ._table import Table
+from ._where import describe_where, resolve_where, where_masks
 
 Roles = dict[str, int]
 
@@ -116,7 +117,7 @@ def _apply_to_section(layout: Layout, table: Table, options: Options) -> tuple[C
         raise ValueError("A section lacks the columns of the first. Export the file again.")
     roles, asked = (
         _with_ids(layout, table, roles, options.id_col),
-        asked_columns(table, options.where),
+        resolve_where(table, options.where),
     )
     loaded = table.load([*roles.values(), *asked], [roles["glucose"]])
     cells = Cells({role: loaded[column] for role, column in roles.items()})
@@ -126,7 +127,7 @@ def _apply_to_section(layout: Layout, table: Table, options: Options) -> tuple[C
     )
     # The caller's word on the type of row overrules the layout's.
     own = None if roles.get("kind") in asked else layout.rows(cells)
-    rows = asked_rows(table, asked) + ([] if own is None else [own])
+    rows = where_masks(table, asked) + ([] if own is None else [own])
     if layout.has_siblings and own is not None and not own.any():
         raise NotGlucoseError(
             f"This {layout.name} table has no row from a sensor. Use the CGM table."
@@ -168,12 +169,12 @@ def apply(layout: Layout, table: Table, options: Options) -> Choice:
         ("date", "clock") if "date" in roles and "clock" in roles else ("time", "epoch", "written")
     )
     used = {"time": times, "glucose": ("glucose",), "id": ("ids",), "unit": ("unit",)}
-    asked = asked_columns(sections[0], options.where)
+    asked = resolve_where(sections[0], options.where)
     rows_are = [layout.rows_are] * (bool(layout.rows_are) and roles.get("kind") not in asked)
     return Choice(
         columns if len(parts) == 1 else _joined([part for part, _ in parts]),
         table,
         {use: [roles[role] for role in names if role in roles] for use, names in used.items()},
-        "; ".join(rows_are + describe_rows(sections[0], asked)),
+        "; ".join(rows_are + describe_where(sections[0], asked)),
         unused=[roles["source"]] if "source" in roles else [],
     )

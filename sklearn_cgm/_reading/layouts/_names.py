@@ -1,97 +1,100 @@
-"""What the names of columns, and the shapes of cells, say."""
+"""What the name of a column, or the label of a row, says that it holds.
+
+Unless its comment says otherwise, a pattern here is searched for in a name's `words`, where
+"SensorGlucose_mg/dL" is "sensor glucose mg dl". A name's `key` is the same with no spaces.
+"""
 
 import re
-from collections import Counter
 from functools import lru_cache
 from typing import Any
 
-from ..cells import NUMBER, key, kind_of, words
+from ..cells import key, words
 
+# The stems of glucose, glycaemia and sugar, in several languages.
 SUGAR = r"gluco|gluko|gluc\b|glyc[ae]e?m|glic[ae]m|sugar|zucker|血糖"
-# From the surest name to the vaguest.
-_GLUCOSE = tuple(
-    re.compile(pattern)
-    for pattern in (
-        rf"\b(cgms?|sgv|egvs?|sg)\b|(sensor|historic|cgm|interstitial).*({SUGAR}|reading)",
-        rf"{SUGAR}|\b(gl|glu)\b",
-        r"\b(bg|bgl|bgs|cbg)\b",
+
+# Names for a column of glucose, in tiers from the surest to the vaguest.
+_GLUCOSE_TIERS = (
+    # A sensor's glucose: "cgm", "sgv", "historic glucose", "sensor reading".
+    re.compile(rf"\b(cgms?|sgv|egvs?|sg)\b|(sensor|historic|cgm|interstitial).*({SUGAR}|reading)"),
+    # Any glucose: "glucose", "glycemie", "gl".
+    re.compile(rf"{SUGAR}|\b(gl|glu)\b"),
+    # Blood glucose, which beside a surer name is likely to be a meter's.
+    re.compile(r"\b(bg|bgl|bgs|cbg)\b"),
+    # Only a general word, a unit, or both: "value", "mmol l", "readings mg dl". Each part is
+    # optional, so the last look-behind rules out an empty name.
+    re.compile(
         r"^((value|reading|readings(?= m)|level|result|wert|valeur|valor) ?)?"
-        r"(mg ?dl|mmol( ?l)?)?$(?<!^)",
-    )
+        r"(mg ?dl|mmol( ?l)?)?$(?<!^)"
+    ),
 )
+
+# Words that overrule those tiers: the column may concern glucose, but holds no sensor's readings.
 NOT_A_READING = re.compile(
+    # A change in glucose, or glucose from elsewhere: "glucose rate of change", "scan glucose".
     r"\b(rate|roc|trend|delta|change|scan|strip|meter|finger\w*|calibration|input|target|fasting|"
     r"capillary|smbg|"
-    r"mean|average|avg|median|sd|min|max|count|type|id|ts|(?<!real )time|timestamp|date|units?$|"
+    # A summary: "mean glucose".
+    r"mean|average|avg|median|sd|min|max|count|"
+    # A fact about the reading: "cgm type", "glucose time" (but not "real time"), "glucose unit".
+    r"type|id|ts|(?<!real )time|timestamp|date|units?$|"
     r"device|days?|week|visit|session|baseline|lag|status|flag|source|serial|model|carbs?)\b"
 )
+
+# Other things that are measured or counted, whose values could pass for glucose or for ids.
 OTHER_MEASURE = re.compile(
     r"heart|puls|\b(hr|bpm|bp|kg|age|bmi|iob|cob|n|index|row|no|mean|count)\b|step|insulin|bolus|"
     r"basal|dose|carb|prot|fat|fib|calor|kcal|weight|height|temp|pressure|systol|diastol|spo2|"
     r"oxygen|sleep|stress|activ|dist|speed|ketone|a1c|batter|duration|minutes|isig|humid|price"
 )
-# Words for glucose that no sensor measured at its own pace.
+
+# Glucose that is not one of a sensor's regular readings: fingersticks, calibrations and scans.
 METER = re.compile(
     r"\b(smbg|meter|finger ?\w*|calib\w*|scan\w*|strip|manual|capillary|bolus|mbg)\b"
 )
+
+# The whole of a label for a sensor's row: "egv", "rtcgm", "sensor glucose".
 SENSOR = re.compile(r"egvs?|sgv|cbg|(is|rt)?cgm|fgm|sensor( ?glucose)?")
+
+# Words for a date or a time, in several languages, and their abbreviations.
 TIME = re.compile(r"time|date|\b(ts|t|dt|dtm|tm|day|uhr)\b|zeit|datum|fecha|hora|heure|tijd|dttm")
+
 _PERSON = (
     "subject|subj|usubj|patient(en)?|participant|person|pt|pat|proband|volunteer|candidate|"
     "individual|animal|teilnehmer|sujet|paciente"
 )
+# The whole key of a column that surely names subjects: "subject", "ptid", "idpaciente", "mrn".
 ID = re.compile(
     rf"({_PERSON})(id|no|nr|num|number|code|label|index)?|id({_PERSON})|pid|pnum|mrn|deidentid|userid"
 )
-# These name subjects in some tables, and number the rows in others.
+# Keys that name subjects in some tables, and number the rows in others. The earlier is preferred.
 MAYBE_ID = ("id", "recordid", "idnumber", "idno", "caseid", "case", "sid", "studyid", "user")
-_TELLING = 13  # cells, spread over a sample, tell a column's kind
-_MIDNIGHT = r"[ T]0?0:00(:00)?([-+]\d\d:\d\d)?$"
 
 
-@lru_cache(maxsize=4096)
-def _says_glucose(name: str) -> list[bool]:
-    return [not NOT_A_READING.search(name) and bool(tier.search(name)) for tier in _GLUCOSE]
+@lru_cache(maxsize=4096)  # a folder's files share their headers
+def _fits_each_tier(name_words: str) -> tuple[bool, ...]:
+    """Tell, for each tier of names for glucose, whether a name belongs to it."""
+    may_be_reading = not NOT_A_READING.search(name_words)
+    return tuple(may_be_reading and bool(tier.search(name_words)) for tier in _GLUCOSE_TIERS)
 
 
 def glucose_tiers(names: list[Any]) -> list[list[int]]:
-    """Return the columns whose names say glucose, from the surest names to the vaguest."""
-    said = [_says_glucose(words(name)) for name in names]
-    return [[i for i, own in enumerate(said) if own[tier]] for tier in range(len(_GLUCOSE))]
+    """Return the columns named for glucose, as a list for each tier, with the surest first."""
+    fits_by_column = [_fits_each_tier(words(name)) for name in names]
+    return [
+        [column for column, fits in enumerate(fits_by_column) if fits[tier]]
+        for tier in range(len(_GLUCOSE_TIERS))
+    ]
 
 
 def glucose_named(names: list[Any]) -> list[int]:
-    """Return the columns whose names say glucose most surely."""
-    return next(filter(None, glucose_tiers(names)), [])
+    """Return the columns whose names say glucose most surely. There may be none."""
+    for columns in glucose_tiers(names):
+        if columns:
+            return columns
+    return []
 
 
 def is_id_name(name: Any) -> bool:
-    """Tell whether a column's name says that it holds subjects."""
+    """Tell whether a column's name says that it holds subjects, or that it may."""
     return bool(ID.fullmatch(key(name))) or key(name) in MAYBE_ID
-
-
-def time_kind(cell: str) -> str | None:
-    """Return `kind_of` a cell, or ``'number'`` for what may be a Unix or spreadsheet time."""
-    if not NUMBER.fullmatch(cell):
-        return kind_of(re.sub(r"^\d+ days?,? ", "", cell) if " day" in cell else cell)
-    number = float(cell.replace(",", "."))
-    if re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d", cell):
-        return "date"
-    return "number" if number > 3e8 or (15000 < number < 80000 and number % 1) else None
-
-
-def column_kind(cells: list[str]) -> str | None:
-    """Return the `time_kind` of most of a column's cells."""
-    if not cells:
-        return None
-    sample, cells = cells, cells[:: -(-len(cells) // _TELLING)]
-    each = list(map(time_kind, cells))
-    kinds = Counter(each)
-    if 2 * kinds.pop(None, 0) > len(cells):
-        return None
-    stamps = [cell for cell, kind in zip(cells, each, strict=True) if kind == "datetime"]
-    if stamps and all(re.search(_MIDNIGHT, cell) for cell in sample if kind_of(cell) == "datetime"):
-        return "date"
-    if stamps and all(cell.startswith(("1899-12-3", "1900-01-01")) for cell in stamps):
-        return "clock"
-    return "datetime" if stamps else kinds.most_common(1)[0][0]

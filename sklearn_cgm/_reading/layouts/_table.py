@@ -1,4 +1,4 @@
-"""The columns under one header of a sheet."""
+"""A table: the columns under one header of a sheet, and which of its text is safe to show."""
 
 import re
 from collections.abc import Collection, Iterable
@@ -8,23 +8,36 @@ from typing import Any
 import pandas as pd
 
 from ..._utils import argument, format_names
-from ..cells import BLANKS, NUMBER, NotGlucoseError, key, text, words
+from ..cells import BLANKS, NotGlucoseError, key, text, words
 from ..sources import Sheet
-from ._names import TIME, column_kind, glucose_named
+from ._cell_kinds import column_kind, count_numbers
+from ._names import TIME, glucose_named
+
+_MOST_NAMES_LISTED = 12  # columns; a message names no more
+
+# "column 3": what a column is called where it has no name, or none that is safe to show.
+_COLUMN_BY_NUMBER = re.compile(r"column ([1-9]\d*)")
+# A column so named may hold a person's name or birth date, so its values are never shown.
+_PERSONAL = r"name|birth|\b(dob|born|by)\b|author|user|patient|owner|note|comment"
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=1024)  # a folder's files share their headers
 def _matches(pattern: str, names: tuple[str, ...]) -> dict[int, None]:
-    """Return the places of the names that match. Files with one header share the answer."""
+    """Return the positions of the names that contain a pattern, as an ordered set."""
     search = re.compile(pattern).search
     return dict.fromkeys(i for i, name in enumerate(names) if search(name))
 
 
 class Table:
-    """A header, and a sample of each column below it. Whole columns load only when asked for."""
+    """A header, and a sample of each column below it. Whole columns load only when asked for.
+
+    `header` is the header's row in the sheet's head, or -1 if there is none. A column is known
+    by its position, from 0, since names may repeat or be missing.
+    """
 
     def __init__(self, sheet: Sheet, header: int) -> None:
-        self.sheet, self.header = sheet, header
+        self.sheet = sheet
+        self.header = header
         self.names = sheet.names(header)
         self._samples: dict[int, list[str]] = {}
         self._loaded: dict[int, pd.Series] = {}
@@ -32,75 +45,106 @@ class Table:
 
     @cached_property
     def words(self) -> tuple[str, ...]:
-        """Each name as plain words."""
+        """Each name as plain words in lower case, such as ``'sensor glucose mg dl'``."""
         return tuple(map(words, self.names))
 
     @cached_property
     def keys(self) -> tuple[str, ...]:
-        """Each name with nothing but its letters and digits."""
+        """Each name with only its letters and digits, such as ``'sensorglucosemgdl'``."""
         return tuple(name.replace(" ", "") for name in self.words)
 
+    def columns_except(self, excluded: Collection[int | None]) -> list[int]:
+        """Return all the columns but some."""
+        return [i for i in range(len(self.names)) if i not in excluded]
+
     def sample(self, column: int) -> list[str]:
-        """Return some of the cells of a column that hold anything."""
+        """Return some of a column's cells, as text, without the blank ones."""
         if column not in self._samples:
             cells = self.sheet.sample(self.header, column)
             self._samples[column] = [cell for cell in cells if cell.lower() not in BLANKS]
         return self._samples[column]
 
     def kind(self, column: int) -> str | None:
-        """Return the kind of time that a column holds, if any."""
+        """Return the kind of time in a column: 'datetime', 'date', 'clock', 'number' or None."""
         if column not in self._kinds:
             self._kinds[column] = column_kind(self.sample(column))
         return self._kinds[column]
 
     def is_numeric(self, column: int) -> bool:
-        """Tell whether most of a column's cells are numbers."""
+        """Tell whether most of a column's sample is numbers."""
         cells = self.sample(column)
-        return 2 * sum(map(bool, map(NUMBER.fullmatch, cells))) > len(cells)
+        return count_numbers(cells) > len(cells) / 2
 
     def load(
         self, which: Iterable[int | None], numeric: Collection[int] = ()
     ) -> dict[int, pd.Series]:
-        """Return whole columns by their places, in one pass over the sheet."""
+        """Return whole columns by their positions, in the table's order. None is ignored.
+
+        Columns are kept once loaded, and each call that asks for new ones costs a pass over the
+        sheet. A column in `numeric` may come as numbers rather than text, if it is new.
+        """
         wanted = sorted({column for column in which if column is not None})
-        if new := [column for column in wanted if column not in self._loaded]:
-            self._loaded |= zip(new, self.sheet.columns(self.header, new, numeric), strict=True)
+        new = [column for column in wanted if column not in self._loaded]
+        if new:
+            cells = self.sheet.columns(self.header, new, numeric)
+            self._loaded.update(zip(new, cells, strict=True))
         return {column: self._loaded[column] for column in wanted}
 
     @cached_property
     def is_surely_header(self) -> bool:
         """Whether the names may be shown. A guessed "header" may hold a name and a birth date."""
-        is_time = (bool(TIME.search(name)) for name in self.words)
-        return self.sheet.has_header or (bool(glucose_named(self.names)) and any(is_time))
+        if self.sheet.has_header:
+            return True
+        return bool(glucose_named(self.names)) and any(TIME.search(name) for name in self.words)
 
     def label(self, column: int) -> str:
-        """Return what to call a column, in a form that `named` takes back."""
+        """Return what a message calls a column: its name if that is safe, or else "column 3".
+
+        The caller can pass either form back as the column's name.
+        """
         name = text(self.names[column]) if column < len(self.names) else ""
-        return name if name and self.is_surely_header else f"column {column + 1}"
+        if name and self.is_surely_header:
+            return name
+        return f"column {column + 1}"
 
     def named(self, name: Any, parameter: str) -> int:
-        """Return the column that the caller named."""
+        """Return the column that the caller named in the argument `parameter`.
+
+        The exact name is tried first, then the name in any case or punctuation, then "column 3".
+        """
         if name in self.names:
             return self.names.index(name)
-        found = [i for i, other in enumerate(self.keys) if other == key(name)]
-        place = re.fullmatch(r"column ([1-9]\d*)", str(name))
-        if not found and place and int(place[1]) <= len(self.names):
-            return int(place[1]) - 1
-        if len(found) != 1:
-            raise NotGlucoseError(
-                f"There is no column {name!r} for {argument(parameter)}.{self.listing()}"
-            )
-        return found[0]
+        alike = [i for i, other in enumerate(self.keys) if other == key(name)]
+        if len(alike) == 1:
+            return alike[0]
+        by_number = _COLUMN_BY_NUMBER.fullmatch(str(name))
+        if not alike and by_number and int(by_number[1]) <= len(self.names):
+            return int(by_number[1]) - 1
+        raise NotGlucoseError(
+            f"There is no column {name!r} for {argument(parameter)}.{self.listing()}"
+        )
 
     def listing(self) -> str:
-        """Return a sentence with the columns' names, where that is safe."""
-        return f" The columns are {format_names(self.names, 12)}." if self.is_surely_header else ""
+        """Return a sentence of the columns' names to end a message, or "" if that is unsafe."""
+        if not self.is_surely_header:
+            return ""
+        return f" The columns are {format_names(self.names, _MOST_NAMES_LISTED)}."
 
     def matching(self, pattern: str, among: Iterable[int] | None = None) -> list[int]:
-        """Return the columns whose words match."""
+        """Return the columns, of all or of some, whose `words` contain a pattern."""
         found = _matches(pattern, self.words)
-        return list(found) if among is None else [i for i in among if i in found]
+        if among is None:
+            return list(found)
+        return [i for i in among if i in found]
 
     def find(self, pattern: str) -> int | None:
-        """Return the first column whose key matches from its start."""
-        return next(iter(_matches(f"^(?:{pattern})", self.keys)), None)
+        """Return the first column whose key starts with a pattern, or None."""
+        found = _matches(f"^(?:{pattern})", self.keys)
+        return next(iter(found), None)
+
+
+def may_show_values(table: Table, column: int) -> bool:
+    """Tell whether a column's values are safe to show in a message."""
+    if table.keys[column] == "sourcename":
+        return True  # in Apple Health, this is the name of an app
+    return not table.matching(_PERSONAL, [column])

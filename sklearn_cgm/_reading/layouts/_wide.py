@@ -11,14 +11,16 @@ from ..._utils import unit_in, warn
 from .._options import Options
 from ..cells import NUMBER, Columns, join_date_and_clock, parse_times, text
 from ..sources import Sheet
-from ._choice import Choice, asked_columns, asked_rows, describe_rows
+from ._cell_kinds import time_kind
 from ._guess_id import named_id
 from ._guess_time import find_time, is_utc, joined_time
 from ._header import PREAMBLE_ROWS
-from ._names import OTHER_MEASURE, TIME, time_kind
+from ._names import OTHER_MEASURE, TIME
+from ._result import Choice
 from ._table import Table
+from ._where import describe_where, resolve_where, where_masks
 
-FORMAT = "wide table"
+WIDE = "wide table"
 _MANY_TIMES = 4  # a row of a long table may have three: its start, end and upload
 
 
@@ -48,9 +50,9 @@ def _stacked(table: Table, which: list[int]) -> np.ndarray:
 
 
 def _kept(table: Table, options: Options, n: int) -> tuple[np.ndarray, str]:
-    asked = asked_columns(table, options.where)
-    return np.all([np.ones(n, bool), *asked_rows(table, asked)], axis=0), "; ".join(
-        describe_rows(table, asked)
+    asked = resolve_where(table, options.where)
+    return np.all([np.ones(n, bool), *where_masks(table, asked)], axis=0), "; ".join(
+        describe_where(table, asked)
     )
 
 
@@ -91,7 +93,7 @@ def times_across(table: Table, options: Options) -> Choice:
         warn("A wide table has no column of ids or dates, so each row was taken for a subject.")
         ids = pd.Series(range(1, n + 1))
     rows, told = _kept(table, options, n)
-    columns = Columns(FORMAT, _row_times(table, timed, date, n, options), pd.Series(values.ravel()))
+    columns = Columns(WIDE, _row_times(table, timed, date, n, options), pd.Series(values.ravel()))
     columns.ids = None if ids is None else ids.repeat(width).reset_index(drop=True)
     columns.is_reading = rows.repeat(width)
     used = {"time": date, "glucose": timed, "id": [] if subject is None else [subject]}
@@ -102,7 +104,7 @@ def times_across(table: Table, options: Options) -> Choice:
 def subjects_across(table: Table, options: Options) -> Choice:
     """Read a table with times down its rows, and a column for each subject."""
     time = find_time(table, options.time_col)
-    taken = {*time, *asked_columns(table, options.where)}
+    taken = {*time, *resolve_where(table, options.where)}
     subjects = [
         i
         for i, name in enumerate(table.words)
@@ -119,7 +121,7 @@ def subjects_across(table: Table, options: Options) -> Choice:
     times, values = joined_time(time, table.load(time)), _stacked(table, subjects)
     rows, told = _kept(table, options, len(times))
     each = np.tile(np.arange(len(times)), len(subjects))
-    columns = Columns(FORMAT, times.iloc[each].reset_index(drop=True), pd.Series(values.T.ravel()))
+    columns = Columns(WIDE, times.iloc[each].reset_index(drop=True), pd.Series(values.T.ravel()))
     columns.ids = pd.Series(
         pd.Categorical.from_codes(np.arange(len(names)).repeat(len(times)), names)
     )

@@ -7,10 +7,10 @@ from .._options import Options
 from ..cells import NotGlucoseError, key
 from ..sources import Sheet
 from . import _abbott, _apps, _dexcom, _medtronic, _nightscout, _studies
-from ._choice import Choice
 from ._declared import Layout, apply
 from ._guess import guess
-from ._header import find_table, header_rows
+from ._header import candidate_tables, find_table
+from ._result import Choice
 from ._table import Table
 from ._wide import subjects_across, timed_header, times_across
 
@@ -46,7 +46,7 @@ KNOWN = (
 
 def known_layout(sheet: Sheet) -> tuple[Layout, Table] | None:
     """Return the known layout that a sheet has, and its table."""
-    headers = header_rows(sheet)
+    headers = candidate_tables(sheet)
     found = ((layout, layout.find(sheet, headers)) for layout in KNOWN)
     return next(((layout, table) for layout, table in found if table is not None), None)
 
