@@ -12,7 +12,7 @@ from ._guess import guess
 from ._header import candidate_tables, find_table
 from ._result import Choice
 from ._table import Table
-from ._wide import subjects_across, timed_header, times_across
+from ._wide import subjects_across, table_with_times_across, times_across
 
 # The first that fits is taken, so a special case stands before its general one.
 KNOWN = (
@@ -72,7 +72,7 @@ def choose(sheet: Sheet, options: Options) -> Choice:
             warn(f"A {known[0].name} export lacks the columns named, so its own were read.")
         return apply(*known, options)
     may_be_wide = options.layout == "wide" or (options.layout is options.glucose_col is None)
-    if may_be_wide and (table := timed_header(sheet)) is not None:
+    if may_be_wide and (table := table_with_times_across(sheet)) is not None:
         return times_across(table, options)
     table = find_table(sheet, wanted)
     return (subjects_across if options.layout == "wide" else guess)(table, options)

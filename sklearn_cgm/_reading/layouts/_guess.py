@@ -1,6 +1,6 @@
-"""Picking the columns and rows of a table that no known layout describes."""
+"""Reading a table that no known layout describes, by guessing its columns and rows."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,87 +9,154 @@ from ..._utils import unit_in
 from .._options import Options
 from ..cells import Columns
 from ._guess_glucose import find_glucose
-from ._guess_id import id_by_content, may_number_rows, named_id, numbers_rows, unnamed_candidates
+from ._guess_id import are_row_numbers, id_by_content, id_candidates, may_number_rows, named_id
 from ._guess_rows import ROW_TYPE, may_sort_rows, row_type_masks, section_mask
 from ._guess_time import find_time, is_utc, joined_time
-from ._offsets import holds_offsets, named_offsets, offset_seconds, stamps_are_utc
+from ._offsets import holds_offsets, named_offsets, offset_seconds, stamps_are_utc, unknown_offsets
 from ._result import Choice
 from ._table import Table
-from ._where import describe_where, resolve_where, where_masks
+from ._where import Where, describe_where, resolve_where, where_masks
 
-GUESSED = "table"
+GUESSED = "table"  # what users see as the format of such a table
 
 
-def _time_and_offset(table: Table, asked: Any) -> tuple[list[int], list[int]]:
+class _Positions(NamedTuple):
+    """Which column is which, as far as the header and the samples tell."""
+
+    time: list[int]
+    offset: list[int]  # the wearer's offset from UTC: one column, or none
+    glucose: int
+    named_id: int | None
+    others: list[int]  # all the remaining columns
+    unit: list[int]  # one of the others, or none
+    row_types: list[int]  # those of the others that are named for the type of a row
+    id_candidates: list[int]  # those of the others that may hold ids, if no name says so
+    where: Where
+
+
+def _time_and_offset(table: Table, time_col: Any) -> tuple[list[int], list[int]]:
     """Return the columns of the time; and that of the wearer's offset, if the time is in UTC."""
-    time = find_time(table, asked)
-    if (
-        len(time) > 1
-        and table.kind(time[0]) in ("datetime", "number")
-        and holds_offsets(table, time[-1])
-    ):
+    time = find_time(table, time_col)
+
+    # The caller may name both, as in time_col=("time", "utc_offset").
+    has_more_than_timestamp = len(time) > 1 and table.kind(time[0]) in ("datetime", "number")
+    if has_more_than_timestamp and holds_offsets(table, time[-1]):
         return time[:-1], time[-1:]
-    is_in_utc = is_utc(table, time) or stamps_are_utc(table, time)
-    others = (i for i in range(len(table.names)) if i not in time)
-    return time, named_offsets(table, others)[:1] if is_in_utc else []
+
+    if is_utc(table, time) or stamps_are_utc(table, time):
+        return time, named_offsets(table, table.columns_except(time))[:1]
+    return time, []
 
 
-def _subject(table: Table, asked: Any, candidates: list[int], time: pd.Series) -> int | None:
-    if (subject := named_id(table, asked)) is None:
-        return id_by_content(table, table.load(candidates), time)
-    is_doubtful = asked is None and may_number_rows(table, subject)
-    return None if is_doubtful and numbers_rows(table.load([subject])[subject], time) else subject
+def _unit_column(table: Table, among: list[int]) -> list[int]:
+    """Return the first column that is named for units and holds one of glucose, if any."""
+    named = table.matching(r"\bunits?$", among)
+    return [i for i in named if any(map(unit_in, table.sample(i)))][:1]
 
 
-def guess(table: Table, options: Options) -> Choice:
-    """Pick a research table's columns, by the caller's names, the usual names or their content."""
+def _find_positions(table: Table, options: Options) -> _Positions:
+    """Find the time, then the glucose, and then what else the table has."""
     time, offset = _time_and_offset(table, options.time_col)
     glucose = find_glucose(table, options.glucose_col, time)
     if table.matching(r"\bg l$", [glucose]):
         raise ValueError("Glucose is in g/L. Multiply it by 100, and head the column mg/dL.")
-    named, asked = named_id(table, options.id_col), resolve_where(table, options.where)
-    rest = [i for i in range(len(table.names)) if i not in {glucose, named, *time, *offset}]
-    unit = [i for i in table.matching(r"\bunits?$", rest) if any(map(unit_in, table.sample(i)))][:1]
-    kinds = [i for i in table.matching(ROW_TYPE, rest) if i not in asked]
+    id_column = named_id(table, options.id_col)
+    where = resolve_where(table, options.where)
+
+    others = table.columns_except({glucose, id_column, *time, *offset})
+    unit = _unit_column(table, others)
+    # Where the caller says which rows to keep, that column needs no guess.
+    row_types = [i for i in table.matching(ROW_TYPE, others) if i not in where]
     candidates = []
-    if named is None and options.id_col is None:
-        candidates = unnamed_candidates(table, (i for i in rest if i not in {*kinds, *asked}))
+    if id_column is None and options.id_col is None:
+        without_role = [i for i in others if i not in row_types and i not in where]
+        candidates = id_candidates(table, without_role)
+    return _Positions(time, offset, glucose, id_column, others, unit, row_types, candidates, where)
 
-    # All in one pass, with the columns that the last check will look at.
-    wanted = [*time, *offset, glucose, named, *unit, *kinds, *asked, *candidates]
-    cells = table.load([*wanted, *may_sort_rows(table, rest)], [glucose])
-    columns = Columns(GUESSED, joined_time(time, cells), cells[glucose], has_others=bool(rest))
-    columns.unit = cells[unit[0]] if unit else unit_in(table.names[glucose])
-    if offset or is_utc(table, time):
-        columns.local_offset = (
-            offset_seconds(cells[offset[0]]) if offset else np.full(len(columns.time), np.nan)
-        )
-    subject = _subject(table, options.id_col, candidates, columns.time)
-    columns.ids = None if subject is None else cells[subject]
-    typed, told = row_type_masks(table, kinds)
-    section = section_mask(table, time[-1], glucose)
-    rows = [*typed, *where_masks(table, asked)]
-    if section is not None:
-        rows.append(section)
-    if rows:
-        columns.is_reading = np.all(rows, axis=0)
 
-    used = {
-        "time": time + offset,
-        "glucose": [glucose],
-        "id": [] if subject is None else [subject],
-        "unit": unit,
-    }
+def _load(table: Table, positions: _Positions) -> dict[int, pd.Series]:
+    """Load every column that will be needed, so that the file is parsed only once."""
+    wanted = [
+        *positions.time,
+        *positions.offset,
+        positions.glucose,
+        positions.named_id,
+        *positions.unit,
+        *positions.row_types,
+        *positions.where,
+        *positions.id_candidates,
+        *may_sort_rows(table, positions.others),  # for the checks of `verify`
+    ]
+    return table.load(wanted, numeric=[positions.glucose])
+
+
+def _readings_columns(table: Table, positions: _Positions, cells: dict[int, pd.Series]) -> Columns:
+    """Put together the time, the glucose, its unit, and the offset of times that are in UTC."""
+    time = joined_time(positions.time, cells)
+    columns = Columns(GUESSED, time, cells[positions.glucose], has_others=bool(positions.others))
+    if positions.unit:
+        columns.unit = cells[positions.unit[0]]
+    else:
+        columns.unit = unit_in(table.names[positions.glucose])
+    if positions.offset:
+        columns.local_offset = offset_seconds(cells[positions.offset[0]])
+    elif is_utc(table, positions.time):
+        columns.local_offset = unknown_offsets(len(time))
+    return columns
+
+
+def _settle_id(table: Table, positions: _Positions, id_col: Any, time: pd.Series) -> int | None:
+    """Return the column of ids, if any. It takes whole columns to tell, and not just samples."""
+    column = positions.named_id
+    if column is None:
+        return id_by_content(table, table.load(positions.id_candidates), time)
+    is_doubtful = id_col is None and may_number_rows(table, column)
+    if is_doubtful and are_row_numbers(table.load([column])[column], time):
+        return None
+    return column
+
+
+def _what_was_guessed(table: Table, options: Options, guessed_rows: bool) -> list[str]:
+    """List the decisions that neither the caller nor the file settled."""
+    named_no_column = options.time_col is None and options.glucose_col is None
     was_guessed = {
-        "header_row": not table.sheet.has_header
-        and options.time_col is options.glucose_col is None,
+        "header_row": named_no_column and not table.sheet.has_header,
         "time": options.time_col is None,
         "glucose": options.glucose_col is None,
         "id": options.id_col is None,
-        "rows": bool(told),
+        "rows": guessed_rows,
     }
-    unused = [i for i in rest if i != subject and i not in unit]
-    guessed = [name for name, was in was_guessed.items() if was]
+    return [decision for decision in was_guessed if was_guessed[decision]]
+
+
+def guess(table: Table, options: Options) -> Choice:
+    """Pick a table's columns and rows: by the caller's names, the usual names, or their content."""
+    positions = _find_positions(table, options)
+    cells = _load(table, positions)
+    columns = _readings_columns(table, positions, cells)
+
+    id_column = _settle_id(table, positions, options.id_col, columns.time)
+    if id_column is not None:
+        columns.ids = cells[id_column]
+
+    masks, types_kept = row_type_masks(table, positions.row_types)
+    in_own_section = section_mask(table, positions.time[-1], positions.glucose)
+    if in_own_section is not None:
+        masks.append(in_own_section)
+    masks += where_masks(table, positions.where)
+    if masks:
+        columns.is_reading = np.all(masks, axis=0)
+
     return Choice(
-        columns, table, used, "; ".join(told + describe_where(table, asked)), guessed, unused
+        columns,
+        table,
+        used={
+            "time": positions.time + positions.offset,
+            "glucose": [positions.glucose],
+            "id": [] if id_column is None else [id_column],
+            "unit": positions.unit,
+        },
+        rows="; ".join(types_kept + describe_where(table, positions.where)),
+        guessed=_what_was_guessed(table, options, guessed_rows=bool(types_kept)),
+        unused=[i for i in positions.others if i != id_column and i not in positions.unit],
     )

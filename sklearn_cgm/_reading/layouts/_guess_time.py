@@ -1,4 +1,14 @@
-"""Guessing which columns hold the time. The first of `_RULES` that finds some decides."""
+"""Guessing which columns hold the time.
+
+Each of `_RULES` returns the columns of one way to write a time, or none. The first to find any
+decides. Their number says what they are, which is how `joined_time` puts them together:
+
+1. a timestamp, or a clock time alone;
+2. a date, and a clock time or an hour;
+3. a date, an hour and a minute;
+4. a year, a month, a day and a clock time;
+5. a year, a month, a day, an hour and a minute.
+"""
 
 from typing import Any
 
@@ -11,16 +21,32 @@ from ._guess_id import named_id
 from ._names import TIME, glucose_named
 from ._table import Table
 
-_NOT_A_MOMENT = r"^(?!.*(birth|\b(dob|born)\b|geburt|naiss|nacim|duration))"
-# Among several columns of times, each of these in turn narrows the choice.
-_PREFERRED = ("local", "display|device", r"^(date ?)?(time)?( ?stamp)?$", "^(?!.*utc)", "start")
-_HOUR_MINUTE = (r"^(hour|hr|stunde|heure|hora)s?( of( the)? day)?$", r"^min(ute)?s?$")
-# A record has this many readings at least, and ten or more for each subject.
-_RECORD_ROWS = 50
+# Any name but those of a birth date or a duration, whose cells also look like times.
+_NOT_BIRTH_OR_DURATION = r"^(?!.*(birth|\b(dob|born)\b|geburt|naiss|nacim|duration))"
+
+# Among several columns of times, each of these in turn narrows the choice, if any name fits it.
+# Days are cut by the wearer's clock, so that clock comes first.
+_PREFERRED_NAMES = (
+    "local",
+    "display|device",
+    r"^(date ?)?(time)?( ?stamp)?$",  # the plainest: "time", "datetime", "time stamp", or no name
+    "^(?!.*utc)",  # anything but UTC
+    "start",  # rather than the end
+)
+
+_DAY_NAME = r"\bdays?\b|^date$|^datum$"  # "day", "study day", "date"
+_HOUR_NAME = r"^(hour|hr|stunde|heure|hora)s?( of( the)? day)?$"  # "hour", "hour of the day"
+_MINUTE_NAME = r"^min(ute)?s?$"
+_STARTS_WITH_TIME = r"^((date ?)?time( ?stamp)?|date|\w+ ts)\b"  # "timestamp utc", "event ts"
+
+# Going by its sample, a sensor's record has this many readings, and so many for each subject.
+_FEWEST_READINGS = 50
+_FEWEST_READINGS_PER_SUBJECT = 10
 
 
-def _usable(table: Table) -> list[int]:
-    return table.matching(_NOT_A_MOMENT)
+def _eligible(table: Table) -> list[int]:
+    """Return the columns whose names do not rule them out as the time of a reading."""
+    return table.matching(_NOT_BIRTH_OR_DURATION)
 
 
 def _varies(table: Table, column: int) -> bool:
@@ -28,86 +54,119 @@ def _varies(table: Table, column: int) -> bool:
 
 
 def _holding(table: Table, kind: str) -> list[int]:
-    """Return the columns with a kind of time: for preference, varying and named for time."""
-    found = [i for i in _usable(table) if table.kind(i) == kind]
-    found = [i for i in found if _varies(table, i)] or found
+    """Return the columns with one kind of time. Those that vary, and say "time", are preferred."""
+    of_kind = [i for i in _eligible(table) if table.kind(i) == kind]
+    varying = [i for i in of_kind if _varies(table, i)]
+    found = varying or of_kind
     return table.matching(TIME.pattern, found) or found
 
 
-def _best(table: Table, found: list[int]) -> int:
-    for pattern in _PREFERRED:
+def _numeric_named(table: Table, pattern: str, among: list[int] | None = None) -> list[int]:
+    """Return the columns of numbers whose names match a pattern."""
+    return [i for i in table.matching(pattern, among) if table.is_numeric(i)]
+
+
+def _preferred(table: Table, found: list[int]) -> int:
+    """Choose among columns of times by their names. Raise if that leaves some that differ."""
+    for pattern in _PREFERRED_NAMES:
         found = table.matching(pattern, found) or found
-    if any(table.sample(i) != table.sample(found[0]) for i in found):
-        places = ", ".join(str(i + 1) for i in found)
-        message = f"Columns {places} all hold times; choose one with {keyword('time_col')}."
-        if glucose_named(table.names):
-            raise ValueError(message)
-        raise NotGlucoseError(f"No column is named for glucose. {message}")
-    return found[0]
+    if all(table.sample(i) == table.sample(found[0]) for i in found):
+        return found[0]
+
+    numbers = ", ".join(str(i + 1) for i in found)
+    message = f"Columns {numbers} all hold times; choose one with {keyword('time_col')}."
+    if glucose_named(table.names):
+        raise ValueError(message)
+    # With this error, an unrelated table in a folder is skipped, and does not stop the run.
+    raise NotGlucoseError(f"No column is named for glucose. {message}")
 
 
 def _dates(table: Table) -> list[int]:
     """Return the columns of dates, or else of numbered days or a spreadsheet's serial dates."""
-    named = table.matching(r"\bdays?\b|^date$|^datum$", _usable(table))
-    return _holding(table, "date") or list(filter(table.is_numeric, named))
+    return _holding(table, "date") or _numeric_named(table, _DAY_NAME, _eligible(table))
 
 
 def _clocks(table: Table) -> list[int]:
-    """Return the columns of clock times. Beside a date, a spreadsheet's fractions of a day do."""
-    if clocks := _holding(table, "clock"):
+    """Return the columns of clock times."""
+    clocks = _holding(table, "clock")
+    if clocks:
         return clocks
-    return [i for i in table.matching("^time$") if table.is_numeric(i) and _dates(table)]
+    # Beside a date, numbers under "time" will do: a spreadsheet writes fractions of a day.
+    fractions = _numeric_named(table, "^time$")
+    return fractions if fractions and _dates(table) else []
+
+
+def _year_month_day(table: Table) -> list[int]:
+    """Return the columns "year", "month" and "day", if the table has all three."""
+    parts = [table.matching(f"^{name}$") for name in ("year", "month", "day")]
+    if not all(parts):
+        return []
+    return [columns[0] for columns in parts]
 
 
 def _year_month_day_and_clock(table: Table) -> list[int]:
     """Take a date that stands in three columns, whose day alone would pass for a day's number."""
-    split = [i for part in ("year", "month", "day") for i in table.matching(f"^{part}$")[:1]]
+    date = _year_month_day(table)
     clocks = _holding(table, "clock")
-    if len(split) < 3 or not clocks or _holding(table, "datetime") or _holding(table, "date"):
+    if not date or not clocks:
         return []
-    return [*split, _best(table, clocks)]
+    if _holding(table, "datetime") or _holding(table, "date"):
+        return []
+    return [*date, _preferred(table, clocks)]
 
 
-def _whole_stamp(table: Table) -> list[int]:
-    """Take dates with times. One that never changes, beside a clock, is the time of the export."""
+def _timestamp(table: Table) -> list[int]:
+    """Take a column that has both the date and the time of day."""
     stamps = _holding(table, "datetime")
-    if stamps and (any(_varies(table, i) for i in stamps) or not _clocks(table)):
-        return [_best(table, stamps)]
-    return []
+    if not stamps:
+        return []
+    is_constant = not any(_varies(table, i) for i in stamps)
+    if is_constant and _clocks(table):
+        return []  # it is the time of the export
+    return [_preferred(table, stamps)]
 
 
 def _date_and_clock(table: Table) -> list[int]:
-    """Take a clock, and the dates if there are any: without them it rolls over at midnight."""
-    if not (clocks := _clocks(table)):
+    """Take a clock time, and a date if there is one. A clock alone rolls over at midnight."""
+    clocks = _clocks(table)
+    if not clocks:
         return []
-    return [_best(table, found) for found in (_dates(table), clocks) if found]
+    dates = _dates(table)
+    if not dates:
+        return [_preferred(table, clocks)]
+    return [_preferred(table, dates), _preferred(table, clocks)]
 
 
 def _date_and_hour(table: Table) -> list[int]:
     """Take a whole hour, and any minute, beside a date that alone would read as midnight."""
-    hour, minute = (
-        [i for i in table.matching(name) if table.is_numeric(i)][:1] for name in _HOUR_MINUTE
-    )
-    ymd = [i for part in ("year", "month", "day") for i in table.matching(f"^{part}$")[:1]]
-    if hour and minute and len(ymd) == 3:
-        return [*ymd, *hour, *minute]
-    return [_best(table, _dates(table)), *hour, *minute] if hour and _dates(table) else []
+    hour = _numeric_named(table, _HOUR_NAME)[:1]
+    minute = _numeric_named(table, _MINUTE_NAME)[:1]
+    if not hour:
+        return []
+    year_month_day = _year_month_day(table)
+    if year_month_day and minute:
+        return [*year_month_day, *hour, *minute]
+    dates = _dates(table)
+    if not dates:
+        return []
+    return [_preferred(table, dates), *hour, *minute]
 
 
 def _serial_number(table: Table) -> list[int]:
-    """Take Unix or spreadsheet times, unless their name says that they are other large numbers."""
-    found = table.matching(f"{TIME.pattern}|^$", _holding(table, "number"))
-    return [_best(table, found)] if found else []
+    """Take Unix or spreadsheet times. Other large numbers look alike, so a name must say time."""
+    time_or_no_name = f"{TIME.pattern}|^$"
+    found = table.matching(time_or_no_name, _holding(table, "number"))
+    return [_preferred(table, found)] if found else []
 
 
 def _named_for_time(table: Table) -> list[int]:
-    """Take a column whose name says time though its cells do not: reading it tells why not."""
-    return table.matching(r"^((date ?)?time( ?stamp)?|date|\w+ ts)\b", _usable(table))[:1]
+    """Go by the name alone, so that parsing the cells gives an error that says what is wrong."""
+    return table.matching(_STARTS_WITH_TIME, _eligible(table))[:1]
 
 
 _RULES = (
     _year_month_day_and_clock,
-    _whole_stamp,
+    _timestamp,
     _date_and_clock,
     _date_and_hour,
     _serial_number,
@@ -115,67 +174,105 @@ _RULES = (
 )
 
 
-def _refuse_halves_of_the_day(table: Table) -> None:
-    samples = map(table.sample, range(len(table.names)))
-    if _holding(table, "clock") and any({c.lower() for c in s} == {"am", "pm"} for s in samples):
-        raise ValueError("AM and PM stand in a column of their own. Join them to the times.")
+def _refuse_separate_am_pm(table: Table) -> None:
+    """Refuse clock times whose AM or PM is in another column: afternoons would pass as mornings."""
+    if not _holding(table, "clock"):
+        return
+    for column in range(len(table.names)):
+        if {cell.lower() for cell in table.sample(column)} == {"am", "pm"}:
+            raise ValueError("AM and PM stand in a column of their own. Join them to the times.")
 
 
-def _no_time(table: Table) -> ValueError:
+def _is_sensor_record(table: Table, glucose: int) -> bool:
+    """Tell whether a table has many readings a subject, unlike one with a row for each person."""
+    id_column = named_id(table)
+    ids = [] if id_column is None else table.sample(id_column)
+    has_many_readings = len(table.sample(glucose)) >= _FEWEST_READINGS
+    has_few_subjects = len(set(ids)) <= len(ids) / _FEWEST_READINGS_PER_SUBJECT
+    return has_many_readings and has_few_subjects and table.is_numeric(glucose)
+
+
+def _no_time_error(table: Table) -> ValueError:
+    """Return the error for a table in which no rule found times, with a remedy that fits it.
+
+    A NotGlucoseError lets a file in a folder be skipped, so a sensor's record never gets one.
+    """
     columns = range(len(table.names))
-    # A column of dates or large numbers under an odd name could do, or a day beside an hour.
-    could_be_named = any(map(table.kind, columns)) or sum(map(table.is_numeric, columns)) > 2
-    if not (glucose := glucose_named(table.names)):
-        if not could_be_named:
-            return NotGlucoseError(
-                "It has no column of times or of glucose. Check that it is the right file."
-            )
+    has_times_under_odd_name = any(table.kind(i) for i in columns)
+    # Three columns of numbers could be a day, an hour and the glucose.
+    could_be_named = has_times_under_odd_name or sum(table.is_numeric(i) for i in columns) >= 3
+
+    glucose = glucose_named(table.names)
+    if not glucose and not could_be_named:
+        return NotGlucoseError(
+            "It has no column of times or of glucose. Check that it is the right file."
+        )
+    if not glucose:
         return NotGlucoseError(
             f"No time or glucose column was found; name them with {keyword('time_col')} and "
             f"{keyword('glucose_col')}.{table.listing()}"
         )
-    # A table with a row a subject may hold glucose too, and is no record.
-    ids = [] if (subject := named_id(table)) is None else table.sample(subject)
-    is_record = len(table.sample(glucose[0])) >= _RECORD_ROWS and len(set(ids)) <= len(ids) / 10
-    error = ValueError if is_record and table.is_numeric(glucose[0]) else NotGlucoseError
+
     remedy = f"Name it with {keyword('time_col')}." if could_be_named else "Add one."
-    return error(f"No column of times was found. {remedy}{table.listing()}")
+    message = f"No column of times was found. {remedy}{table.listing()}"
+    if _is_sensor_record(table, glucose[0]):
+        return ValueError(message)
+    return NotGlucoseError(message)
+
+
+def _asked_time(table: Table, asked: Any) -> list[int]:
+    """Return the columns that the caller's ``time_col`` names."""
+    # A tuple may be one name, in a DataFrame with several levels of column names.
+    is_one_name = not isinstance(asked, list | tuple) or asked in table.names
+    if is_one_name:
+        return [table.named(asked, "time_col")]
+    if len(asked) not in (1, 2, 3):
+        raise argument_error(
+            "time_col", "be one column; or a date with a time, or with an hour and a minute", asked
+        )
+    return [table.named(name, "time_col") for name in asked]
 
 
 def find_time(table: Table, asked: Any = None) -> list[int]:
-    """Return the column of times, or those of dates and of clock times."""
+    """Return the columns of the time, date first: those that the caller `asked` for, or a guess."""
     if asked is not None:
-        pair = isinstance(asked, list | tuple) and asked not in table.names
-        if pair and len(asked) not in (1, 2, 3):
-            raise argument_error(
-                "time_col",
-                "be one column; or a date with a time, or with an hour and a minute",
-                asked,
-            )
-        return [table.named(name, "time_col") for name in (asked if pair else [asked])]
-    _refuse_halves_of_the_day(table)
+        return _asked_time(table, asked)
+    _refuse_separate_am_pm(table)
     for rule in _RULES:
-        if found := rule(table):
+        found = rule(table)
+        if found:
             return found
-    raise _no_time(table)
+    raise _no_time_error(table)
 
 
 def _as_text(cells: pd.Series) -> pd.Series:
+    """Return a column as strings, converting each distinct value only once."""
     codes, texts = distinct(cells)
     return pd.Series(np.array(texts, dtype=object)[codes], dtype=object)
 
 
 def joined_time(time: list[int], cells: dict[int, pd.Series]) -> pd.Series:
-    """Return the loaded columns of `find_time` as one."""
-    *dates, clock = (cells[i] for i in time)
-    if len(time) in (3, 5):
-        clock = _as_text(dates.pop()) + ":" + _as_text(clock)
-    if len(dates) == 3:
-        year, month, day = map(_as_text, dates)
-        dates = [year + "-" + month + "-" + day]
-    return join_date_and_clock(dates[0], clock) if dates else clock
+    """Join the columns that `find_time` returned into one. `cells` holds them, loaded."""
+    parts = [cells[i] for i in time]
+    if len(parts) == 1:
+        return parts[0]
+
+    has_hour_and_minute = len(parts) in (3, 5)
+    if has_hour_and_minute:
+        *date_parts, hour, minute = parts
+        clock = _as_text(hour) + ":" + _as_text(minute)
+    else:
+        *date_parts, clock = parts
+
+    if len(date_parts) == 3:
+        year, month, day = map(_as_text, date_parts)
+        date = year + "-" + month + "-" + day
+    else:
+        date = date_parts[0]
+    return join_date_and_clock(date, clock)
 
 
 def is_utc(table: Table, time: list[int]) -> bool:
     """Tell whether the header says that the times are in UTC."""
+    # "time utc" does. "local time from utc" does not, nor does "time utc 2", which was "UTC+2".
     return bool(table.matching(r"^(?!.*local).*\b(utc|gmt)\b(?! \d)", time))

@@ -1,4 +1,16 @@
-"""Wide tables: times across the header, or a column for each subject."""
+"""Wide tables, which are unfolded to a row for each reading. They come in two shapes.
+
+With times across the header, a row is a subject or a day. This shape is recognised unasked::
+
+    id,date,00:00,00:05,00:10,...
+    P1,2024-03-14,90,99,108,...
+
+With subjects across the header, a row is a time. Only ``layout="wide"`` selects this shape, since
+it looks like any table of several measures::
+
+    time,P1,P2,...
+    2024-03-14 00:00,90,144,...
+"""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -9,126 +21,195 @@ import pandas as pd
 
 from ..._utils import unit_in, warn
 from .._options import Options
-from ..cells import NUMBER, Columns, join_date_and_clock, parse_times, text
+from ..cells import Columns, join_date_and_clock, parse_times, text
 from ..sources import Sheet
-from ._cell_kinds import time_kind
+from ._cell_kinds import count_numbers, time_kind
 from ._guess_id import named_id
 from ._guess_time import find_time, is_utc, joined_time
 from ._header import PREAMBLE_ROWS
 from ._names import OTHER_MEASURE, TIME
+from ._offsets import unknown_offsets
 from ._result import Choice
 from ._table import Table
 from ._where import describe_where, resolve_where, where_masks
 
-WIDE = "wide table"
-_MANY_TIMES = 4  # a row of a long table may have three: its start, end and upload
+WIDE = "wide table"  # what users see as the format of such a table
+
+# A header of times has this many. A row of a long table may have three: start, end and upload.
+_FEWEST_TIMES = 4
 
 
-def _timed(names: Sequence[Any]) -> list[int]:
-    return [i for i, name in enumerate(names) if time_kind(text(name)) in ("clock", "datetime")]
+def _has_time_of_day(cell: str) -> bool:
+    return time_kind(cell) in ("clock", "datetime")
 
 
-def timed_header(sheet: Sheet) -> Table | None:
-    """Return the table under a row that is mostly times, with numbers below them."""
+def _timed_columns(names: Sequence[Any]) -> list[int]:
+    """Return the columns whose names are times."""
+    return [i for i, name in enumerate(names) if _has_time_of_day(text(name))]
+
+
+def _is_header_of_times(row: list[str], below: list[str]) -> bool:
+    """Tell whether a row is mostly times, and the next row mostly has numbers under them."""
+    # The middle cell rules out most rows, and spares a look at all the others.
+    if len(row) < _FEWEST_TIMES or not _has_time_of_day(row[len(row) // 2]):
+        return False
+    timed = _timed_columns(row)
+    if len(timed) < _FEWEST_TIMES or len(timed) <= len(row) / 2:
+        return False
+    cells_below = [below[i] for i in timed if i < len(below) and below[i]]
+    return count_numbers(cells_below) >= len(cells_below) / 2
+
+
+def table_with_times_across(sheet: Sheet) -> Table | None:
+    """Return the table under a header of times, if the sheet has one."""
     for number, (row, below) in enumerate(pairwise(sheet.head[:PREAMBLE_ROWS])):
-        if len(row) < _MANY_TIMES or time_kind(row[len(row) // 2]) not in ("clock", "datetime"):
-            continue
-        timed = _timed(row)
-        cells = [below[i] for i in timed if i < len(below) and below[i]]
-        is_wide = len(timed) >= _MANY_TIMES and 2 * len(timed) > len(row)
-        if is_wide and 2 * sum(map(bool, map(NUMBER.fullmatch, cells))) >= len(cells):
+        if _is_header_of_times(row, below):
             return Table(sheet, number)
     return None
 
 
-def _stacked(table: Table, which: list[int]) -> np.ndarray:
-    """Return some columns of readings, one beside the other."""
-    cells = list(table.load(which, set(which)).values())
-    are_numbers = all(map(pd.api.types.is_numeric_dtype, cells))
-    kind = float if are_numbers else object
-    return np.column_stack([column.to_numpy(kind, na_value=np.nan) for column in cells])
+def _glucose_matrix(table: Table, which: list[int]) -> np.ndarray:
+    """Return some columns of readings as one array: of floats, or of objects if any has text."""
+    cells = list(table.load(which, numeric=set(which)).values())
+    are_numbers = all(pd.api.types.is_numeric_dtype(column) for column in cells)
+    dtype = float if are_numbers else object
+    return np.column_stack([column.to_numpy(dtype, na_value=np.nan) for column in cells])
 
 
-def _kept(table: Table, options: Options, n: int) -> tuple[np.ndarray, str]:
-    asked = resolve_where(table, options.where)
-    return np.all([np.ones(n, bool), *where_masks(table, asked)], axis=0), "; ".join(
-        describe_where(table, asked)
-    )
+def _kept_rows(table: Table, options: Options, n_rows: int) -> tuple[np.ndarray, str]:
+    """Return a mask of the rows that the caller's ``where=`` keeps, and its description."""
+    where = resolve_where(table, options.where)
+    every_row = np.ones(n_rows, bool)
+    is_kept = np.all([every_row, *where_masks(table, where)], axis=0)
+    return is_kept, "; ".join(describe_where(table, where))
 
 
-def _row_times(
-    table: Table, timed: list[int], date: list[int], n: int, options: Options
+def _date_column(table: Table, untimed: list[int], time_col: Any) -> int | None:
+    """Return the column with each row's date, or else with the number of its day, if any."""
+    if time_col is not None:
+        return table.named(time_col, "time_col")
+    dates = [i for i in untimed if table.kind(i) == "date"]
+    day_numbers = [i for i in table.matching(r"\b(day|date)\b", untimed) if table.is_numeric(i)]
+    found = dates or day_numbers
+    return found[0] if found else None
+
+
+def _id_column(table: Table, untimed: list[int], date: int | None, id_col: Any) -> int | None:
+    """Return the column of ids: one that is named so, or else the first with no other use."""
+    named = named_id(table, id_col)
+    if named is not None or id_col is not None:
+        return named
+
+    taken = {date, *table.matching(TIME.pattern), *table.matching(OTHER_MEASURE.pattern)}
+    for column in untimed:
+        if column in taken or not table.sample(column):
+            continue
+        # Beside dates, bare numbers only count the rows.
+        if date is None or not table.is_numeric(column):
+            return column
+    return None
+
+
+def _row_ids(
+    table: Table, id_column: int | None, date: int | None, n_rows: int
+) -> pd.Series | None:
+    """Return the subject of each row, or None if all the rows are one person's."""
+    if id_column is not None:
+        return table.load([id_column])[id_column]
+    if date is None and n_rows > 1:
+        warn("A wide table has no column of ids or dates, so each row was taken for a subject.")
+        return pd.Series(range(1, n_rows + 1))
+    return None
+
+
+def _cell_times(
+    table: Table, timed: list[int], date: int | None, n_rows: int, dayfirst: bool | None
 ) -> pd.Series:
-    """Return each cell's time, row by row."""
+    """Return the time of each cell, row by row: its column's time, on its row's date if any."""
     names = pd.Series([text(table.names[i]) for i in timed], dtype=object)
-    header = parse_times(names, np.zeros(len(names), int), options.dayfirst)
-    if header.offset is not None:
-        return pd.Series(np.tile(names, n), dtype=object)
-    midnights = np.zeros(n)
-    if date and (time_kind(names[0]) == "clock"):
-        dates = join_date_and_clock(table.load(date)[date[0]], pd.Series(["00:00"] * n))
-        midnights = parse_times(dates, np.zeros(n, int), options.dayfirst).wall
-    return pd.Series((midnights[:, None] + header.wall).ravel().astype("M8[s]"))
+    header_times = parse_times(names, np.zeros(len(names), int), dayfirst)
+    if header_times.offset is not None:
+        # They stay text, since datetime64 would lose their offsets from UTC.
+        return pd.Series(np.tile(names, n_rows), dtype=object)
+
+    midnights = np.zeros(n_rows)
+    if date is not None and time_kind(names[0]) == "clock":
+        dates = join_date_and_clock(table.load([date])[date], pd.Series(["00:00"] * n_rows))
+        midnights = parse_times(dates, np.zeros(n_rows, int), dayfirst).wall
+    return pd.Series((midnights[:, None] + header_times.wall).ravel().astype("M8[s]"))
 
 
 def times_across(table: Table, options: Options) -> Choice:
-    """Read a table with a row for each subject, or for each day."""
-    timed = _timed(table.names)
-    rest = sorted(set(range(len(table.names))) - set(timed))
-    days = [i for i in table.matching(r"\b(day|date)\b", rest) if table.is_numeric(i)]
-    date = ([i for i in rest if table.kind(i) == "date"] or days)[:1]
-    if options.time_col is not None:
-        date = [table.named(options.time_col, "time_col")]
-    values = _stacked(table, timed)
-    (n, width), subject = values.shape, named_id(table, options.id_col)
-    if subject is None and options.id_col is None:
-        free = [i for i in rest if i not in date and not table.matching(TIME.pattern, [i])]
-        free = [
-            i for i in free if table.sample(i) and not table.matching(OTHER_MEASURE.pattern, [i])
-        ]
-        # Beside dates, bare numbers only count the rows.
-        subject = next((i for i in free if not (date and table.is_numeric(i))), None)
-    ids = None if subject is None else table.load([subject])[subject]
-    if ids is None and not date and n > 1:
-        warn("A wide table has no column of ids or dates, so each row was taken for a subject.")
-        ids = pd.Series(range(1, n + 1))
-    rows, told = _kept(table, options, n)
-    columns = Columns(WIDE, _row_times(table, timed, date, n, options), pd.Series(values.ravel()))
-    columns.ids = None if ids is None else ids.repeat(width).reset_index(drop=True)
-    columns.is_reading = rows.repeat(width)
-    used = {"time": date, "glucose": timed, "id": [] if subject is None else [subject]}
-    guessed = ["layout"] * (options.layout is None) + ["id"] * (options.id_col is None)
-    return Choice(columns, table, used, told, guessed)
+    """Unfold a table with times across its header, and a row for each subject or day."""
+    timed = _timed_columns(table.names)
+    untimed = table.columns_except(set(timed))
+    date = _date_column(table, untimed, options.time_col)
+    glucose = _glucose_matrix(table, timed)
+    n_rows, n_times = glucose.shape
+    id_column = _id_column(table, untimed, date, options.id_col)
+    ids = _row_ids(table, id_column, date, n_rows)
+    is_kept, rows_kept = _kept_rows(table, options, n_rows)
+    times = _cell_times(table, timed, date, n_rows, options.dayfirst)
+
+    columns = Columns(WIDE, times, pd.Series(glucose.ravel()))
+    if ids is not None:
+        columns.ids = ids.repeat(n_times).reset_index(drop=True)
+    columns.is_reading = is_kept.repeat(n_times)
+
+    used = {
+        "time": [] if date is None else [date],
+        "glucose": timed,
+        "id": [] if id_column is None else [id_column],
+    }
+    guessed = []
+    if options.layout is None:
+        guessed.append("layout")
+    if options.id_col is None:
+        guessed.append("id")
+    return Choice(columns, table, used, rows_kept, guessed)
+
+
+def _could_be_subject(table: Table, column: int) -> bool:
+    """Tell whether a column has a name, and either numbers or nothing in its sample."""
+    name = table.words[column]
+    if not name or name.startswith("unnamed"):  # pandas calls a nameless column "Unnamed: 0"
+        return False
+    if table.kind(column) is not None:
+        return False
+    return table.is_numeric(column) or not table.sample(column)
 
 
 def subjects_across(table: Table, options: Options) -> Choice:
-    """Read a table with times down its rows, and a column for each subject."""
+    """Unfold a table with times down its rows, and a column for each subject."""
     time = find_time(table, options.time_col)
-    taken = {*time, *resolve_where(table, options.where)}
-    subjects = [
-        i
-        for i, name in enumerate(table.words)
-        if name and i not in taken and not name.startswith("unnamed") and table.kind(i) is None
-        if table.is_numeric(i) or not table.sample(i)
-    ]
+    others = table.columns_except({*time, *resolve_where(table, options.where)})
+    subjects = [i for i in others if _could_be_subject(table, i)]
     names = [table.names[i] for i in subjects]
     if not subjects or len(set(names)) < len(names):
         raise ValueError(
             "A wide table needs a named column of numbers for each subject, and no name twice. "
             "Check its header."
         )
-    table.load([*time, *subjects], set(subjects))
-    times, values = joined_time(time, table.load(time)), _stacked(table, subjects)
-    rows, told = _kept(table, options, len(times))
-    each = np.tile(np.arange(len(times)), len(subjects))
-    columns = Columns(WIDE, times.iloc[each].reset_index(drop=True), pd.Series(values.T.ravel()))
+
+    cells = table.load([*time, *subjects], numeric=set(subjects))
+    times = joined_time(time, cells)
+    glucose = _glucose_matrix(table, subjects)
+    is_kept, rows_kept = _kept_rows(table, options, len(times))
+
+    # The readings run subject by subject. This is the table's row for each of them.
+    source_rows = np.tile(np.arange(len(times)), len(subjects))
+    columns = Columns(
+        WIDE, times.iloc[source_rows].reset_index(drop=True), pd.Series(glucose.T.ravel())
+    )
     columns.ids = pd.Series(
         pd.Categorical.from_codes(np.arange(len(names)).repeat(len(times)), names)
     )
-    columns.is_reading = rows[each]
-    units = set(map(unit_in, names))
-    columns.unit = units.pop() if len(units) == 1 else None
+    columns.is_reading = is_kept[source_rows]
+    units = {unit_in(name) for name in names}
+    if len(units) == 1:
+        columns.unit = units.pop()
     if is_utc(table, time):
-        columns.local_offset = np.full(len(each), np.nan)
-    guessed = ["time"] * (options.time_col is None)
-    return Choice(columns, table, {"time": time, "glucose": subjects}, told, guessed)
+        columns.local_offset = unknown_offsets(len(source_rows))
+
+    guessed = ["time"] if options.time_col is None else []
+    return Choice(columns, table, {"time": time, "glucose": subjects}, rows_kept, guessed)
