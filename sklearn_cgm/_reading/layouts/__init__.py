@@ -2,14 +2,14 @@
 
 `choose`, in `_dispatch`, is the way in. It takes one of three routes:
 
-- A known layout. Each is declared as a `Layout` (see `_declared`), in a file for its vendor.
+- A known layout. A file for each vendor declares its `Layout` (see `_declared`); `_apply` reads it.
 - A wide table, with times or subjects across its header (`_wide`).
 - Any other table. `_header` finds its header, and `_guess` its columns and rows.
 """
 
-from ._apps import GLOOKO, GLOOKO_PART
 from ._cell_kinds import column_kind, time_kind
 from ._dispatch import choose, known_layout
+from ._glooko import GLOOKO, GLOOKO_PART
 from ._guess import GUESSED
 from ._guess_glucose import like_glucose
 from ._guess_id import asked_or_usual_id, named_id

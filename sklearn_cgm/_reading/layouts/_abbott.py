@@ -1,69 +1,125 @@
-"""Abbott's exports: time, record type, historic glucose, scan glucose, in any language."""
+"""Abbott's exports for the FreeStyle Libre: LibreView, the older desktop program, and LibreLinkUp.
+
+The first two share four columns, which keep their order in every language::
+
+    ...,Device Timestamp,Record Type,Historic Glucose mg/dL,Scan Glucose mg/dL,...
+    ...,14-03-2024 23:30,0,90,,...
+    ...,14-03-2024 23:33,1,,92,...
+
+"Historic" glucose is what the sensor stored by itself, every 5 or 15 minutes. A scan is taken
+whenever the wearer looks. Other types of record are insulin, food and so on.
+"""
 
 import numpy as np
 
 from ..._utils import MG, unit_in
 from ..cells import filled, kind_of, labels
-from ._declared import Cells, Layout, Roles
+from ._declared import Cells, Layout, Roles, never
 from ._guess_id import named_id
 from ._guess_time import find_time
 from ._table import Table
 
-_HISTORIC = "(?=.*(histor|verlauf|storic))(?=.*(glu|gl[iy]c))"
+# Both words in any order: "Historic Glucose", "Glukosewert-Verlauf", "Historial de glucosa".
+_HISTORIC_GLUCOSE = "(?=.*(histor|verlauf|storic))(?=.*(glu|gl[iy]c))"
 _RECORD_TYPE = "recordtype|aufzeichnungstyp|tipoderegistro|gegevenstype"
-_FULL_WIDTH = 10  # columns; with fewer, order alone is too little to tell the layout
+
+# A full export is wider than this. In a narrower table, order alone is too little to go by.
+_FEWEST_COLUMNS = 10
+# The cells of a column that are enough to tell times, or record types.
+_CELLS_TO_INSPECT = 20
 
 
-def _in_abbotts_order(table: Table, glucose: int) -> bool:
-    """Tell a time, a type of one digit, and two columns in one unit."""
-    units = [unit_in(name) for name in table.keys[glucose : glucose + 2]]
-    if glucose < 2 or len(units) < 2 or not units[0] or units[0] != units[1]:
+def _is_in_abbotts_order(table: Table, glucose: int) -> bool:
+    """Tell whether a column follows a time and a one-digit type, and shares the next one's unit."""
+    if glucose < 2 or glucose + 1 >= len(table.keys):
         return False
-    times, types = table.sample(glucose - 2)[:20], table.sample(glucose - 1)[:20]
-    has_types = 2 * sum(len(cell) == 1 for cell in types) >= len(types)
-    return has_types and (not times or any(map(kind_of, times)))
+    unit = unit_in(table.keys[glucose])
+    if unit is None or unit != unit_in(table.keys[glucose + 1]):
+        return False
+
+    times = table.sample(glucose - 2)[:_CELLS_TO_INSPECT]
+    record_types = table.sample(glucose - 1)[:_CELLS_TO_INSPECT]
+    # An export with no rows passes both tests, so that it is reported as an empty export.
+    has_times = not times or any(kind_of(cell) for cell in times)
+    has_types = sum(len(cell) == 1 for cell in record_types) >= len(record_types) / 2
+    return has_times and has_types
 
 
-def _by_place_or_name(table: Table) -> Roles | None:
-    named, kind = table.find(_HISTORIC), table.find(_RECORD_TYPE)
-    if named is None and len(table.keys) < _FULL_WIDTH:
+def _roles_by_position(table: Table, glucose: int) -> Roles | None:
+    """Return the roles of the columns before the glucose, if they stand in Abbott's order."""
+    if not _is_in_abbotts_order(table, glucose):
         return None
-    glucose = (
-        next((i for i, k in enumerate(table.keys) if unit_in(k)), 0) if named is None else named
-    )
-    if _in_abbotts_order(table, glucose):
-        return {"time": glucose - 2, "kind": glucose - 1, "glucose": glucose}
-    if named is None or kind is None:
+    return {"time": glucose - 2, "row_type": glucose - 1, "glucose": glucose}
+
+
+def _roles_by_name(table: Table, glucose: int) -> Roles | None:
+    """Return the roles in an export whose columns were moved, if its record type can be found."""
+    record_type = table.find(_RECORD_TYPE)
+    if record_type is None:
         return None
     *date, clock = find_time(table)
     time = {"date": date[0], "clock": clock} if date else {"time": clock}
-    return time | {"kind": kind, "glucose": glucose}
+    return time | {"row_type": record_type, "glucose": glucose}
 
 
-def _as_on_the_desktop(table: Table) -> Roles | None:
-    roles = _by_place_or_name(table) if table.keys[:1] == ("id",) else None
-    return roles if roles and roles.get("time") == 1 else None
+def _locate(table: Table) -> Roles | None:
+    """Find the columns of the time, the record type and the historic glucose, in any language."""
+    glucose = table.find(_HISTORIC_GLUCOSE)
+    if glucose is not None:
+        return _roles_by_position(table, glucose) or _roles_by_name(table, glucose)
+
+    # In a language not seen yet, historic glucose is the first column with a unit of glucose.
+    if len(table.keys) < _FEWEST_COLUMNS:
+        return None
+    for column, name in enumerate(table.keys):
+        if unit_in(name):
+            return _roles_by_position(table, column)
+    return None
+
+
+def _locate_in_desktop_export(table: Table) -> Roles | None:
+    """Find the same columns, in a table that starts with "ID" and then the time."""
+    if table.keys[:1] != ("id",):
+        return None
+    roles = _locate(table)
+    if roles is None or roles.get("time") != 1:
+        return None
+    return roles
 
 
 def _automatic_readings(cells: Cells) -> np.ndarray:
-    """Leave out scans, which are irregular. Readings are of type 0, but 1 in the Pro layout."""
-    return filled(cells["glucose"]) | (labels(cells["kind"]) == "0")
+    """Mark the sensor's own readings, and not the scans, which are many and irregular."""
+    # Readings are of type 0, but of type 1 in a Pro export, so a historic value is the safer
+    # sign. A row of type 0 without one is kept too, to be counted as empty.
+    return filled(cells["glucose"]) | (labels(cells["row_type"]) == "0")
 
 
+# A CSV with a title line, and in a clinic's account a line with the name and the birth date. The
+# device and its serial number come before the four columns, except in the Pro layout. The order
+# of dates differs between accounts.
 LIBREVIEW = Layout(
-    "LibreView", locate=_by_place_or_name, rows=_automatic_readings, rows_are="automatic readings"
+    "LibreView",
+    locate=_locate,
+    rows=_automatic_readings,
+    rows_description="automatic readings",
 )
+
+# Tab-separated text under a line with the wearer's name. Its first column, "ID", numbers the
+# rows, so only some other column can hold subjects.
 LIBRE_DESKTOP = Layout(
     "Libre desktop",
-    locate=_as_on_the_desktop,
+    locate=_locate_in_desktop_export,
     rows=_automatic_readings,
-    rows_are="automatic readings",
-    has_ids=lambda table: named_id(table) != 0,  # its ID numbers the rows
+    rows_description="automatic readings",
+    may_have_ids=lambda table: named_id(table) != 0,
 )
+
+# JSON, with the readings in data.graphData. "Timestamp" is the wearer's clock, month first, as in
+# "3/14/2024 11:30:00 PM". "FactoryTimestamp" is in UTC, and only serves to mark the layout.
 LIBRELINKUP = Layout(
     "LibreLinkUp",
-    {"time": "timestamp$", "utc": "factorytimestamp$", "glucose": "valueinmgperdl$"},
+    required={"time": "timestamp$", "utc": "factorytimestamp$", "glucose": "valueinmgperdl$"},
     unit=MG,
     dayfirst=False,
-    has_ids=lambda table: False,
+    may_have_ids=never,
 )

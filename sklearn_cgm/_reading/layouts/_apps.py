@@ -1,171 +1,139 @@
-"""The exports of apps and platforms that gather several devices, and of smaller makers."""
+"""The exports of other apps and makers: Eversense, Nutrisense, Apple Health, Tandem and CamAPS."""
 
 import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ..._utils import MMOL, unit_in
-from ..cells import key, labels, numbers, parse_times, text
+from ..._utils import unit_in
+from ..cells import key, labels, text
 from ..sources import GridSheet, Sheet
-from ._declared import Cells, Layout, Roles, of_kind
+from ._declared import Cells, Layout, never, rows_of_type
 from ._header import PREAMBLE_ROWS
 from ._table import Table
 
-_FARTHEST_ZONE = 15 * 3600  # seconds from UTC; a clock further off is simply wrong
-
-
-def _is_tidepools(table: Table) -> bool:
-    types = {cell.lower() for cell in table.sample(table.keys.index("type"))}
-    return bool({"cbg", "smbg"} & types or {"uploadid", "timezoneoffset"} & set(table.keys))
-
-
-def _tidepools_offset(cells: Cells) -> np.ndarray:
-    """Return how far the device's own clock is ahead, or else the offset that the row states."""
-    n = len(cells["time"])
-    offset = numbers(cells["offset"]) * 60 if "offset" in cells else np.full(n, np.nan)
-    if "local" not in cells or not np.any(TIDEPOOL.rows(cells)):
-        return offset
-    utc, device = (
-        parse_times(cells[role], np.zeros(n, dtype=int), cells.dayfirst)
-        for role in ("time", "local")
-    )
-    ahead = device.wall - utc.wall + (0 if utc.offset is None else utc.offset)
-    return np.where(np.abs(ahead) <= _FARTHEST_ZONE, ahead, offset)
-
-
-TIDEPOOL: Layout = Layout(
-    "Tidepool",
-    {"time": "time$", "kind": "type$", "glucose": "value$"},
-    {"unit": "units$", "local": "devicetime$", "offset": "timezoneoffset$"},
-    when=_is_tidepools,
-    rows=of_kind("cbg"),  # smbg is a meter
-    rows_are="records of type cbg",
-    offset=_tidepools_offset,
-)
-
-_SERIAL = "serialnumber|seriennummer|serienummer|numerodeserie"
-_GLOOKOS_SENSOR = "cgm.*(mgdl|mmol)"
-GLOOKO_PART = re.compile(r"cgm_data_\d+\.csv", re.IGNORECASE)
-
-
-def _has_glookos_title(table: Table) -> bool:
-    """Tell "Name:...,Date Range:... - ...", in any language."""
-    title = ",".join(table.sheet.head[table.header - 1]) if table.header else ""
-    return re.match(r"[^,:]+:[^,]*,.*:.*\d.*\s[-–]\s.*\d", title[:300]) is not None
-
-
-def _glookos_sensor_table(table: Table) -> Roles | None:
-    if sum(map(bool, table.keys)) != 3:
-        return None
-    named, has_title = table.find(_GLOOKOS_SENSOR), _has_glookos_title(table)
-    is_named = named == 1 and (has_title or table.find(_SERIAL) is not None)
-    is_translated = named is None and has_title and unit_in(table.keys[1])
-    return {"time": 0, "glucose": 1} if is_named or is_translated else None
-
-
-def _is_glookos_other_table(table: Table) -> bool:
-    is_glookos = _has_glookos_title(table) or "manualreading" in table.keys
-    return is_glookos and table.find(_GLOOKOS_SENSOR) is None
-
-
-def _glookos_limits_as_words(cells: Cells) -> pd.Series:
-    """Beyond the sensor's range, Glooko writes these two numbers."""
-    low, high = (0.1, 111.1) if cells.unit == MMOL else (1, 2001)
-    values = numbers(cells["glucose"])
-    return cells["glucose"].astype(object).mask(values == low, "Low").mask(values == high, "High")
-
-
-GLOOKO = Layout(
-    "Glooko",
-    locate=_glookos_sensor_table,
-    glucose=_glookos_limits_as_words,
-    has_ids=lambda table: False,
-)
-GLOOKO_OTHER = Layout(
-    "Glooko",
-    {"serial": _SERIAL},
-    when=_is_glookos_other_table,
-    refusal="It is a Glooko table of meter or pump data. Use cgm_data_1.csv.",
-)
-
+# A workbook in which every row is a reading, and states its unit:
+#     EventDateStr   EventTimeStr  Value  UnitMeasureVal  SensorID
+#     14-March-2024  11:30 PM      90     mg/dL           5
 EVERSENSE = Layout(
     "Eversense",
-    {"date": "eventdatestr$", "clock": "eventtimestr$", "glucose": "value$"},
-    {"unit": "unitmeasureval$"},
+    required={"date": "eventdatestr$", "clock": "eventtimestr$", "glucose": "value$"},
+    optional={"unit": "unitmeasureval$"},
 )
 
+# One table for all that the app records. "class" says what a row's "value" is, so without that
+# rule a count of steps would be read as glucose.
 NUTRISENSE = Layout(
     "Nutrisense",
-    {"kind": "class$", "glucose": "value$", "time": "occurredat$"},
-    rows=of_kind("glucosemeasurement"),
-    rows_are="class GlucoseMeasurement",
+    required={"row_type": "class$", "glucose": "value$", "time": "occurredat$"},
+    rows=rows_of_type("glucosemeasurement"),
+    rows_description="class GlucoseMeasurement",
 )
+
+# export.xml has a Record for each measurement of any kind, on the wearer's clock:
+#     <Record type="HKQuantityTypeIdentifierBloodGlucose" sourceName="Some app" unit="mg/dL"
+#             startDate="2024-03-14 23:30:00 +0100" value="90"/>
+# Any app may write glucose, a meter's too, so the source is handed on to be checked.
 APPLE_HEALTH = Layout(
     "Apple Health",
-    {"kind": "type$", "source": "sourcename$", "time": "startdate$", "glucose": "value$"},
-    {"unit": "unit$"},
-    rows=of_kind("hkquantitytypeidentifierbloodglucose"),
-    rows_are="blood glucose",
-    has_ids=lambda table: False,
+    required={
+        "row_type": "type$",
+        "source": "sourcename$",
+        "time": "startdate$",
+        "glucose": "value$",
+    },
+    optional={"unit": "unit$"},
+    rows=rows_of_type("hkquantitytypeidentifierbloodglucose"),
+    rows_description="blood glucose",
+    may_have_ids=never,
 )
 
+# How Tandem's title starts, or its header where the title was removed.
+_TANDEM_FIRST_CELLS = ("tandem", "devicetype", "device type")
 
-def _is_tandems_header(row: Sequence[Any]) -> bool:
+
+def _is_tandem_sensor_header(row: Sequence[Any]) -> bool:
     return key(row[0]) == "devicetype" and any(key(cell).startswith("readings") for cell in row)
 
 
-def _tandems_sensor_section(sheet: Sheet) -> Iterator[Table]:
+def _tandem_sensor_section(sheet: Sheet) -> Iterator[Table]:
     """Yield the table under the sensor's header, which other sections may precede."""
-    if any(
-        row[0].lower().startswith(("tandem", "devicetype", "device type"))
-        for row in sheet.head[:PREAMBLE_ROWS]
-    ):
-        for number, row in enumerate(sheet.head):
-            if _is_tandems_header(row):
-                yield Table(sheet, number)
-        rows = sheet.rows()
-        yield from (
-            Table(GridSheet(rows[n:]), 0) for n, r in enumerate(rows) if _is_tandems_header(r)
-        )
+    first_cells = (row[0].lower() for row in sheet.head[:PREAMBLE_ROWS])
+    if not any(cell.startswith(_TANDEM_FIRST_CELLS) for cell in first_cells):
+        return
+    for number, row in enumerate(sheet.head):
+        if _is_tandem_sensor_header(row):
+            yield Table(sheet, number)
+
+    # Splitting the whole file into rows is slow, and is reached only if no table above fitted.
+    rows = sheet.rows()
+    for number, later_row in enumerate(rows):
+        if _is_tandem_sensor_header(later_row):
+            yield Table(GridSheet(rows[number:]), 0)
 
 
+def _tandem_time(cells: Cells) -> pd.Series:
+    """Return the times of the sensor's rows alone: later sections put other things there."""
+    return cells["time"].where(labels(cells["row_type"]) == "egv")
+
+
+# Title lines, and then sections for the sensor, the meter and the boluses, each with a header:
+#     DeviceType,SerialNumber,Description,EventDateTime,Readings (mg/dL)
+# The sensor's table runs on through the later sections, where the meter's values stand in the
+# same column. Only its own rows have the description EGV, for estimated glucose value.
 TANDEM = Layout(
     "Tandem Source",
-    {"kind": "description$", "time": "eventdatetime$", "glucose": "readings"},
-    tables=_tandems_sensor_section,
-    rows=of_kind("egv"),
-    rows_are="description EGV",
-    # The later sections have other things in this column.
-    time=lambda cells: cells["time"].where(labels(cells["kind"]) == "egv"),
+    required={"row_type": "description$", "time": "eventdatetime$", "glucose": "readings"},
+    find_tables=_tandem_sensor_section,
+    rows=rows_of_type("egv"),
+    rows_description="description EGV",
+    time=_tandem_time,
 )
 
-_STARRED = re.compile(r"(\w+) \*{5,}")
+_STARRED_TITLE = re.compile(r"(\w+) \*{5,}")  # such as "Insulin_infusion **********"
 
 
-def _starred_glucose_section(sheet: Sheet) -> Iterator[Table]:
-    """Yield the readings under "Glucose_concentration ***", whose header is spaced by eye."""
-    if not any(row[0].endswith("*") and _STARRED.fullmatch(row[0]) for row in sheet.head):
-        return
-    section, unit, readings = "", "", []
+def _lines_under_title(sheet: Sheet, wanted: str) -> Iterator[str]:
+    """Yield the lines of the sections that have one starred title."""
+    section = ""
     for row in sheet.rows():
         line = " ".join(map(text, row)).strip()
-        if title := _STARRED.fullmatch(line):
+        title = _STARRED_TITLE.fullmatch(line)
+        if title:
             section = title[1]
-        elif section == "Glucose_concentration" and line[:1].isdigit():
-            date, clock, value, *_ = [*line.split(), "", ""]
+        elif section == wanted:
+            yield line
+
+
+def _camaps_sensor_section(sheet: Sheet) -> Iterator[Table]:
+    """Yield the sensor's section, rebuilt as a plain table of times and glucose."""
+    if not any(row[0].endswith("*") and _STARRED_TITLE.fullmatch(row[0]) for row in sheet.head):
+        return
+    unit = ""
+    readings = []
+    for line in _lines_under_title(sheet, "Glucose_concentration"):
+        if line[:1].isdigit():
+            padded = [*line.split(), "", ""]  # a line may be cut short
+            date, clock, value = padded[:3]
             readings.append([f"{date} {clock}", value])
-        elif section == "Glucose_concentration":
+        else:
             unit = unit_in(line) or unit
-    yield Table(GridSheet([["Time", f"Glucose {unit}".strip()], *readings]), 0)
+    header = ["Time", f"Glucose {unit}".strip()]
+    yield Table(GridSheet([header, *readings]), 0)
 
 
+# Text in sections, which is probably CamAPS FX's. The sensor's may start thousands of lines down,
+# and the meter's, "Fingerstick_glucose_concentration", looks the same:
+#     Glucose_concentration ******************************
+#     Time      conc
+#     (dd/mm/yyyy hh:mm)   (mmol/L)
+#     14/03/2024 23:30    5.0
+# Its header takes two lines and is aligned with spaces, so the table is rebuilt under a new one.
 CAMAPS = Layout(
     "CamAPS FX",
-    {"time": "time$", "glucose": "glucose"},
-    tables=_starred_glucose_section,
-    rows_are="the section Glucose_concentration",
+    required={"time": "time$", "glucose": "glucose"},
+    find_tables=_camaps_sensor_section,
+    rows_description="the section Glucose_concentration",
     dayfirst=True,
 )

@@ -1,4 +1,17 @@
-"""Dexcom's exports. Clarity translates its headers and events, but not the order of columns."""
+"""Dexcom's exports: Clarity, and the older Studio.
+
+Clarity writes a CSV with a row for each event (some columns are left out here)::
+
+    Index,Timestamp (YYYY-MM-DDThh:mm:ss),Event Type,Event Subtype,...,Glucose Value (mg/dL),...
+    1,,FirstName,,...,,...
+    2,,Alert,High,...,270,...
+    3,2024-03-14T23:30:00,EGV,,...,90,...
+    4,2024-03-14T23:32:00,Calibration,,...,95,...
+
+Only an EGV, or estimated glucose value, is a reading: alerts put their thresholds in the same
+column, and calibrations a meter's value. Clarity translates the names of the columns and of the
+events, and sometimes the words Low and High. The order of the columns stays the same.
+"""
 
 import re
 
@@ -7,74 +20,120 @@ import pandas as pd
 
 from ..._utils import MG_PER_MMOL, MMOL, unit_in
 from ..cells import distinct, filled, key, parse_glucose
-from ._declared import Cells, Layout, Roles
+from ._declared import Cells, Layout, Roles, never, rows_with_glucose
 from ._table import Table
 
-_TIME = r".*(\D)\1{3}(\D)\2(\D)\3t(\D)\4(\D)\5(\D)\6$"  # YYYY-MM-DDThh:mm:ss, in any letters
-_EVENT = "eventtype|ereignisart|typedevenement|tipod[ie]evento"
-_READING = re.compile("egv|.*estim")
-_NOT_A_READING = re.compile(".*([ck]alib|etalonn|alert|alarm|warn|insul|exerci|activ|carb)|$")
-_GLUCOSE_AFTER_TIME = 6  # columns
-_NEAR_THE_FLOOR, _NEAR_THE_CEILING = 60, 340  # mg/dL
+# The name of the time ends in its format, in the language's own letters: YYYY-MM-DDThh:mm:ss, or
+# JJJJ-MM-TTThh:mm:ss in German. That is one letter four times, two pairs, a T, and three pairs.
+_TIMESTAMP = r".*(\D)\1{3}(\D)\2(\D)\3t(\D)\4(\D)\5(\D)\6$"
+_EVENT_TYPE = "eventtype|ereignisart|typedevenement|tipod[ie]evento"
+_GLUCOSE_AFTER_TIME = 6  # columns from the one to the other, in an export as Clarity wrote it
+
+# "EGV", "Valeur de glycémie estimée" or "Niveles estimados de glucosa".
+_READING_EVENT = re.compile("egv|.*estim")
+# Calibrations, alerts, insulin, exercise and meals, in several languages; or no event at all.
+_OTHER_EVENT = re.compile(".*([ck]alib|etalonn|alert|alarm|warn|insul|exerci|activ|carb)|$")
+
+# The sensor reads from 40 to 400. A word amid readings this near a limit stands for that limit.
+_NEAR_THE_FLOOR = 60  # mg/dL
+_NEAR_THE_CEILING = 340  # mg/dL
 
 
-def _by_place(table: Table) -> Roles | None:
-    time, event = table.find(_TIME) or 0, table.find(_EVENT)
-    usual = time + _GLUCOSE_AFTER_TIME
-    glucose = next((i for i, k in enumerate(table.keys) if unit_in(k) and "min" not in k), usual)
-    if glucose >= len(table.keys) or (event is None and glucose != usual):
+def _first_column_in_glucose_units(table: Table) -> int | None:
+    """Return the first column whose name has a unit of glucose, but not a rate per minute."""
+    for column, name in enumerate(table.keys):
+        if unit_in(name) and "min" not in name:
+            return column
+    return None
+
+
+def _locate(table: Table) -> Roles | None:
+    """Find the columns of the event and the glucose: by name if possible, or else by position."""
+    time = table.find(_TIMESTAMP) or 0  # it is required, so it is there
+    usual_glucose = time + _GLUCOSE_AFTER_TIME
+    glucose = _first_column_in_glucose_units(table)
+    if glucose is None:
+        glucose = usual_glucose
+    if glucose >= len(table.keys):
         return None
-    return {"kind": time + 1 if event is None else event, "glucose": glucose}
+
+    event = table.find(_EVENT_TYPE)
+    if event is not None:
+        return {"row_type": event, "glucose": glucose}
+    # The event follows the time, but that can be trusted only if no columns were removed.
+    if glucose == usual_glucose:
+        return {"row_type": time + 1, "glucose": glucose}
+    return None
 
 
 def _estimated_values(cells: Cells) -> np.ndarray:
-    """Mark the sensor's rows: alerts and calibrations use the same column."""
-    codes, texts = distinct(cells["kind"])
-    names = [key(name) for name in texts]
-    chosen = np.array([bool(_READING.match(name)) for name in names])
-    if not chosen.any():
-        # In a language not seen yet, readings are the commonest event with a time and a value.
-        timed = filled(cells["time"]) & filled(cells["glucose"]) & (codes >= 0)
-        counts = np.bincount(codes[timed], minlength=len(names))
-        counts[[bool(_NOT_A_READING.match(name)) for name in names]] = 0
-        chosen[counts.argmax()] = counts.any()
-    return chosen[codes]
+    """Mark the rows whose event is an estimated glucose value, in any language."""
+    codes, texts = distinct(cells["row_type"])
+    events = [key(event) for event in texts]
+    is_reading = np.array([bool(_READING_EVENT.match(event)) for event in events])
+    if is_reading.any():
+        return is_reading[codes]
+
+    # In a language not seen yet, readings are the commonest event with a time and a value.
+    is_complete = filled(cells["time"]) & filled(cells["glucose"]) & (codes >= 0)
+    counts = np.bincount(codes[is_complete], minlength=len(events))
+    is_other = [bool(_OTHER_EVENT.match(event)) for event in events]
+    counts[is_other] = 0
+    if counts.any():
+        is_reading[counts.argmax()] = True
+    return is_reading[codes]
 
 
 def _with_limits_translated(cells: Cells) -> pd.Series:
-    """Take an unknown word for Low or High where the readings on both its sides say so."""
-    glucose, rows = cells["glucose"], _estimated_values(cells)
-    read = parse_glucose(glucose)
-    unknown = rows & np.isnan(read.values) & ~(read.empty | read.low | read.high)
-    if not unknown.any():
+    """Return the glucose, with another language's words for the limits as "Low" and "High".
+
+    An unknown word is taken for a limit if the readings just before it and just after it both
+    lie near that limit, going by their medians over all the places where it stands.
+    """
+    glucose = cells["glucose"]
+    is_reading = _estimated_values(cells)
+    parsed = parse_glucose(glucose)
+    is_unknown = is_reading & np.isnan(parsed.values) & ~(parsed.empty | parsed.low | parsed.high)
+    if not is_unknown.any():
         return glucose
-    values = pd.Series(np.where(rows, read.values, np.nan))
-    values *= MG_PER_MMOL if cells.unit == MMOL else 1
-    sides = pd.DataFrame({"before": values.ffill(), "after": values.bfill()})[unknown]
-    typical = sides.groupby(glucose[unknown].to_numpy()).median()
-    limits = dict.fromkeys(typical.index[typical.max(axis=1) <= _NEAR_THE_FLOOR], "Low")
-    limits |= dict.fromkeys(typical.index[typical.min(axis=1) >= _NEAR_THE_CEILING], "High")
-    return glucose.astype(object).replace({w: limits[w] for w in limits if str(w).isalpha()})
+
+    values = pd.Series(np.where(is_reading, parsed.values, np.nan))
+    if cells.unit == MMOL:
+        values *= MG_PER_MMOL
+    neighbours = pd.DataFrame({"before": values.ffill(), "after": values.bfill()})[is_unknown]
+    medians = neighbours.groupby(glucose[is_unknown].to_numpy()).median()
+    low_cells = medians.index[medians.max(axis=1) <= _NEAR_THE_FLOOR]
+    high_cells = medians.index[medians.min(axis=1) >= _NEAR_THE_CEILING]
+
+    limits = dict.fromkeys(low_cells, "Low") | dict.fromkeys(high_cells, "High")
+    translations = {cell: limit for cell, limit in limits.items() if str(cell).isalpha()}
+    return glucose.astype(object).replace(translations)
 
 
 CLARITY = Layout(
     "Dexcom Clarity",
-    {"time": _TIME},
-    locate=_by_place,
+    required={"time": _TIMESTAMP},
+    locate=_locate,
     rows=_estimated_values,
-    rows_are="estimated glucose values",
+    rows_description="estimated glucose values",
     glucose=_with_limits_translated,
 )
-# Studio's text has three unrelated lists side by side; its XML has a branch for each.
+
+# Studio's text has three unrelated lists side by side: the patient's details, the sensor's
+# readings and the meter's. A row with no "GlucoseValue" belongs only to another list. The display
+# time is the wearer's clock, which the receiver's internal time beside it is not.
 STUDIO = Layout(
     "Dexcom Studio",
-    {"time": "glucosedisplaytime$", "glucose": "glucosevalue$"},
-    rows=lambda cells: filled(cells["glucose"]),
-    rows_are="those with a glucose value",
+    required={"time": "glucosedisplaytime$", "glucose": "glucosevalue$"},
+    rows=rows_with_glucose,
+    rows_description="those with a glucose value",
 )
+
+# Studio's XML has a branch for each list. The meter's elements have the same attributes as the
+# sensor's, so only the branch's name tells them apart.
 STUDIO_XML = Layout(
     "Dexcom Studio",
-    {"time": "displaytime$", "glucose": "value$"},
+    required={"time": "displaytime$", "glucose": "value$"},
     when=lambda table: table.sheet.name.endswith("GlucoseReadings/Glucose"),
-    has_ids=lambda table: False,  # its Id is the receiver's
+    may_have_ids=never,  # its "Id" is the receiver's
 )

@@ -1,4 +1,4 @@
-"""Choosing a sheet's layout: the caller's names, then the known layouts, and guessing last."""
+"""Sending a sheet to the code that can read it: a known layout, a wide table, or guessing."""
 
 from contextlib import suppress
 
@@ -6,8 +6,19 @@ from ..._utils import warn
 from .._options import Options
 from ..cells import NotGlucoseError, key
 from ..sources import Sheet
-from . import _abbott, _apps, _dexcom, _medtronic, _nightscout, _studies
-from ._declared import Layout, apply
+from . import (
+    _abbott,
+    _apps,
+    _dexcom,
+    _glooko,
+    _medtronic,
+    _nightscout,
+    _standards,
+    _tidepool,
+    _trials,
+)
+from ._apply import apply_layout
+from ._declared import Layout
 from ._guess import guess
 from ._header import candidate_tables, find_table
 from ._result import Choice
@@ -25,9 +36,9 @@ KNOWN = (
     _nightscout.ENTRIES,
     _nightscout.BARE_ENTRIES,
     _apps.APPLE_HEALTH,
-    _apps.TIDEPOOL,
-    _apps.GLOOKO,
-    _apps.GLOOKO_OTHER,
+    _tidepool.TIDEPOOL,
+    _glooko.GLOOKO,
+    _glooko.GLOOKO_OTHER,
     _apps.EVERSENSE,
     _apps.NUTRISENSE,
     _apps.TANDEM,
@@ -35,44 +46,74 @@ KNOWN = (
     _dexcom.STUDIO,
     _dexcom.STUDIO_XML,
     _abbott.LIBRELINKUP,
-    _studies.JAEB_IN_UTC,
-    _studies.JAEB,
-    _studies.SDTM,
-    _studies.OPEN_MHEALTH,
-    _studies.OHIO,
-    _studies.FHIR,
+    _trials.JAEB_IN_UTC,
+    _trials.JAEB,
+    _standards.SDTM,
+    _standards.OPEN_MHEALTH,
+    _trials.OHIO,
+    _standards.FHIR,
 )
 
 
 def known_layout(sheet: Sheet) -> tuple[Layout, Table] | None:
-    """Return the known layout that a sheet has, and its table."""
-    headers = candidate_tables(sheet)
-    found = ((layout, layout.find(sheet, headers)) for layout in KNOWN)
-    return next(((layout, table) for layout, table in found if table is not None), None)
+    """Return the known layout that a sheet has, and its table; or None if it has none."""
+    candidates = candidate_tables(sheet)
+    for layout in KNOWN:
+        table = layout.find(sheet, candidates)
+        if table is not None:
+            return layout, table
+    return None
 
 
-def _are_its_own(layout: Layout, table: Table, options: Options) -> bool:
+def _named_columns(options: Options) -> list[object]:
+    """Return the names that the caller gave for the glucose and the time."""
+    return [name for name in (options.glucose_col, options.time_col) if name is not None]
+
+
+def _reads_named_columns(layout: Layout, table: Table, options: Options) -> bool:
     """Tell whether the columns that the caller named are those that the layout reads anyway."""
     roles = layout.roles(table) or {}
-    own = {role: table.keys[column] for role, column in roles.items()}
-    times = options.time_col if isinstance(options.time_col, list | tuple) else [options.time_col]
-    own_times = [own[role] for role in ("date", "clock") if role in own] or [own.get("time", "")]
-    is_glucose = options.glucose_col is None or key(options.glucose_col) == own.get("glucose")
-    return is_glucose and (options.time_col is None or list(map(key, times)) == own_times)
+    own_keys = {role: table.keys[column] for role, column in roles.items()}
+    if options.glucose_col is not None and key(options.glucose_col) != own_keys.get("glucose"):
+        return False
+    if options.time_col is None:
+        return True
+
+    own_time = [own_keys[role] for role in ("date", "clock") if role in own_keys]
+    if not own_time:
+        own_time = [own_keys.get("time", "")]
+    named = options.time_col if isinstance(options.time_col, list | tuple) else [options.time_col]
+    return [key(name) for name in named] == own_time
+
+
+def _choose_in_known(sheet: Sheet, layout: Layout, table: Table, options: Options) -> Choice:
+    """Apply a sheet's known layout, unless the caller named other columns that the sheet has."""
+    named = _named_columns(options)
+    if named and not _reads_named_columns(layout, table, options):
+        # If the sheet lacks them, the names may have been meant for other files of the same call.
+        with suppress(NotGlucoseError):
+            return guess(find_table(sheet, named), options)
+        warn(f"A {layout.name} export lacks the columns named, so its own were read.")
+    return apply_layout(layout, table, options)
 
 
 def choose(sheet: Sheet, options: Options) -> Choice:
-    """Return the columns and rows that hold a sheet's readings."""
-    wanted = [name for name in (options.glucose_col, options.time_col) if name is not None]
+    """Return the columns and rows that hold a sheet's readings.
+
+    What the caller said comes first, then the known layouts, and guessing last.
+    """
     known = known_layout(sheet) if options.layout is None else None
     if known is not None:
-        if wanted and not _are_its_own(*known, options):
-            with suppress(NotGlucoseError):
-                return guess(find_table(sheet, wanted), options)
-            warn(f"A {known[0].name} export lacks the columns named, so its own were read.")
-        return apply(*known, options)
-    may_be_wide = options.layout == "wide" or (options.layout is options.glucose_col is None)
-    if may_be_wide and (table := table_with_times_across(sheet)) is not None:
-        return times_across(table, options)
-    table = find_table(sheet, wanted)
-    return (subjects_across if options.layout == "wide" else guess)(table, options)
+        return _choose_in_known(sheet, *known, options)
+
+    # To name one column of glucose is to say that the table is long.
+    is_shape_open = options.layout is None and options.glucose_col is None
+    if options.layout == "wide" or is_shape_open:
+        wide_table = table_with_times_across(sheet)
+        if wide_table is not None:
+            return times_across(wide_table, options)
+
+    table = find_table(sheet, _named_columns(options))
+    if options.layout == "wide":
+        return subjects_across(table, options)
+    return guess(table, options)

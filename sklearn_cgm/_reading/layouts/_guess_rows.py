@@ -87,11 +87,11 @@ def _later_headers(table: Table, time: int, glucose: int) -> dict[int, bool]:
     # Only a row with a word for its glucose can be a header, and those are few.
     codes, texts = distinct(values)
     is_word = np.array([cell[:1].isalpha() for cell in texts])
-    rows = np.flatnonzero(is_word[codes])
+    rows = np.flatnonzero(is_word[codes]).tolist()
     time_cells = map(text, times.iloc[rows].tolist())
 
     own_names = (text(table.names[time]), text(table.names[glucose]))
-    headers = {}
+    headers: dict[int, bool] = {}
     for row, time_cell in zip(rows, time_cells, strict=True):
         glucose_cell = texts[codes[row]]
         if (time_cell, glucose_cell) == own_names:

@@ -1,103 +1,165 @@
-"""Nightscout's entries. Times are UTC; some uploaders add the wearer's offset."""
+"""Nightscout's entries: as JSON, as a CSV with no header, or from a third party's exporter.
+
+An entry looks like this::
+
+    {"type": "sgv", "sgv": 90, "date": 1710455400000,
+     "dateString": "2024-03-14T22:30:00.000Z", "utcOffset": 60}
+
+"sgv" is the sensor's glucose value, always in mg/dL. Other types are a meter's values (mbg) and
+calibrations (cal). "date" is a Unix time in milliseconds. Only some uploaders give the wearer's
+offset from UTC, in minutes as "utcOffset" or at the end of "dateString".
+"""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._utils import MG
+from ..._utils import MG, MINUTE
 from ..cells import NUMBER, key, kind_of, numbers, read_fields, text
 from ..sources import GridSheet, Sheet
-from ._declared import Cells, Layout, of_kind
+from ._cell_kinds import EARLIEST_UNIX_TIME, to_number
+from ._declared import Cells, Layout, never, rows_of_type
 from ._header import PREAMBLE_ROWS
+from ._offsets import unknown_offsets
 from ._table import Table
 
-_EPOCH, _WRITTEN = "(date|mills)$", "datestring$"
-_EPOCH_MS = (3e11, 5e12)  # 1979 to 2128
+_UNIX_TIME = "(date|mills)$"
+_TIME_TEXT = "datestring$"
+
+# A Unix time with all its digits, in seconds or in milliseconds.
+_EXACT_UNIX_TIME = re.compile(r"\d{10,13}([.,]\d*)?")
+_CELLS_TO_INSPECT = 200  # of a column of Unix times, to tell whether they are exact
+
+_EARLIEST_MILLISECONDS = EARLIEST_UNIX_TIME * 1000  # 1979
+_LATEST_MILLISECONDS = 5e12  # 2128
+
+# The columns of the CSV that has no header. The trend's direction follows them.
+_BARE_ROLES = {"time_text": 0, "unix_time": 1, "glucose": 2}
+_ROWS_TO_FIRST_ENTRY = 5  # there, the first entry is within this many rows of the top
 
 
-def _are_exact(epochs: Iterable[Any]) -> bool:
-    """Tell Unix times from what a spreadsheet leaves of them, such as 1.77542E+12."""
-    cells = list(filter(None, map(text, epochs)))
-    return 2 * sum(bool(re.fullmatch(r"\d{10,13}([.,]\d*)?", c)) for c in cells) > len(cells)
+def _are_exact(unix_times: Iterable[Any]) -> bool:
+    """Tell whether most Unix times have all their digits. A spreadsheet leaves 1.77542E+12."""
+    cells = [cell for cell in map(text, unix_times) if cell]
+    n_exact = sum(bool(_EXACT_UNIX_TIME.fullmatch(cell)) for cell in cells)
+    return n_exact > len(cells) / 2
 
 
 def _has_times(table: Table) -> bool:
-    epoch = table.find(_EPOCH)
-    return table.find(_WRITTEN) is not None or (
-        epoch is not None and _are_exact(table.sample(epoch))
-    )
+    """Tell whether a table has Nightscout's times. Other tables may have an "sgv" and a "date"."""
+    if table.find(_TIME_TEXT) is not None:
+        return True
+    unix_time = table.find(_UNIX_TIME)
+    return unix_time is not None and _are_exact(table.sample(unix_time))
 
 
 def _time(cells: Cells) -> pd.Series:
-    is_exact = "epoch" in cells and _are_exact(cells["epoch"][:200])
-    return cells["epoch" if is_exact or "written" not in cells else "written"]
+    """Return the Unix times, unless they were rounded. Uploaders write the text in many formats."""
+    if "time_text" not in cells:
+        return cells["unix_time"]
+    if "unix_time" in cells and _are_exact(cells["unix_time"][:_CELLS_TO_INSPECT]):
+        return cells["unix_time"]
+    return cells["time_text"]
 
 
 def _offset(cells: Cells) -> np.ndarray:
-    offset = np.full(len(cells["glucose"]), np.nan)
-    if "written" in cells:
-        offset = read_fields(cells["written"].to_numpy(dtype=object)).offset
-    if "offset" in cells:
-        stated = numbers(cells["offset"]) * 60
-        offset = np.where((np.nan_to_num(stated) != 0) | np.isnan(offset), stated, offset)
-    return offset
+    """Return the wearer's offset from UTC in seconds, or NaN where an entry gives none."""
+    if "time_text" in cells:
+        in_text = read_fields(cells["time_text"].to_numpy(dtype=object)).offset
+    else:
+        in_text = unknown_offsets(len(cells["glucose"]))
+    if "offset" not in cells:
+        return in_text
+
+    # Some uploaders write a "utcOffset" of 0 wherever the wearer is, so 0 yields to the text.
+    stated = numbers(cells["offset"]) * MINUTE
+    is_informative = np.nan_to_num(stated) != 0
+    return np.where(is_informative | np.isnan(in_text), stated, in_text)
 
 
 def _is_bare_entry(row: list[str]) -> bool:
-    if len(row) < 3 or not NUMBER.fullmatch(row[1]) or kind_of(row[0]) != "datetime":
+    """Tell whether a row starts with a timestamp, a Unix time in milliseconds, and a third cell."""
+    if len(row) < len(_BARE_ROLES):
         return False
-    return _EPOCH_MS[0] < float(row[1].replace(",", ".")) < _EPOCH_MS[1]
+    time_text, unix_time = row[:2]
+    if not NUMBER.fullmatch(unix_time) or kind_of(time_text) != "datetime":
+        return False
+    return _EARLIEST_MILLISECONDS < to_number(unix_time) < _LATEST_MILLISECONDS
+
+
+def _is_title(row: list[str]) -> bool:
+    """Tell whether a row has too few cells to be the header of entries."""
+    return sum(map(bool, row)) < len(_BARE_ROLES)
 
 
 def _bare_entries(sheet: Sheet) -> Iterator[Table]:
-    """Yield a table that starts with no header, or under a mere title."""
-    for first, row in enumerate(sheet.head[:5]):
-        if _is_bare_entry(row) and (first == 0 or sum(map(bool, sheet.head[first - 1])) < 3):
-            yield Table(sheet, first - 1)
+    """Yield a table of entries that has no header, and at most a title above it."""
+    for number, row in enumerate(sheet.head[:_ROWS_TO_FIRST_ENTRY]):
+        if _is_bare_entry(row) and (number == 0 or _is_title(sheet.head[number - 1])):
+            yield Table(sheet, number - 1)
+
+
+def _is_within_section(row: Sequence[Any]) -> bool:
+    """Tell whether a row of the exporter's file is anything but a title, which starts with #."""
+    return not text(row[0]).startswith("#")
 
 
 def _entries_section(sheet: Sheet) -> Iterator[Table]:
-    """Yield what stands between the title CGM ENTRIES and the next title."""
-    for title, row in enumerate(sheet.head[:PREAMBLE_ROWS]):
+    """Yield the table between the title "# CGM ENTRIES" and the next title."""
+    for number, row in enumerate(sheet.head[:PREAMBLE_ROWS]):
+        # Every sheet comes here, and the first test is much the quicker.
         if "CGM" in row[0].upper() and key("".join(row)) == "cgmentries":
-            rows = sheet.rows()[title + 1 :]
-            end = next((n for n, r in enumerate(rows) if text(r[0]).startswith("#")), len(rows))
-            if not end:
+            section = list(takewhile(_is_within_section, sheet.rows()[number + 1 :]))
+            if not section:
                 raise ValueError(
                     "This Nightscout export holds no readings. Export dates when a sensor was worn."
                 )
-            yield Table(GridSheet(rows[:end]), 0)
+            yield Table(GridSheet(section), 0)
 
 
+# Entries as JSON, or any table with the same names. An entry with no type is taken as a reading.
 ENTRIES = Layout(
     "Nightscout",
-    {"glucose": "sgv$"},
-    {"epoch": _EPOCH, "written": _WRITTEN, "offset": "utcoffset$", "kind": "type$"},
+    required={"glucose": "sgv$"},
+    optional={
+        "unix_time": _UNIX_TIME,
+        "time_text": _TIME_TEXT,
+        "offset": "utcoffset$",
+        "row_type": "type$",
+    },
     when=_has_times,
-    rows=of_kind("sgv", ""),
-    rows_are="entries of type sgv",
+    rows=rows_of_type("sgv", ""),
+    rows_description="entries of type sgv",
     time=_time,
     offset=_offset,
     unit=MG,
 )
+
+# Nightscout's own CSV has no header, so it is known by the shape of its rows:
+#     2024-03-14T23:30:00+0100,1710455400000,90,Flat,
 BARE_ENTRIES = Layout(
     "Nightscout",
-    tables=_bare_entries,
-    locate=lambda table: {"written": 0, "epoch": 1, "glucose": 2},
+    find_tables=_bare_entries,
+    locate=lambda table: _BARE_ROLES,
     time=_time,
     offset=_offset,
     unit=MG,
-    has_ids=lambda table: False,
+    may_have_ids=never,
 )
+
+# The exporter writes its entries, and then a section of treatments that must not be read as more:
+#     # CGM ENTRIES
+#     Date,Time,Glucose (mg/dL),Type,Device,Trend,ID
 EXPORTER = Layout(
     "Nightscout",
-    {"date": "date$", "clock": "time$", "glucose": ".*(glucose|sgv)"},
-    {"kind": "type$"},
-    tables=_entries_section,
-    rows=of_kind("sgv", ""),
-    rows_are="entries of type sgv",
-    has_ids=lambda table: False,  # its ID is the entry's
+    required={"date": "date$", "clock": "time$", "glucose": ".*(glucose|sgv)"},
+    optional={"row_type": "type$"},
+    find_tables=_entries_section,
+    rows=rows_of_type("sgv", ""),
+    rows_description="entries of type sgv",
+    may_have_ids=never,  # its "ID" is the entry's
 )
