@@ -1,8 +1,18 @@
-"""Operations on segments of a flat array: segment i is ``values[offsets[i]:offsets[i + 1]]``."""
+"""Operations on segments of a flat array: segment i is ``values[offsets[i]:offsets[i + 1]]``.
+
+With the offsets ``[0, 2, 2, 5]``, five values form three segments, of which the second is empty.
+An element's *owner* is the number of its segment, here ``[0, 0, 2, 2, 2]``. A segment is most often
+a subject's readings, and these functions treat all subjects at once, with no loop in Python.
+"""
 
 from itertools import pairwise
 
 import numpy as np
+
+# `timeline` gives each subject 2**35 seconds, so times must lie within half of that of 1970, which
+# is over 500 years.
+_TIMELINE_BITS = 35
+TIME_LIMIT = 1 << (_TIMELINE_BITS - 1)
 
 
 def offsets_of(counts: np.ndarray | list[int]) -> np.ndarray:
@@ -14,7 +24,14 @@ def offsets_of(counts: np.ndarray | list[int]) -> np.ndarray:
 
 def offsets_by_owner(owner: np.ndarray, n: int) -> np.ndarray:
     """Return the offsets of `n` segments, given the segment of each element in rising order."""
-    return np.searchsorted(owner, np.arange(n + 1, dtype=owner.dtype))
+    # Of the same type, or NumPy would convert all of `owner` for the search.
+    segments = np.arange(n + 1, dtype=owner.dtype)
+    return np.searchsorted(owner, segments)
+
+
+def segment(offsets: np.ndarray, number: int) -> slice:
+    """Return the slice that holds one segment."""
+    return slice(offsets[number], offsets[number + 1])
 
 
 def spread(per_segment: np.ndarray, offsets: np.ndarray) -> np.ndarray:
@@ -32,15 +49,29 @@ def owner_of(positions: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     return np.searchsorted(offsets, positions, side="right") - 1
 
 
+def count_by_segment(positions: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    """Return how many of some rising positions lie in each segment."""
+    return np.diff(np.searchsorted(positions, offsets))
+
+
 def ranges(starts: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """Return ``arange(start, start + count)`` for each pair, end to end."""
     offsets = offsets_of(counts)
-    return np.repeat(starts - offsets[:-1], counts) + np.arange(offsets[-1])
+    # Count through the whole result, and shift each range from where it lies there to its start.
+    shifts = starts - offsets[:-1]
+    return np.repeat(shifts, counts) + np.arange(offsets[-1])
 
 
 def firsts(offsets: np.ndarray) -> np.ndarray:
     """Return the position of the first element of each segment that has one."""
-    return offsets[:-1][offsets[:-1] < offsets[1:]]
+    starts, stops = offsets[:-1], offsets[1:]
+    return starts[starts < stops]
+
+
+def lasts(offsets: np.ndarray) -> np.ndarray:
+    """Return the position of the last element of each segment that has one."""
+    starts, stops = offsets[:-1], offsets[1:]
+    return stops[starts < stops] - 1
 
 
 def changes(values: np.ndarray, offsets: np.ndarray | None = None) -> np.ndarray:
@@ -57,6 +88,15 @@ def runs(starts: np.ndarray) -> np.ndarray:
     return np.append(np.flatnonzero(starts), len(starts))
 
 
+def consecutive_runs(positions: np.ndarray) -> np.ndarray:
+    """Return the offsets that cut rising positions into runs of consecutive ones.
+
+    ``[3, 4, 5, 9, 10]`` gives ``[0, 3, 5]``.
+    """
+    # With -2 before it, even position 0 starts a run.
+    return runs(np.diff(positions, prepend=-2) > 1)
+
+
 def kept_offsets(keep: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Return the offsets that hold after ``values[keep]``."""
     return offsets_of(total(keep, offsets).astype(np.int64))
@@ -66,9 +106,10 @@ def reduce(
     ufunc: np.ufunc, values: np.ndarray, offsets: np.ndarray, empty: float = np.nan
 ) -> np.ndarray:
     """Reduce each segment to a float; an empty one gives `empty`."""
-    filled = offsets[:-1] < offsets[1:]
-    out = np.full((len(filled), *values.shape[1:]), empty, dtype=float)
-    out[filled] = ufunc.reduceat(values, offsets[:-1][filled], axis=0)
+    # reduceat would give an empty segment the next one's first element, so those are left out.
+    has_elements = offsets[:-1] < offsets[1:]
+    out = np.full((len(has_elements), *values.shape[1:]), empty, dtype=float)
+    out[has_elements] = ufunc.reduceat(values, offsets[:-1][has_elements], axis=0)
     return out
 
 
@@ -86,22 +127,28 @@ def mean(values: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Average each segment, skipping NaN."""
     sums = total(values, offsets)
     if not np.isnan(sums).any():
+        # Transposed, a table's sums have the segments on the last axis, as the counts do.
         return ratio(sums.T, np.diff(offsets)).T
-    known = ~np.isnan(values)
-    return ratio(total(np.where(known, values, 0.0), offsets), total(known, offsets))
+    is_known = ~np.isnan(values)
+    sums = total(np.where(is_known, values, 0.0), offsets)
+    return ratio(sums, total(is_known, offsets))
 
 
 def sd(values: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Return the sample SD of each segment, skipping NaN."""
     squares = (values - spread(mean(values, offsets), offsets)) ** 2
-    known = ~np.isnan(squares)
-    return np.sqrt(ratio(total(np.where(known, squares, 0.0), offsets), total(known, offsets) - 1))
+    is_known = ~np.isnan(squares)
+    sum_of_squares = total(np.where(is_known, squares, 0.0), offsets)
+    return np.sqrt(ratio(sum_of_squares, total(is_known, offsets) - 1))
 
 
 def blocks(offsets: np.ndarray, size: int) -> list[slice]:
     """Group consecutive segments into at least one block, each of about `size` elements."""
-    cuts = np.flatnonzero(np.diff(offsets[:-1] // max(size, 1))) + 1
-    return [slice(a, b) for a, b in pairwise([0, *cuts.tolist(), len(offsets) - 1])]
+    # A segment is never split: it goes whole to the block in which it starts.
+    block_numbers = offsets[:-1] // max(size, 1)
+    cuts = np.flatnonzero(np.diff(block_numbers)) + 1
+    edges = [0, *cuts.tolist(), len(offsets) - 1]
+    return [slice(start, stop) for start, stop in pairwise(edges)]
 
 
 def chunks(n: int, size: int) -> list[slice]:
@@ -111,7 +158,11 @@ def chunks(n: int, size: int) -> list[slice]:
 
 
 def timeline(times: np.ndarray, owner: np.ndarray) -> np.ndarray:
-    """Lay the subjects' times (in seconds) end to end, so that one search serves them all."""
-    line = np.left_shift(owner, 35, dtype=np.int64)
+    """Lay the subjects' times (in seconds) end to end, so that one search serves them all.
+
+    Each time is moved on by its owner's number times a span that no record can fill. The results
+    then sort by subject first, and by time within a subject.
+    """
+    line = np.left_shift(owner, _TIMELINE_BITS, dtype=np.int64)
     line += times
     return line

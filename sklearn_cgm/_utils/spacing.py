@@ -1,19 +1,43 @@
-"""What the spacing of a subject's readings tells: the sensor's interval, copies, clock changes."""
+"""What the spacing of a subject's readings tells: the sensor's interval, copies, clock changes.
+
+A sensor measures at a steady interval, and each measurement is a *tick*. A file may hold a tick
+more than once, as when two apps upload it a few seconds apart. The later readings *repeat* it.
+"""
 
 import numpy as np
 
 from . import ragged
+from ._constants import DAY, MINUTE, USUAL_INTERVAL
 
-_DIVISORS = np.flatnonzero(1440 % np.arange(1, 1441) == 0) + 1
-_DOUBLED = 45  # seconds; the finest sensors read once a minute
-CLOSE = 75  # seconds; a second upload comes up to a minute late, and times are rounded
-_EARLY = 10  # seconds by which a one-minute sensor's tick may come early
+_MINUTES_A_DAY = DAY // MINUTE
+# The numbers of minutes that cut a day into whole steps, in rising order.
+_DAY_STEPS = np.array([n for n in range(1, _MINUTES_A_DAY + 1) if _MINUTES_A_DAY % n == 0])
+
+# Seconds. A reading this close to the last may repeat it: a second upload comes up to a minute
+# late, and times are rounded.
+CLOSE = 75
+# Seconds. The finest sensors read once a minute, so a shorter spacing is not between two ticks.
+_SHORTEST_INTERVAL = 45
+# Seconds. Close readings that go on for longer than this are a one-minute sensor's own.
+_LONGEST_BURST = 2 * CLOSE
+# Seconds by which a one-minute sensor's tick may come early.
+_EARLY = 10
+# Seconds. Time zones differ by a quarter of an hour or more; a smaller change is drift.
+_SMALLEST_CLOCK_CHANGE = 15 * MINUTE
+
+# Spacings are counted in a histogram, with a bin for each minute from zero to a day.
+_N_BINS = _MINUTES_A_DAY + 1
+# The work is done in blocks of about so many readings, and of at most so many subjects, since each
+# subject has a whole histogram however short its record is.
+_READINGS_AT_A_TIME = 1 << 16
+_SUBJECTS_AT_A_TIME = 256
 
 
 def day_step(minutes: np.ndarray) -> np.ndarray:
     """Return the nearest whole minutes that divide a day, the smaller on a tie; 5 for NaN."""
-    minutes = np.nan_to_num(minutes, nan=5.0)
-    return _DIVISORS[np.searchsorted((_DIVISORS[1:] + _DIVISORS[:-1]) / 2, minutes)]
+    minutes = np.nan_to_num(minutes, nan=USUAL_INTERVAL)
+    midpoints = (_DAY_STEPS[1:] + _DAY_STEPS[:-1]) / 2
+    return _DAY_STEPS[np.searchsorted(midpoints, minutes)]
 
 
 def gaps_before(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
@@ -27,63 +51,106 @@ def gaps_before(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
 def repeats(gaps: np.ndarray) -> np.ndarray:
     """Return the positions of the readings that repeat a tick, given the seconds before each.
 
-    A second upload follows its reading closely and is then followed by a pause. Where close
-    readings go on and on, they are a one-minute sensor's, and only those within a tick repeat it.
+    Readings that follow each other closely form a burst, and its length tells two cases apart.
+
+    - A short burst is one tick and its second uploads. All but the first reading are repeats.
+    - A long burst is a one-minute sensor. It is cut into minutes from its first reading, and a
+      repeat is a reading that comes too soon to be a tick, in the same minute as the one before.
     """
     close = np.flatnonzero((gaps <= CLOSE) & (gaps > 0))
-    clusters = ragged.runs(np.diff(close, prepend=-2) > 1)
-    passed = np.cumsum(gaps[close])
-    passed -= ragged.spread((passed - gaps[close])[clusters[:-1]], clusters)
-    is_brief = ragged.spread(passed[clusters[1:] - 1] <= 2 * CLOSE, clusters)
-    after, before = (passed + _EARLY) // 60, (passed - gaps[close] + _EARLY) // 60
-    return close[is_brief | ((gaps[close] < _DOUBLED) & (after == before))]
+    bursts = ragged.consecutive_runs(close)
+
+    # The seconds from the first reading of its burst to each close reading.
+    elapsed = np.cumsum(gaps[close])
+    burst_starts = (elapsed - gaps[close])[bursts[:-1]]
+    elapsed -= ragged.spread(burst_starts, bursts)
+
+    burst_lengths = elapsed[bursts[1:] - 1]
+    in_short_burst = ragged.spread(burst_lengths <= _LONGEST_BURST, bursts)
+
+    minute = (elapsed + _EARLY) // MINUTE
+    previous_minute = (elapsed - gaps[close] + _EARLY) // MINUTE
+    in_same_tick = (gaps[close] < _SHORTEST_INTERVAL) & (minute == previous_minute)
+    return close[in_short_burst | in_same_tick]
 
 
 def sensor_intervals(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Return each subject's usual minutes between ticks; NaN with under two readings."""
-    intervals = usual_spacings(times, offsets)
-    if len(extra := repeats(gaps_before(times, offsets))):
-        ticks = np.ones(len(times), dtype=bool)
-        ticks[extra] = False
-        apart = usual_spacings(times[ticks], ragged.kept_offsets(ticks, offsets))
-        return np.where(np.isnan(apart), intervals, apart)
-    return intervals
+    between_readings = usual_spacings(times, offsets)
+    repeated = repeats(gaps_before(times, offsets))
+    if len(repeated) == 0:
+        return between_readings
+
+    is_tick = np.ones(len(times), dtype=bool)
+    is_tick[repeated] = False
+    between_ticks = usual_spacings(times[is_tick], ragged.kept_offsets(is_tick, offsets))
+    # A record that is one short burst has a single tick, and so no spacing between ticks.
+    return np.where(np.isnan(between_ticks), between_readings, between_ticks)
 
 
 def usual_spacings(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Return each subject's usual spacing in whole minutes, which sets the step of the day grid."""
-    parts = []
-    for block in ragged.blocks(offsets, 1 << 16):
-        for part in ragged.chunks(block.stop - block.start, 256):
-            edges = offsets[block.start + part.start : block.start + part.stop + 1]
-            parts.append(_intervals(times[edges[0] : edges[-1]], edges - edges[0]))
-    return np.concatenate([np.empty(0), *parts])
+    spacings = [np.empty(0)]
+    for block in ragged.blocks(offsets, _READINGS_AT_A_TIME):
+        for chunk in ragged.chunks(block.stop - block.start, _SUBJECTS_AT_A_TIME):
+            edges = offsets[block.start + chunk.start : block.start + chunk.stop + 1]
+            spacings.append(_usual_in_block(times[edges[0] : edges[-1]], edges - edges[0]))
+    return np.concatenate(spacings)
 
 
-def _intervals(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    n = len(offsets) - 1
-    counted = np.abs(gaps_before(times, offsets)) >= _DOUBLED
-    counted[ragged.firsts(offsets)] = True
-    kept = ragged.kept_offsets(counted, offsets)
-    minutes = np.clip((gaps_before(times[counted], kept) + 30) // 60, 0, 1440)
-    table = np.bincount(ragged.owners(kept) * 1441 + minutes, minlength=n * 1441).reshape(n, 1441)
-    table[:, 0] = 0
-    below = table.cumsum(axis=1)
-    median, mode = (2 * below >= below[:, -1:]).argmax(axis=1), table.argmax(axis=1)
-    # Scans or a second uploader between the sensor's own readings drag the median down.
-    rows = np.arange(n)
-    usual = np.where(table[rows, mode] >= 2 * table[rows, median], mode, median).astype(float)
-    usual[(5 * np.diff(kept) < np.diff(offsets)) | (usual == 0)] = 1
-    usual[np.diff(offsets) < 2] = np.nan
+def _usual_in_block(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    """Return `usual_spacings` for a few subjects, from a histogram of each one's spacings."""
+    # A reading that comes too soon to be a tick would cut one true spacing into two false ones.
+    is_counted = np.abs(gaps_before(times, offsets)) >= _SHORTEST_INTERVAL
+    is_counted[ragged.firsts(offsets)] = True
+    counted_offsets = ragged.kept_offsets(is_counted, offsets)
+    usual = _median_or_mode(_spacing_histograms(times[is_counted], counted_offsets))
+
+    # Where under a fifth of the readings were counted, or no spacing was, the record is finer than
+    # a minute. It gets the finest interval that there is.
+    n_readings = np.diff(offsets)
+    few_counted = 5 * np.diff(counted_offsets) < n_readings
+    usual[few_counted | (usual == 0)] = 1
+    usual[n_readings < 2] = np.nan
     return usual
 
 
+def _spacing_histograms(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    """Count spacings, with a row a subject and a column for each whole number of minutes."""
+    n_subjects = len(offsets) - 1
+    minutes = (gaps_before(times, offsets) + MINUTE // 2) // MINUTE
+    minutes = np.clip(minutes, 0, _MINUTES_A_DAY)
+    # With the rows laid end to end, one call counts for all subjects.
+    cells = ragged.owners(offsets) * _N_BINS + minutes
+    histograms = np.bincount(cells, minlength=n_subjects * _N_BINS).reshape(n_subjects, _N_BINS)
+    histograms[:, 0] = 0  # a subject's first reading, or a clock that went back
+    return histograms
+
+
+def _median_or_mode(histograms: np.ndarray) -> np.ndarray:
+    """Return each histogram's median, or its mode where that is at least twice as common.
+
+    Scans or a second uploader between the sensor's own readings drag the median down, whereas the
+    mode stays at the sensor's interval.
+    """
+    cumulative = histograms.cumsum(axis=1)
+    median = (2 * cumulative >= cumulative[:, -1:]).argmax(axis=1)
+    mode = histograms.argmax(axis=1)
+    rows = np.arange(len(histograms))
+    mode_stands_out = histograms[rows, mode] >= 2 * histograms[rows, median]
+    return np.where(mode_stands_out, mode, median).astype(float)
+
+
 def runs_forward(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    """Mark the readings that are not in the second pass of an hour that the clock repeats."""
-    line = ragged.timeline(times, ragged.owners(offsets))
-    return ragged.changes(np.maximum.accumulate(line))
+    """Mark the readings whose wall-clock time is later than all the subject's earlier ones.
+
+    That is all but the second pass through an hour that the clock repeats.
+    """
+    timeline = ragged.timeline(times, ragged.owners(offsets))
+    latest_so_far = np.maximum.accumulate(timeline)
+    return ragged.changes(latest_so_far)
 
 
 def clock_changes(utc_offsets: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Mark the first reading after each change of the clock. Drift is no change."""
-    return np.abs(gaps_before(utc_offsets, offsets)) >= 900
+    return np.abs(gaps_before(utc_offsets, offsets)) >= _SMALLEST_CLOCK_CHANGE

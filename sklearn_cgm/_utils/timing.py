@@ -1,65 +1,152 @@
-"""A reading as a stretch of time: its local interval, its weight, and the time that is missing."""
+"""A reading as a stretch of time: its local interval, its weight, and the time that is missing.
+
+A *tick* is one measurement by the sensor: any reading but a second upload of the one before. A
+*spacing* is the time from one to the next, and arrays of those are named ``after``. An *interval*
+is the spacing that the sensor aims at. All are in seconds.
+"""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from . import ragged, spacing
-from ._constants import DAY
+from ._constants import DAY, MINUTE, USUAL_INTERVAL
 
-GAP = 1.5  # local intervals; a longer spacing has lost a reading
-# The sensors' intervals in seconds, each with how far jitter may move a spacing from it. A tick
-# may be a minute early and the next a minute late.
-_SENSORS = {900: 125, 600: 125, 300: 125, 180: 45, 120: 25, 60: 30}
-# So many spacings in a row show a sensor. Lost readings seldom mimic a slower one for ten; and the
-# record's usual sensor needs less proof.
-_PROOF, _PROOF_OF_USUAL = 10, 4
-_DRIFT = 0.15  # the share by which such a run's mean spacing may miss the interval
-_NO_NEXT = 1 << 34  # seconds after a record's last reading: longer than any gap
+# Intervals. A longer spacing has lost a reading, and is a gap.
+GAP = 1.5
+
+# The sensors' intervals, each with the seconds by which jitter may move a spacing from it. A slow
+# sensor's tick may be a minute early, and the next a minute late.
+_JITTER_BY_INTERVAL = {
+    15 * MINUTE: 125,
+    10 * MINUTE: 125,
+    5 * MINUTE: 125,
+    3 * MINUTE: 45,
+    2 * MINUTE: 25,
+    1 * MINUTE: 30,
+}
+# So many spacings in a row at an interval prove that a sensor with that interval was worn. Lost
+# readings seldom mimic a slower sensor for so long.
+_RUN_OF_OTHER_SENSOR = 10
+# The same for the record's usual sensor, which needs less proof.
+_RUN_OF_USUAL_SENSOR = 4
+# The share by which such a run's mean spacing may miss the interval.
+_DRIFT = 0.15
+# Spacings within this share of a record's usual one are taken to come from its usual sensor.
+_NEAR_USUAL = 0.4
+
+# The spacing after a record's last reading: longer than any gap.
+_NO_NEXT = 1 << 34
 
 
 def _fits(after: np.ndarray, interval: int) -> np.ndarray:
-    return np.abs(after - interval) <= _SENSORS.get(interval, interval // 4)
+    """Mark the spacings that equal an interval but for jitter, by default a quarter of it."""
+    return np.abs(after - interval) <= _JITTER_BY_INTERVAL.get(interval, interval // 4)
 
 
-def _runs_at(after: np.ndarray, interval: int, least: int) -> np.ndarray:
-    """Return the positions of the spacings in runs of at least so many at an interval."""
-    edges = np.flatnonzero(np.diff(_fits(after, interval), prepend=False, append=False))
-    start, length = edges[::2], edges[1::2] - edges[::2]
-    start, length = start[length >= least], length[length >= least]
-    rows = ragged.ranges(start, length)
-    mean = ragged.total(after[rows], ragged.offsets_of(length)) / length
-    return rows[np.repeat(np.abs(mean / interval - 1) <= _DRIFT, length)]
+def _runs_at(after: np.ndarray, interval: int, min_length: int) -> np.ndarray:
+    """Return the positions of the spacings that keep to an interval `min_length` times in a row."""
+    # Padded with False, the mask flips twice for each run: at its start, and just past its end.
+    flips = np.flatnonzero(np.diff(_fits(after, interval), prepend=False, append=False))
+    starts = flips[::2]
+    lengths = flips[1::2] - starts
+    is_long = lengths >= min_length
+    starts, lengths = starts[is_long], lengths[is_long]
+
+    # Jitter cancels out over a run, so its mean is held to a tighter limit than each spacing.
+    positions = ragged.ranges(starts, lengths)
+    means = ragged.total(after[positions], ragged.offsets_of(lengths)) / lengths
+    keeps_pace = np.abs(means / interval - 1) <= _DRIFT
+    return positions[np.repeat(keeps_pace, lengths)]
+
+
+def _proven_intervals(after: np.ndarray, usual: int) -> np.ndarray:
+    """Return the interval at each tick that lies in a long, even run of spacings; 0 elsewhere."""
+    proven = np.zeros(len(after), dtype=np.int64)
+    proven[_runs_at(after, usual, _RUN_OF_USUAL_SENSOR)] = usual
+    for interval in _JITTER_BY_INTERVAL:
+        # Any nearer, and drift could make one of the two pass for the other.
+        is_distinct = abs(interval / usual - 1) > 2 * _DRIFT
+        if is_distinct:
+            proven[_runs_at(after, interval, _RUN_OF_OTHER_SENSOR)] = interval
+    return proven
 
 
 def _changeover(after: np.ndarray, old: int, new: int) -> int:
-    """Return how many readings of an unproven stretch the old sensor made: up to a gap, if any."""
-    score = np.cumsum(np.append(0, _fits(after, old).astype(int) - _fits(after, new)))
-    return int(np.where(score == score.max(), np.append(0, after), -1).argmax())
+    """Return how many of the ticks between two sensors' proven runs belong to the old sensor.
+
+    The best cut has the most spacings before it that fit the `old` interval, less those that fit
+    the `new`. Of equally good cuts, the one after the longest spacing wins, since changing a sensor
+    leaves a gap.
+    """
+    favours_old = _fits(after, old).astype(int) - _fits(after, new)
+    # Entry i of these two describes a cut after the first i ticks.
+    score = np.cumsum(np.append(0, favours_old))
+    spacing_at_cut = np.append(0, after)
+    return int(np.where(score == score.max(), spacing_at_cut, -1).argmax())
 
 
 def _local_intervals(after: np.ndarray, usual: int) -> np.ndarray:
-    """Return the interval at each of one record's ticks, given the seconds to the next."""
-    # The median of two sensors' spacings lies in the tail of one's jitter, not at its interval.
-    if len(near := after[np.abs(after - usual) <= 0.4 * usual]):
-        usual = max(1, round(np.median(near) / 60)) * 60
-    proven = np.zeros(len(after), dtype=np.int64)
-    proven[_runs_at(after, usual, _PROOF_OF_USUAL)] = usual
-    for interval in (other for other in _SENSORS if abs(other / usual - 1) > 2 * _DRIFT):
-        proven[_runs_at(after, interval, _PROOF)] = interval
-    if not len(rows := np.flatnonzero(proven)):
+    """Return the interval at each of one record's ticks, given the seconds to the next.
+
+    Long runs of even spacings prove which sensor was worn there. The ticks between two such runs
+    take their interval if they agree, and are shared out between them if they do not.
+    """
+    # The median of two sensors' spacings lies in the tail of one's jitter, not at its interval. So
+    # it is taken again, of that sensor's spacings alone.
+    near_usual = after[np.abs(after - usual) <= _NEAR_USUAL * usual]
+    if len(near_usual):
+        usual = max(1, round(np.median(near_usual) / MINUTE)) * MINUTE
+
+    proven = _proven_intervals(after, usual)
+    positions = np.flatnonzero(proven)
+    if len(positions) == 0:
         return np.full(len(after), usual)
-    changes = np.flatnonzero(np.diff(proven[rows]))
-    starts = [
-        last + 1 + _changeover(after[last + 1 : first], proven[last], proven[first])
-        for last, first in zip(rows[changes], rows[changes + 1], strict=True)
-    ]
-    intervals = proven[rows[np.append(0, changes + 1)]]
-    return np.repeat(intervals, np.diff([0, *starts, len(after)]))
+
+    starts = [0]
+    intervals = [proven[positions[0]]]
+    for change in np.flatnonzero(np.diff(proven[positions])):
+        last_old, first_new = positions[change : change + 2]
+        between = after[last_old + 1 : first_new]
+        starts.append(last_old + 1 + _changeover(between, proven[last_old], proven[first_new]))
+        intervals.append(proven[first_new])
+    return np.repeat(intervals, np.diff([*starts, len(after)]))
+
+
+def _time_covered(after: np.ndarray, intervals: np.ndarray) -> np.ndarray:
+    """Return the time that each reading covers: that to the next or, before a gap, its interval."""
+    return np.where(after > GAP * intervals, intervals, after)
+
+
+def _time_within_hours(start: np.ndarray, end: np.ndarray, hours: tuple[int, int]) -> np.ndarray:
+    """Return the seconds from each start to its end that fall within some hours of the day.
+
+    `hours` has the start and the length of that part of the day, in seconds.
+    """
+    hours_start, hours_length = hours
+
+    def since_1970(moment: np.ndarray) -> np.ndarray:
+        days, rest = np.divmod(moment - hours_start, DAY)
+        return days * hours_length + np.minimum(rest, hours_length)
+
+    return since_1970(end) - since_1970(start)
+
+
+class TickRows(NamedTuple):
+    """The readings that are left when second uploads are taken out."""
+
+    rows: np.ndarray | slice  # their positions among all readings; a slice if they are all
+    after: np.ndarray  # the time from each to the next of them
+    offsets: np.ndarray  # which of them each record owns
 
 
 class Timing:
-    """The true spacing of several records' readings. All is in seconds, and made when asked for."""
+    """The true spacing of several records' readings.
+
+    It takes a cohort's arrays of the same names, so `intervals` is in minutes. All that it gives is
+    in seconds, and is computed when first asked for.
+    """
 
     def __init__(
         self,
@@ -68,8 +155,11 @@ class Timing:
         intervals: np.ndarray,
         utc_offsets: np.ndarray | None = None,
     ) -> None:
-        self.times, self.offsets, self.utc_offsets = times, offsets, utc_offsets
-        self.usual = np.round(np.nan_to_num(intervals, nan=5.0) * 60).astype(np.int64)
+        self.times = times
+        self.offsets = offsets
+        self.utc_offsets = utc_offsets
+        minutes = np.nan_to_num(intervals, nan=USUAL_INTERVAL)
+        self.usual = np.round(minutes * MINUTE).astype(np.int64)  # each record's interval
 
     @cached_property
     def after(self) -> np.ndarray:
@@ -77,10 +167,11 @@ class Timing:
         after = np.empty_like(self.times)
         np.subtract(self.times[1:], self.times[:-1], out=after[:-1])
         if self.utc_offsets is not None:
-            true = after[:-1] - np.diff(self.utc_offsets)
-            # A device that was not reset on the night of the change knows better than its zone.
-            after[:-1] = np.where(true > 0, true, np.maximum(after[:-1], 1))
-        after[self.offsets[1:][np.diff(self.offsets) > 0] - 1] = _NO_NEXT
+            in_utc = after[:-1] - np.diff(self.utc_offsets)
+            # Time seems to run backwards in UTC where a device was not reset on the night that its
+            # zone's clocks changed. Its own clock is right there.
+            after[:-1] = np.where(in_utc > 0, in_utc, np.maximum(after[:-1], 1))
+        after[ragged.lasts(self.offsets)] = _NO_NEXT
         return after
 
     @cached_property
@@ -88,93 +179,143 @@ class Timing:
         """The positions of the readings that repeat a tick, as second uploads do."""
         if self.after.min(initial=_NO_NEXT) > spacing.CLOSE:
             return np.empty(0, dtype=np.int64)
+        # The spacing after one reading is the spacing before the next.
         return spacing.repeats(self.after) + 1
 
     @cached_property
-    def ticks(self) -> tuple[np.ndarray | slice, np.ndarray, np.ndarray]:
-        """The other readings; the time from each of those to the next; and their offsets."""
-        if not len(self.repeats):
-            return slice(None), self.after, self.offsets
+    def ticks(self) -> TickRows:
+        """The readings that are not repeats."""
+        if len(self.repeats) == 0:
+            return TickRows(slice(None), self.after, self.offsets)
         rows = np.delete(np.arange(len(self.after)), self.repeats)
-        return rows, np.add.reduceat(self.after, rows), np.searchsorted(rows, self.offsets)
+        # A tick takes over the spacings of the readings that repeat it.
+        after = np.add.reduceat(self.after, rows)
+        return TickRows(rows, after, np.searchsorted(rows, self.offsets))
+
+    def for_readings(self, per_tick: np.ndarray) -> np.ndarray:
+        """Extend a value for each tick to the readings that repeat it."""
+        rows = self.ticks.rows
+        if isinstance(rows, slice):
+            return per_tick
+        return np.repeat(per_tick, np.diff(rows, append=len(self.after)))
 
     def _may_change_sensor(self, usual: np.ndarray) -> np.ndarray:
-        """Return the records in which unusual spacings crowd together. Most have none."""
-        _, after, offsets = self.ticks
-        odd = np.flatnonzero(np.abs(after - usual) > usual // 4)
-        half = _PROOF // 2
-        crowded = odd[half:][odd[half:] - odd[:-half] < _PROOF]
-        return np.unique(ragged.owner_of(np.append(crowded, crowded - half), offsets))
+        """Return the records in which unusual spacings crowd together.
+
+        Most have none, and this quick test spares them the search for a second sensor. `usual` has
+        the record's interval at each tick.
+        """
+        unusual = np.flatnonzero(np.abs(self.ticks.after - usual) > usual // 4)
+        # A crowd is over half of the spacings in a run that is long enough to prove a sensor.
+        half = _RUN_OF_OTHER_SENSOR // 2
+        ends_crowd = unusual[half:] - unusual[:-half] < _RUN_OF_OTHER_SENSOR
+        crowd_ends = unusual[half:][ends_crowd]
+        # A crowd may reach from one record into the next, so its middle is looked up too.
+        crowded = np.append(crowd_ends, crowd_ends - half)
+        return np.unique(ragged.owner_of(crowded, self.ticks.offsets))
 
     @cached_property
     def tick_intervals(self) -> np.ndarray:
         """The sensor's interval at each tick: a person may change sensors."""
         _, after, offsets = self.ticks
-        local = ragged.spread(self.usual, offsets)
-        for record in self._may_change_sensor(local):
-            own = slice(*offsets[record : record + 2])
-            local[own] = _local_intervals(after[own], int(self.usual[record]))
-        return local
+        intervals = ragged.spread(self.usual, offsets)
+        for record in self._may_change_sensor(intervals):
+            rows = ragged.segment(offsets, record)
+            intervals[rows] = _local_intervals(after[rows], int(self.usual[record]))
+        return intervals
 
     @cached_property
     def intervals(self) -> np.ndarray:
         """The sensor's interval at each reading."""
-        rows = self.ticks[0]
-        if isinstance(rows, slice):
-            return self.tick_intervals
-        return np.repeat(self.tick_intervals, np.diff(rows, append=len(self.after)))
+        return self.for_readings(self.tick_intervals)
 
     @cached_property
     def tick_cover(self) -> np.ndarray:
         """The time that each tick covers: that to the next or, before a gap, its interval."""
-        after, local = self.ticks[1], self.tick_intervals
-        return np.where(after > GAP * local, local, after)
+        return _time_covered(self.ticks.after, self.tick_intervals)
 
     def weights(self, rows: np.ndarray | slice, offsets: np.ndarray) -> np.ndarray | None:
         """Return the seconds that some readings stand for; None if all their records are steady.
 
-        A steady record has one interval and no spacing under half of it. Its readings weigh 1.
+        `rows` chooses the readings, and `offsets` says which of those each record owns. A steady
+        record has one interval and no spacing under half of it. Its readings weigh 1.
         """
-        after, local = self.after[rows], self.intervals[rows]
+        after = self.after[rows]
+        intervals = self.intervals[rows]
+        is_unsteady = 2 * after < intervals
+        is_unsteady[1:] |= intervals[1:] != intervals[:-1]
+        # Another interval than the previous record's is no change of sensor.
         first = ragged.firsts(offsets)
-        unsteady = 2 * after < local
-        unsteady[1:] |= local[1:] != local[:-1]
-        unsteady[first] = 2 * after[first] < local[first]
-        if not unsteady.any():
+        is_unsteady[first] = 2 * after[first] < intervals[first]
+        if not is_unsteady.any():
             return None
-        timed = ragged.spread(ragged.total(unsteady, offsets) > 0, offsets)
-        return np.where(timed, np.where(after > GAP * local, local, after), 1)
+        in_unsteady_record = ragged.spread(ragged.total(is_unsteady, offsets) > 0, offsets)
+        return np.where(in_unsteady_record, _time_covered(after, intervals), 1)
 
     def wear(
         self, bounds: np.ndarray | None = None, hours: tuple[int, int] = (0, DAY)
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return the time that each record covers, and the time that it could have.
 
-        That runs from its first reading to its last, or between its two `bounds` on the wall clock.
-        `hours` has the start and length of the part of each day that counts.
+        The first is the sum of what its ticks cover. The second is that plus the time that is
+        missing: in the gaps between ticks and, given `bounds`, before the first tick and after the
+        last. Adding up what is missing, in place of measuring the whole span, gives a record with
+        no gap exactly 100% wear, whatever its jitter and its clock did.
+
+        `bounds` has each record's start and end on the wall clock. `hours` has the start and the
+        length of the part of each day that counts.
         """
-        rows, after, offsets = self.ticks
-        times, local = self.times[rows], self.tick_intervals
-        filled = np.diff(offsets) > 0
-        first, last = offsets[:-1][filled], offsets[1:][filled] - 1
+        hours_start, hours_length = hours
+        times = self.times[self.ticks.rows]
         cover = self.tick_cover
-        if hours[1] < DAY:
+        if hours_length < DAY:
             # Moved back to whole intervals, a tick lies wholly inside the hours or outside them.
-            times = times - times % local
-            cover = np.where((times - hours[0]) % DAY < hours[1], cover, 0)
-        worn = ragged.total(cover, offsets)
+            times = times - times % self.tick_intervals
+            is_within_hours = (times - hours_start) % DAY < hours_length
+            cover = np.where(is_within_hours, cover, 0)
+        worn = ragged.total(cover, self.ticks.offsets)
 
-        def counted(start: np.ndarray, end: np.ndarray) -> np.ndarray:
-            days, rest = np.divmod(np.array([start, end]) - hours[0], DAY)
-            return np.diff(days * hours[1] + np.minimum(rest, hours[1]), axis=0)[0]
-
-        gaps = np.setdiff1d(np.flatnonzero(after > GAP * local), last)
-        ends = times[gaps] + after[gaps] if hours[1] == DAY else times[gaps + 1]
-        lost = counted(times[gaps] + local[gaps], ends)
-        missing = np.bincount(ragged.owner_of(gaps, offsets), np.maximum(lost, 0), len(worn))
+        missing = self._missing_in_gaps(times, hours)
         if bounds is not None:
-            edges = counted(*bounds.T).astype(float)
-            edges[filled] -= counted(times[first], times[last] + local[last])
-            edges[filled] *= edges[filled] > (GAP - 1) * local[last]  # less is jitter
-            missing = missing + edges
+            missing = missing + self._missing_at_edges(times, bounds, hours)
         return worn, worn + missing
+
+    def _missing_in_gaps(self, times: np.ndarray, hours: tuple[int, int]) -> np.ndarray:
+        """Return the seconds within `hours` that each record's gaps lose, given its ticks' times.
+
+        A gap starts one interval after the tick before it, and ends at the next tick.
+        """
+        _, after, offsets = self.ticks
+        intervals = self.tick_intervals
+        before_gap = np.flatnonzero(after > GAP * intervals)
+        before_gap = np.setdiff1d(before_gap, ragged.lasts(offsets))  # a record's end is no gap
+
+        starts = times[before_gap] + intervals[before_gap]
+        _, hours_length = hours
+        if hours_length == DAY:
+            # The time that truly passed, even if the clock changed during the gap.
+            ends = times[before_gap] + after[before_gap]
+        else:
+            # Only the wall clock tells which hours of the day the gap took up.
+            ends = times[before_gap + 1]
+        lost = np.maximum(_time_within_hours(starts, ends, hours), 0)
+        record = ragged.owner_of(before_gap, offsets)
+        return np.bincount(record, weights=lost, minlength=len(offsets) - 1)
+
+    def _missing_at_edges(
+        self, times: np.ndarray, bounds: np.ndarray, hours: tuple[int, int]
+    ) -> np.ndarray:
+        """Return the seconds within `hours` and `bounds` that lie outside each record's ticks."""
+        offsets = self.ticks.offsets
+        first, last = ragged.firsts(offsets), ragged.lasts(offsets)
+        last_interval = self.tick_intervals[last]
+        spanned = _time_within_hours(times[first], times[last] + last_interval, hours)
+
+        # A record with no readings misses all of it.
+        missing = _time_within_hours(bounds[:, 0], bounds[:, 1], hours).astype(float)
+        has_readings = np.diff(offsets) > 0
+        outside = missing[has_readings] - spanned
+        # As between two ticks, an excess that is too small to be a lost reading is jitter.
+        is_gap = outside > (GAP - 1) * last_interval
+        missing[has_readings] = np.where(is_gap, outside, 0.0)
+        return missing
