@@ -13,7 +13,8 @@ import numpy as np
 
 from ..exceptions import ArgumentError
 
-# Takes an argument's name and its value, or Ellipsis for none. None leaves Python's spelling.
+# Takes an argument's name, and its value or else Ellipsis. Returns the text to show for them, or
+# None to keep Python's spelling.
 Speller = Callable[[str, Any], str | None]
 
 _speller: ContextVar[Speller] = ContextVar("speller", default=lambda name, value: None)
@@ -31,13 +32,21 @@ def naming_arguments_with(speller: Speller) -> Iterator[None]:
 
 def argument(name: str) -> str:
     """Name an argument, as in "Raise max_missing"."""
-    return _speller.get()(name, ...) or name
+    speller = _speller.get()
+    return speller(name, ...) or name
 
 
 def keyword(name: str, value: Any = ...) -> str:
     """Name an argument as it is passed, as in "Pass tz=" or "Pass dayfirst=True"."""
-    value = value.item() if isinstance(value, np.generic) else value
-    return _speller.get()(name, value) or f"{name}={'' if value is ... else repr(value)}"
+    if isinstance(value, np.generic):
+        value = value.item()  # or it would show as np.float64(3.9)
+    speller = _speller.get()
+    spelling = speller(name, value)
+    if spelling:
+        return spelling
+    if value is ...:
+        return f"{name}="
+    return f"{name}={value!r}"
 
 
 def argument_error(name: str, wanted: str, value: Any) -> ArgumentError:

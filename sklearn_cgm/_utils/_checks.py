@@ -13,7 +13,20 @@ import numpy as np
 import pandas as pd
 
 from ._arguments import argument_error, keyword
+from ._constants import DAY, HOUR, MINUTE
 from ._warnings import warn
+
+# "6:30", "06:30" or "06:30:00". The groups are the hours and the minutes.
+_CLOCK_TIME = re.compile(r"(\d\d?):([0-5]\d)(:00)?")
+# A number and a unit, in lower case: "90d", "1.5 hours" or "30min".
+_DURATION = re.compile(r"(\d+(?:\.\d+)?) ?(w|weeks?|d|days?|h|hours?|min|minutes?|s)")
+# By the unit's first letter.
+_SECONDS_IN_UNIT = {"w": 7 * DAY, "d": DAY, "h": HOUR, "m": MINUTE, "s": 1}
+# Seconds, or 272 years. Added to a reading's time, it stays within what `ragged.timeline` holds.
+_LONGEST_DURATION = 2**33
+
+# No limit of a target range is under this in mg/dL, whereas all are in mmol/L.
+_LOWEST_LIMIT_IN_MG = 30
 
 
 def check_number(
@@ -27,28 +40,42 @@ def check_number(
     below: bool = False,
     also: Collection[Any] = (),
 ) -> None:
-    """Require a finite number in a range, or one of `also`. `above` and `below` open its ends."""
+    """Require a finite number from `low` to `high`, or one of the strings or None in `also`.
+
+    With `whole` it must be an integer. With `above` it may not equal `low`, and with `below` it may
+    not equal `high`.
+    """
     if isinstance(value, str | None) and value in also:
         return
-    if isinstance(value, Integral if whole else Real) and not isinstance(value, bool):
-        x = float(value)
-        if (
-            math.isfinite(x)
-            and (x > low if above else x >= low)
-            and (x < high if below else x <= high)
-        ):
+    number_type = Integral if whole else Real
+    if isinstance(value, number_type) and not isinstance(value, bool):
+        number = float(value)
+        is_high_enough = number > low if above else number >= low
+        is_low_enough = number < high if below else number <= high
+        if math.isfinite(number) and is_high_enough and is_low_enough:
             return
-    limits = [f"{'above' if above else 'at least'} {low:g}"] if low > -math.inf else []
-    limits += [f"{'below' if below else 'at most'} {high:g}"] if high < math.inf else []
-    wanted = ", ".join([f"a {'whole ' * whole}number", *limits])
-    others = "".join(f", or {other!r}" for other in also)
-    raise argument_error(name, f"be {wanted}{others}", value)
+
+    wanted = _describe_range(low, high, whole=whole, above=above, below=below)
+    alternatives = "".join(f", or {other!r}" for other in also)
+    raise argument_error(name, f"be {wanted}{alternatives}", value)
+
+
+def _describe_range(low: float, high: float, *, whole: bool, above: bool, below: bool) -> str:
+    """Say which numbers `check_number` takes, as in "a whole number, at least 1, below 10"."""
+    phrases = ["a whole number" if whole else "a number"]
+    if low > -math.inf:
+        phrases.append(f"above {low:g}" if above else f"at least {low:g}")
+    if high < math.inf:
+        phrases.append(f"below {high:g}" if below else f"at most {high:g}")
+    return ", ".join(phrases)
 
 
 def check_option(name: str, value: Any, options: Collection[Any]) -> None:
     """Require one of a few strings, booleans or None."""
+    # The type is checked first, since 1 would pass for True, and an array cannot be looked up.
     if not isinstance(value, str | bool | np.bool_ | None) or value not in options:
-        raise argument_error(name, f"be one of {', '.join(map(repr, options))}", value)
+        listed = ", ".join(map(repr, options))
+        raise argument_error(name, f"be one of {listed}", value)
 
 
 def check_rows(name: str, rows: Any, *, allow_nan: bool = False) -> np.ndarray:
@@ -56,7 +83,8 @@ def check_rows(name: str, rows: Any, *, allow_nan: bool = False) -> np.ndarray:
     array = np.atleast_2d(np.asarray(rows, dtype=float))
     if array.ndim != 2 or array.shape[1] == 0:
         raise ValueError(f"{name} must be one series or a row a series; got shape {array.shape}.")
-    if np.isinf(array).any() if allow_nan else not np.isfinite(array).all():
+    is_valid = not np.isinf(array).any() if allow_nan else np.isfinite(array).all()
+    if not is_valid:
         raise ValueError(f"{name} holds NaN or infinity. Fill or remove those values first.")
     return array
 
@@ -64,25 +92,30 @@ def check_rows(name: str, rows: Any, *, allow_nan: bool = False) -> np.ndarray:
 def clock_seconds(name: str, value: Any) -> int:
     """Return the seconds since midnight of a clock time such as ``"06:30"``."""
     text = value.strftime("%H:%M") if isinstance(value, time) else value
-    match = re.fullmatch(r"(\d\d?):([0-5]\d)(:00)?", text) if isinstance(text, str) else None
-    if match is None or (minutes := int(match[1]) * 60 + int(match[2])) > 1440:
-        raise argument_error(name, "be a clock time such as '06:00'", value)
-    return minutes * 60
+    match = _CLOCK_TIME.fullmatch(text) if isinstance(text, str) else None
+    if match is not None:
+        seconds = int(match[1]) * HOUR + int(match[2]) * MINUTE
+        if seconds <= DAY:  # "24:00" is the end of the day
+            return seconds
+    raise argument_error(name, "be a clock time such as '06:00'", value)
+
+
+def _parse_duration(value: Any) -> float:
+    """Return the seconds in a timedelta, or in text with a unit; NaN for anything else."""
+    if isinstance(value, timedelta | np.timedelta64):
+        return pd.Timedelta(value).total_seconds()
+    match = _DURATION.fullmatch(value.strip().lower()) if isinstance(value, str) else None
+    if match is None:
+        return math.nan
+    number, unit = match.groups()
+    return float(number) * _SECONDS_IN_UNIT[unit[0]]
 
 
 def duration_seconds(name: str, value: Any, *, allow_zero: bool = False) -> int:
-    """Return the seconds in a duration such as ``"90D"``. A bare number has no unit: refused."""
-    seconds = math.nan
-    if isinstance(value, timedelta | np.timedelta64):
-        seconds = pd.Timedelta(value).total_seconds()
-    elif isinstance(value, str) and (
-        match := re.fullmatch(
-            r"(\d+(?:\.\d+)?) ?(w|weeks?|d|days?|h|hours?|min|minutes?|s)", value.strip().lower()
-        )
-    ):
-        unit = {"w": 604800, "d": 86400, "h": 3600, "m": 60, "s": 1}[match[2][0]]
-        seconds = float(match[1]) * unit
-    if not (0 if allow_zero else 1) <= seconds < 2**33:
+    """Return the seconds in a duration such as ``"90D"``. A number with no unit is refused."""
+    seconds = _parse_duration(value)
+    shortest = 0 if allow_zero else 1
+    if not shortest <= seconds < _LONGEST_DURATION:  # NaN fails too
         raise argument_error(
             name, "be a positive duration with a unit, such as '90D' or '30min'", value
         )
@@ -91,7 +124,8 @@ def duration_seconds(name: str, value: Any, *, allow_zero: bool = False) -> int:
 
 def import_optional(module: str, extra: str, purpose: str) -> ModuleType:
     """Import an optional dependency, or say how to install it."""
-    needs = f"{purpose} needs {module.partition('.')[0]}"
+    package = module.partition(".")[0]
+    needs = f"{purpose} needs {package}"
     try:
         return importlib.import_module(module)
     except ModuleNotFoundError as error:
@@ -109,7 +143,7 @@ def import_optional(module: str, extra: str, purpose: str) -> ModuleType:
 def warn_of_mmol_limits(low: float | None, high: float | None) -> None:
     """Warn of a limit of the target range that can only be in mmol/L."""
     for name, limit in (("low", low), ("high", high)):
-        if limit is not None and 0 < limit < 30:
+        if limit is not None and 0 < limit < _LOWEST_LIMIT_IN_MG:
             warn(
                 f"{keyword(name, limit)} looks like mmol/L, but limits are in mg/dL. "
                 "Multiply by 18."

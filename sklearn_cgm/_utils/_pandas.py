@@ -12,7 +12,8 @@ _UNIT = pd.to_datetime(["2000-01-01 00:00:00"]).unit
 
 def as_datetimes(seconds: np.ndarray, name: str | None = None) -> pd.DatetimeIndex:
     """Return seconds since 1970 as a pandas index."""
-    return pd.DatetimeIndex(seconds.view("M8[s]").astype(f"M8[{_UNIT}]"), name=name)
+    datetimes = seconds.view("M8[s]").astype(f"M8[{_UNIT}]")
+    return pd.DatetimeIndex(datetimes, name=name)
 
 
 def object_array(items: Iterable[Any]) -> np.ndarray:
@@ -23,4 +24,6 @@ def object_array(items: Iterable[Any]) -> np.ndarray:
 def id_index(ids: np.ndarray) -> pd.Index:
     """Return subject ids as the index of a table."""
     index = pd.Index(ids.tolist())
-    return index if index.nlevels > 1 else index.rename("id")
+    if index.nlevels > 1:  # ids that are tuples give a MultiIndex, which one name does not fit
+        return index
+    return index.rename("id")

@@ -5,6 +5,8 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+_DELAY = 0.3  # seconds; work that ends sooner shows no bar
+
 
 def progress_bar(
     items: Iterable[T], label: str, show: bool = True, total: int | None = None
@@ -14,4 +16,5 @@ def progress_bar(
         return items
     from tqdm import tqdm
 
-    return tqdm(items, label, total, leave=False, disable=None, delay=0.3)
+    # With disable=None, tqdm draws only on a terminal.
+    return tqdm(items, desc=label, total=total, leave=False, disable=None, delay=_DELAY)

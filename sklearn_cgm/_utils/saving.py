@@ -7,21 +7,34 @@ from typing import Any
 from .._version import __version__
 from . import spacing
 
+# An object's attributes, as a pickle holds them.
 State = dict[str, Any]
 
+# The layout of saved objects. It rises whenever an older pickle would need a change to load.
 FORMAT = 2
+
+# The parameter that each of these classes gained in format 2. None behaves as format 1 did.
+_PARAMETERS_NEW_IN_FORMAT_2 = {
+    "CohortAnalysis": "cleaner",
+    "DaySegmenter": "min_coverage",
+    "PLAFactor": "smoothing",
+}
 
 
 def _from_format_1(name: str, state: State) -> State:
+    """Add what format 2 expects to the attributes of an object of the class `name`."""
+    added: State = {}
     if name == "GVIndices":
-        # Format 1 knew iglu's convention alone, and smaller sets.
-        sizes = {"set_sizes_": {"fabris": 25, "consensus": 18, "all": 85}}
-        return state | {"convention": "iglu"} | (sizes if state.get("_fitted") else {})
-    if name == "Cohort":
+        # Format 1 knew iglu's convention alone, and smaller sets of indices.
+        added["convention"] = "iglu"
+        if state.get("_fitted"):
+            added["set_sizes_"] = {"fabris": 25, "consensus": 18, "all": 85}
+    elif name == "Cohort":
         intervals = spacing.sensor_intervals(state["times"], state["offsets"])
-        return state | {"bounds": None, "accounts": (), "intervals": intervals}
-    added = {"CohortAnalysis": "cleaner", "DaySegmenter": "min_coverage", "PLAFactor": "smoothing"}
-    return state | ({added[name]: None} if name in added else {})
+        added = {"bounds": None, "accounts": (), "intervals": intervals}
+    elif name in _PARAMETERS_NEW_IN_FORMAT_2:
+        added[_PARAMETERS_NEW_IN_FORMAT_2[name]] = None
+    return state | added
 
 
 # MIGRATIONS[n](class name, state) rewrites a state of format n as one of format n + 1.
@@ -36,14 +49,16 @@ class Versioned:
 
     def __setstate__(self, state: State) -> None:
         state = dict(state)
-        version, saved = state.pop("_sklearn_cgm_version"), state.pop("_sklearn_cgm_format")
+        version = state.pop("_sklearn_cgm_version")
+        saved_format = state.pop("_sklearn_cgm_format")
         name = type(self).__name__
-        if saved > FORMAT:
+        if saved_format > FORMAT:
             raise ValueError(
-                f"This {name} was saved by sklearn_cgm {version} in format {saved}, which is "
-                f"newer than format {FORMAT} of the installed {__version__}. Upgrade sklearn_cgm."
+                f"This {name} was saved by sklearn_cgm {version} in format {saved_format}, which "
+                f"is newer than format {FORMAT} of the installed {__version__}. Upgrade "
+                "sklearn_cgm."
             )
-        for number in range(saved, FORMAT):
+        for number in range(saved_format, FORMAT):
             state = MIGRATIONS[number](name, state)
         vars(self).update(state)
 
@@ -52,5 +67,6 @@ def set_public_module(package: str) -> None:
     """Make a package the home of all it exports, so that no pickle names a private module."""
     module = sys.modules[package]
     for name in module.__all__:
-        if callable(exported := getattr(module, name)):
+        exported = getattr(module, name)
+        if callable(exported):
             exported.__module__ = package
