@@ -1,147 +1,109 @@
-"""What no sensor measured: finding it in a cohort, and saying so."""
+"""The table of each record's quality, and the flags and the warning that follow from it."""
 
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from ..._utils import BLOCK_READINGS, Timing, argument, format_names, id_index, ragged, warn
-from ._lines import Stretches, at_limit, covered, exact_lines, near_lines
-from ._upsampling import Upsampling, may_be_upsampled, upsampling
+from ..._utils import BLOCK_READINGS, MINUTE, Timing, argument, format_names, id_index, ragged, warn
+from ._search import STRETCHES, ArtefactSearch
 
 if TYPE_CHECKING:
     from .._cohort import Cohort
 
-STRETCHES = ("straight", "flat", "at_limit")
-_JUMP, _JUMP_RATE = 40, 8 / 60  # mg/dL, and mg/dL a second: faster than glucose moves
-_COPY = 24  # readings; shorter records may be equal by chance
-_NOTABLE = 5  # percent of a record
-_FEW_JUMPS = 10  # a short record's odd Low or High makes no pattern
+# A jump is a step of over so many mg/dL that is also faster than glucose moves, in mg/dL a second.
+_JUMP_SIZE = 40
+_JUMP_RATE = 8 / MINUTE
+# Readings. Shorter records may be equal by chance, and are never called copies.
+_SHORTEST_COPY = 24
+# A record is flagged where over this percent of it is straight, flat or jumps.
+_FLAG_PERCENT = 5
+# Fewer jumps are never flagged: a short record's odd Low or High makes no pattern.
+_FEWEST_JUMPS = 10
 
 
-class ArtefactSearch:
-    """The findings in some records. Second uploads of a reading are left out of the search."""
-
-    def __init__(self, cohort: "Cohort") -> None:
-        self.timing = Timing(cohort.times, cohort.offsets, cohort.intervals, cohort.utc_offsets)
-        self.rows, self.after, self.offsets = self.timing.ticks
-        self.glucose = cohort.glucose[self.rows]
-
-    @cached_property
-    def stretches(self) -> dict[str, Stretches]:
-        """The straight stretches, the flat ones, and those flat at a sensor's limit."""
-        glucose, local = self.glucose, self.timing.tick_intervals
-        first, last = exact_lines(glucose, self.after)
-        is_flat = np.abs(glucose[last] - glucose[first]) < 1e-9
-        is_limit = is_flat & at_limit(glucose[first])
-        near = near_lines(glucose, self.after, np.unique(local[ragged.changes(local)]).tolist())
-        return {
-            "straight": (np.append(first[~is_flat], near[0]), np.append(last[~is_flat], near[1])),
-            "flat": (first[is_flat & ~is_limit], last[is_flat & ~is_limit]),
-            "at_limit": (first[is_limit], last[is_limit]),
-        }
-
-    @cached_property
-    def upsampled(self) -> dict[int, Upsampling]:
-        """How each upsampled record was made, by its position."""
-        found = {}
-        for record in may_be_upsampled(self.glucose, self.offsets, self.timing.usual):
-            own = slice(*self.offsets[record : record + 2])
-            if how := upsampling(self.glucose[own], self.after[own], self.timing.usual[record]):
-                found[int(record)] = how
-        return found
-
-    def _of_readings(self, marks: np.ndarray) -> np.ndarray:
-        """Extend marks on ticks to the readings that repeat them."""
-        if isinstance(self.rows, slice):
-            return marks
-        return np.repeat(marks, np.diff(self.rows, append=len(self.timing.after)))
-
-    def inside(self, kind: str) -> np.ndarray:
-        """Mark the readings inside the stretches of a kind. Their two ends may be true."""
-        return self._of_readings(covered(self.stretches[kind], len(self.glucose), inside=True))
-
-    def interpolated(self) -> np.ndarray:
-        """Mark the readings of upsampled records that are not the sensor's own."""
-        marks = np.zeros(len(self.glucose), dtype=bool)
-        for record, how in self.upsampled.items():
-            marks[slice(*self.offsets[record : record + 2])] = ~how.is_own
-        return self._of_readings(marks)
-
-    def percents(self) -> list[np.ndarray]:
-        """Return the share of each record's time in each kind of stretch."""
-        has_readings = np.where(np.diff(self.offsets) > 0, 0.0, np.nan)
-        if not any(len(first) for first, _ in self.stretches.values()):
-            return [has_readings] * len(STRETCHES)
-        marks = {kind: covered(found, len(self.glucose)) for kind, found in self.stretches.items()}
-        marks["straight"] &= ~marks["flat"]
-        time = self.timing.tick_cover
-        whole = ragged.total(time, self.offsets)
-        return [
-            100 * ragged.ratio(ragged.total(time * marks[k], self.offsets), whole)
-            for k in STRETCHES
-        ]
-
-
-def _jumps(cohort: "Cohort", timing: Timing) -> np.ndarray:
+def _count_jumps(cohort: "Cohort", timing: Timing) -> np.ndarray:
+    """Return the number of jumps in each record."""
     steps = np.diff(cohort.glucose)
-    large = np.flatnonzero(np.abs(steps) > _JUMP)
+    large = np.flatnonzero(np.abs(steps) > _JUMP_SIZE)
     jumps = large[np.abs(steps[large]) > _JUMP_RATE * timing.after[large]]
-    return np.diff(np.searchsorted(jumps, cohort.offsets))
+    return ragged.count_by_segment(jumps, cohort.offsets)
 
 
 def _measures(cohort: "Cohort") -> np.ndarray:
-    found, native = ArtefactSearch(cohort), np.full(len(cohort), np.nan)
-    native[list(found.upsampled)] = [how.minutes for how in found.upsampled.values()]
-    jumps = 100 * ragged.ratio(_jumps(cohort, found.timing), np.diff(cohort.offsets) - 1)
-    return np.array([native, *found.percents(), jumps])
+    """Return the numeric columns of `quality` as rows, with a column a subject."""
+    search = ArtefactSearch(cohort)
+    native_interval = np.full(len(cohort), np.nan)
+    for record, upsampling in search.upsampled.items():
+        native_interval[record] = upsampling.minutes
+    n_steps = np.diff(cohort.offsets) - 1
+    jump_percent = 100 * ragged.ratio(_count_jumps(cohort, search.timing), n_steps)
+    return np.array([native_interval, *search.percents(), jump_percent])
+
+
+def _equal_records(cohort: "Cohort") -> list[list[int]]:
+    """Return the positions of each group of subjects whose readings have the same values.
+
+    Times are not compared, since a copy's dates may have been moved.
+    """
+    # Only records that share their length and their sum with another are compared in full.
+    sizes = np.diff(cohort.offsets)
+    sums = ragged.total(cohort.glucose, cohort.offsets).round(3)
+    may_be_copy = pd.DataFrame({"size": sizes, "sum": sums}).duplicated(keep=False)
+
+    groups: dict[bytes, list[int]] = {}
+    for subject in np.flatnonzero(may_be_copy & (sizes >= _SHORTEST_COPY)).tolist():
+        values = cohort.glucose[ragged.segment(cohort.offsets, subject)]
+        groups.setdefault(values.tobytes(), []).append(subject)
+    return [group for group in groups.values() if len(group) > 1]
 
 
 def _same_as(cohort: "Cohort") -> np.ndarray:
-    """Return, for each subject, another with the same values. Their dates may have been moved."""
-    same, sizes = np.full(len(cohort), None), np.diff(cohort.offsets)
-    sums = pd.DataFrame({"n": sizes, "sum": ragged.total(cohort.glucose, cohort.offsets).round(3)})
-    groups: dict[bytes, list[int]] = {}
-    for i in np.flatnonzero(sums.duplicated(keep=False) & (sizes >= _COPY)).tolist():
-        groups.setdefault(cohort.glucose[slice(*cohort.offsets[i : i + 2])].tobytes(), []).append(i)
-    for first, *others in (group for group in groups.values() if len(group) > 1):
-        same[first] = cohort.ids[others[0]]
-        same[others] = cohort.ids[[first]]
-    return same
+    """Return, for each subject, the id of the first other one with the same values, or None."""
+    same_as = np.full(len(cohort), None)
+    for first, *others in _equal_records(cohort):
+        same_as[first] = cohort.ids[others[0]]
+        for other in others:
+            same_as[other] = cohort.ids[first]
+    return same_as
 
 
 def quality(cohort: "Cohort") -> pd.DataFrame:
     """Return the table of `Cohort.quality`."""
-    blocks = [_measures(cohort[block]) for block in ragged.blocks(cohort.offsets, BLOCK_READINGS)]
-    names = ["native_interval", *(f"{kind}_percent" for kind in (*STRETCHES, "jump"))]
-    table = pd.DataFrame(np.concatenate(blocks, axis=1).T, id_index(cohort.ids), names)
+    blocks = ragged.blocks(cohort.offsets, BLOCK_READINGS)
+    measures = np.concatenate([_measures(cohort[block]) for block in blocks], axis=1)
+    columns = ["native_interval", *(f"{kind}_percent" for kind in STRETCHES), "jump_percent"]
+    table = pd.DataFrame(measures.T, index=id_index(cohort.ids), columns=columns)
     return table.assign(same_as=pd.Series(_same_as(cohort), table.index, dtype=object))
 
 
 def quality_flags(cohort: "Cohort", table: pd.DataFrame) -> pd.DataFrame:
-    """Mark what is wrong with each record, given the table of its quality."""
-    jumps = table["jump_percent"] * (np.diff(cohort.offsets) - 1) / 100
+    """Mark what is wrong with each record, given the table of its quality.
+
+    The columns' names are the words that users see.
+    """
+    n_steps = np.diff(cohort.offsets) - 1
+    n_jumps = table["jump_percent"] * n_steps / 100
+    jumps_often = (table["jump_percent"] > _FLAG_PERCENT) & (n_jumps >= _FEWEST_JUMPS)
     flags = {
         "upsampled": table["native_interval"].notna(),
         "a copy of another": table["same_as"].notna(),
-        f"over {_NOTABLE}% straight lines": table["straight_percent"] > _NOTABLE,
-        f"over {_NOTABLE}% flat": table["flat_percent"] > _NOTABLE,
-        f"over {_NOTABLE}% jumps": (table["jump_percent"] > _NOTABLE) & (jumps >= _FEW_JUMPS),
+        f"over {_FLAG_PERCENT}% straight lines": table["straight_percent"] > _FLAG_PERCENT,
+        f"over {_FLAG_PERCENT}% flat": table["flat_percent"] > _FLAG_PERCENT,
+        f"over {_FLAG_PERCENT}% jumps": jumps_often,
     }
     return pd.DataFrame(flags)
 
 
 def warn_of_quality(cohort: "Cohort") -> None:
-    """Warn, once, of the records that hold much that no sensor measured."""
-    flags = quality_flags(cohort, quality(cohort))
-    if found := [
-        f"{name}: {format_names(cohort.ids[marked.to_numpy()])}"
-        for name, marked in flags.items()
-        if marked.any()
-    ]:
+    """Give one warning that lists every flagged record, if there is any."""
+    findings = []
+    for flag, is_flagged in quality_flags(cohort, quality(cohort)).items():
+        if is_flagged.any():
+            findings.append(f"{flag}: {format_names(cohort.ids[is_flagged.to_numpy()])}")
+    if findings:
         warn(
-            f"Some records hold what no sensor measured ({'; '.join(found)}). See "
+            f"Some records hold what no sensor measured ({'; '.join(findings)}). See "
             f"{argument('quality()')}. {argument('ReadingCleaner')} undoes upsampling, and "
             "removes straight and flat stretches."
         )

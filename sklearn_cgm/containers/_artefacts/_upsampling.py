@@ -1,119 +1,255 @@
 """Telling a record that its publisher interpolated to a finer interval than the sensor's.
 
-Such a record is straight between every k-th value. So chords of k steps fit it far better from
-one phase than from the others, whereas a sensor's own record fits all phases alike.
+Say that a 15-minute sensor was published at 5 minutes. Every third value is then the sensor's own,
+and the two between lie on the line that joins those. In general it is every k-th value.
+
+- A *chord* is the line from one reading to the k-th after it.
+- Its *miss* is the mean squared distance from it of the readings between.
+- Its *phase*, from 0 to k - 1, is its first reading's slot on the record's time grid, modulo k.
+
+In an upsampled record the chords of one phase miss by no more than rounding, and the others by much
+more. A sensor's own record fits all phases alike. `may_be_upsampled` takes a quick look at many
+records, and `find_upsampling` then tests one in full, for each k that a real sensor could explain.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._utils import ragged
+from ..._utils import MINUTE, USUAL_INTERVAL, ragged
 
-_NATIVE = (3, 5, 10, 15)  # the minutes at which sensors read
-# Within a line, rounding leaves second differences of up to 1 mg/dL, or 2 by way of mmol/L.
+# The intervals at which sensors read.
+_NATIVE_MINUTES = (3, 5, 10, 15)
+
+# The phase is taken to hold within a segment of so many chords end to end. Both lengths are tried:
+# long segments give more evidence, and short ones follow a sensor whose clock drifts.
+_LONG_SEGMENT = 48
+_SHORT_SEGMENT = 8
+
+# Misses are in (mg/dL)². One under the floor is as good as exact, and the floor keeps a ratio of
+# two such from meaning anything. One over the cap is a spike, and counts as the cap.
+_MISS_FLOOR = 1e-3
+_MISS_CAP = 4.0
+# The most for the best phase's median miss. Rounding leaves 0.1 to 0.4.
+_MAX_BEST_MISS = 0.6
+# The most for the best phase's miss over that of all phases. On raw cohorts it is 0.9 or more.
+_MAX_CONTRAST = 0.8
+# The least for the best phase's advantage, in standard errors. On raw cohorts it is under 4.
+_MIN_Z = 6
+
+# In choosing a segment's phase, the weights of its own misses, its session's and the record's.
+_SEGMENT_WEIGHT = 1
+_SESSION_WEIGHT = 0.2
+_RECORD_WEIGHT = 0.04
+
+# The quick look takes so many windows from a record, each of so many cycles.
+_N_WINDOWS = 24
+_N_CYCLES = 8
+# Readings in a cycle. A pattern of every 2nd or every 3rd value comes back after six.
+_CYCLE = 6
+# Readings in a window. They give two fewer second differences.
+_WINDOW = _N_CYCLES * _CYCLE + 2
+# mg/dL. Within a line, rounding leaves second differences of up to 1, or 2 by way of mmol/L.
 _ROUNDING = 2.1
-# Chords over which one phase holds: many, or few where the sensor's clock drifts.
-_SEGMENTS = (48, 8)
-_FLOOR, _CAP = 1e-3, 4.0  # of a chord's mean squared miss: under it is exact, over it a spike
-# On raw cohorts the best phase misses by 0.9 times the others or more, with z under 4.
-_CONTRAST, _SIGNIFICANT = 0.8, 6
-_STRAIGHT = 0.6  # the most for the best phase's median squared miss; rounding leaves 0.1 to 0.4
-_WINDOWS, _CYCLES = 24, 8  # of the first, quick look
-_PERIODIC = 0.2  # chance seldom gives more there
+# The least share of second differences that must be as small as that.
+_MIN_SMOOTH = 0.5
+# The least for the most bent place of a cycle less the least bent, as a share of the mean. Chance
+# seldom gives more.
+_MIN_PERIODICITY = 0.2
 
 
 class Upsampling(NamedTuple):
-    """A record's native minutes, and which of its readings are the sensor's own."""
+    """How a record was upsampled."""
 
-    minutes: int
-    contrast: float
-    is_own: np.ndarray
+    minutes: int  # the sensor's own interval
+    contrast: float  # the best phase's miss over that of all phases; lower is surer
+    is_own: np.ndarray  # marks the readings that the sensor measured
+
+
+class _Chords(NamedTuple):
+    """The chords of k steps in one record that span no missing reading."""
+
+    k: int
+    first: np.ndarray  # the position of each one's first reading
+    slot: np.ndarray  # that reading's slot on the time grid
+    phase: np.ndarray
+    miss: np.ndarray
 
 
 def _misses(glucose: np.ndarray, k: int) -> np.ndarray:
-    """Return the mean squared distance of the values inside each chord of k steps from it."""
-    start, rise = glucose[:-k], glucose[k:] - glucose[:-k]
-    squares = sum((start + rise * (j / k) - glucose[j : j - k]) ** 2 for j in range(1, k))
-    return np.minimum(squares / (k - 1), _CAP)
+    """Return the miss of the chord of k steps from each reading that has k more after it."""
+    start = glucose[:-k]
+    rise = glucose[k:] - start
+    squares = np.zeros(len(start))
+    for step in range(1, k):
+        on_chord = start + rise * (step / k)
+        squares += (on_chord - glucose[step : step - k]) ** 2
+    return np.minimum(squares / (k - 1), _MISS_CAP)
 
 
-def _by_phase(
-    group: np.ndarray, phase: np.ndarray, misses: np.ndarray, n: int, k: int
+def _unbroken_chords(glucose: np.ndarray, slots: np.ndarray, k: int) -> _Chords:
+    """Return the chords of k steps that span no missing reading."""
+    first = np.flatnonzero(slots[k:] - slots[:-k] == k)
+    slot = slots[first]
+    return _Chords(k, first, slot, slot % k, _misses(glucose, k)[first])
+
+
+def _sessions_and_segments(slots: np.ndarray, k: int, length: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the number of each reading's session, and of its segment.
+
+    A session ends at a gap longer than a chord, where the sensor and so the phase may have changed.
+    Each session is cut into segments of `length` chords.
+    """
+    # The slot put before the first is far enough back for the first to start a session.
+    sessions = ragged.runs(np.diff(slots, prepend=-2 * k) > k)
+    slot_in_session = slots - ragged.spread(slots[sessions[:-1]], sessions)
+    starts_segment = ragged.changes(slot_in_session // (length * k), sessions)
+    return ragged.owners(sessions), np.cumsum(starts_segment) - 1
+
+
+def _mean_misses(
+    chords: _Chords, group: np.ndarray, chosen: np.ndarray | slice = slice(None)
 ) -> np.ndarray:
-    """Return each group's mean miss from each phase; NaN where it has no such chord."""
-    sums, counts = (np.bincount(group * k + phase, w, n * k) for w in (misses, None))
-    return ragged.ratio(sums, counts).reshape(n, k)
+    """Return the chosen chords' mean miss, a row a group and a column a phase; NaN for no chord.
+
+    `group` numbers the group of each reading, in rising order. A chord goes with its first reading.
+    """
+    n_groups = group[-1] + 1
+    cells = group[chords.first[chosen]] * chords.k + chords.phase[chosen]
+    sums = np.bincount(cells, weights=chords.miss[chosen], minlength=n_groups * chords.k)
+    counts = np.bincount(cells, minlength=n_groups * chords.k)
+    return ragged.ratio(sums, counts).reshape(n_groups, chords.k)
 
 
-def _try(
-    all_misses: np.ndarray, tick: np.ndarray, k: int, minutes: int, chords: int
-) -> Upsampling | None:
-    """Return how a record was upsampled k times, if it was. `tick` numbers its steps."""
-    whole = np.flatnonzero(tick[k:] - tick[:-k] == k)
-    if len(whole) < _SEGMENTS[0] * k // 2:
+def _significant_contrast(chords: _Chords, segment: np.ndarray) -> float | None:
+    """Return the best phase's miss over that of all phases, or None unless it shows upsampling.
+
+    Some phase is always best by chance. So every other chord chooses each segment's best phase, and
+    the rest measure how well that phase fits.
+    """
+    is_odd = (chords.slot // chords.k) % 2 == 1
+    choosing = _mean_misses(chords, segment, is_odd)
+    testing = _mean_misses(chords, segment, ~is_odd)
+    has_all_phases = ~np.isnan(choosing + testing).any(axis=1)
+    if not has_all_phases.any():
         return None
-    # The phase may change after a gap, where a sensor was changed.
-    stretches = ragged.runs(np.diff(tick, prepend=-2 * k) > k)
-    within = tick - ragged.spread(tick[stretches[:-1]], stretches)
-    segment = np.cumsum(ragged.changes(within // (chords * k), stretches)) - 1
-    n, misses, phase = segment[-1] + 1, all_misses[whole], tick[whole] % k
+    choosing, testing = choosing[has_all_phases], testing[has_all_phases]
+    n_chords = np.bincount(segment[chords.first], minlength=len(has_all_phases))[has_all_phases]
 
-    # Every other chord chooses the phase, and the rest test it, so that chance gains nothing.
-    is_odd = tick[whole] // k % 2 == 1
-    chooser, tester = (
-        _by_phase(segment[whole][h], phase[h], misses[h], n, k) for h in (is_odd, ~is_odd)
-    )
-    is_full = ~np.isnan(chooser + tester).any(axis=1)
-    best = chooser[is_full].argmin(axis=1)
-    own, usual = tester[is_full][np.arange(len(best)), best], tester[is_full].mean(axis=1)
-    size = np.bincount(segment[whole], minlength=n)[is_full]
-    if not len(best) or np.median(own) > _STRAIGHT:
-        return None
-    contrast = (np.average(own, weights=size) + _FLOOR) / (np.average(usual, weights=size) + _FLOOR)
-    error = misses.std() / np.sqrt(size.sum() / 2 / k)
-    if (
-        contrast > _CONTRAST
-        or np.average(usual - own, weights=size) < _SIGNIFICANT * error * contrast
-    ):
+    best_miss = testing[np.arange(len(testing)), choosing.argmin(axis=1)]
+    usual_miss = testing.mean(axis=1)
+    if np.median(best_miss) > _MAX_BEST_MISS:
         return None
 
-    # A flat or short segment tells nothing, and follows its stretch; and that the whole record.
-    stretch = ragged.owners(stretches)
-    votes = np.zeros((n, k))
-    for group, weight in ((segment, 1), (stretch, 0.2), (np.zeros_like(stretch), 0.04)):
-        means = _by_phase(group[whole], phase, misses, group[-1] + 1, k)
-        means = np.where(np.isnan(means).any(axis=1, keepdims=True), 0, means)
-        votes += weight * means[group[ragged.changes(segment)]]
-    return Upsampling(minutes, contrast, tick % k == votes.argmin(axis=1)[segment])
+    mean_best = np.average(best_miss, weights=n_chords)
+    mean_usual = np.average(usual_miss, weights=n_chords)
+    contrast = (mean_best + _MISS_FLOOR) / (mean_usual + _MISS_FLOOR)
+    if contrast > _MAX_CONTRAST:
+        return None
+
+    # Half of the chords test, and one in k of those has the best phase.
+    standard_error = chords.miss.std() / np.sqrt(n_chords.sum() / 2 / chords.k)
+    advantage = np.average(usual_miss - best_miss, weights=n_chords)
+    # The sharper the contrast, the less evidence is asked for.
+    if advantage < _MIN_Z * standard_error * contrast:
+        return None
+    return contrast
+
+
+def _best_phases(chords: _Chords, session: np.ndarray, segment: np.ndarray) -> np.ndarray:
+    """Return the phase of the sensor's own readings in each segment.
+
+    It is the phase that misses least. A flat or short segment cannot tell, so its session's misses
+    are added at a lower weight, and the whole record's at a lower one still.
+    """
+    record = np.zeros_like(session)
+    levels = [(segment, _SEGMENT_WEIGHT), (session, _SESSION_WEIGHT), (record, _RECORD_WEIGHT)]
+    starts_segment = ragged.changes(segment)
+    weighted_misses = np.zeros((segment[-1] + 1, chords.k))
+    for group, weight in levels:
+        misses = _mean_misses(chords, group)
+        # A group that lacks some phase cannot compare them, and has no say.
+        misses[np.isnan(misses).any(axis=1)] = 0
+        weighted_misses += weight * misses[group[starts_segment]]
+    return weighted_misses.argmin(axis=1)
+
+
+def _upsamplings_from(
+    glucose: np.ndarray, slots: np.ndarray, k: int, minutes: int
+) -> list[Upsampling]:
+    """Test whether a record is a sensor's of so many `minutes`, upsampled k times.
+
+    The result has an entry for each length of segment at which it seems so.
+    """
+    chords = _unbroken_chords(glucose, slots, k)
+    if len(chords.first) < _LONG_SEGMENT * k // 2:  # too short a record to tell
+        return []
+    found = []
+    for length in (_LONG_SEGMENT, _SHORT_SEGMENT):
+        session, segment = _sessions_and_segments(slots, k, length)
+        contrast = _significant_contrast(chords, segment)
+        if contrast is not None:
+            phases = _best_phases(chords, session, segment)
+            found.append(Upsampling(minutes, contrast, is_own=slots % k == phases[segment]))
+    return found
+
+
+def find_upsampling(glucose: np.ndarray, after: np.ndarray, interval: int) -> Upsampling | None:
+    """Return how one record was upsampled, or None if it was not.
+
+    `after` has the seconds from each reading to the next, and `interval` is their usual value.
+    """
+    # Each reading's slot on a grid of that interval. Slots are skipped where readings are missing.
+    slots_to_next = np.maximum((after[:-1] + interval // 2) // interval, 1)
+    slots = ragged.offsets_of(slots_to_next)
+    found = []
+    for minutes in _NATIVE_MINUTES:
+        k, remainder = divmod(minutes * MINUTE, interval)
+        if remainder == 0 and 1 < k < len(slots):
+            found += _upsamplings_from(glucose, slots, k, minutes)
+    return min(found, key=lambda upsampling: upsampling.contrast, default=None)
+
+
+def _sample_bends(glucose: np.ndarray, starts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Return the sizes of the second differences in evenly spaced windows of some records.
+
+    `starts` and `sizes` say where the records lie in `glucose`. The result's axes are the record,
+    the window, the cycle within the window, and the place within the cycle.
+    """
+    window_starts = (sizes[:, None] - _WINDOW) * np.arange(_N_WINDOWS) // (_N_WINDOWS - 1)
+    window_starts += starts[:, None]
+    windows = glucose[window_starts[..., None] + np.arange(_WINDOW)]
+    # Clipped, so that a few spikes cannot outweigh all the rest.
+    bends = np.abs(np.diff(windows, 2)).clip(max=2 * _ROUNDING)
+    return bends.reshape(-1, _N_WINDOWS, _N_CYCLES, _CYCLE)
+
+
+def _is_periodic(bends: np.ndarray) -> np.ndarray:
+    """Mark the records that bend at the same places of each cycle, given their `_sample_bends`.
+
+    As in the full test, every other cycle chooses the most and the least bent place of its window,
+    and the rest measure the difference between them.
+    """
+    choosing = bends[:, :, ::2].sum(axis=2)
+    testing = bends[:, :, 1::2].sum(axis=2)
+    most = np.take_along_axis(testing, choosing.argmax(axis=2, keepdims=True), axis=2)
+    least = np.take_along_axis(testing, choosing.argmin(axis=2, keepdims=True), axis=2)
+    return (most - least).mean(axis=(1, 2)) > _MIN_PERIODICITY * testing.mean(axis=(1, 2))
 
 
 def may_be_upsampled(glucose: np.ndarray, offsets: np.ndarray, intervals: np.ndarray) -> np.ndarray:
-    """Return the few records worth the full test, judged on some short windows of each.
+    """Return the positions of the few records worth the full test, from short windows of each.
 
-    Half of their second differences must be rounding. And on 5-minute records, which are most,
-    the others must come back at one place in every six, as they do at every 2nd or 3rd value.
+    An upsampled record bends only at the sensor's own readings, so at least half of its second
+    differences are mere rounding. Most records are of 5 minutes, and those must also bend at every
+    2nd or 3rd value, as a 10- or 15-minute sensor's would. `intervals` is in seconds.
     """
-    sizes, width = np.diff(offsets), 6 * _CYCLES
-    records = np.flatnonzero((sizes >= width + 2) & (intervals < 60 * max(_NATIVE)))
-    spaced = (sizes[records, None] - width - 2) * np.arange(_WINDOWS) // (_WINDOWS - 1)
-    windows = glucose[(offsets[records, None] + spaced)[..., None] + np.arange(width + 2)]
-    bends = np.abs(np.diff(windows, 2)).clip(max=2 * _ROUNDING).reshape(-1, _WINDOWS, _CYCLES, 6)
-    chooser, tester = bends[:, :, ::2].sum(axis=2), bends[:, :, 1::2].sum(axis=2)
-    most, least = (
-        np.take_along_axis(tester, f(chooser, axis=2)[..., None], 2) for f in (np.argmax, np.argmin)
-    )
-    is_periodic = (most - least).mean(axis=(1, 2)) > _PERIODIC * tester.mean(axis=(1, 2))
-    is_smooth = (bends <= _ROUNDING).mean(axis=(1, 2, 3)) >= 0.5
-    return records[is_smooth & (is_periodic | (intervals[records] != 300))]
+    sizes = np.diff(offsets)
+    fills_a_window = sizes >= _WINDOW
+    is_finer_than_a_sensor = intervals < max(_NATIVE_MINUTES) * MINUTE
+    records = np.flatnonzero(fills_a_window & is_finer_than_a_sensor)
 
-
-def upsampling(glucose: np.ndarray, after: np.ndarray, interval: int) -> Upsampling | None:
-    """Return how one record was upsampled, given the seconds to each next reading and its usual."""
-    tick = ragged.offsets_of(np.maximum((after[:-1] + interval // 2) // interval, 1))
-    coarser = [m for m in _NATIVE if 60 * m % interval == 0 and 1 < 60 * m // interval < len(tick)]
-    found = []
-    for minutes in coarser:
-        misses = _misses(glucose, k := 60 * minutes // interval)
-        found += [_try(misses, tick, k, minutes, chords) for chords in _SEGMENTS]
-    return min(filter(None, found), key=lambda result: result.contrast, default=None)
+    bends = _sample_bends(glucose, offsets[records], sizes[records])
+    is_smooth = (bends <= _ROUNDING).mean(axis=(1, 2, 3)) >= _MIN_SMOOTH
+    has_other_interval = intervals[records] != USUAL_INTERVAL * MINUTE
+    return records[is_smooth & (_is_periodic(bends) | has_other_interval)]
