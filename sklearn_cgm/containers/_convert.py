@@ -1,8 +1,11 @@
-"""The one conversion at the door, from what users have to a container."""
+"""Converting whatever users pass as `X` to a container. Every estimator's input comes through here.
+
+`to_container` sorts the input by its type, and each ``_from_`` function handles one type. They all
+return None for input that is a plain 2-D array, which is left for scikit-learn to check.
+"""
 
 from collections.abc import Mapping
 from contextlib import suppress
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -13,142 +16,28 @@ from scipy import sparse
 from .._reading import (
     ReadResult,
     as_pandas,
-    glucose_named,
     is_frame,
     is_id_name,
     is_trace,
     read_rows,
     refuse_moments,
-    seconds_between,
-    time_level,
 )
-from .._utils import DAY, SLOWEST_SENSOR, keyed, object_array, warn
+from .._utils import keyed, object_array, warn
 from ._cohort import Cohort, cohort_of
 from ._day_sets import DaySets, day_sets_of
 from ._samples import ids_and_items
+from ._table_shapes import (
+    column_interval,
+    has_times_as_columns,
+    has_traces_in_cells,
+    holds_sequences,
+    holds_traces,
+    is_long,
+    is_wide,
+)
 
-
-def _holds_sequences(cells: Any) -> bool:
-    kinds = pd.Series | np.ndarray | list
-    return any(isinstance(cell, kinds) or is_frame(cell) for cell in cells)
-
-
-def _is_long(frame: pd.DataFrame) -> bool:
-    """Tell a table with a row a reading."""
-    if time_level(frame.index) is not None and (
-        frame.shape[1] == 1 or glucose_named(list(frame.columns))
-    ):
-        return True
-    if any(dtype.kind in "Mm" for dtype in frame.dtypes):
-        return True
-    others = frame.iloc[:20].select_dtypes(exclude=["number", "bool"]).to_numpy(object).flat
-    if any(not (cell is None or cell is pd.NA or isinstance(cell, Real | dict)) for cell in others):
-        return True
-    names = [str(name).lower() for name in [*frame.index.names, *frame.columns]]
-    timed = any(name in ("time", "timestamp", "datetime") for name in names)
-    return timed and bool(glucose_named(names))
-
-
-def _is_wide(frame: pd.DataFrame) -> bool:
-    """Tell a table with a sampler's times down its rows, and so a column a subject.
-
-    Rows that are days lie a day apart, and rows that are meals lie unevenly and hours apart.
-    """
-    if (steps := seconds_between(frame.index)) is None:
-        return False
-    if not len(steps := np.abs(steps[np.abs(steps) > 0])):
-        return False
-    usual = np.median(steps)
-    is_even = len(steps) > 2 and np.mean(steps == usual) > 0.9
-    return bool(usual <= SLOWEST_SENSOR or (is_even and usual < DAY / 6))
-
-
-def _holds_traces(column: pd.Series) -> bool:
-    return column.dtype.kind == "O" and (_holds_sequences(column) or bool(column.isna().all()))
-
-
-def _from_table(
-    frame: pd.DataFrame, vectors_are_days: bool, records: bool
-) -> Cohort | DaySets | None:
-    if frame.shape[1] == 1 and _holds_traces(frame.iloc[:, 0]):
-        return to_container(frame.iloc[:, 0], vectors_are_days=vectors_are_days)
-    if _holds_sequences(frame.iloc[:20].select_dtypes(exclude="number").to_numpy(object).flat):
-        raise ValueError(
-            "The table has a column of traces beside others. Pass that column alone, or send it "
-            "to this step with ColumnTransformer."
-        )
-    if frame.shape[1] > 1 and _is_all_timed(frame):
-        if not records:
-            return None
-        cohort = cohort_of(
-            ReadResult([read_rows(frame)], [np.arange(len(frame))], frame.index.tolist(), {})
-        )
-        return cohort._replace(_made_up_ids=keyed.is_positional(frame.index))
-    if _is_long(frame):
-        return Cohort.from_frame(frame)
-    if not _is_wide(frame):
-        return None
-    names = frame.columns
-    if names.nlevels == 2 and len(names.unique(level=0)) == 1:  # as unstack leaves them
-        names = names.droplevel(0)
-    return Cohort([column for _, column in frame.items()], names)
-
-
-def _is_all_timed(frame: pd.DataFrame) -> bool:
-    steps = seconds_between(frame.columns)
-    return steps is not None and not np.isnan(steps).any()
-
-
-def _as_trace(item: Any) -> Any:
-    """Return one subject's table of times and readings as a Series, and all else as it is."""
-    if hasattr(item, "coords"):  # xarray
-        item = item.to_pandas()
-    if not is_frame(item):
-        refuse_moments(item)
-        return item
-    frame = as_pandas(item)
-    if not _is_long(frame):
-        if _is_wide(frame):
-            raise ValueError(
-                "One subject's table has times down its rows, but no column named for glucose. "
-                "Pass that column alone."
-            )
-        return frame
-    if frame.shape[1] == 1:
-        return frame.iloc[:, 0].rename(None)
-    with suppress(ValueError):
-        if len(cohort := Cohort.from_frame(frame)) == 1 and any(
-            map(is_id_name, [*frame.columns, *frame.index.names])
-        ):
-            return cohort[0]
-    return Cohort.from_frame(frame, id_col=False)[0].rename(None)
-
-
-def _interval_of(table: Any) -> int | None:
-    """Return the minutes between the times that head a table's columns, if times do."""
-    if not isinstance(table, pd.DataFrame) or table.shape[1] < 2 or not _is_all_timed(table):
-        return None
-    steps = np.unique(np.asarray(seconds_between(table.columns)))
-    if len(steps) > 1 or steps[0] <= 0 or steps[0] % 60:
-        raise ValueError(
-            "The columns are times, but not evenly spaced ones, so the rows are no days. Put "
-            "DaySegmenter first."
-        )
-    return int(steps[0] // 60)
-
-
-def timed_rows(table: Any, rows: np.ndarray) -> DaySets | None:
-    """Return a table's rows as days, one for each sample, if its columns are their times."""
-    if (interval := _interval_of(table)) is None:
-        return None
-    return day_sets_of(rows, np.arange(len(rows) + 1), interval=interval)
-
-
-def _day_sets(items: list[Any], ids: Any) -> DaySets:
-    intervals = set(map(_interval_of, items)) - {None}
-    if len(intervals) > 1:
-        raise ValueError("The subjects' days have different intervals. Cut them with DaySegmenter.")
-    return DaySets(items, ids)._replace(interval=intervals.pop() if intervals else None)
+# Readings that all lie under this are in mmol/L: in mg/dL it is below any sensor's floor.
+_HIGHEST_MMOL = 35
 
 
 def to_container(
@@ -156,71 +45,165 @@ def to_container(
 ) -> Cohort | DaySets | None:
     """Return `X` as a container, or None where it is meant as a plain 2-D array.
 
-    A subject's bare 1-D array holds readings or, with `vectors_are_days`, one value a day. A
-    list of such arrays of one length is a plain array, unless the caller takes none (`plain`).
-    Under columns that are times, a row is a subject's record, unless the caller takes no `records`.
+    Some input can be read in two ways, and the options say which way the caller wants.
+
+    Parameters
+    ----------
+    X : object
+        Readings or days, in any form.
+    vectors_are_days : bool
+        Whether a subject's bare 1-D array holds one value a day. Otherwise it holds readings.
+    plain : bool
+        Whether a list of 1-D arrays of one length is a plain array. Otherwise each is a subject's.
+    records : bool
+        Whether each row of a table with times as its columns is a subject's record. Otherwise the
+        table is a plain array.
     """
     if isinstance(X, Cohort | DaySets):
         return X
-    if sparse.issparse(X):  # some are dicts
+    if sparse.issparse(X):  # checked early, since some sparse matrices are dicts
         return None
-    if hasattr(X, "coords") and X.ndim < 3:  # xarray
+    if _is_xarray(X) and X.ndim < 3:
         X = X.to_pandas()
     if is_frame(X):
         return _from_table(as_pandas(X), vectors_are_days, records)
     if isinstance(X, SeriesGroupBy | DataFrameGroupBy):
-        X = dict(iter(X))
+        return _from_subjects(dict(iter(X)), vectors_are_days, plain)
     if isinstance(X, np.ndarray):
-        refuse_moments(X)
-        if X.ndim == 3:
-            return DaySets(X)
-        if X.dtype.kind != "O" or X.shape[1:] not in ((), (1,)):
-            return None
-        X = list(X.ravel())
-    elif isinstance(X, pd.Series) and not _holds_traces(X):
-        if X.index.nlevels > 1:
-            return Cohort.from_frame(X.to_frame("glucose"))
-        return Cohort([X]) if is_trace(X) else None
-    elif not isinstance(X, Mapping | pd.Series | list | tuple):
-        return None
+        return _from_array(X, vectors_are_days, plain)
+    if isinstance(X, pd.Series):
+        return _from_series(X, vectors_are_days)
+    if isinstance(X, Mapping | list | tuple):
+        return _from_subjects(X, vectors_are_days, plain)
+    return None
 
-    is_keyed = isinstance(X, Mapping | pd.Series)
-    ids, items = ids_and_items(X, None)
+
+def _is_xarray(data: Any) -> bool:
+    """Tell an object of xarray's without importing that package."""
+    return hasattr(data, "coords")
+
+
+def _from_table(
+    frame: pd.DataFrame, vectors_are_days: bool, records: bool
+) -> Cohort | DaySets | None:
+    """Convert a DataFrame, according to its shape."""
+    if frame.shape[1] == 1 and holds_traces(frame.iloc[:, 0]):
+        return to_container(frame.iloc[:, 0], vectors_are_days=vectors_are_days)
+    if has_traces_in_cells(frame):
+        raise ValueError(
+            "The table has a column of traces beside others. Pass that column alone, or send it "
+            "to this step with ColumnTransformer."
+        )
+    if has_times_as_columns(frame):
+        return _rows_as_subjects(frame) if records else None
+    if is_long(frame):
+        return Cohort.from_frame(frame)
+    if is_wide(frame):
+        return _columns_as_subjects(frame)
+    return None
+
+
+def _rows_as_subjects(frame: pd.DataFrame) -> Cohort:
+    """Return the cohort in a table with a row a subject and a column a time."""
+    subjects = np.arange(len(frame))
+    result = ReadResult([read_rows(frame)], [subjects], frame.index.tolist(), skipped={})
+    return cohort_of(result)._replace(_made_up_ids=keyed.is_positional(frame.index))
+
+
+def _columns_as_subjects(frame: pd.DataFrame) -> Cohort:
+    """Return the cohort in a table with a row a time and a column a subject."""
+    ids = frame.columns
+    # unstack leaves columns such as ("glucose", "ann") and ("glucose", "bob").
+    if ids.nlevels == 2 and len(ids.unique(level=0)) == 1:
+        ids = ids.droplevel(0)
+    return Cohort([column for _, column in frame.items()], ids)
+
+
+def _from_array(array: np.ndarray, vectors_are_days: bool, plain: bool) -> Cohort | DaySets | None:
+    """Convert a 3-D array of days, or a column of objects that are each one subject's data."""
+    refuse_moments(array)
+    if array.ndim == 3:
+        return DaySets(array)
+    is_one_column = array.shape[1:] in ((), (1,))
+    if array.dtype.kind == "O" and is_one_column:
+        return _from_subjects(list(array.ravel()), vectors_are_days, plain)
+    return None
+
+
+def _from_series(series: pd.Series, vectors_are_days: bool) -> Cohort | DaySets | None:
+    """Convert a Series: a record in each cell, readings by id and time, or one subject's trace."""
+    if holds_traces(series):
+        container = _from_subjects(series, vectors_are_days, plain=False)
+        if container is not None and keyed.is_positional(series.index):
+            # Row numbers are no ids, but the output must have them to line up with the input.
+            return container._replace(ids=object_array(series.index), _made_up_ids=True)
+        return container
+    if series.index.nlevels > 1:
+        return Cohort.from_frame(series.to_frame("glucose"))
+    if is_trace(series):
+        return Cohort([series])
+    return None
+
+
+def _from_subjects(subjects: Any, vectors_are_days: bool, plain: bool) -> Cohort | DaySets | None:
+    """Convert a list, tuple, dict or Series that has an item for each subject."""
+    ids, items = ids_and_items(subjects, None)
     items = [_as_trace(item) for item in items]
     shapes = {np.shape(item) for item in items}
     if any(map(is_trace, items)):
-        found: Cohort | DaySets = Cohort(items, ids)
-    elif not is_keyed and not _holds_sequences(items):
+        return Cohort(items, ids)
+
+    # Only a list or a tuple can be a plain array. The items of a dict or Series are subjects.
+    may_be_plain = not isinstance(subjects, Mapping | pd.Series)
+    if may_be_plain and not holds_sequences(items):
         return None
-    elif any(len(shape) == 2 for shape in shapes):
-        found = _day_sets(items, ids)
-    elif not is_keyed and len(shapes) == 1 and plain:
+    if any(len(shape) == 2 for shape in shapes):
+        return _tables_as_days(items, ids)
+    if may_be_plain and plain and len(shapes) == 1:
         return None
-    elif vectors_are_days:
-        found = DaySets([np.reshape(item, (-1, 1)) for item in items], ids)
-    else:
-        found = Cohort(items, ids)
-    if isinstance(X, pd.Series) and ids is None:  # its index goes on to the output
-        return found._replace(ids=object_array(X.index), _made_up_ids=True)
-    return found
+    if vectors_are_days:
+        return DaySets([np.reshape(item, (-1, 1)) for item in items], ids)
+    return Cohort(items, ids)
 
 
-def warn_if_mmol(readings: np.ndarray) -> None:
-    """Warn where bare readings can only be mmol/L."""
-    if readings.size and not readings.flat[0] >= 35 and np.fmax.reduce(readings, axis=None) < 35:
-        warn(
-            "All readings lie under 35, so they look like mmol/L, but arrays are taken as mg/dL. "
-            "Multiply them by 18, or pass Cohort(arrays, units='mmol/L')."
-        )
-
-
-def check_day_width(days: DaySets) -> None:
-    """Refuse bare days of one reading: they are a recording that stands in a column."""
-    if days.kind is None and len(days.columns) == 1 and len(days.values):
+def _as_trace(item: Any) -> Any:
+    """Return one subject's table of times and readings as a Series, and all else as it is."""
+    if _is_xarray(item):
+        item = item.to_pandas()
+    if not is_frame(item):
+        refuse_moments(item)
+        return item
+    frame = as_pandas(item)
+    if is_long(frame):
+        return _long_table_as_trace(frame)
+    if is_wide(frame):
         raise ValueError(
-            "Each subject's array has one column, but a row must be a day of readings. Pass "
-            "recordings as 1-D arrays, or days shaped (n_days, n_readings)."
+            "One subject's table has times down its rows, but no column named for glucose. "
+            "Pass that column alone."
         )
+    return frame
+
+
+def _long_table_as_trace(frame: pd.DataFrame) -> pd.Series:
+    """Return one subject's long table as a Series, named only if the table gives one id."""
+    if frame.shape[1] == 1:
+        return frame.iloc[:, 0].rename(None)  # the column's name is no id
+    # If this fails, or finds several subjects, the table is read again as one person's.
+    with suppress(ValueError):
+        cohort = Cohort.from_frame(frame)
+        names = [*frame.columns, *frame.index.names]
+        if len(cohort) == 1 and any(map(is_id_name, names)):
+            return cohort[0]
+    return Cohort.from_frame(frame, id_col=False)[0].rename(None)
+
+
+def _tables_as_days(tables: list[Any], ids: Any) -> DaySets:
+    """Return each subject's 2-D array or table as its days, with any interval that they show."""
+    intervals = {column_interval(table) for table in tables} - {None}
+    if len(intervals) > 1:
+        raise ValueError("The subjects' days have different intervals. Cut them with DaySegmenter.")
+    interval = intervals.pop() if intervals else None
+    return DaySets(tables, ids)._replace(interval=interval)
 
 
 def as_cohort(data: Any) -> Cohort:
@@ -231,3 +214,36 @@ def as_cohort(data: Any) -> Cohort:
             f"This needs a Cohort, or readings with times; got {type(data).__name__}. See read_cgm."
         )
     return cohort
+
+
+def timed_rows(table: Any, rows: np.ndarray) -> DaySets | None:
+    """Return a table's rows as days, one for each sample, if its columns are their times.
+
+    `rows` is the same table as an array of floats.
+    """
+    interval = column_interval(table)
+    if interval is None:
+        return None
+    return day_sets_of(rows, np.arange(len(rows) + 1), interval=interval)
+
+
+def warn_if_mmol(readings: np.ndarray) -> None:
+    """Warn where bare readings can only be mmol/L."""
+    # The first reading nearly always settles it, which saves a pass over all of them.
+    if readings.size == 0 or readings.flat[0] >= _HIGHEST_MMOL:
+        return
+    highest = np.fmax.reduce(readings, axis=None)  # unlike max, fmax skips NaN
+    if highest < _HIGHEST_MMOL:
+        warn(
+            f"All readings lie under {_HIGHEST_MMOL}, so they look like mmol/L, but arrays are "
+            "taken as mg/dL. Multiply them by 18, or pass Cohort(arrays, units='mmol/L')."
+        )
+
+
+def check_day_width(days: DaySets) -> None:
+    """Refuse bare days of one reading each, which are really a record passed as a column."""
+    if days.kind is None and len(days.columns) == 1 and len(days.values):
+        raise ValueError(
+            "Each subject's array has one column, but a row must be a day of readings. Pass "
+            "recordings as 1-D arrays, or days shaped (n_days, n_readings)."
+        )

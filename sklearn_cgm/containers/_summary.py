@@ -10,6 +10,8 @@ from .._utils import (
     DAY,
     ENOUGH_DAYS,
     ENOUGH_WEAR,
+    MINUTE,
+    USUAL_INTERVAL,
     Timing,
     as_datetimes,
     id_index,
@@ -19,35 +21,51 @@ from .._utils import (
 if TYPE_CHECKING:
     from ._cohort import Cohort
 
-_SAME_VALUE = 1  # mg/dL; what rounding to 0.1 mmol/L may leave between two copies
+# mg/dL. What rounding to 0.1 mmol/L may leave between two uploads of one reading.
+_SAME_VALUE = 1
+# Wear is rounded so far before it is judged, so that a record exactly on a limit has enough.
+_DECIMALS = 9
 
 
 def _wear_and_copies(cohort: "Cohort") -> np.ndarray:
+    """Return three rows: each record's seconds worn, its seconds possible, and its copies.
+
+    A copy is a second upload with the same value as the reading just before it.
+    """
     timing = Timing(cohort.times, cohort.offsets, cohort.intervals, cohort.utc_offsets)
-    repeats, glucose = timing.repeats, cohort.glucose
-    copies = repeats[np.abs(glucose[repeats] - glucose[repeats - 1]) <= _SAME_VALUE]
-    return np.array([*timing.wear(cohort.bounds), np.diff(np.searchsorted(copies, cohort.offsets))])
+    worn, possible = timing.wear(cohort.bounds)
+    repeats = timing.repeats
+    is_copy = np.abs(cohort.glucose[repeats] - cohort.glucose[repeats - 1]) <= _SAME_VALUE
+    n_copies = ragged.count_by_segment(repeats[is_copy], cohort.offsets)
+    return np.array([worn, possible, n_copies])
 
 
 def summarise(cohort: "Cohort") -> pd.DataFrame:
     """Return the table of `Cohort.summary`."""
     start = ragged.reduce(np.minimum, cohort.times, cohort.offsets)
     end = ragged.reduce(np.maximum, cohort.times, cohort.offsets)
-    blocks = [
-        _wear_and_copies(cohort[block]) for block in ragged.blocks(cohort.offsets, BLOCK_READINGS)
-    ]
-    worn, possible, copies = np.concatenate(blocks, axis=1)
-    wear, days_worn = 100 * ragged.ratio(worn, possible), worn / DAY
+    # The span includes the interval that the last reading covers.
+    last_interval = np.nan_to_num(cohort.intervals, nan=USUAL_INTERVAL) * MINUTE
+    span_days = (end - start + last_interval) / DAY
+
+    blocks = ragged.blocks(cohort.offsets, BLOCK_READINGS)
+    by_block = [_wear_and_copies(cohort[block]) for block in blocks]
+    worn, possible, n_copies = np.concatenate(by_block, axis=1)
+    wear_percent = 100 * ragged.ratio(worn, possible)
+    days_worn = worn / DAY
+    has_enough_days = days_worn.round(_DECIMALS) >= ENOUGH_DAYS
+    has_enough_wear = wear_percent.round(_DECIMALS) >= ENOUGH_WEAR
+
     columns = {
         "readings": np.diff(cohort.offsets),
         "start": as_datetimes(start.astype("M8[s]")),
         "end": as_datetimes(end.astype("M8[s]")),
-        "span_days": (end - start + np.nan_to_num(cohort.intervals, nan=5.0) * 60) / DAY,
+        "span_days": span_days,
         "interval": cohort.intervals,
-        "wear_percent": wear,
+        "wear_percent": wear_percent,
         **cohort.notes,
-        "copies": copies.astype(np.int64),
+        "copies": n_copies.astype(np.int64),
         "days_worn": days_worn,
-        "short_record": ~((days_worn.round(9) >= ENOUGH_DAYS) & (wear.round(9) >= ENOUGH_WEAR)),
+        "short_record": ~(has_enough_days & has_enough_wear),
     }
     return pd.DataFrame(columns).set_axis(id_index(cohort.ids))
