@@ -1,11 +1,11 @@
 """The two containers in which a sample is a subject."""
 
 from ._artefacts import STRETCHES, ArtefactSearch, quality_flags, warn_of_quality
-from ._cohort import Cohort, cohort_of, drop_readings, on_one_clock
+from ._cached_results import cached_result, is_cached
+from ._clocks import local_utc_offsets, on_one_clock
+from ._cohort import Cohort, cohort_of, drop_readings
 from ._convert import as_cohort, check_day_width, timed_rows, to_container, warn_if_mmol
 from ._day_sets import DaySets, day_sets_of
-from ._periods import local_utc_offsets
-from ._recall import cached_result, is_cached
 from ._rows import each_day_input, inside_each_day, row_interval, rows_as_days
 from ._samples import by_subject, check_labels
 

@@ -1,4 +1,4 @@
-"""Subjects' time-stamped readings."""
+"""The container of subjects' time-stamped readings. The files beside it do its methods' work."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any, NoReturn
@@ -6,37 +6,26 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from .._reading import (
-    ACCOUNT_FIELDS,
-    Options,
-    ReadResult,
-    parse_zone,
-    read_frame,
-    read_moment,
-    read_trace,
-    read_visits,
-)
+from .._reading import ACCOUNT_FIELDS, Options, ReadResult, read_frame, read_moment, read_visits
 from .._utils import (
-    DAY,
-    as_datetimes,
     check_number,
     clock_seconds,
     duration_seconds,
-    format_names,
     id_index,
     object_array,
     ragged,
     spacing,
-    warn,
 )
 from ._align import align
 from ._artefacts import quality
-from ._assemble import assemble
-from ._memory import Memory, Recall
-from ._periods import FAR_AHEAD, LONG_AGO, chosen_bounds, find_periods, rows_within
-from ._samples import Samples, ids_and_items
+from ._assemble import assemble, assemble_traces
+from ._cache import CacheLink, LRUCache
+from ._clocks import time_index, warn_of_lost_clock_changes
+from ._periods import cut_periods
+from ._samples import Samples
 from ._summary import summarise
-from ._visits import find_visits
+from ._visits import cut_visits
+from ._windows import select_dates
 
 
 class Cohort(Samples):
@@ -88,12 +77,12 @@ class Cohort(Samples):
 
     times: np.ndarray
     glucose: np.ndarray
-    utc_offsets: np.ndarray | None
-    zones: np.ndarray
+    utc_offsets: np.ndarray | None  # each reading's seconds east of UTC; None if none has any
+    zones: np.ndarray  # each subject's time zone, or ""
     intervals: np.ndarray
-    notes: dict[str, np.ndarray]
+    notes: dict[str, np.ndarray]  # columns of `summary` that the readings alone cannot give
     skipped: dict[str, str]
-    accounts: tuple[dict[str, Any], ...]
+    accounts: tuple[dict[str, Any], ...]  # the rows of `account`
     bounds: np.ndarray | None
     _per_row = ("times", "glucose", "utc_offsets")
     _per_subject = ("ids", "zones", "intervals", "notes", "bounds")
@@ -103,19 +92,7 @@ class Cohort(Samples):
     ) -> None:
         if isinstance(traces, pd.DataFrame):
             raise TypeError("For a DataFrame, use Cohort.from_frame(frame).")
-        ids, traces = ids_and_items(traces, ids)
-        options = Options(units=units)
-        parts = [read_trace(trace, options) for trace in traces]
-        if ids is None:
-            own = [part.ids[0] if part.ids else None for part in parts]
-            ids = own if len(set(own) - {None}) == len(own) else None
-        names = list(range(len(parts)) if ids is None else ids)
-        if len(names) != len(parts):
-            raise ValueError(f"There are {len(names)} ids for {len(parts)} subjects.")
-        self._set(
-            **assemble(ReadResult(parts, list(np.arange(len(parts))[:, None]), names, {})),
-            _made_up_ids=ids is None,
-        )
+        self._set(**assemble_traces(traces, ids, units))
 
     @classmethod
     def from_frame(
@@ -172,17 +149,15 @@ class Cohort(Samples):
         options = Options(id_col, time_col, glucose_col, units, tz, dayfirst, where, layout=layout)
         return cohort_of(read_frame(df, options))
 
-    def _index(self, rows: slice, zone: str) -> pd.DatetimeIndex:
-        if not zone:
-            return as_datetimes(self.times[rows], "time")
-        shift = 0 if self.utc_offsets is None else self.utc_offsets[rows]
-        instants = as_datetimes(self.times[rows] - shift, "time")
-        return instants.tz_localize("UTC").tz_convert(parse_zone(zone))
-
     def _item(self, position: int) -> pd.Series:
-        rows = slice(*self.offsets[position : position + 2])
-        index = self._index(rows, str(self.zones[position]))
+        """Return one subject's readings, on their times."""
+        rows = ragged.segment(self.offsets, position)
+        index = time_index(self, rows, str(self.zones[position]))
         return pd.Series(self.glucose[rows].copy(), index, name=self.ids[position])
+
+    def _with_new_intervals(self) -> "Cohort":
+        """Return the cohort with its intervals measured again, after readings were dropped."""
+        return self._replace(intervals=spacing.sensor_intervals(self.times, self.offsets))
 
     def __array__(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise TypeError(
@@ -196,22 +171,22 @@ class Cohort(Samples):
         return f"Cohort({len(self)} subjects, {len(self.times):,} readings)"
 
     def cached(self, max_bytes: int = 1 << 29) -> "Cohort":
-        """Return the same cohort with a memory, so that a search repeats no work.
+        """Return the same cohort with a cache, so that a search repeats no work.
 
-        It and its subsets remember each subject's results, by step and parameters, from our steps
-        that learn nothing from other subjects. A function of your own is never cached. The memory
-        goes with the cohort. It is never saved, and so does not reach other processes: leave out
+        It and its subsets keep each subject's results, by step and parameters, from our steps that
+        learn nothing from other subjects. A function of your own is never cached. The cache lasts
+        as long as the cohort. It is never saved, and so does not reach other processes: leave out
         the search's ``n_jobs``, or use threads.
 
         Parameters
         ----------
         max_bytes : int, default=536870912
-            The size of the memory, 512 MiB. What was used least recently goes first.
+            The size of the cache, 512 MiB. What was used least recently goes first.
 
         Returns
         -------
         Cohort
-            The same readings. A cohort that has a memory already keeps it.
+            The same readings. A cohort that has a cache already keeps it.
 
         Examples
         --------
@@ -222,9 +197,10 @@ class Cohort(Samples):
         True
         """
         check_number("max_bytes", max_bytes, 0)
-        if self._recall is not None:
+        if self._cache_link is not None:
             return self
-        return self._replace(_recall=Recall(Memory(max_bytes), (), np.arange(len(self))))
+        link = CacheLink(LRUCache(max_bytes), steps=(), subjects=np.arange(len(self)))
+        return self._replace(_cache_link=link)
 
     def filter(self, mask: Any) -> "Cohort":
         """Keep the marked readings, and every subject.
@@ -246,7 +222,7 @@ class Cohort(Samples):
         >>> cohort.filter(cohort.glucose < 400)
         Cohort(2 subjects, 2 readings)
         """
-        return self._keep(self._row_mask(mask))._with_rows_changed()
+        return self._keep_rows(self._row_mask(mask))._with_new_intervals()
 
     def to_frame(self) -> pd.DataFrame:
         """Return the readings as a long table.
@@ -264,13 +240,10 @@ class Cohort(Samples):
         ['id', 'time', 'glucose']
         """
         zones = set(self.zones.tolist())
-        return pd.DataFrame(
-            {
-                "id": id_index(self.ids).to_flat_index().repeat(np.diff(self.offsets)),
-                "time": self._index(slice(None), zones.pop() if len(zones) == 1 else ""),
-                "glucose": self.glucose,
-            }
-        )
+        shared_zone = zones.pop() if len(zones) == 1 else ""
+        ids = id_index(self.ids).to_flat_index().repeat(np.diff(self.offsets))
+        times = time_index(self, slice(None), shared_zone)
+        return pd.DataFrame({"id": ids, "time": times, "glucose": self.glucose})
 
     def to_column(self) -> pd.Series:
         """Return a column with a trace in each cell, for a table that has a row a subject.
@@ -287,13 +260,7 @@ class Cohort(Samples):
         >>> pd.DataFrame({"cgm": make_cohort(2, 1).to_column(), "age": [34, 61]}).shape
         (2, 2)
         """
-        shifts = np.zeros_like(self.times) if self.utc_offsets is None else self.utc_offsets
-        changed = ragged.total(spacing.clock_changes(shifts, self.offsets), self.offsets) > 0
-        if (lost := changed & (self.zones == "")).any():
-            warn(
-                f"The clock changes of {format_names(self.ids[lost])} are lost in a column, since "
-                "their times have no zone name. Those days will pass for 24 hours long."
-            )
+        warn_of_lost_clock_changes(self)
         return pd.Series(object_array(self), id_index(self.ids), name="cgm")
 
     def summary(self) -> pd.DataFrame:
@@ -400,18 +367,9 @@ class Cohort(Samples):
         >>> periods.ids.tolist(), groups.tolist()
         (['sim-001 2024-01-01', 'sim-001 2024-01-08'], ['sim-001', 'sim-001'])
         """
-        size = duration_seconds("length", length)
-        stride = size if step is None else duration_seconds("step", step)
-        origin = clock_seconds("day_start", day_start)
-        subject, bounds = find_periods(self, size, stride, origin)
-        starts = np.where(
-            np.diff(self.offsets)[subject] > 0,
-            bounds[:, 0].view("M8[s]"),
-            np.datetime64("NaT", "s"),
-        )
-        return self._as_samples(
-            subject, bounds, "period", np.datetime_as_string(starts, "s" if stride % DAY else "D")
-        )
+        length = duration_seconds("length", length)
+        step = length if step is None else duration_seconds("step", step)
+        return cut_periods(self, length, step, clock_seconds("day_start", day_start))
 
     def windows(
         self, table: Any, *, dayfirst: bool | None = None, encoding: str | None = None
@@ -447,7 +405,7 @@ class Cohort(Samples):
         {'sim-001 A': 50.0}
         """
         visits = read_visits(table, self.ids, Options(dayfirst=dayfirst, encoding=encoding))
-        return self._as_samples(*find_visits(self, visits), "visit", np.array(visits.names, str))
+        return cut_visits(self, visits)
 
     def select(
         self, ids: Any = None, start: Any = None, end: Any = None, first: Any = None
@@ -476,60 +434,28 @@ class Cohort(Samples):
         >>> make_cohort(3, 9, gaps=0, jitter=0).select(["sim-002"], start="2024-01-03", first="2D")
         Cohort(1 subjects, 576 readings)
         """
-        chosen = (
-            self
-            if ids is None
-            else self[self._chosen([ids] if np.isscalar(ids) else ids, are_ids=True)]
-        )
-        if start is end is first is None:
+        chosen = self
+        if ids is not None:
+            ids = [ids] if np.isscalar(ids) else ids
+            chosen = self[self._mask_or_positions(ids, are_ids=True)]
+        if start is None and end is None and first is None:
             return chosen
-        edges = read_moment("start", start), read_moment("end", end)
+        start = read_moment("start", start)
+        end = read_moment("end", end)
         length = None if first is None else duration_seconds("first", first)
-        bounds = chosen_bounds(chosen, *edges, length)
-        found = chosen._cut(np.arange(len(chosen)), bounds)
-        is_open = (bounds == [LONG_AGO, FAR_AHEAD]).any()
-        return found._replace(bounds=None) if is_open else found
-
-    def _cut(self, subject: np.ndarray, bounds: np.ndarray) -> "Cohort":
-        lo, counts = rows_within(self, subject, bounds)
-        cut = self._take(subject, ragged.ranges(lo, counts), ragged.offsets_of(counts))
-        return cut._with_rows_changed(bounds=bounds)
-
-    def _with_rows_changed(self, **fields: Any) -> "Cohort":
-        return self._replace(intervals=spacing.sensor_intervals(self.times, self.offsets), **fields)
-
-    def _as_samples(
-        self, subject: np.ndarray, bounds: np.ndarray, kind: str, names: np.ndarray
-    ) -> tuple["Cohort", np.ndarray]:
-        """Return windows as samples of their own, and the subject of each."""
-        cut, groups = self._cut(subject, bounds), self.ids[subject]
-        notes = {name: cut.notes[name] for name in ("format", "units")}
-        return cut._replace(
-            ids=object_array(f"{who} {name}" for who, name in zip(groups, names, strict=True)),
-            notes={"subject": np.array(list(map(str, groups)), str), kind: names} | notes,
-            _study_ids=None,
-            _made_up_ids=False,
-        ), groups
+        return select_dates(chosen, start, end, length)
 
 
-def cohort_of(study: ReadResult) -> Cohort:
-    """Return what was read as a cohort. The study's parts give up their arrays to it."""
-    cohort = object.__new__(Cohort)
-    cohort._set(**assemble(study))
+def cohort_of(result: ReadResult) -> Cohort:
+    """Return what was read as a cohort. The result's parts give up their arrays to it."""
+    cohort = object.__new__(Cohort)  # the constructor takes traces, and would read them again
+    cohort._set(**assemble(result))
     return cohort
 
 
-def on_one_clock(cohort: Cohort) -> tuple[Cohort, np.ndarray]:
-    """Drop the second pass of repeated hours; mark the first reading after a clock change."""
-    if cohort.utc_offsets is None:
-        return cohort, np.zeros(len(cohort.times), dtype=bool)
-    keep = spacing.runs_forward(cohort.times, cohort.offsets)
-    kept = cohort._keep(keep)
-    return kept, spacing.clock_changes(cohort.utc_offsets[keep], kept.offsets)
-
-
 def drop_readings(cohort: Cohort, marked: np.ndarray, note: str) -> Cohort:
-    """Leave out the marked readings, and add their number to a column of the summary."""
-    counts = cohort.notes.get(note, 0) + ragged.total(marked, cohort.offsets).astype(np.int64)
+    """Leave out the marked readings, and add their number to the summary's column `note`."""
+    n_dropped = ragged.total(marked, cohort.offsets).astype(np.int64)
+    notes = cohort.notes | {note: cohort.notes.get(note, 0) + n_dropped}
     kept = cohort.filter(~marked) if marked.any() else cohort
-    return kept._replace(notes=cohort.notes | {note: counts})
+    return kept._replace(notes=notes)

@@ -10,8 +10,25 @@ from .._utils import as_datetimes, id_index, object_array, ragged
 from ._samples import Samples, ids_and_items
 
 
-def _unnamed(width: int) -> tuple[str, ...]:
+def _default_columns(width: int) -> tuple[str, ...]:
+    """Return the names x0, x1 and so on, which scikit-learn gives to unnamed columns."""
     return tuple(f"x{i}" for i in range(width))
+
+
+def _common_width(arrays: list[np.ndarray]) -> int:
+    """Return the number of columns that all subjects' arrays of days must share."""
+    # A subject with no days may come in any shape, such as [], so it counts only if all are so.
+    row_shapes = {array.shape[1:] for array in arrays if array.size}
+    if not row_shapes:
+        row_shapes = {array.shape[1:] for array in arrays if array.ndim == 2}
+    if not row_shapes:
+        return 1
+    row_shape, *other_shapes = row_shapes
+    if other_shapes or len(row_shape) != 1:
+        raise ValueError(
+            "Each subject's days must be a 2-D array, a row a day, and all of one width."
+        )
+    return row_shape[0]
 
 
 class DaySets(Samples):
@@ -67,24 +84,20 @@ class DaySets(Samples):
     def __init__(self, sets: Any, ids: Iterable[Any] | None = None) -> None:
         ids, sets = ids_and_items(sets, ids)
         arrays = [np.asarray(rows, dtype=float) for rows in sets]
-        shapes = {rows.shape[1:] for rows in arrays if rows.size}
-        shapes = shapes or {rows.shape[1:] for rows in arrays if rows.ndim == 2} or {(1,)}
-        shape = shapes.pop()
-        if shapes or len(shape) != 1:
-            raise ValueError(
-                "Each subject's days must be a 2-D array, a row a day, and all of one width."
-            )
+        width = _common_width(arrays)
         names = object_array(range(len(arrays)) if ids is None else ids)
         if len(names) != len(arrays):
             raise ValueError(f"There are {len(names)} ids for {len(arrays)} subjects.")
+        n_days = [len(rows) if rows.size else 0 for rows in arrays]
+        with_days = [rows for rows in arrays if rows.size]
         self._set(
             ids=names,
             _made_up_ids=ids is None,
-            offsets=ragged.offsets_of([len(rows) if rows.size else 0 for rows in arrays]),
-            values=np.concatenate([np.empty((0, *shape)), *(a for a in arrays if a.size)]),
+            offsets=ragged.offsets_of(n_days),
+            values=np.concatenate([np.empty((0, width)), *with_days]),
             dates=None,
             kind=None,
-            columns=_unnamed(shape[0]),
+            columns=_default_columns(width),
             interval=None,
             settings={},
         )
@@ -126,23 +139,30 @@ class DaySets(Samples):
         """
         # A copy, or the caller could change these days through the array that it keeps.
         rows = np.array(self._in_row_order(values, "values"), dtype=float)
-        rows = rows[:, None] if rows.ndim == 1 else rows
+        if rows.ndim == 1:
+            rows = rows[:, None]
         if rows.ndim != 2 or len(rows) != len(self.values):
             raise ValueError(
                 f"values must have a row for each of the {len(self.values):,} days; got shape "
                 f"{rows.shape}. To leave days out, use filter."
             )
-        width = rows.shape[1]
+        names = self._new_columns(columns, values, width=rows.shape[1])
+        if not kind:
+            kind = self.kind if names == self.columns else "features"
+        settings = {**self.settings, **(settings or {})}
+        return self._replace(values=rows, kind=kind, columns=names, settings=settings)
+
+    def _new_columns(
+        self, columns: Iterable[str] | None, values: Any, width: int
+    ) -> tuple[str, ...]:
+        """Return the names for the columns of `with_values`, by the rule that it describes."""
         if columns is None:
-            present = self.columns if width == len(self.columns) else _unnamed(width)
-            columns = getattr(values, "columns", present)
+            fallback = self.columns if width == len(self.columns) else _default_columns(width)
+            columns = getattr(values, "columns", fallback)
         names = (columns,) if isinstance(columns, str) else tuple(map(str, columns))
         if len(names) != width:
             raise ValueError(f"There are {len(names)} names for {width} columns. Give one each.")
-        kind = kind or (self.kind if names == self.columns else "features")
-        return self._replace(
-            values=rows, kind=kind, columns=names, settings={**self.settings, **(settings or {})}
-        )
+        return names
 
     def filter(self, mask: Any) -> "DaySets":
         """Keep the marked days, and every subject.
@@ -164,33 +184,34 @@ class DaySets(Samples):
         >>> days.filter(days.values[:, 0] > 3).n_days
         array([1, 0])
         """
-        return self._keep(self._row_mask(mask))
+        return self._keep_rows(self._row_mask(mask))
 
     def _in_row_order(self, values: Any, name: str) -> Any:
-        """Match the rows of a table that is indexed as `to_frame` is."""
+        """Return values with an entry for each day, matched by id and date if they have those."""
         index = getattr(values, "index", None)
-        if isinstance(index, pd.MultiIndex) and index.names == ["id", "date"]:
-            own = self._row_index()
-            if index.equals(own):
-                return values
-            if not index.is_unique or ((places := index.get_indexer(own)) < 0).any():
-                raise ValueError(
-                    f"{name} lacks some of these days, or has one twice. See to_frame()."
-                )
-            return values.iloc[places]
-        return super()._in_row_order(values, name)
+        if not (isinstance(index, pd.MultiIndex) and index.names == ["id", "date"]):
+            return super()._in_row_order(values, name)
+        own_index = self._row_index()
+        if index.equals(own_index):
+            return values
+        if index.is_unique:
+            positions = index.get_indexer(own_index)
+            if (positions >= 0).all():
+                return values.iloc[positions]
+        raise ValueError(f"{name} lacks some of these days, or has one twice. See to_frame().")
 
     def _row_index(self) -> pd.MultiIndex:
+        """Return each row's id and date. Rows without dates are numbered within their subject."""
         ids = id_index(self.ids).to_flat_index().repeat(self.n_days)
-        dates = (
-            ragged.ranges(np.zeros(len(self), dtype=int), self.n_days)
-            if self.dates is None
-            else as_datetimes(self.dates)
-        )
+        if self.dates is None:
+            dates = ragged.ranges(np.zeros(len(self), dtype=int), self.n_days)
+        else:
+            dates = as_datetimes(self.dates)
         return pd.MultiIndex.from_arrays([ids, dates], names=["id", "date"])
 
     def _item(self, position: int) -> np.ndarray:
-        return self.values[self.offsets[position] : self.offsets[position + 1]]
+        """Return one subject's days."""
+        return self.values[ragged.segment(self.offsets, position)]
 
     def __array__(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise TypeError(
@@ -249,12 +270,19 @@ def day_sets_of(
     columns: Iterable[str] | None = None,
     **fields: Any,
 ) -> DaySets:
-    """Return flat rows as days, without a copy. `fields` are the other attributes."""
+    """Return flat rows as days, without a copy or a check.
+
+    The ids are those of the container `subjects`, or else 0, 1, 2 and so on. `fields` are the other
+    attributes, such as ``kind`` and ``dates``.
+    """
+    if subjects is None:
+        ids = object_array(range(len(offsets) - 1))
+        made_up_ids = True
+    else:
+        ids = subjects.ids
+        made_up_ids = subjects._made_up_ids
+    names = _default_columns(values.shape[1]) if columns is None else tuple(columns)
+    # An empty container supplies the defaults of the attributes that are not given.
     return DaySets([])._replace(
-        ids=object_array(range(len(offsets) - 1)) if subjects is None else subjects.ids,
-        _made_up_ids=subjects is None or subjects._made_up_ids,
-        offsets=offsets,
-        values=values,
-        columns=_unnamed(values.shape[1]) if columns is None else tuple(columns),
-        **fields,
+        ids=ids, _made_up_ids=made_up_ids, offsets=offsets, values=values, columns=names, **fields
     )

@@ -1,45 +1,57 @@
-"""The windows that a table of visits asks for."""
+"""Cutting each record to the visits that a table lists."""
 
-from itertools import compress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from .._reading import Visits
 from .._utils import format_names, keyed, warn
-from ._periods import edge
+from ._windows import window_edges, windows_as_samples
 
 if TYPE_CHECKING:
     from ._cohort import Cohort
 
 
-def find_visits(cohort: "Cohort", visits: Visits) -> tuple[np.ndarray, np.ndarray]:
-    """Return the subject and the bounds of each visit."""
-    subject = keyed.match(visits.ids, cohort.ids)
-    unvisited = np.delete(cohort.ids, subject[subject >= 0]).tolist()
-    if unknown := list(dict.fromkeys(compress(visits.ids, subject < 0))):
+def _check_subjects_known(visits: Visits, subject: np.ndarray, unvisited: list[Any]) -> None:
+    """Refuse visits of subjects that the cohort lacks. They may be `unvisited` ones, mistyped."""
+    unknown = list(dict.fromkeys(keyed.unmatched(visits.ids, subject)))  # each once, in order
+    if unknown:
         raise ValueError(
             f"The visits name {format_names(unknown, 10)}, who are not in the "
             f"cohort.{keyed.suggestions(unknown, unvisited)} Correct those ids, or remove their "
             "rows."
         )
-    names = pd.Index([f"{who} {name}" for who, name in zip(visits.ids, visits.names, strict=True)])
-    if names.has_duplicates:
+
+
+def _visit_bounds(cohort: "Cohort", visits: Visits, subject: np.ndarray) -> np.ndarray:
+    """Return the start and end of each visit. Refuse any that is listed twice, or is backward."""
+    labels = pd.Index([f"{who} {name}" for who, name in zip(visits.ids, visits.names, strict=True)])
+    if labels.has_duplicates:
         raise ValueError(
-            f"The visits {format_names(names[names.duplicated()])} stand twice. Give each of a "
+            f"The visits {format_names(labels[labels.duplicated()])} stand twice. Give each of a "
             "subject's visits its own name."
         )
-    start = edge(cohort, subject, visits.start, is_end=False)
-    end = edge(cohort, subject, visits.end, is_end=True)
-    if (backward := end <= start).any():
+    starts = window_edges(cohort, subject, visits.start, is_end=False)
+    ends = window_edges(cohort, subject, visits.end, is_end=True)
+    is_backward = ends <= starts
+    if is_backward.any():
         raise ValueError(
-            f"The visits {format_names(names[backward], 10)} end before they start. Correct their "
-            "dates."
+            f"The visits {format_names(labels[is_backward], 10)} end before they start. Correct "
+            "their dates."
         )
+    return np.column_stack([starts, ends])
+
+
+def cut_visits(cohort: "Cohort", visits: Visits) -> tuple["Cohort", np.ndarray]:
+    """Return the result of `Cohort.windows`, given the visits as they were read."""
+    subject = keyed.match(visits.ids, cohort.ids)
+    unvisited = np.delete(cohort.ids, subject[subject >= 0]).tolist()
+    _check_subjects_known(visits, subject, unvisited)
+    bounds = _visit_bounds(cohort, visits, subject)
     if unvisited:
         warn(
             f"{len(unvisited)} subjects have no visit, and were left out: "
             f"{format_names(unvisited)}."
         )
-    return subject, np.column_stack([start, end])
+    return windows_as_samples(cohort, subject, bounds, "visit", np.array(visits.names, dtype=str))

@@ -57,7 +57,7 @@ def test_cached_and_plain_are_equal_in_any_order(jobs, size, threads):
         assert_same(found, expected := run(COHORT, *job))
         if not isinstance(found, np.ndarray):
             pd.testing.assert_frame_equal(found.to_frame(), expected.to_frame())
-    assert cached._recall.memory.size <= size
+    assert cached._cache_link.cache.size <= size
 
 
 @pytest.fixture
