@@ -1,7 +1,9 @@
-"""The fields of times written as text.
+"""Split times written as text into their fields: year, month, day, clock and UTC offset.
 
-A column has a million times but few *shapes* (a time with every digit made a 9). Each shape is
-analysed once, and its fields are then read from all its cells as slices of a character matrix.
+A column may have a million times, but it has few *shapes*. A shape is a time with every digit made
+a 9, so that ``14/03/2024 8:05 PM`` has the shape ``99/99/9999 9:99 PM``. Regular expressions find
+once, for each shape, where its fields stand. The fields of all the cells of that shape are then
+read together, as columns of a matrix of characters.
 """
 
 import re
@@ -10,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._utils import fold_text, ragged
+from ..._utils import DAY, HOUR, MINUTE, fold_text, ragged
 
+# Each month's names in the languages of western Europe, without accents.
 _MONTHS = (
     "january januar janvier enero gennaio januari janeiro",
     "february februar fevrier febrero febbraio februari fevereiro",
@@ -26,150 +29,296 @@ _MONTHS = (
     "november novembre noviembre novembro",
     "december dezember decembre diciembre dicembre dezembro",
 )
-# Any other word makes a time unreadable: it could be some language's "p.m.".
-_FILLER = re.compile(
-    r"t|at|de|uhr|st|nd|rd|th|[年月日년월일]|(mon|tue|wed|thu|fri|sat|sun)[a-z]*|[a-z]{1,3}[sde]t"
+_SHORTEST_MONTH_NAME = 3  # letters, as in Jan
+
+# The patterns from here on are matched against shapes in lower case, where 9 stands for any digit.
+
+# Words that may be ignored. Any other makes a time unreadable: it could be some language's "p.m.".
+_FILLER_WORD = re.compile(
+    r"t|at|de|uhr|st|nd|rd|th"  # 2024-03-04T08:05, 4th March at 8:05, 4 de marzo, 8:05 Uhr
+    r"|[年月日년월일]"  # year, month and day in Chinese, Japanese and Korean
+    r"|(mon|tue|wed|thu|fri|sat|sun)[a-z]*"
+    r"|[a-z]{1,3}[sde]t"  # a zone's abbreviation, such as CET, PST or AEDT
 )
-_HALF = re.compile(r"(?<![a-z])([ap])\.?\s?m(?![a-z])\.?|(上午|午前|오전)|(下午|午後|오후)")
-_CLOCKS = (
-    re.compile(r"(?<!9)(?P<hour>99?):(?P<minute>99?)(:(?P<second>99?)([.,](?P<part>9+))?)?(?!9)"),
+_AM_OR_PM = re.compile(
+    r"(?<![a-z])(?P<letter>[ap])\.?\s?m(?![a-z])\.?"  # AM, p.m., p. m.
+    r"|(?P<morning>上午|午前|오전)|下午|午後|오후"
+)
+# The first of these that is found counts.
+_CLOCK_PATTERNS = (
+    # 8:05, 08:05:30 or 08:05:30.250
+    re.compile(
+        r"(?<!9)(?P<hour>99?):(?P<minute>99?)(:(?P<second>99?)([.,](?P<fraction>9+))?)?(?!9)"
+    ),
+    # 08.05, 8h05 or 08-05-30. These could be part of a date, so they must follow one, and be last.
     re.compile(r"(?<=9[ t])(?P<hour>99?)[.h-](?P<minute>99)([.-](?P<second>99))?(?=\s*$|\s*z)"),
+    # 0805 or 080530 after a date of eight digits, as in 20240304T080530
     re.compile(r"(?<=^9{8})[t _]?(?P<hour>99)(?P<minute>99)(?P<second>99)?(?!9)"),
 )
-_ZONE = re.compile(
-    r"\s*(?P<utc>z\b|utc|gmt)?\s*((?P<sign>[-+−])(?P<hours>99?):?(?P<minutes>99)?(?!9))?"
+# What may follow a clock: Z, UTC, +01:00, -0500, GMT-3, or nothing.
+_UTC_OFFSET = re.compile(
+    r"\s*(?P<utc>z\b|utc|gmt)?"
+    r"\s*((?P<sign>[-+−])(?P<offset_hours>99?):?(?P<offset_minutes>99)?(?!9))?"
 )
 
-_AS_NINES = str.maketrans("012345678", "9" * 9)
-Span = tuple[int, int]
+# The fields of a date, by the number of digits in each of its numbers. One digit counts as two.
+# Where the day and the month could be either way round, the day is put first for now.
+_FIELDS_BY_WIDTHS: dict[tuple[int, ...], tuple[str, ...]] = {
+    (4, 2, 2): ("year", "month", "day"),
+    (2, 2, 4): ("day", "month", "year"),
+    (2, 2, 2): ("day", "month", "year"),
+    (): (),  # a clock with no date
+}
+_FIELDS_BESIDE_MONTH_NAME: dict[tuple[int, ...], tuple[str, ...]] = {
+    (2, 4): ("day", "year"),
+    (2, 2): ("day", "year"),
+    (4, 2): ("year", "day"),
+}
+
+_USUAL_LENGTH = 32  # characters; most times are shorter, and a narrow matrix is quicker
+_LONGEST_TIME = 64  # characters; the rest of a longer cell is ignored
+_CHUNK_CELLS = 4096  # cells that are read at once, which keeps the matrix small
+_LARGEST_OFFSET = 15 * HOUR  # no time zone is further from UTC
+_NEARLY_A_SECOND = 0.9995  # seconds; spreadsheets write 59.999997 for a whole second
+
+_DIGITS_TO_NINES = str.maketrans("012345678", "9" * 9)
+
+Span = tuple[int, int]  # where a field starts and ends in a shape
 
 
-class _Layout(NamedTuple):
-    spans: dict[str, Span]
+class _TimeFormat(NamedTuple):
+    """How to read the times of one shape."""
+
+    spans: dict[str, Span]  # of the fields that the shape has, by name
     month: int  # from its name; 0 where it is a number
     ordered: bool  # whether the shape itself tells the day from the month
-    half: str
-    sign: int | None  # of the UTC offset; None where there is none
+    half_of_day: str  # "am" or "pm"; "" on a 24-hour clock
+    offset_sign: int | None  # 1 east of UTC and -1 west of it; None where there is no offset
 
 
 class Fields(NamedTuple):
-    """Arrays with NaN for a field that a cell lacks. Unless `ordered`, `day` is the first field."""
+    """The fields of a column of times, each an array with NaN for the cells that lack it.
+
+    `ordered` marks the dates whose spelling tells the day from the month. In the others, such as
+    03/04/2024, `day` is simply the first number, `month` the second and `year` the third.
+    """
 
     year: np.ndarray
     month: np.ndarray
     day: np.ndarray
     ordered: np.ndarray
-    clock: np.ndarray
-    offset: np.ndarray
+    clock: np.ndarray  # seconds since midnight
+    offset: np.ndarray  # seconds east of UTC
 
 
-def _month_of(word: str) -> int:
-    found = [n for n, names in enumerate(_MONTHS, 1) if f" {fold_text(word)}" in f" {names}"]
-    return found[0] if len(found) == 1 and len(word) >= 3 else 0
-
-
-def _blank(shape: str, start: int, end: int) -> str:
+def _blank_out(shape: str, start: int, end: int) -> str:
+    """Overwrite a part of a shape with spaces, so that the other parts keep their positions."""
     return shape[:start] + " " * (end - start) + shape[end:]
 
 
-def _date_spans(rest: str, named_month: bool) -> tuple[dict[str, Span], bool] | None:
-    found = [match.span() for match in re.finditer("9+", rest)]
-    sizes = "".join(str(min(end - start, 9)) for start, end in found).replace("1", "2")
-    if sizes == "8" and not named_month:
-        at = found[0][0]
-        found, sizes = [(at, at + 4), (at + 4, at + 6), (at + 6, at + 8)], "422"
-    orders = (
-        {"24": "day year", "22": "day year", "42": "year day"}
-        if named_month
-        else {"422": "year month day", "224": "day month year", "222": "day month year", "": ""}
-    )
-    if sizes not in orders:
+def _normalise(shape: str) -> str:
+    """Put a shape in lower case and remove its oddities, without moving any character."""
+    # A few letters become two in lower case.
+    shape = "".join(letter.lower()[0] for letter in shape)
+    # A remark in brackets, such as a zone's full name, is ignored.
+    shape = re.sub(r"\(.*", lambda remark: " " * len(remark[0]), shape)
+    # A colon in or after a date would pass for a clock's.
+    shape = re.sub(r"^(99[a-z]{3}99):", r"\1 ", shape)  # SAS writes 04MAR24:00:05:00
+    return re.sub(r"^9999:99:99:", "9999-99-99 ", shape)  # and CGManalyzer 2024:03:04:00:05
+
+
+def _take_half_of_day(shape: str) -> tuple[str, str]:
+    """Return "am", "pm" or nothing, and the shape with that word blanked out."""
+    marker = _AM_OR_PM.search(shape)
+    if marker is None:
+        return "", shape
+    is_morning = marker["letter"] == "a" or marker["morning"] is not None
+    half_of_day = "am" if is_morning else "pm"
+    return half_of_day, _blank_out(shape, *marker.span())
+
+
+def _find_clock(shape: str) -> re.Match[str] | None:
+    for pattern in _CLOCK_PATTERNS:
+        clock = pattern.search(shape)
+        if clock:
+            return clock
+    return None
+
+
+def _group_spans(match: re.Match[str]) -> dict[str, Span]:
+    """Return the span of each named group that matched something."""
+    return {name: match.span(name) for name, matched in match.groupdict().items() if matched}
+
+
+def _offset_sign(offset: re.Match[str]) -> int | None:
+    """Return the sign of a match of `_UTC_OFFSET`, or None where it matched no offset."""
+    if not offset["utc"] and not offset["sign"]:
         return None
-    return dict(zip(orders[sizes].split(), found, strict=True)), named_month or sizes == "422"
+    return -1 if offset["sign"] in ("-", "−") else 1
+
+
+def _month_number(word: str) -> int:
+    """Return the month whose name starts with a word, or 0 unless there is exactly one."""
+    if len(word) < _SHORTEST_MONTH_NAME:
+        return 0
+    start = f" {fold_text(word)}"
+    months = [number for number, names in enumerate(_MONTHS, 1) if start in f" {names}"]
+    return months[0] if len(months) == 1 else 0
+
+
+def _find_named_month(shape: str) -> int | None:
+    """Return the month that a shape names, or 0 for none. None means that a word is unknown."""
+    month = 0
+    for word in re.findall(r"[^\W\d_]+", shape):
+        if not month:
+            month = _month_number(word)
+            if month:
+                continue
+        if not _FILLER_WORD.fullmatch(word):
+            return None
+    return month
+
+
+def _find_date(shape: str, has_month_name: bool) -> dict[str, Span] | None:
+    """Return the spans of the date's fields, or None if the numbers of a shape make no date.
+
+    The shape's clock and offset must have been blanked out.
+    """
+    spans = [number.span() for number in re.finditer("9+", shape)]
+    widths = tuple(max(end - start, 2) for start, end in spans)
+    if widths == (8,) and not has_month_name:  # 20240304
+        start = spans[0][0]
+        spans = [(start, start + 4), (start + 4, start + 6), (start + 6, start + 8)]
+        widths = (4, 2, 2)
+    fields_by_widths = _FIELDS_BESIDE_MONTH_NAME if has_month_name else _FIELDS_BY_WIDTHS
+    if widths not in fields_by_widths:
+        return None
+    return dict(zip(fields_by_widths[widths], spans, strict=True))
 
 
 @lru_cache(maxsize=4096)
-def _layout(shape: str) -> _Layout | None:
-    rest = "".join(letter.lower()[0] for letter in shape)
-    rest = re.sub(r"\(.*", lambda remark: " " * len(remark[0]), rest)
-    rest = re.sub(r"^(99[a-z]{3}99):", r"\1 ", rest)  # SAS writes 04MAR24:00:05:00
-    rest = re.sub(r"^9999:99:99:", "9999-99-99 ", rest)  # and CGManalyzer 2024:03:04:00:05
+def _format_of(shape: str) -> _TimeFormat | None:
+    """Find where the fields of a shape stand, or return None if it is not that of a time.
+
+    Each part is blanked out once it is found, so the numbers that are left last are the date's.
+    """
+    half_of_day, rest = _take_half_of_day(_normalise(shape))
+
     spans: dict[str, Span] = {}
-    half, sign, month = "", None, 0
-    if marker := _HALF.search(rest):
-        half = marker[1] or ("a" if marker[2] else "p")
-        rest = _blank(rest, *marker.span())
-    if clock := next(filter(None, (pattern.search(rest) for pattern in _CLOCKS)), None):
-        zone = _ZONE.match(rest, clock.end())
-        assert zone is not None
-        for match in (clock, zone):
-            spans |= {name: match.span(name) for name, part in match.groupdict().items() if part}
-        if zone["utc"] or zone["sign"]:
-            sign = -1 if zone["sign"] in ("-", "−") else 1
-        rest = _blank(rest, clock.start(), zone.end())
-    for word in re.findall(r"[^\W\d_]+", rest):
-        if not month and (month := _month_of(word)):
-            continue
-        if not _FILLER.fullmatch(word):
-            return None
-    date = _date_spans(rest, bool(month))
-    if date is None or not (spans or date[0]):
+    offset_sign = None
+    clock = _find_clock(rest)
+    if clock:
+        offset = _UTC_OFFSET.match(rest, clock.end())
+        assert offset is not None  # every part of that pattern is optional
+        spans = _group_spans(clock) | _group_spans(offset)
+        offset_sign = _offset_sign(offset)
+        rest = _blank_out(rest, clock.start(), offset.end())
+
+    month = _find_named_month(rest)
+    if month is None:
         return None
-    return _Layout(spans | date[0], month, date[1], half, sign)
+    date_spans = _find_date(rest, has_month_name=month > 0)
+    if date_spans is None or not (clock or date_spans):
+        return None
+    starts_with_year = list(date_spans)[:1] == ["year"]
+    ordered = month > 0 or starts_with_year
+    return _TimeFormat(spans | date_spans, month, ordered, half_of_day, offset_sign)
 
 
 def kind_of(cell: str) -> str | None:
     """Tell whether a cell has the shape of a ``'datetime'``, a ``'date'`` or a ``'clock'``."""
-    layout = _layout(cell[:64].translate(_AS_NINES))
-    if layout is None:
+    time_format = _format_of(cell[:_LONGEST_TIME].translate(_DIGITS_TO_NINES))
+    if time_format is None:
         return None
-    if "hour" not in layout.spans:
+    if "hour" not in time_format.spans:
         return "date"
-    return "datetime" if "year" in layout.spans else "clock"
+    return "datetime" if "year" in time_format.spans else "clock"
 
 
-def _read(layout: _Layout, digits: np.ndarray) -> np.ndarray:
-    def field(name: str, missing: float = 0.0) -> np.ndarray:
-        if name not in layout.spans:
+def _read_shape(time_format: _TimeFormat, digits: np.ndarray) -> np.ndarray:
+    """Read cells of one shape, into a matrix with a row for each of the `Fields`.
+
+    `digits` has a row for each cell, and holds the value of the digit at each position. A cell
+    whose clock or offset cannot exist gets NaN in all its fields.
+    """
+
+    def read(name: str, missing: float = 0.0) -> np.ndarray:
+        if name not in time_format.spans:
             return np.full(len(digits), missing)
-        start, end = layout.spans[name]
+        start, end = time_format.spans[name]
         value = digits[:, start].astype(float)
-        for column in range(start + 1, end):
-            value = value * 10 + digits[:, column]
+        for position in range(start + 1, end):
+            value = value * 10 + digits[:, position]
         return value
 
-    hour, minute, second = field("hour", np.nan), field("minute"), field("second")
-    if layout.half:
-        hour = np.where(hour <= 12, hour % 12 + 12 * (layout.half == "p"), hour)
-    clock = hour * 3600 + minute * 60 + second
-    if "part" in layout.spans:
-        # Spreadsheets write 59.999997 for a whole second.
-        clock += field("part") / 10.0 ** np.diff(layout.spans["part"]) >= 0.9995
-    offset = (layout.sign or np.nan) * (field("hours") * 3600 + field("minutes") * 60)
-    month = field("month", layout.month or np.nan)
-    ordered = np.full(len(digits), layout.ordered)
-    out = np.array([field("year", np.nan), month, field("day", np.nan), ordered, clock, offset])
-    out[:, (minute > 59) | (second > 60) | (clock > 86400) | (np.abs(offset) > 54000)] = np.nan
-    return out
+    hour = read("hour", missing=np.nan)
+    minute = read("minute")
+    second = read("second")
+    if time_format.half_of_day:
+        # 12 AM is hour 0. An hour over 12 is on the 24-hour clock already, whatever follows it.
+        first_hour = 12 if time_format.half_of_day == "pm" else 0
+        hour = np.where(hour <= 12, hour % 12 + first_hour, hour)
+    clock = hour * HOUR + minute * MINUTE + second
+    if "fraction" in time_format.spans:
+        n_decimals = np.diff(time_format.spans["fraction"])
+        fraction = read("fraction") / 10.0**n_decimals
+        clock[fraction >= _NEARLY_A_SECOND] += 1
+
+    offset_size = read("offset_hours") * HOUR + read("offset_minutes") * MINUTE
+    offset = (time_format.offset_sign or np.nan) * offset_size
+
+    year = read("year", missing=np.nan)
+    month = read("month", missing=time_format.month or np.nan)
+    day = read("day", missing=np.nan)
+    ordered = np.full(len(digits), time_format.ordered)
+
+    fields = np.array([year, month, day, ordered, clock, offset])
+    # A leap second, and 24:00:00, are allowed.
+    is_bad_clock = (minute > 59) | (second > 60) | (clock > DAY)
+    fields[:, is_bad_clock | (np.abs(offset) > _LARGEST_OFFSET)] = np.nan
+    return fields
+
+
+def _code_points(cells: np.ndarray) -> np.ndarray:
+    """Return the characters of some cells as numbers: a row for each cell, padded with zeros."""
+    points = cells.astype(f"U{_USUAL_LENGTH}").view(np.uint32).reshape(-1, _USUAL_LENGTH)
+    may_be_cut = points[:, -1].any()
+    if may_be_cut:
+        points = cells.astype(f"U{_LONGEST_TIME}").view(np.uint32).reshape(-1, _LONGEST_TIME)
+    last_used = int(np.flatnonzero(points.any(axis=0)).max(initial=0))
+    return points[:, : last_used + 1]
+
+
+def _group_equal(shapes: np.ndarray) -> list[np.ndarray]:
+    """Return the positions at which each distinct shape stands."""
+    order = np.argsort(shapes)
+    in_order = shapes[order]
+    group_starts = np.flatnonzero(in_order[1:] != in_order[:-1]) + 1
+    return np.split(order, group_starts)
+
+
+def _read_chunk(cells: np.ndarray, out: np.ndarray) -> None:
+    """Write the fields of each cell that is a time into its column of `out`."""
+    points = _code_points(cells)
+    # The subtraction is unsigned, so every character that is not a digit ends up at 10 or more.
+    digits = points - np.uint32(ord("0"))
+    shape_points = np.where(digits < 10, np.uint32(ord("9")), points)
+    shapes = shape_points.view(f"U{points.shape[1]}").ravel()
+
+    # Most chunks have one shape, and need no sorting.
+    groups: list[slice] | list[np.ndarray] = [slice(None)]
+    if (shape_points != shape_points[0]).any():
+        groups = _group_equal(shapes)
+    for rows in groups:
+        time_format = _format_of(str(shapes[rows][0]))
+        if time_format is not None:
+            out[:, rows] = _read_shape(time_format, digits[rows])
 
 
 def read_fields(cells: np.ndarray) -> Fields:
-    """Read the fields of an object array of times."""
-    out = np.full((len(Fields._fields), len(cells)), np.nan)
-    for part in ragged.chunks(len(cells), 4096):
-        letters = cells[part].astype("U32").view(np.uint32).reshape(-1, 32)
-        if letters[:, -1].any():
-            letters = cells[part].astype("U64").view(np.uint32).reshape(-1, 64)
-        width = int(np.flatnonzero(letters.any(axis=0)).max(initial=0)) + 1
-        digits = letters[:, :width] - np.uint32(48)
-        shapes = np.where(digits < 10, np.uint32(57), letters[:, :width])
-        names = shapes.view(f"U{width}").ravel()
-        groups: list[slice] | list[np.ndarray] = [slice(None)]
-        if (shapes != shapes[0]).any():
-            order = np.argsort(names)
-            groups = np.split(order, np.flatnonzero(names[order][1:] != names[order][:-1]) + 1)
-        for rows in groups:
-            if layout := _layout(str(names[rows][0])):
-                out[:, part][:, rows] = _read(layout, digits[rows])
-    year, month, day, ordered, clock, offset = out
+    """Read the fields of an object array of times. A cell that is not a time gets NaN."""
+    fields = np.full((len(Fields._fields), len(cells)), np.nan)
+    for chunk in ragged.chunks(len(cells), _CHUNK_CELLS):
+        _read_chunk(cells[chunk], out=fields[:, chunk])
+    year, month, day, ordered, clock, offset = fields
     return Fields(year, month, day, ordered == 1, clock, offset)
