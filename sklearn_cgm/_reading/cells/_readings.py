@@ -9,9 +9,10 @@ import pandas as pd
 
 from ..._utils import MG, MMOL, argument, keyword, to_mg, unit_in, warn
 from . import _zones as zones
+from ._errors import NotGlucoseError
 from ._glucose import VALID, parse_glucose, settle_unit, status_codes, with_limits
 from ._ids import number_subjects
-from ._text import NotGlucoseError, distinct, filled, masked
+from ._text import distinct, filled, masked
 from ._times import Times, parse_times
 
 COUNTS = (

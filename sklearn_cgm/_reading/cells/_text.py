@@ -1,4 +1,4 @@
-"""Cells as text, and headers as words."""
+"""Basic operations on cells, headers and columns: as text, as words and as numbers."""
 
 import re
 from functools import lru_cache
@@ -9,21 +9,22 @@ import pandas as pd
 
 from ..._utils import fold_text
 
+# The ways to write a missing value, in lower case.
 BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "<na>", "-", "--", "."})
+
+# A number with either decimal mark: 120, -6.1, 6,1 or 1.7E+12.
 NUMBER = re.compile(r"[-+]?\d+([.,]\d*)?([eE][-+]?\d+)?")
 
-# Where words run together: SensorGlucose, PatientID, CGMValue, and the trials' UTCDtTm.
-_HUMP = re.compile(
-    r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)|(?<=[A-Z]{2})(?=[A-Z][a-z]{2}|Dt|Tm)|(?<=Dt|Tm)(?=[A-Z])"
+# The places where two words of a header run together, marked with a bar in the examples.
+_CAMEL_CASE_BREAK = re.compile(
+    r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)"  # Sensor|Glucose, Patient|ID
+    r"|(?<=[A-Z]{2})(?=[A-Z][a-z]{2}|Dt|Tm)"  # CGM|Value, UTC|Dt
+    r"|(?<=Dt|Tm)(?=[A-Z])"  # Dt|Tm, the Jaeb trials' date and time
 )
+_LETTERS_AND_DIGITS = re.compile(r"[^\W_]+")
 
-
-class NotGlucoseError(ValueError):
-    """The file is something else, which a folder may hold without harm."""
-
-
-class NoReadingsError(ValueError):
-    """A device's table is empty, which matters unless the file has another."""
+_LONGEST_HEADER = 200  # characters; a longer cell is prose, and only its start is split into words
+_LONGEST_SHOWN = 40  # characters of a cell that an error message shows
 
 
 def text(cell: Any) -> str:
@@ -33,61 +34,88 @@ def text(cell: Any) -> str:
     if cell is None or cell is pd.NA or cell is pd.NaT:
         return ""
     if isinstance(cell, float):
-        return "" if np.isnan(cell) else str(int(cell) if cell.is_integer() else cell)
+        if np.isnan(cell):
+            return ""
+        if cell.is_integer():
+            return str(int(cell))
     return str(cell)
 
 
 def words(header: Any) -> str:
     """Return a header as plain words: ``'SensorGlucose_mg/dL'`` is ``'sensor glucose mg dl'``."""
-    return _words(text(header)[:200])
+    return _cached_words(text(header)[:_LONGEST_HEADER])
 
 
 @lru_cache(maxsize=4096)  # a folder's files share their headers
-def _words(header: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", fold_text(_HUMP.sub(" ", header))))
+def _cached_words(header: str) -> str:
+    spaced = _CAMEL_CASE_BREAK.sub(" ", header)
+    return " ".join(_LETTERS_AND_DIGITS.findall(fold_text(spaced)))
 
 
 def key(header: Any) -> str:
-    """Return a header with nothing but its letters and digits."""
+    """Return only a header's letters and digits: ``'Record Type'`` is ``'recordtype'``."""
     return words(header).replace(" ", "")
 
 
 def factorize(cells: pd.Series) -> tuple[np.ndarray, pd.Index]:
-    """Return each cell's place among some values that hold the column's; -1 for a missing one."""
+    """Return `codes` and `values` as ``pd.factorize`` does, with the code -1 for a missing cell.
+
+    A categorical column has both already, though some of its values may be unused.
+    """
     if isinstance(cells.dtype, pd.CategoricalDtype):
         return cells.array.codes, cells.dtype.categories
     return pd.factorize(cells)
 
 
 def distinct(cells: pd.Series) -> tuple[np.ndarray, list[str]]:
-    """Return each cell's place in a list of the column's texts, which is far shorter."""
+    """Return `codes` and `texts`, such that ``texts[codes[i]]`` is the text of cell i.
+
+    A long column has few distinct values, so slow work in Python is done on `texts`, and its
+    results are then indexed with `codes`.
+    """
     codes, values = factorize(cells)
-    return codes, [*map(text, values.tolist()), ""]
+    texts = [text(value) for value in values.tolist()]
+    texts.append("")  # for the missing cells, whose code is -1
+    return codes, texts
 
 
 def labels(cells: pd.Series) -> np.ndarray:
-    """Return the `key` of each cell in a column of labels."""
+    """Return the `key` of each cell in a column of labels, such as the type of each record."""
     codes, texts = distinct(cells)
     return np.array([key(label) for label in texts], dtype=object)[codes]
 
 
 def filled(cells: pd.Series) -> np.ndarray:
-    """Mark the cells that hold anything."""
-    if cells.dtype.kind in "fMm":
+    """Mark the cells that are neither missing nor a word for that, such as ``NA``."""
+    if cells.dtype.kind in "fMm":  # floats, datetimes and durations
         return cells.notna().to_numpy()
     codes, texts = distinct(cells)
     return np.array([cell.lower() not in BLANKS for cell in texts])[codes]
 
 
+def to_float(number: str) -> float:
+    """Read the text of a number whose decimal mark is a point or a comma."""
+    return float(number.replace(",", "."))
+
+
 def numbers(cells: pd.Series) -> np.ndarray:
-    """Read numbers with either decimal mark; anything else is NaN."""
+    """Read a column of numbers with either decimal mark. Any other cell gives NaN."""
     if pd.api.types.is_numeric_dtype(cells):
         return cells.to_numpy(dtype=float, na_value=np.nan)
     codes, texts = distinct(cells)
-    values = [float(t.replace(",", ".")) if NUMBER.fullmatch(t) else np.nan for t in texts]
+    values = [to_float(cell) if NUMBER.fullmatch(cell) else np.nan for cell in texts]
     return np.array(values)[codes]
 
 
+def select_rows(values: np.ndarray, is_selected: np.ndarray) -> np.ndarray:
+    """Return ``values[is_selected]``, without a copy in the usual case that all are selected."""
+    return values if is_selected.all() else values[is_selected]
+
+
 def masked(cell: Any) -> str:
-    """Show a cell's shape without its content, which may be a name or a birth date."""
-    return re.sub(r"\d", "9", re.sub(r"[^\W\d]", "a", text(cell)[:40]))
+    """Return a cell with each letter as an a and each digit as a 9, for an error message.
+
+    The content itself must not be shown, since it may be a name or a birth date.
+    """
+    without_letters = re.sub(r"[^\W\d]", "a", text(cell)[:_LONGEST_SHOWN])
+    return re.sub(r"\d", "9", without_letters)

@@ -1,4 +1,4 @@
-"""A column of times as seconds on the wall clock: date order, serial numbers and bare clocks."""
+"""Read a column of times, be they datetimes, durations, numbers or text, as seconds since 1970."""
 
 import re
 from dataclasses import dataclass
@@ -6,273 +6,239 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..._utils import DAY, keyword, ragged, warn
-from ...exceptions import ArgumentError
-from ._datetime_formats import Fields, kind_of, read_fields
-from ._text import BLANKS, NUMBER, distinct, numbers, text
+from ..._utils import DAY, HOUR, keyword, ragged
+from ._calendar import EARLIEST_TIME, HIGHEST_SERIAL, LATEST_TIME, LOWEST_SERIAL, SERIAL_OF_1970
+from ._date_order import settle_date_order
+from ._datetime_formats import read_fields
+from ._text import BLANKS, NUMBER, numbers, text
 from ._zones import zone_name
 
-_FIRST_YEAR, _LAST_YEAR = 1700, 2250
-_MONTH_STARTS = (
-    np.arange(f"{_FIRST_YEAR}-01", f"{_LAST_YEAR + 1}-02", dtype="M8[M]").astype("M8[D]").view("i8")
-)
-_EXCEL_1970 = 25569
+# The `order` of times that are clocks alone.
 CLOCK_ONLY = "no dates"
-_DURATION = re.compile(r"\d+ days?,? \d\d?:\d\d:\d\d")  # as pandas writes the time since a start
+
+_TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+
+# Seconds since 1970. The range spans less than a factor of 1000, so a number's size tells its unit.
+_EARLIEST_UNIX_TIME = 3e8  # in 1979
+_LATEST_UNIX_TIME = 5e9  # in 2128
+
+_SAMPLE_CELLS = 200  # about so many, spread over a column, tell how its times are written
+_TYPE_SAMPLE_CELLS = 20  # so many at the start tell whether a column of objects holds durations
+
+_DURATION = re.compile(r"\d+ days?,? \d\d?:\d\d:\d\d")  # as pandas writes it: 2 days 08:05:00
+_COMPACT_DATETIME = re.compile(r"(19|20)\d{10}(\d\d)?")  # 202401311230, with or without seconds
+_ROUNDED_NUMBER = re.compile(r"\d[.,]\d{1,7}[eE]\+?\d+")  # 1.7E+12
+
+# A bare clock that steps back by no more is a row out of place or a clock change, not a new day.
+_LONGEST_STEP_BACK = 2 * HOUR
+# Bare clocks run newest first if they step back more than this many times as often as forward.
+_NEWEST_FIRST_RATIO = 4
+# They are in no order at all if more rows are out of place than these few, and one in so many.
+_MISPLACED_ROWS_ALLOWED = 2
+_ROWS_PER_MISPLACED_ROW = 10
 
 
 @dataclass
 class Times:
-    """Whole seconds since 1970 on the wall clock, NaN where a cell holds no time."""
+    """A column of times, with an entry for each cell."""
 
-    wall: np.ndarray
+    wall: np.ndarray  # whole seconds since 1970 on the clock as written; NaN for no time
     offset: np.ndarray | None = None  # seconds east of UTC, where the cells say
-    zone: str = ""
-    date_only: np.ndarray | None = None
-    order: str = ""  # of the dates, where the cells could be read in another
-
-
-def _with_nan(seconds: np.ndarray, stamps: np.ndarray) -> np.ndarray:
-    seconds = seconds.astype(float)
-    seconds[np.isnat(stamps)] = np.nan
-    return seconds
-
-
-def seconds_of(stamps: pd.DatetimeIndex) -> np.ndarray:
-    """Return the wall clock of an index in whole seconds, with NaN for NaT."""
-    values = stamps.tz_localize(None).to_numpy()
-    per_second = 1000 ** ["s", "ms", "us", "ns"].index(stamps.unit)
-    return _with_nan((values.view("i8") + per_second // 2000) // per_second, values)
-
-
-def _days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
-    """Return days since 1970, or NaN for a date that does not exist."""
-    year = np.where(year < 100, year + np.where(year < 50, 2000, 1900), year)
-    valid = (year >= _FIRST_YEAR) & (year <= _LAST_YEAR) & (month >= 1) & (month <= 12) & (day >= 1)
-    index = np.where(valid, (year - _FIRST_YEAR) * 12 + month - 1, 0).astype(np.intp)
-    days = _MONTH_STARTS[index] + day - 1
-    return np.where(valid & (days < _MONTH_STARTS[index + 1]), days, np.nan)
-
-
-def _next_days(days: np.ndarray, clock: np.ndarray, subject: np.ndarray) -> list[np.ndarray]:
-    """Return the subject of each midnight that a record runs through, and of each next date."""
-    known = ~np.isnan(days)
-    day, owner = days[known].astype(np.int64), subject[known]
-    moments = ragged.timeline(day * DAY + clock[known].astype(np.int64), owner)
-    order = np.argsort(moments, kind="stable")
-    next_day = (np.diff(day[order]) == 1) & (np.diff(owner[order]) == 0)
-    through = next_day & (np.diff(moments[order]) <= 3 * 3600)
-    return [owner[order][1:][marked] for marked in (through, next_day)]
-
-
-def _continuity(days: np.ndarray, clock: np.ndarray, subject: np.ndarray) -> list[int]:
-    return [len(found) for found in _next_days(days, clock, subject)]
-
-
-def _clear_winner(
-    candidates: dict[str, np.ndarray], clock: np.ndarray, subject: np.ndarray
-) -> str | None:
-    scores = {name: _continuity(days, clock, subject) for name, days in candidates.items()}
-    # One pair of consecutive dates may be chance; a record that runs through midnight is not.
-    for evidence, least in ((0, 1), (1, 2)):
-        (second, _), (best, name) = sorted((s[evidence], name) for name, s in scores.items())[-2:]
-        if best >= least and best > 2 * second:
-            return name
-    return None
-
-
-def _settle_order(f: Fields, subject: np.ndarray, dayfirst: bool | None) -> tuple[np.ndarray, str]:
-    """Return each cell's date, in the one order that the whole column allows; and that order."""
-    as_written = _days(f.year, f.month, f.day)
-    free = ~f.ordered & ~np.isnan(f.year)
-    if not free.any():
-        return as_written, ""
-    clock = np.nan_to_num(f.clock)
-    swapped = _days(f.year, f.day, f.month)
-    orders = {"day first": as_written, "month first": np.where(free, swapped, as_written)}
-    possible = ~np.isnan(as_written) | ~np.isnan(orders["month first"])
-    fitting = {name: days for name, days in orders.items() if not np.isnan(days[possible]).any()}
-    if (f.year[free] < 100).all():
-        # Year first is rare, so it must win on its own evidence and never makes a tie.
-        year_first = np.where(free, _days(f.day, f.month, f.year), as_written)
-        if not np.isnan(year_first[possible]).any() and (
-            not fitting or _clear_winner(fitting | {"": year_first}, clock, subject) == ""
-        ):
-            return year_first, "year first"
-    if not fitting:
-        raise ValueError(
-            "Some dates are day first and others month first. Export the file again, or write "
-            "its dates in one order."
-        )
-    if len(fitting) == 2 and np.array_equal(as_written, orders["month first"], equal_nan=True):
-        return as_written, ""
-    found = _clear_winner(fitting, clock, subject) if len(fitting) == 2 else next(iter(fitting))
-    asked = None if dayfirst is None else "day first" if dayfirst else "month first"
-    order = asked if asked in fitting else found
-    if order is None:
-        raise ArgumentError(
-            "The date order cannot be told: the dates fit both day first and month first. "
-            f"Pass {keyword('dayfirst', True)} or {keyword('dayfirst', False)}.",
-            "dayfirst",
-        )
-    if asked and found and asked != found:
-        warn(f"Dates that look {found} met {keyword('dayfirst', dayfirst)}, and were read {order}.")
-    days = fitting[order]
-    if f.ordered.any() and (f.day[f.ordered] <= 12).all():
-        mended = np.where(f.ordered, swapped, days)
-        if _continuity(mended, clock, subject) > _continuity(days, clock, subject):
-            raise ValueError(
-                "A spreadsheet has swapped day and month in the dates up to the 12th and left the "
-                "others as text. Read the original export instead."
-            )
-    return days, order
-
-
-def _roll_over(clock: np.ndarray, subject: np.ndarray) -> np.ndarray:
-    """Date bare clock times from 1970-01-01, a day later each time they pass midnight."""
-    rows = np.flatnonzero(~np.isnan(clock))
-    rows = rows[np.argsort(subject[rows], kind="stable")]
-    steps = np.diff(clock[rows])
-    if (steps < 0).sum() > 4 * (steps > 0).sum():
-        rows = rows[::-1]
-    starts = ragged.changes(subject[rows])
-    # A step back of up to two hours is a row out of place or a clock change, not a new day.
-    steps = np.where(starts, 0, np.diff(clock[rows], prepend=0))
-    if ((steps < 0) & (steps > -DAY / 2)).sum() > 2 + len(rows) // 10:
-        raise ValueError(
-            "The times have no date and are not in order, so their days cannot be told. "
-            "Add the dates."
-        )
-    rolls = steps < -7200
-    straggles = np.roll(rolls, 1) & (steps > DAY - 7200)
-    day = np.cumsum(rolls.astype(int) - straggles)
-    wall = clock.copy()
-    wall[rows] += (day - ragged.spread(day[starts], ragged.runs(starts))) * DAY
-    return wall
-
-
-def _from_numbers(values: np.ndarray, subject: np.ndarray) -> Times:
-    known = values[np.isfinite(values)]
-    if not len(known):
-        return Times(np.full(len(values), np.nan))
-    typical = np.median(known)
-    if known.min() >= 0 and known.max() < 1:
-        return Times(_roll_over(np.round(values * DAY), subject), order=CLOCK_ONLY)
-    if known.min() > 15000 and typical < 80000 and (len(known) < 2 or (known % 1).any()):
-        return Times(np.round((values - _EXCEL_1970) * DAY))
-    for per_second in (1, 1e3, 1e6, 1e9):
-        if 3e8 < typical / per_second < 5e9:
-            seconds = np.floor(values / per_second)
-            seconds[~((seconds > 3e8) & (seconds < 5e9))] = np.nan
-            return Times(seconds, np.zeros(len(values)))
-    raise ValueError(
-        "The times are numbers, but neither Unix times nor spreadsheet dates. Convert them to "
-        f"dates with a time of day, or name the right column with {keyword('time_col')}."
-    )
-
-
-def _is_compact(cell: str) -> bool:
-    """Tell 202401311230, a date and time without separators, from a Unix time."""
-    return re.fullmatch(r"(19|20)\d{10}(\d\d)?", cell) is not None
+    zone: str = ""  # the name of the time zone, where the column's type has one
+    date_only: np.ndarray | None = None  # marks dates with no clock, where the times were text
+    order: str = ""  # of the dates, where the cells could be read in another; or CLOCK_ONLY
 
 
 def parse_times(cells: pd.Series, subject: np.ndarray, dayfirst: bool | None = None) -> Times:
     """Read a column of times, given the number of each row's subject."""
-    times = _parse(cells, subject, dayfirst)
-    first, last = _MONTH_STARTS[[0, -1]] * DAY
-    if not first <= times.wall.min(initial=last) <= times.wall.max(initial=first) <= last:
-        times.wall[(times.wall < first) | (times.wall > last)] = np.nan
+    times = _parse_by_type(cells, subject, dayfirst)
+    # The two extremes are quicker to check than every time. With any NaN, the check fails.
+    earliest = times.wall.min(initial=LATEST_TIME)
+    latest = times.wall.max(initial=EARLIEST_TIME)
+    if not EARLIEST_TIME <= earliest <= latest <= LATEST_TIME:
+        times.wall[(times.wall < EARLIEST_TIME) | (times.wall > LATEST_TIME)] = np.nan
     return times
 
 
-def _in_numpys_types(cells: pd.Series) -> pd.Series:
-    """Return times in any of pandas' or Arrow's other types as plain datetimes or durations."""
+def _parse_by_type(cells: pd.Series, subject: np.ndarray, dayfirst: bool | None) -> Times:
+    """Read times in the way that the column's type calls for, or else a sample of its cells."""
+    if cells.dtype == "M8[s]":  # as delimited text gives them, with nothing left to convert
+        stamps = cells.to_numpy()
+        return Times(_nat_as_nan(stamps.view("i8"), stamps))
+
+    cells = _as_plain_type(cells)
+    if pd.api.types.is_datetime64_any_dtype(cells):
+        return _from_datetimes(pd.DatetimeIndex(cells))
+    if pd.api.types.is_timedelta64_dtype(cells):
+        return Times(np.floor(cells.dt.total_seconds().to_numpy()))
+
+    sample = _sample_texts(cells)
+    if _are_mostly_numbers(sample):
+        _refuse_rounded_numbers(sample)
+        return _from_numbers(numbers(cells), subject)
+    if sample and all(_DURATION.fullmatch(cell) for cell in sample):
+        return _parse_by_type(pd.to_timedelta(cells, errors="coerce"), subject, dayfirst)
+    if pd.api.types.is_numeric_dtype(cells):  # such as 202401311230
+        cells = cells.map(text)
+    return _from_text(cells, subject, dayfirst)
+
+
+def _as_plain_type(cells: pd.Series) -> pd.Series:
+    """Return times in any of pandas' or Arrow's other types as plain datetimes or durations.
+
+    An interval or a period stands for its start.
+    """
     if isinstance(cells.dtype, pd.CategoricalDtype):
-        cells = pd.Series(
-            cells.cat.categories.array.take(cells.cat.codes.to_numpy(), allow_fill=True)
-        )
+        categories = cells.cat.categories.array
+        cells = pd.Series(categories.take(cells.cat.codes.to_numpy(), allow_fill=True))
     if isinstance(cells.dtype, pd.IntervalDtype):
         cells = pd.Series(cells.array.left)
     if isinstance(cells.dtype, pd.PeriodDtype):
         return cells.dt.start_time
     if isinstance(cells.dtype, pd.ArrowDtype) and cells.dtype.kind in "Mm":
         return cells.array.__arrow_array__().to_pandas()
-    if cells.dtype == object and pd.api.types.infer_dtype(cells[:20]) == "timedelta":
-        return pd.to_timedelta(cells)
-    return cells
+    if cells.dtype != object:
+        return cells
+    holds_durations = pd.api.types.infer_dtype(cells[:_TYPE_SAMPLE_CELLS]) == "timedelta"
+    return pd.to_timedelta(cells) if holds_durations else cells
 
 
-def _parse(cells: pd.Series, subject: np.ndarray, dayfirst: bool | None) -> Times:
-    if cells.dtype == "M8[s]":  # as delimited text gives them
-        return Times(_with_nan(cells.to_numpy().view("i8"), cells.to_numpy()))
-    cells = _in_numpys_types(cells)
-    if pd.api.types.is_datetime64_any_dtype(cells):
-        stamps = pd.DatetimeIndex(cells)
-        wall = seconds_of(stamps)
-        if stamps.tz is None:
-            return Times(wall)
-        return Times(wall, wall - seconds_of(stamps.tz_convert("UTC")), zone_name(stamps.tz))
-    if pd.api.types.is_timedelta64_dtype(cells):
-        return Times(np.floor(cells.dt.total_seconds().to_numpy()))
-    sample = [text(cell) for cell in cells.iloc[:: max(1, len(cells) // 200)].tolist()]
-    sample = [cell for cell in sample if cell.lower() not in BLANKS]
-    if 2 * sum(bool(NUMBER.fullmatch(c)) and not _is_compact(c) for c in sample) > len(sample):
-        if any(re.fullmatch(r"\d[.,]\d{1,7}[eE]\+?\d+", cell) for cell in sample):
-            raise ValueError(
-                "A spreadsheet has rounded the Unix times to a few digits, as in 1.7E+12. Read "
-                "the original file instead."
-            )
-        return _from_numbers(numbers(cells), subject)
+def _nat_as_nan(seconds: np.ndarray, stamps: np.ndarray) -> np.ndarray:
+    """Return whole seconds as floats, with NaN where the stamp that they came from is NaT."""
+    seconds = seconds.astype(float)
+    seconds[np.isnat(stamps)] = np.nan
+    return seconds
 
-    if sample and all(map(_DURATION.fullmatch, sample)):
-        return _parse(pd.to_timedelta(cells, errors="coerce"), subject, dayfirst)
-    if pd.api.types.is_numeric_dtype(cells):
-        cells = cells.map(text)
-    f = read_fields(cells.to_numpy(dtype=object))
-    dated, timed = ~np.isnan(f.year), ~np.isnan(f.clock)
-    if dated.sum() < (timed & ~dated).sum():
-        return Times(_roll_over(np.where(dated, np.nan, f.clock), subject), order=CLOCK_ONLY)
-    days, order = _settle_order(f, subject, dayfirst)
-    wall = days * DAY + np.nan_to_num(f.clock)
-    zoned = ~np.isnan(f.offset)
-    if not zoned.any():
-        return Times(wall, date_only=dated & ~timed, order=order)
-    if (dated & timed & ~zoned).sum() > 1:
+
+def _wall_seconds(stamps: pd.DatetimeIndex) -> np.ndarray:
+    """Return the wall clock of an index in whole seconds, with NaN for NaT."""
+    values = stamps.tz_localize(None).to_numpy()
+    per_second = _TICKS_PER_SECOND[stamps.unit]
+    # Fractions of a second are dropped, but a spreadsheet's 59.999997 is meant as a whole second.
+    half_a_millisecond = per_second // 2000
+    return _nat_as_nan((values.view("i8") + half_a_millisecond) // per_second, values)
+
+
+def _from_datetimes(stamps: pd.DatetimeIndex) -> Times:
+    """Read datetimes, with their offsets and zone if they have one."""
+    wall = _wall_seconds(stamps)
+    if stamps.tz is None:
+        return Times(wall)
+    offset = wall - _wall_seconds(stamps.tz_convert("UTC"))
+    return Times(wall, offset, zone_name(stamps.tz))
+
+
+def _sample_texts(cells: pd.Series) -> list[str]:
+    """Return the text of some cells from the whole length of a column, without the blank ones."""
+    step = max(1, len(cells) // _SAMPLE_CELLS)
+    texts = [text(cell) for cell in cells.iloc[::step].tolist()]
+    return [cell for cell in texts if cell.lower() not in BLANKS]
+
+
+def _are_mostly_numbers(sample: list[str]) -> bool:
+    """Tell whether over half of the cells are numbers, other than dates without separators."""
+    all_numbers = [cell for cell in sample if NUMBER.fullmatch(cell)]
+    true_numbers = [cell for cell in all_numbers if not _COMPACT_DATETIME.fullmatch(cell)]
+    return 2 * len(true_numbers) > len(sample)
+
+
+def _refuse_rounded_numbers(sample: list[str]) -> None:
+    if any(_ROUNDED_NUMBER.fullmatch(cell) for cell in sample):
         raise ValueError(
-            "Some times have a UTC offset and others have none. Write them all in one way."
+            "A spreadsheet has rounded the Unix times to a few digits, as in 1.7E+12. Read "
+            "the original file instead."
         )
-    offset = pd.Series(f.offset).ffill().bfill().to_numpy()
-    return Times(
-        np.where(timed & ~zoned, np.nan, wall), offset, date_only=dated & ~timed, order=order
+
+
+def _from_numbers(values: np.ndarray, subject: np.ndarray) -> Times:
+    """Read fractions of a day, a spreadsheet's serial numbers or Unix times, told by their size."""
+    known = values[np.isfinite(values)]
+    if not len(known):
+        return Times(np.full(len(values), np.nan))
+    median = np.median(known)
+    lowest = known.min()
+
+    if lowest >= 0 and known.max() < 1:
+        return Times(_date_bare_clocks(np.round(values * DAY), subject), order=CLOCK_ONLY)
+
+    # Serial numbers that are all whole would have no time of day, so they count something else.
+    are_like_serials = lowest > LOWEST_SERIAL and median < HIGHEST_SERIAL
+    if are_like_serials and (len(known) < 2 or (known % 1).any()):
+        return Times(np.round((values - SERIAL_OF_1970) * DAY))
+
+    for per_second in _TICKS_PER_SECOND.values():
+        if _EARLIEST_UNIX_TIME < median / per_second < _LATEST_UNIX_TIME:
+            seconds = np.floor(values / per_second)
+            is_in_range = (seconds > _EARLIEST_UNIX_TIME) & (seconds < _LATEST_UNIX_TIME)
+            seconds[~is_in_range] = np.nan
+            return Times(seconds, offset=np.zeros(len(values)))  # Unix times are in UTC
+    raise ValueError(
+        "The times are numbers, but neither Unix times nor spreadsheet dates. Convert them to "
+        f"dates with a time of day, or name the right column with {keyword('time_col')}."
     )
 
 
-def _date_text(cell: str) -> str:
-    cell = re.sub(r"(?i)^(day|d)[ _]?(?=-?\d+$)", "", cell)
-    if NUMBER.fullmatch(cell) and abs(number := float(cell.replace(",", "."))) < 80000:
-        # A spreadsheet's serial number, or a day of the study.
-        return str(np.datetime64(int(number) - _EXCEL_1970 * (number > 15000), "D"))
-    return re.sub(r"[ T]0?0:00(:00(\.0+)?)?([-+]\d\d:\d\d)?$|[ ]12:00(:00)? AM$", "", cell)
+def _from_text(cells: pd.Series, subject: np.ndarray, dayfirst: bool | None) -> Times:
+    """Read times that are written out: dates, clocks or both, with or without a UTC offset."""
+    fields = read_fields(cells.to_numpy(dtype=object))
+    has_date = ~np.isnan(fields.year)
+    has_clock = ~np.isnan(fields.clock)
+    n_bare_clocks = (has_clock & ~has_date).sum()
+    if n_bare_clocks > has_date.sum():
+        clock = np.where(has_date, np.nan, fields.clock)
+        return Times(_date_bare_clocks(clock, subject), order=CLOCK_ONLY)
+
+    days, order = settle_date_order(fields, subject, dayfirst)
+    # A date alone is taken as midnight, which R may write without its clock.
+    wall = days * DAY + np.nan_to_num(fields.clock)
+    date_only = has_date & ~has_clock
+    has_offset = ~np.isnan(fields.offset)
+    if not has_offset.any():
+        return Times(wall, date_only=date_only, order=order)
+
+    # A single time with no offset, as in a file that is cut short, is merely unreadable.
+    lacks_offset = has_clock & ~has_offset
+    if (has_date & lacks_offset).sum() > 1:
+        raise ValueError(
+            "Some times have a UTC offset and others have none. Write them all in one way."
+        )
+    wall[lacks_offset] = np.nan
+    # A date alone has no offset, and takes that of its neighbour.
+    offset = pd.Series(fields.offset).ffill().bfill().to_numpy()
+    return Times(wall, offset, date_only=date_only, order=order)
 
 
-def _clock_text(cell: str) -> str:
-    if NUMBER.fullmatch(cell) and 0 <= (number := float(cell.replace(",", "."))) < 1:
-        return str(np.datetime64(min(round(number * DAY), DAY - 1), "s"))[11:]
-    if kind_of(cell) == "datetime":
-        return re.sub(r"^\S+?[ T]", "", cell)
-    return cell.removeprefix("0 days ")
+def _rows_oldest_first(clock: np.ndarray, subject: np.ndarray) -> np.ndarray:
+    """Return the rows that have a clock, subject by subject, reversed if they run newest first."""
+    rows = np.flatnonzero(~np.isnan(clock))
+    rows = rows[np.argsort(subject[rows], kind="stable")]
+    steps = np.diff(clock[rows])
+    is_newest_first = (steps < 0).sum() > _NEWEST_FIRST_RATIO * (steps > 0).sum()
+    return rows[::-1] if is_newest_first else rows
 
 
-def join_date_and_clock(dates: pd.Series, clocks: pd.Series) -> pd.Series:
-    """Make one column of a column of dates and one of clock times."""
-    date_codes, date_texts = distinct(dates)
-    clock_codes, clock_texts = distinct(clocks)
-    if all(re.fullmatch(r"([01]?\d|2[0-4])(\.0)?|", cell) for cell in clock_texts):
-        clock_texts = [cell and f"{cell.removesuffix('.0')}:00" for cell in clock_texts]  # hours
-    elif any(re.fullmatch(r"(0?[1-9]|[12]\d)\.\d\d", cell) for cell in clock_texts):
-        # 00.05 beside 13.05 is a clock time, not a fraction of a day.
-        clock_texts = [re.sub(r"^(\d+)\.(\d\d)$", r"\1:\2", cell) for cell in clock_texts]
-    date = np.array([_date_text(cell) for cell in date_texts], dtype=object)[date_codes]
-    clock = np.array([" " + _clock_text(cell) for cell in clock_texts], dtype=object)[clock_codes]
-    # A date whose clock cell is empty is no reading at midnight.
-    return pd.Series(np.where(clock == " ", "", date + clock), dtype=object)
+def _date_bare_clocks(clock: np.ndarray, subject: np.ndarray) -> np.ndarray:
+    """Date each subject's clocks from 1970-01-01, a day later each time that they pass midnight.
+
+    `clock` is in seconds since midnight, and the result in seconds since 1970.
+    """
+    rows = _rows_oldest_first(clock, subject)
+    starts_subject = ragged.changes(subject[rows])
+    steps = np.where(starts_subject, 0, np.diff(clock[rows], prepend=0))
+
+    # At midnight a clock steps back by most of a day. A shorter step back is a row out of place.
+    n_misplaced = ((steps < 0) & (steps > -DAY / 2)).sum()
+    if n_misplaced > _MISPLACED_ROWS_ALLOWED + len(rows) // _ROWS_PER_MISPLACED_ROW:
+        raise ValueError(
+            "The times have no date and are not in order, so their days cannot be told. "
+            "Add the dates."
+        )
+
+    starts_day = steps < -_LONGEST_STEP_BACK
+    # In 23:50, 00:00, 23:55, 00:05 the third row is out of place, and belongs to the day before.
+    returns_to_day_before = np.roll(starts_day, 1) & (steps > DAY - _LONGEST_STEP_BACK)
+    day = np.cumsum(starts_day.astype(int) - returns_to_day_before)
+    day -= ragged.spread(day[starts_subject], ragged.runs(starts_subject))
+    wall = clock.copy()
+    wall[rows] += day * DAY
+    return wall
