@@ -1,4 +1,4 @@
-"""A column of glucose cells: numbers, Low and High, and the unit."""
+"""Read a column of glucose: its numbers, its words for Low and High, and its status codes."""
 
 import re
 from dataclasses import dataclass
@@ -6,129 +6,144 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..._utils import MG, MMOL, SENSOR_CEILINGS, SENSOR_FLOOR, fold_text, keyword, ragged, warn
-from ._text import BLANKS, distinct, numbers
+from ..._utils import MINUTE, SENSOR_CEILINGS, SENSOR_FLOOR, fold_text, ragged
+from ._text import BLANKS, distinct, numbers, to_float
 
-VALID = (20.0, 900.0)
+# mg/dL. A value outside these limits is one of the sensor's codes, and no reading.
+LOWEST_VALID = 20.0
+HIGHEST_VALID = 900.0
 
-_LOW = re.compile(r"low?|niedrig|bas(se|s[oa])?|faible|baj[oa]|baix[oa]|laag|lag|lavt?")
-_HIGH = re.compile(r"hi(gh)?|hoch|haute?|elevee?|alt[oa]|hoog|hog|høy|høj")
-_BEYOND = re.compile(r"([<>≤≥])(=?)\s*(\d+(?:[.,]\d+)?)\s*(mg.*|mmol.*)?")
-_STATUS_CODE = 38
-_LEAP, _NEAR = 40, 20 * 60  # mg/dL and seconds; glucose does not reach a floor and leave it so fast
-_WITH_UNIT = re.compile(r"(\d+(?:[.,]\d+)?)\s*(mg|mmol).*")
+# These patterns are matched against cells in lower case and without accents.
+_LOW_WORD = re.compile(r"low?|niedrig|bas(se|s[oa])?|faible|baj[oa]|baix[oa]|laag|lag|lavt?")
+_HIGH_WORD = re.compile(r"hi(gh)?|hoch|haute?|elevee?|alt[oa]|hoog|hog|høy|høj")
+# 120 mg/dl or 6,1mmol/l
+_NUMBER_WITH_UNIT = re.compile(r"(?P<number>\d+(?:[.,]\d+)?)\s*(mg|mmol).*")
+# <70, >= 400 or ≤2.2 mmol/l
+_BOUND = re.compile(
+    r"(?P<sign>[<>≤≥])(?P<or_equal>=?)\s*(?P<number>\d+(?:[.,]\d+)?)\s*(mg.*|mmol.*)?"
+)
+_LONGEST_CELL = 40  # characters; only so much of a cell is matched
+
+# xDrip writes 38 as a status code, but 38 mg/dL may also be a true low. It is taken for the code
+# where glucose would have had to leap to it and back, by so much within so short a time.
+_XDRIP_CODE = 38
+_SMALLEST_LEAP = 40  # mg/dL
+_LONGEST_LEAP = 20 * MINUTE
 
 
 @dataclass
 class Glucose:
-    """The numbers in a column, and which cells hold something else."""
+    """A column of glucose in its own unit, with an entry for each cell."""
 
-    values: np.ndarray
-    low: np.ndarray
-    high: np.ndarray
+    values: np.ndarray  # NaN where a cell holds no number
+    low: np.ndarray  # marks a word for Low, or a bound such as <70
+    high: np.ndarray  # marks a word for High, or a bound such as >200
     empty: np.ndarray
-    # Of a cell such as >200, whose value is 200: 1, or -1 for one such as <70. Else 0.
+    # The side of its value on which a strict bound lies: 1 for >200, and -1 for <70. It is 0 for
+    # any other cell, and a single 0 for a column that has no such bound.
     beyond: np.ndarray | float = 0.0
+
+
+def _parse_texts(texts: list[str]) -> Glucose:
+    """Read each text as a number, with or without its unit, or as a bound, Low, High or a blank."""
+    values = numbers(pd.Series(texts, dtype=object))
+    low, high, empty = np.zeros((3, len(texts)), dtype=bool)
+    beyond = np.zeros(len(texts))
+    for i in np.flatnonzero(np.isnan(values)):
+        cell = fold_text(texts[i][:_LONGEST_CELL])
+        with_unit = _NUMBER_WITH_UNIT.fullmatch(cell)
+        bound = _BOUND.fullmatch(cell)
+        if with_unit:
+            values[i] = to_float(with_unit["number"])
+        elif bound:
+            values[i] = to_float(bound["number"])
+            low[i] = bound["sign"] in "<≤"
+            high[i] = bound["sign"] in ">≥"
+            is_strict = bound["sign"] in "<>" and not bound["or_equal"]
+            if is_strict:
+                beyond[i] = -1 if low[i] else 1
+        else:
+            low[i] = bool(_LOW_WORD.fullmatch(cell))
+            high[i] = bool(_HIGH_WORD.fullmatch(cell))
+            empty[i] = cell in BLANKS
+    return Glucose(values, low, high, empty, beyond)
 
 
 def parse_glucose(cells: pd.Series) -> Glucose:
     """Read a column of glucose, in whatever unit it has."""
     if pd.api.types.is_numeric_dtype(cells):
         values = numbers(cells)
-        none = np.zeros(len(values), dtype=bool)
-        return Glucose(values, none, none, np.isnan(values))
+        no_cells = np.zeros(len(values), dtype=bool)
+        return Glucose(values, low=no_cells, high=no_cells, empty=np.isnan(values))
     codes, texts = distinct(cells)
-    values = numbers(pd.Series(texts, dtype=object))
-    low, high, empty = np.zeros((3, len(texts)), dtype=bool)
-    beyond = np.zeros(len(texts))
-    for at in np.flatnonzero(np.isnan(values)):
-        word = fold_text(texts[at][:40])
-        if number := _WITH_UNIT.fullmatch(word):
-            values[at] = float(number[1].replace(",", "."))
-        low[at], high[at] = bool(_LOW.fullmatch(word)), bool(_HIGH.fullmatch(word))
-        empty[at] = word in BLANKS
-        if bound := _BEYOND.fullmatch(word):
-            values[at] = float(bound[3].replace(",", "."))
-            low[at], high[at] = bound[1] in "<≤", bound[1] in ">≥"
-            beyond[at] = {"<": -1, ">": 1}.get(bound[1] + bound[2], 0)
-    return Glucose(
-        values[codes], low[codes], high[codes], empty[codes], beyond[codes] if beyond.any() else 0.0
+    parsed = _parse_texts(texts)
+    glucose = Glucose(
+        parsed.values[codes], parsed.low[codes], parsed.high[codes], parsed.empty[codes]
     )
+    if np.any(parsed.beyond):
+        glucose.beyond = np.take(parsed.beyond, codes)
+    return glucose
 
 
-def with_limits(mg: np.ndarray, cells: Glucose, subject: np.ndarray) -> np.ndarray:
-    """Give Low and High the sensor's limits, and a cell such as >200 the next whole mg/dL."""
-    if not (cells.low.any() or cells.high.any()):
-        return mg
+def _sensor_ceilings(mg: np.ndarray, subject: np.ndarray) -> np.ndarray:
+    """Return, for each subject, the lowest ceiling of any sensor that allows all their readings."""
     highest = np.zeros(subject.max() + 1)
-    is_reading = mg <= VALID[1]
+    is_reading = mg <= HIGHEST_VALID
     np.maximum.at(highest, subject[is_reading], mg[is_reading])
     ceilings = np.array(SENSOR_CEILINGS)
     # Some apps write 401 for High, which must not pass for a Libre's reading.
-    ceiling = ceilings.take(np.searchsorted(ceilings + 1, highest), mode="clip")
+    first_that_allows = np.searchsorted(ceilings + 1, highest)
+    return ceilings.take(first_that_allows, mode="clip")
+
+
+def fill_low_and_high(mg: np.ndarray, glucose: Glucose, subject: np.ndarray) -> np.ndarray:
+    """Give Low and High the sensor's limits, and a cell such as >200 the next whole mg/dL.
+
+    `mg` holds the values of `glucose` in mg/dL.
+    """
+    if not (glucose.low.any() or glucose.high.any()):
+        return mg
+    ceilings = _sensor_ceilings(mg, subject)
     is_word = np.isnan(mg)
-    bounded = np.where(
-        (cells.low | cells.high) & (mg <= VALID[1]), np.clip(mg + cells.beyond, *VALID), mg
-    )
-    return np.select(
-        [is_word & cells.low, is_word & cells.high], [SENSOR_FLOOR, ceiling[subject]], bounded
-    )
+    is_bound = (glucose.low | glucose.high) & (mg <= HIGHEST_VALID)
+    mg = np.where(is_bound, np.clip(mg + glucose.beyond, LOWEST_VALID, HIGHEST_VALID), mg)
+    is_low_word = is_word & glucose.low
+    is_high_word = is_word & glucose.high
+    return np.select([is_low_word, is_high_word], [SENSOR_FLOOR, ceilings[subject]], default=mg)
 
 
-def status_codes(mg: np.ndarray, wall: np.ndarray, subject: np.ndarray) -> np.ndarray:
-    """Mark xDrip's code 38, where it stands between readings that no true low could join."""
-    marks = np.zeros(len(mg), dtype=bool)
-    if not (is_code := mg == _STATUS_CODE).any():
-        return marks
-    rows = np.flatnonzero(np.isin(subject, subject[is_code]) & (mg >= VALID[0]) & ~np.isnan(wall))
+def _step_sizes(
+    mg: np.ndarray, wall: np.ndarray, subject: np.ndarray, rows: np.ndarray
+) -> np.ndarray:
+    """Return the size of the step into each of `rows`, which are in order, and out of the last.
+
+    It is NaN where the reading before is another subject's, is too long ago, or does not exist.
+    """
+    is_near = (np.diff(wall[rows]) <= _LONGEST_LEAP) & (np.diff(subject[rows]) == 0)
+    sizes = np.where(is_near, np.abs(np.diff(mg[rows])), np.nan)
+    return np.concatenate([[np.nan], sizes, [np.nan]])
+
+
+def find_xdrip_codes(mg: np.ndarray, wall: np.ndarray, subject: np.ndarray) -> np.ndarray:
+    """Mark the values of 38 that are xDrip's status code, and no true low.
+
+    A run of them is the code if glucose leaps both into it and out of it. Where one side has no
+    reading nearby, the other side decides.
+    """
+    is_code = np.zeros(len(mg), dtype=bool)
+    is_38 = mg == _XDRIP_CODE
+    if not is_38.any():
+        return is_code
+
+    # Only the subjects who have such a value are sorted by time.
+    is_reading = (mg >= LOWEST_VALID) & ~np.isnan(wall)
+    rows = np.flatnonzero(np.isin(subject, subject[is_38]) & is_reading)
     rows = rows[np.lexsort((wall[rows], subject[rows]))]
-    edges = ragged.runs(ragged.changes(is_code[rows]) | ragged.changes(subject[rows]))
-    # The step into each run from the reading before it; NaN where there is none just before.
-    is_near = (np.diff(wall[rows]) <= _NEAR) & (np.diff(subject[rows]) == 0)
-    steps = np.concatenate(
-        [[np.nan], np.where(is_near, np.abs(np.diff(mg[rows])), np.nan), [np.nan]]
-    )
-    leaps = np.fmin(steps[edges[:-1]], steps[edges[1:]]) >= _LEAP
-    marks[rows] = is_code[rows] & ragged.spread(leaps, edges)
-    return marks
 
-
-def _unit_by_size(median: float) -> str | None:
-    # A median from 20 to 35 is possible, if barely, in both units; one under 2.2 in neither.
-    return MG if 35 < median <= VALID[1] else MMOL if 2.2 <= median < 20 else None
-
-
-def settle_unit(
-    values: np.ndarray, subject: np.ndarray, stated: str | None, asked: str | None
-) -> str:
-    """Choose the unit from what the table states, what the caller asked, and the values."""
-    sample = values[:: max(1, len(values) // 2000)]
-    if not len(sample := sample[sample > 0]) and not len(sample := values[values > 0]):
-        return stated or asked or MG
-    found = _unit_by_size(float(np.median(sample)))
-    if asked and stated and asked != stated == found:
-        warn(f"A table whose header and values both say {stated} was read so, not as {asked}.")
-        return stated
-    if asked:
-        return asked
-    remedy = f"Pass {keyword('units', 'mg/dL')} or {keyword('units', 'mmol/L')}."
-    if stated and found and found != stated and len(sample) >= 3:
-        raise ValueError(f"The header says {stated}, but the values look like {found}. {remedy}")
-    if (unit := stated or found) is None:
-        raise ValueError(f"The unit of glucose cannot be told from the header or values. {remedy}")
-    _refuse_mixed(values, subject, unit)
-    return unit
-
-
-def _refuse_mixed(values: np.ndarray, subject: np.ndarray, unit: str) -> None:
-    """Stop where values in the other unit would be left out as sensor codes, by the hundred."""
-    other = (values >= 2.2) & (values < 20) if unit == MG else (values > 50) & (values <= 500)
-    # Sensor codes are few and come again and again; readings vary.
-    if not other.any() or len(np.unique(values[other])) < 8:
-        return
-    rows = np.bincount(subject)
-    if (np.bincount(subject[other], minlength=len(rows)) > 0.2 * rows).any():
-        raise ValueError(
-            "The glucose column mixes mg/dL and mmol/L. Add a column 'unit' or split the table; "
-            f"or pass {keyword('units')} to leave out the values that do not fit it."
-        )
+    run_offsets = ragged.runs(ragged.changes(is_38[rows]) | ragged.changes(subject[rows]))
+    steps = _step_sizes(mg, wall, subject, rows)
+    step_in = steps[run_offsets[:-1]]
+    step_out = steps[run_offsets[1:]]
+    is_between_leaps = np.fmin(step_in, step_out) >= _SMALLEST_LEAP  # fmin skips NaN
+    is_code[rows] = is_38[rows] & ragged.spread(is_between_leaps, run_offsets)
+    return is_code
