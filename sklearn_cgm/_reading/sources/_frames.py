@@ -1,4 +1,4 @@
-"""DataFrames, of pandas or polars, as sheets."""
+"""Tables of pandas, polars or Arrow as sheets."""
 
 from collections.abc import Collection, Sequence
 from typing import Any
@@ -8,14 +8,16 @@ import pandas as pd
 
 from ..._utils import ragged
 from ..cells import text
-from ._sheet import HEAD_ROWS, Sheet
+from ._sheet import HEAD_ROWS, Sheet, first_body_row
+
+_FOREIGN_TABLE_TYPES = ("DataFrame", "Table", "RecordBatch")  # of polars and Arrow
 
 
 def is_frame(data: Any) -> bool:
-    """Tell a table of pandas, polars or Arrow, without importing the last two."""
-    return isinstance(data, pd.DataFrame) or (
-        type(data).__name__ in ("DataFrame", "Table", "RecordBatch") and hasattr(data, "to_pandas")
-    )
+    """Tell whether this is a table of pandas, polars or Arrow, without importing the last two."""
+    if isinstance(data, pd.DataFrame):
+        return True
+    return type(data).__name__ in _FOREIGN_TABLE_TYPES and hasattr(data, "to_pandas")
 
 
 def as_pandas(frame: Any) -> pd.DataFrame:
@@ -24,33 +26,59 @@ def as_pandas(frame: Any) -> pd.DataFrame:
         return frame
     if not is_frame(frame):
         raise TypeError(f"Expected a pandas or polars DataFrame; got {type(frame).__name__}.")
-    if not hasattr(frame, "get_columns"):
-        return frame.to_pandas()
-    # Column by column, polars needs no pyarrow.
+    is_polars = hasattr(frame, "get_columns")
+    return _from_polars(frame) if is_polars else frame.to_pandas()
+
+
+def _from_polars(frame: Any) -> pd.DataFrame:
+    """Convert a polars table column by column, since its own `to_pandas` needs pyarrow."""
     columns = {}
     for column in frame.get_columns():
         cells = pd.Series(column.to_numpy())
-        if zone := getattr(column.dtype, "time_zone", None):
+        zone = getattr(column.dtype, "time_zone", None)
+        if zone:  # NumPy's times have no zone, and came in UTC
             cells = cells.dt.tz_localize("UTC").dt.tz_convert(zone)
         columns[column.name] = cells
     return pd.DataFrame(columns)
 
 
-def _numbers_rows(labels: pd.Index) -> bool:
-    """Tell integers that change from row to row, where a subject's would stay."""
-    return labels.dtype.kind in "iu" and 2 * ragged.changes(labels.to_numpy()).sum() > len(labels)
+def _are_row_numbers(labels: pd.Index) -> bool:
+    """Tell whether an index merely numbers the rows.
+
+    It does if it holds integers that change at most rows. A subject's id would stay for many.
+    """
+    if labels.dtype.kind not in "iu":
+        return False
+    n_changes = ragged.changes(labels.to_numpy()).sum()
+    return 2 * n_changes > len(labels)
+
+
+def _name_as_column(index: pd.Index, level: int, labels: pd.Index) -> Any:
+    """Return the name that a level of an index gets as a column, or None if it is to be none."""
+    if index.names[level] is not None:
+        return index.names[level]
+    is_outermost_of_several = level == 0 and index.nlevels > 1
+    holds_times = labels.dtype.kind in "Mm"
+    if is_outermost_of_several and not holds_times:
+        return "id"  # the keys of pd.concat
+    return None if _are_row_numbers(labels) else ""
 
 
 def _with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
-    index, frame = frame.index, frame.reset_index(drop=True)
-    for level, name in reversed(list(enumerate(index.names))):
-        cells = index.get_level_values(level)
-        if name is None and level == 0 and index.nlevels > 1 and cells.dtype.kind not in "Mm":
-            name = "id"  # the keys of pd.concat
-        elif name is None and not _numbers_rows(cells):
-            name = ""
-        if name is not None and (name == "" or name not in frame.columns):
-            frame.insert(0, name, pd.Series(cells, frame.index, cells.dtype), allow_duplicates=True)
+    """Return a table with the levels of its index, which may hold ids or times, as first columns.
+
+    A level is left out if it only numbers the rows, or if a column has its name already.
+    """
+    index = frame.index
+    frame = frame.reset_index(drop=True)
+    for level in reversed(range(index.nlevels)):
+        labels = index.get_level_values(level)
+        name = _name_as_column(index, level, labels)
+        if name is None:
+            continue
+        if name == "" or name not in frame.columns:
+            column = pd.Series(labels, frame.index, labels.dtype)
+            frame.insert(0, name, column, allow_duplicates=True)
     return frame
 
 
@@ -60,26 +88,29 @@ class FrameSheet(Sheet):
     has_header = True
 
     def __init__(self, frame: Any, name: str = "") -> None:
-        self.frame, self.name = _with_index_as_columns(as_pandas(frame)), name
-        rows = self.frame.iloc[:HEAD_ROWS].to_numpy(object)
-        self.head = [[text(cell) for cell in row] for row in (self.frame.columns, *rows)]
+        self.frame = _with_index_as_columns(as_pandas(frame))
+        self.name = name
+        first_rows = self.frame.iloc[:HEAD_ROWS].to_numpy(object)
+        self.head = [[text(cell) for cell in row] for row in (self.frame.columns, *first_rows)]
 
     def names(self, header: int) -> list[Any]:
         """Return the columns' names, which need not be text."""
         return list(self.frame.columns) if header == 0 else super().names(header)
 
     def sample(self, header: int, column: int) -> list[str]:
-        """Return cells from the whole length of a column."""
-        n = len(self.frame)
-        rows = np.unique(np.linspace(0, n - 1, min(n, HEAD_ROWS), dtype=int))
-        return [text(cell) for cell in self.frame.iloc[rows[rows >= header], column].tolist()]
+        """Return some cells from the whole length of a column, as text."""
+        n_rows = len(self.frame)
+        rows = np.unique(np.linspace(0, n_rows - 1, min(n_rows, HEAD_ROWS), dtype=int))
+        rows = rows[rows >= first_body_row(header)]
+        return [text(cell) for cell in self.frame.iloc[rows, column].tolist()]
 
     def rows(self) -> Sequence[Sequence[Any]]:
-        """Return every row."""
+        """Return the columns' names, and then every row."""
         return [list(self.frame.columns), *self.frame.to_numpy(object).tolist()]
 
     def columns(
         self, header: int, which: list[int], numeric: Collection[int] = ()
     ) -> list[pd.Series]:
-        """Return whole columns, from below the row `header` of the head."""
-        return [self.frame.iloc[max(header, 0) :, i].reset_index(drop=True) for i in which]
+        """Return whole columns from below the header, in their own types."""
+        first = first_body_row(header)
+        return [self.frame.iloc[first:, column].reset_index(drop=True) for column in which]

@@ -1,4 +1,7 @@
-"""JSON: a sheet for each list of records, however deep it lies."""
+"""JSON as sheets: one for each list of objects, however deep it lies.
+
+Each object of such a list becomes a *record*, a flat dict that is one row of the sheet.
+"""
 
 import json
 import re
@@ -7,107 +10,154 @@ from typing import Any
 import numpy as np
 
 from ..cells import NotGlucoseError
-from ._sheet import RecordSheet, Sheet
+from ._sheet import MAX_NESTING, RecordSheet, Sheet
 
-MAX_JSON_DEPTH = 64
 Record = dict[str, Any]
-# What a record takes over from the objects around it: whose it is, its zone and its unit.
-_CONTEXT = re.compile(
+
+# What a record inherits from the objects around it: whose it is, its zone and its unit.
+_INHERITED_KEY = re.compile(
     r"(?i)((patient|subject|participant|person|user)[ _]?)?id|time[ _]?zone|units?"
 )
 
+# JSON Lines has an object on each line, with no list around them.
+_JSON_LINES_START = re.compile(r"\s*\{.*\}[ \t]*\n\s*\{")
+_JSON_LINES_SAMPLE = 10000  # characters, within which the second line must start
 
-def _json_depth(text: str) -> int:
-    unescaped = text.replace("\\\\", "").replace('\\"', "").encode(errors="replace")
-    others = bytes(set(range(256)) - set(b'"[]{}'))
-    marks = np.frombuffer(unescaped.translate(None, others), dtype=np.uint8)
-    quotes = marks == ord('"')
-    brackets = marks[~(np.logical_xor.accumulate(quotes) | quotes)]
-    return int(np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1)).max(initial=0))
+# Nightscout's and Tidepool's words for a reading, and the plain word.
+_MENTIONS_GLUCOSE = re.compile('"(sgv|cbg)"|glucose')
 
-
-def _flat(record: Record, prefix: str = "") -> Record:
-    """Return a record's cells. Nested names join with dots, and of a list the first item counts."""
-    cells: Record = {}
-    for name, value in record.items():
-        first = value[0] if isinstance(value, list) and value else value
-        if isinstance(first, dict):
-            cells |= _flat(first, f"{prefix}{name}.")
-        elif not isinstance(value, list):
-            # MongoDB writes {"$numberLong": "17..."}.
-            cells[prefix[:-1] if name.startswith("$") and prefix else prefix + name] = value
-    return cells
-
-
-def _context(node: Record) -> Record:
-    """Return what an object, or a header within it, says of the lists below it."""
-    header = node.get("header")
-    facts = (header if isinstance(header, dict) else {}) | node
-    return {
-        k: v for k, v in facts.items() if _CONTEXT.fullmatch(k) and not isinstance(v, dict | list)
-    }
-
-
-def _as_records(node: Record) -> list[Record]:
-    """Return the records of an object that holds a list for each column."""
-    lists = {
-        k: v
-        for k, v in node.items()
-        if isinstance(v, list) and v and not isinstance(v[0], dict | list)
-    }
-    if len(lists) < 2 or len({len(cells) for cells in lists.values()}) > 1:
-        return []
-    return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
-
-
-def _gather(node: Any, path: str, context: Record, found: dict[str, list[Record]]) -> None:
-    if isinstance(node, dict):
-        children = [(k, v) for k, v in node.items() if isinstance(v, dict | list)]
-        if not children:
-            return
-        context = context | _context(node)
-        if records := _as_records(node):
-            _gather(records, path, context, found)
-        for name, child in children:
-            _gather(child, f"{path}.{name}" if path else name, context, found)
-    elif records := [item for item in node if isinstance(item, dict)]:
-        found.setdefault(path, []).extend(context | _flat(record) for record in records)
-        for record in records:
-            _gather(record, path, context, found)
-
-
-def _loads(text: str) -> Any:
-    if _json_depth(text) > MAX_JSON_DEPTH:
-        raise ValueError(
-            f"The JSON is nested deeper than the limit of {MAX_JSON_DEPTH} levels, which no "
-            "export is. Check that it is the right file."
-        )
-    try:
-        lines = re.match(r"\s*\{.*\}[ \t]*\n\s*\{", text[:10000])
-        data = json.loads(
-            f"[{','.join(filter(str.strip, text.split(chr(10))))}]" if lines else text
-        )
-    except ValueError:
-        error = ValueError if re.search('"(sgv|cbg)"|glucose', text) else NotGlucoseError
-        raise error("The JSON is damaged or cut short. Export it again.") from None
-    return data
+_ALL_BUT_QUOTES_AND_BRACKETS = bytes(set(range(256)) - set(b'"[]{}'))
 
 
 def json_sheets(text: str) -> list[Sheet]:
-    """Return a sheet for each list of records, named by its path."""
-    data = _loads(text)
-    found: dict[str, list[Record]] = {}
-    # The whole file's own bare id is no subject's: the file's name says who it is.
-    _gather(
-        {k: v for k, v in data.items() if k != "id"} if isinstance(data, dict) else data,
-        "",
-        {},
-        found,
-    )
-    if not found and isinstance(data, dict):
-        found[""] = [_flat(data)]
-    if not (
-        sheets := [RecordSheet(records, path) for path, records in found.items() if any(records)]
-    ):
+    """Return a sheet for each list of records, named by the keys that lead to it."""
+    document = _load(text)
+    records_by_path: dict[str, list[Record]] = {}
+    if isinstance(document, dict):
+        # The whole file's own bare id is no subject's: the file's name says who it is.
+        without_id = {key: value for key, value in document.items() if key != "id"}
+        _gather_from_object(without_id, "", {}, records_by_path)
+        if not records_by_path:  # the file is a single record
+            records_by_path[""] = [_flatten(document)]
+    else:
+        _gather_from_list(document, "", {}, records_by_path)
+
+    sheets: list[Sheet] = [
+        RecordSheet(records, path) for path, records in records_by_path.items() if any(records)
+    ]
+    if not sheets:
         raise NotGlucoseError("The JSON holds no readings: it has no list of records.")
-    return list(sheets)
+    return sheets
+
+
+def _nesting_depth(text: str) -> int:
+    """Return how deeply JSON is nested, without the parser, whose recursion has a limit."""
+    unescaped = text.replace("\\\\", "").replace('\\"', "").encode(errors="replace")
+    signs = np.frombuffer(unescaped.translate(None, _ALL_BUT_QUOTES_AND_BRACKETS), dtype=np.uint8)
+    is_quote = signs == ord('"')
+    # After an odd number of quotes, a bracket is only text in a string.
+    brackets = signs[~(np.logical_xor.accumulate(is_quote) | is_quote)]
+    depths = np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1))
+    return int(depths.max(initial=0))
+
+
+def _lines_as_list(text: str) -> str:
+    """Return JSON Lines as the text of one JSON list."""
+    objects = ",".join(line for line in text.split("\n") if line.strip())
+    return f"[{objects}]"
+
+
+def _load(text: str) -> Any:
+    """Parse JSON or JSON Lines."""
+    if _nesting_depth(text) > MAX_NESTING:
+        raise ValueError(
+            f"The JSON is nested deeper than the limit of {MAX_NESTING} levels, which no "
+            "export is. Check that it is the right file."
+        )
+    is_json_lines = _JSON_LINES_START.match(text[:_JSON_LINES_SAMPLE])
+    try:
+        return json.loads(_lines_as_list(text) if is_json_lines else text)
+    except ValueError:
+        # Damaged readings must stop the run. Any other damaged JSON may be skipped.
+        error = ValueError if _MENTIONS_GLUCOSE.search(text) else NotGlucoseError
+        raise error("The JSON is damaged or cut short. Export it again.") from None
+
+
+def _flatten(node: dict[str, Any], prefix: str = "") -> Record:
+    """Return an object as a flat record: ``{"a": {"b": 1}}`` is ``{"a.b": 1}``.
+
+    Of a list of objects only the first is kept, and any other list is left out.
+    """
+    record: Record = {}
+    for key, value in node.items():
+        if isinstance(value, dict):
+            record |= _flatten(value, f"{prefix}{key}.")
+        elif isinstance(value, list):
+            if value and isinstance(value[0], dict):
+                record |= _flatten(value[0], f"{prefix}{key}.")
+        elif prefix and key.startswith("$"):
+            # MongoDB wraps a value in its type, as in "date": {"$numberLong": "17..."}.
+            record[prefix.removesuffix(".")] = value
+        else:
+            record[prefix + key] = value
+    return record
+
+
+def _is_container(value: Any) -> bool:
+    return isinstance(value, dict | list)
+
+
+def _passed_down(node: dict[str, Any]) -> Record:
+    """Return what the records below an object inherit from it, or from a "header" within it."""
+    header = node.get("header")
+    if isinstance(header, dict):  # as in Open mHealth
+        node = header | node
+    return {
+        key: value
+        for key, value in node.items()
+        if _INHERITED_KEY.fullmatch(key) and not _is_container(value)
+    }
+
+
+def _columns_as_records(node: dict[str, Any]) -> list[Record]:
+    """Return the rows of an object such as ``{"time": [...], "gl": [...]}``; none for any other."""
+    columns = {
+        key: value
+        for key, value in node.items()
+        if isinstance(value, list) and value and not _is_container(value[0])
+    }
+    lengths = {len(cells) for cells in columns.values()}
+    if len(columns) < 2 or len(lengths) > 1:
+        return []
+    rows = zip(*columns.values(), strict=True)
+    return [dict(zip(columns, row, strict=True)) for row in rows]
+
+
+def _gather_from_object(
+    node: dict[str, Any], path: str, inherited: Record, records_by_path: dict[str, list[Record]]
+) -> None:
+    """Add the records anywhere below an object, which lies at `path`, to `records_by_path`."""
+    children = [(key, value) for key, value in node.items() if isinstance(value, dict | list)]
+    if not children:
+        return
+    inherited = inherited | _passed_down(node)
+    _gather_from_list(_columns_as_records(node), path, inherited, records_by_path)
+    for key, child in children:
+        child_path = f"{path}.{key}" if path else key
+        if isinstance(child, dict):
+            _gather_from_object(child, child_path, inherited, records_by_path)
+        else:
+            _gather_from_list(child, child_path, inherited, records_by_path)
+
+
+def _gather_from_list(
+    items: list[Any], path: str, inherited: Record, records_by_path: dict[str, list[Record]]
+) -> None:
+    """Add a list's objects to `records_by_path` as records, and then any records below them."""
+    objects = [item for item in items if isinstance(item, dict)]
+    if not objects:
+        return
+    records = records_by_path.setdefault(path, [])
+    records.extend(inherited | _flatten(node) for node in objects)
+    for node in objects:
+        _gather_from_object(node, path, inherited, records_by_path)

@@ -1,4 +1,4 @@
-"""A sheet: rows of cells whose header has yet to be found."""
+"""A sheet is rows of cells whose header has yet to be found. Every format is read into one."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
@@ -9,24 +9,31 @@ import pandas as pd
 
 from ..cells import text
 
-HEAD_ROWS = 200
-MAX_COLUMNS = 100_000  # a row of three months at 5 minutes has 26,000
+HEAD_ROWS = 200  # the first rows of a sheet, from which its header and layout are told
+_MAX_COLUMNS = 100_000  # a row of three months at 5 minutes has 26,000
+_MAX_RECORD_KEYS = 1000  # beyond so many, the keys of records are data and not names of columns
+
+MAX_NESTING = 64  # levels of JSON or XML; no export is nested so deeply
 
 
 def check_width(n_columns: int) -> None:
     """Refuse a table that is wider than any study's."""
-    if n_columns > MAX_COLUMNS:
+    if n_columns > _MAX_COLUMNS:
         raise ValueError(
-            f"It has {n_columns:,} columns, over the limit of {MAX_COLUMNS:,}. Write it with a "
+            f"It has {n_columns:,} columns, over the limit of {_MAX_COLUMNS:,}. Write it with a "
             "row a reading."
         )
 
 
 class Sheet(ABC):
-    """`head` holds the first rows that are not blank, as text, to tell a layout cheaply."""
+    """Rows of cells, of which only the first are at hand until whole columns are asked for.
 
-    head: list[list[str]]
-    name = ""
+    Those first rows are the `head`, which is enough to tell a layout. In all the methods, `header`
+    is the position in the head of the row that names the columns, or -1 where there is none.
+    """
+
+    head: list[list[str]]  # the first rows that are not blank, as text
+    name = ""  # of a workbook's sheet, a branch of JSON or XML, or a table in an R file
     separator = ""  # of delimited text
     has_header = False  # whether the source itself says that the first row is the header
     is_branch = False  # of JSON or XML, whose sheets are one person's different signals
@@ -39,17 +46,20 @@ class Sheet(ABC):
     def columns(
         self, header: int, which: list[int], numeric: Collection[int] = ()
     ) -> list[pd.Series]:
-        """Return whole columns, from below the row `header` of the head.
+        """Return the whole columns at the positions `which`, from below the header.
 
-        The `numeric` ones may come as numbers though they were text, if they hold nothing else.
+        Those in `numeric` may come as numbers though they were text, if they hold nothing else.
         """
 
     def names(self, header: int) -> list[Any]:
-        """Return the columns' names in a row of the head; -1 for a table with no header."""
-        return self.head[header] if header >= 0 else [""] * max(map(len, self.head))
+        """Return the columns' names, which are all empty where there is no header."""
+        if header >= 0:
+            return self.head[header]
+        n_columns = max(len(row) for row in self.head)
+        return [""] * n_columns
 
     def sample(self, header: int, column: int) -> list[str]:
-        """Return some of a column's cells, as text."""
+        """Return some of a column's cells from below the header, as text."""
         return [row[column] for row in self.head[header + 1 :] if column < len(row)]
 
     def line(self, row: int) -> int:
@@ -57,59 +67,77 @@ class Sheet(ABC):
         return row + 1
 
     def batches(self) -> Sequence["Sheet"]:
-        """Return the sheet in parts that continue each other, where it is too large for one."""
+        """Return the sheet in consecutive parts, of which only a very large sheet has several."""
         return [self]
 
 
 class GridSheet(Sheet):
-    """Rows already in memory, from a workbook or a section of a text."""
+    """Rows that are already in memory, from a workbook or a section of a text."""
 
     def __init__(self, rows: Sequence[Sequence[Any]], name: str = "") -> None:
+        self.name = name
+        # The rows that are not blank, and the number from 1 that each has among all rows.
         self.lines = [number for number, row in enumerate(rows, 1) if any(map(text, row))]
         self.grid = [rows[number - 1] for number in self.lines]
         self.head = [[text(cell) for cell in row] for row in self.grid[:HEAD_ROWS]]
-        self.name = name
 
     def rows(self) -> Sequence[Sequence[Any]]:
         """Return every row that is not blank."""
         return self.grid
 
     def line(self, row: int) -> int:
-        """Return the number that a row of the head has among all rows."""
+        """Return the number that a row of the head has among all rows, the blank ones too."""
         return self.lines[row]
 
     def columns(
         self, header: int, which: list[int], numeric: Collection[int] = ()
     ) -> list[pd.Series]:
-        """Return whole columns, from below the row `header` of the head."""
+        """Return whole columns from below the header, as text. Short rows give empty cells."""
         body = self.grid[header + 1 :]
-        return [
-            pd.Series([text(row[i]) if i < len(row) else "" for row in body], dtype=object)
-            for i in which
-        ]
+
+        def read(column: int) -> pd.Series:
+            cells = [text(row[column]) if column < len(row) else "" for row in body]
+            return pd.Series(cells, dtype=object)
+
+        return [read(column) for column in which]
 
 
 class RecordSheet(Sheet):
-    """Like records from one branch of JSON or XML, each a dict of its cells."""
+    """The records of one branch of JSON or XML. Each is a dict, and their keys are the header."""
 
-    has_header = is_branch = True
-    _MOST_NAMES = 1000  # beyond these, keys are data and not the names of columns
+    has_header = True
+    is_branch = True
 
     def __init__(self, records: list[dict[str, Any]], name: str) -> None:
-        self.records, self.name = records, name
-        self.fields = list(dict.fromkeys(chain.from_iterable(records)))[: self._MOST_NAMES]
+        self.records = records
+        self.name = name
+        keys_in_order_met = list(dict.fromkeys(chain.from_iterable(records)))
+        self.fields = keys_in_order_met[:_MAX_RECORD_KEYS]
         self.head = [self.fields, *self._as_text(records[:HEAD_ROWS])]
 
     def _as_text(self, records: list[dict[str, Any]]) -> list[list[str]]:
         return [[text(record.get(name)) for name in self.fields] for record in records]
 
     def rows(self) -> Sequence[Sequence[Any]]:
-        """Return every row."""
+        """Return the keys, and then a row for each record."""
         return [self.fields, *self._as_text(self.records)]
 
     def columns(
         self, header: int, which: list[int], numeric: Collection[int] = ()
     ) -> list[pd.Series]:
-        """Return whole columns, from below the row `header` of the head."""
-        body = self.records[max(header, 0) :]
-        return [pd.Series([text(r.get(self.fields[i])) for r in body], dtype=object) for i in which]
+        """Return whole columns from below the header, as text."""
+        body = self.records[first_body_row(header) :]
+
+        def read(column: int) -> pd.Series:
+            cells = [text(record.get(self.fields[column])) for record in body]
+            return pd.Series(cells, dtype=object)
+
+        return [read(column) for column in which]
+
+
+def first_body_row(header: int) -> int:
+    """Return the first row of data below the header, in a source that keeps its names apart.
+
+    Row 0 of such a sheet's head is those names, so row 1 of the head is row 0 of the data.
+    """
+    return max(header, 0)

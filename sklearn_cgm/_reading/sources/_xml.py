@@ -1,4 +1,11 @@
-"""XML, streamed: a sheet for each kind of element that holds cells."""
+"""XML as sheets: one for each path to elements that hold data. The file is read as a stream.
+
+An element's *cells* are its attributes, and the text of its children that hold only text. An
+element with cells becomes a *record*, which is one row of the sheet. So these give the same row::
+
+    <reading time="08:05" glucose="120"/>
+    <reading><time>08:05</time><glucose>120</glucose></reading>
+"""
 
 import re
 from dataclasses import dataclass
@@ -7,69 +14,103 @@ from xml.parsers import expat
 
 from ..cells import NotGlucoseError, kind_of
 from ._files import File, check_size
-from ._sheet import RecordSheet, Sheet
+from ._sheet import MAX_NESTING, RecordSheet, Sheet
 
-MAX_XML_DEPTH = 64
-# Apple Health keeps every measure in one file of gigabytes. Only these records are held.
-_APPLE, _APPLES_GLUCOSE = "HealthData", "HKQuantityTypeIdentifierBloodGlucose"
+# Apple Health keeps every measure in one file of gigabytes. Only its glucose records are held.
+_APPLE_ROOT = "HealthData"
+_APPLE_GLUCOSE_TYPE = "HKQuantityTypeIdentifierBloodGlucose"
+
 # Pages, drawings and routes; and the clinical document in which Apple Health repeats its records.
-_OTHER_THINGS = ("html", "svg", "gpx", "kml", "plist", "clinicaldocument")
-_CONTEXT = re.compile(r"(?i).*id|time_?zone|units?")
+_OTHER_DOCUMENT_ROOTS = ("html", "svg", "gpx", "kml", "plist", "clinicaldocument")
+
+# What a record inherits from the elements around it: any id, its zone and its unit.
+_INHERITED_CELL = re.compile(r"(?i).*id|time_?zone|units?")
+_GLUCOSE_TAG = re.compile("(?i)gluco|cgm")
+
+_LONGEST_TEXT = 200  # characters; an element's text stops growing once it has so many
+_PIECE_BYTES = 1 << 20  # so much is handed to the parser at once
 
 
 @dataclass
 class _Element:
+    """An element whose end tag has not yet been read."""
+
     tag: str
     cells: dict[str, str]
     text: str = ""
     has_children: bool = False
 
 
-class _Collector:
-    """Keeps each element's attributes, and the text of its plain children, as a record."""
+class _RecordCollector:
+    """Takes the parser's events, and gathers the records by the path of tags that leads to them."""
 
     def __init__(self) -> None:
-        self.open: list[_Element] = []
-        self.records: dict[str, list[dict[str, str]]] = {}
-        self.root = ""
+        self.root = ""  # the tag of the outermost element
+        self.stack: list[_Element] = []  # the open elements, the outermost first
+        self.records_by_path: dict[str, list[dict[str, str]]] = {}
 
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        tag = tag.rpartition(":")[2]
-        self.root = self.root or tag
-        if self.root.lower() in _OTHER_THINGS:
+    def start_element(self, tag: str, attributes: dict[str, str]) -> None:
+        """Open an element, unless the document is of another kind or is nested too deeply."""
+        tag = tag.rpartition(":")[2]  # without its namespace
+        if not self.root:
+            self.root = tag
+        if self.root.lower() in _OTHER_DOCUMENT_ROOTS:
             raise NotGlucoseError("It is a page, drawing or other document, not a sensor's record.")
-        if len(self.open) >= MAX_XML_DEPTH:
+        if len(self.stack) >= MAX_NESTING:
             raise ValueError(
-                f"The XML is nested deeper than the limit of {MAX_XML_DEPTH} levels, which no "
+                f"The XML is nested deeper than the limit of {MAX_NESTING} levels, which no "
                 "export is. Check that it is the right file."
             )
-        self.open.append(_Element(tag, attributes))
+        self.stack.append(_Element(tag, attributes))
 
-    def text(self, piece: str) -> None:
-        if self.open and len(self.open[-1].text) < 200:
-            self.open[-1].text += piece.strip()
+    def add_text(self, piece: str) -> None:
+        """Add a piece of text to the innermost open element."""
+        if self.stack and len(self.stack[-1].text) < _LONGEST_TEXT:
+            self.stack[-1].text += piece.strip()
 
-    def end(self, _: str) -> None:
-        element = self.open.pop()
-        if not self.open or (self.root == _APPLE and element.cells.get("type") != _APPLES_GLUCOSE):
+    def end_element(self, tag: str) -> None:
+        """Close an element, and keep it as cells of its parent, as a record, or as both."""
+        element = self.stack.pop()
+        if not self.stack:  # the root is no record
             return
-        parent = self.open[-1]
+        if self.root == _APPLE_ROOT and element.cells.get("type") != _APPLE_GLUCOSE_TYPE:
+            return
+        parent = self.stack[-1]
         parent.has_children = True
-        if element.text and not element.has_children:
-            parent.cells |= {f"{element.tag} {k}": v for k, v in element.cells.items()}
+
+        holds_only_text = element.text and not element.has_children
+        if holds_only_text:
+            # <value unit="mg/dL">120</value> gives its parent the cells "value unit" and "value".
+            for name, value in element.cells.items():
+                parent.cells[f"{element.tag} {name}"] = value
             parent.cells[element.tag] = element.text
             # With a time of its own, it is a record too: <glucose time="...">120</glucose>.
-            is_timed = any(map(kind_of, element.cells.values()))
-            element.cells = element.cells | {element.tag: element.text} if is_timed else {}
-        if element.cells:
-            around = {
-                f"{outer.tag} {name}" if name.lower() == "id" else name: value
-                for outer in self.open
-                for name, value in outer.cells.items()
-                if _CONTEXT.fullmatch(name)
-            }
-            path = "/".join([*(outer.tag for outer in self.open[1:]), element.tag])
-            self.records.setdefault(path, []).append(around | element.cells)
+            if any(map(kind_of, element.cells.values())):
+                self._add_record(element.tag, element.cells | {element.tag: element.text})
+        elif element.cells:
+            self._add_record(element.tag, element.cells)
+
+    def _add_record(self, tag: str, cells: dict[str, str]) -> None:
+        """Keep the cells of the element that was just closed, with those that it inherits."""
+        outer_tags = [outer.tag for outer in self.stack[1:]]
+        path = "/".join([*outer_tags, tag])
+        self.records_by_path.setdefault(path, []).append(self._inherited_cells() | cells)
+
+    def _inherited_cells(self) -> dict[str, str]:
+        """Return the ids, zone and unit that the open elements have given so far."""
+        inherited = {}
+        for outer in self.stack:
+            for name, value in outer.cells.items():
+                if name.lower() == "id":  # only its tag says whose it is, as in <patient id="1">
+                    inherited[f"{outer.tag} {name}"] = value
+                elif _INHERITED_CELL.fullmatch(name):
+                    inherited[name] = value
+        return inherited
+
+    def may_hold_glucose(self) -> bool:
+        """Tell whether the tags that were read so far suggest a file of glucose."""
+        tags = [*self.records_by_path, *(element.tag for element in self.stack)]
+        return self.root == _APPLE_ROOT or any(_GLUCOSE_TAG.search(tag) for tag in tags)
 
 
 def _refuse_entities(*_: Any) -> None:
@@ -79,24 +120,33 @@ def _refuse_entities(*_: Any) -> None:
     )
 
 
+def _parse(file: File, collector: _RecordCollector) -> None:
+    """Run a file through the XML parser, which calls the collector's methods."""
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartElementHandler = collector.start_element
+    parser.EndElementHandler = collector.end_element
+    parser.CharacterDataHandler = collector.add_text
+    parser.EntityDeclHandler = _refuse_entities
+
+    n_read = 0
+    for piece in file.pieces(_PIECE_BYTES):
+        parser.Parse(piece, False)
+        n_read += len(piece)
+        if collector.root != _APPLE_ROOT:  # most of Apple's file is never held, so it has no limit
+            check_size(n_read)
+    parser.Parse(b"", True)
+
+
 def xml_sheets(file: File) -> list[Sheet]:
     """Return a sheet for each path to elements that hold cells."""
-    collector, parser, seen = _Collector(), expat.ParserCreate(), 0
-    parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler = collector.start, collector.end
-    parser.CharacterDataHandler, parser.EntityDeclHandler = collector.text, _refuse_entities
+    collector = _RecordCollector()
     try:
-        for piece in file.pieces(1 << 20):
-            parser.Parse(piece, False)
-            seen += len(piece)
-            check_size(0 if collector.root == _APPLE else seen)
-        parser.Parse(b"", True)
-    except (expat.ExpatError, LookupError):
-        is_glucose = re.search(
-            "(?i)gluco|cgm", " ".join([*collector.records, *(e.tag for e in collector.open)])
-        )
-        error = ValueError if is_glucose or collector.root == _APPLE else NotGlucoseError
+        _parse(file, collector)
+    except (expat.ExpatError, LookupError):  # the second is for an unknown encoding
+        # Damaged readings must stop the run. Any other damaged XML may be skipped.
+        error = ValueError if collector.may_hold_glucose() else NotGlucoseError
         raise error("The XML is damaged or cut short. Export it again.") from None
-    if not collector.records:
+    if not collector.records_by_path:
         raise NotGlucoseError("The XML holds no readings. Check that it is the right file.")
-    return [RecordSheet(records, path) for path, records in collector.records.items()]
+    return [RecordSheet(records, path) for path, records in collector.records_by_path.items()]
