@@ -1,4 +1,4 @@
-"""From bytes to text."""
+"""Decode a file's bytes as text, in the encoding that they show or that the caller names."""
 
 import codecs
 import re
@@ -7,40 +7,82 @@ from typing import Any
 from ..._utils import format_names, keyword, warn
 from ..cells import NotGlucoseError
 
-_MARKS = (
+# UTF-32 comes first, since its little-endian mark starts with UTF-16's.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_MISREAD_MARK = "ï»¿"  # UTF-8's mark, once a program has read it as Windows-1252 and saved it again
+_DOS_END_OF_FILE = "\x1a"
+_REPLACEMENT_CHARACTER = "\ufffd"
+
+_SAMPLE_SIZE = 2000  # so many bytes or characters at the start tell what a file is
+_SHORT_SAMPLE_SIZE = 100  # bytes; anything but white space among them shows that a file has content
+
+# A file is not text if its start has more control characters than these few, and one in so many.
+_CONTROL_CHARACTER = re.compile("[\x00-\x08\x0e-\x19]")
+_CONTROLS_ALLOWED = 2
+_CHARACTERS_PER_CONTROL = 50
+
+# What Windows-1252 makes of text in another encoding.
+_BEYOND_ASCII = re.escape(bytes(range(128, 256)).decode("cp1252", "replace"))
+_GARBLED = re.compile(
+    f"[{_BEYOND_ASCII}]{{3}}"  # three such characters in a row, as Èâàí for Иван
+    f"|Ã[{_BEYOND_ASCII}]"  # an accented letter of UTF-8, as Ã© for é
+    f"|[{_REPLACEMENT_CHARACTER}‚ƒ„…†‡ˆ‰‹“”•˜™›]"  # signs that no id is likely to have
+)
 
 
-def _unicode_form(start: bytes) -> str | None:
-    """Return the UTF-16 or UTF-32 that a mark, or zeros in every other byte, show."""
-    if marked := next((name for mark, name in _MARKS if start.startswith(mark)), None):
-        return marked
-    halves = {"utf-16-le": start[1::2], "utf-16-be": start[::2]}
-    return next((name for name, half in halves.items() if half.count(0) > len(start) / 4), None)
+def _wide_encoding(start: bytes) -> str | None:
+    """Return the UTF-16 or UTF-32 that a file's first bytes show, if they show one."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if start.startswith(mark):
+            return encoding
+    # With no mark, UTF-16 shows in its zeros: one of the two bytes of each ASCII character.
+    n_characters = len(start) / 2
+    if start[1::2].count(0) > n_characters / 2:
+        return "utf-16-le"
+    if start[::2].count(0) > n_characters / 2:
+        return "utf-16-be"
+    return None
 
 
-def _decoded(data: bytes, encoding: str, errors: str) -> str:
-    # The incremental decoder forgives a file that is cut inside its last letter.
-    return codecs.getincrementaldecoder(encoding)(errors).decode(data)
+def _decode_bytes(data: bytes, asked: str | None) -> str:
+    """Decode in the encoding that the bytes show, or else that asked for, or else UTF-8.
+
+    Where nothing was asked for and UTF-8 fails, the bytes are taken for Windows-1252.
+    """
+    if data.startswith(codecs.BOM_UTF8):
+        asked = None
+    wide = _wide_encoding(data[:_SAMPLE_SIZE])
+    encoding = wide or asked or "utf-8"
+    errors = "replace" if wide else "strict"
+    try:
+        # The incremental decoder forgives a file that is cut inside its last letter.
+        return codecs.getincrementaldecoder(encoding)(errors).decode(data)
+    except UnicodeError:
+        if asked:
+            raise ValueError(f"It is not in {asked}. Check {keyword('encoding')}.") from None
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+
+
+def _is_binary(data: bytes, text: str) -> bool:
+    """Tell whether a file is not text, given its bytes and its text without any padding."""
+    if not text:
+        return bool(data) and not data[:_SAMPLE_SIZE].strip(b"\0")  # zeros, and no more
+    start = text[:_SAMPLE_SIZE]
+    n_controls = len(_CONTROL_CHARACTER.findall(start))
+    return n_controls > _CONTROLS_ALLOWED + len(start) / _CHARACTERS_PER_CONTROL
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
     """Return a file's text, with one kind of line end. A byte-order mark overrules `encoding`."""
-    form = _unicode_form(data[:2000])
-    asked = None if data.startswith(codecs.BOM_UTF8) else encoding
-    try:
-        text = _decoded(data, form or asked or "utf-8", "replace" if form else "strict")
-    except UnicodeError:
-        if asked:
-            raise ValueError(f"It is not in {asked}. Check {keyword('encoding')}.") from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
-    text = text.lstrip("\ufeff").removeprefix("ï»¿").rstrip("\x00\x1a")
-    is_zeros = bool(data) and not text and not data[:2000].strip(b"\0")
-    if len(re.findall("[\x00-\x08\x0e-\x19]", text[:2000])) > 2 + len(text[:2000]) / 50 or is_zeros:
+    text = _decode_bytes(data, encoding)
+    text = text.lstrip("\ufeff").removeprefix(_MISREAD_MARK)
+    text = text.rstrip("\0" + _DOS_END_OF_FILE)
+    if _is_binary(data, text):
         raise NotGlucoseError(
             "It is not text, nor any other format that can be read. Export it as CSV."
         )
@@ -48,23 +90,29 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         raise NotGlucoseError("The file is empty. Export it again.")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return text.replace("\x00", "\ufffd")
+    # A zero would end a cell early once the cells are held as fixed-width bytes.
+    return text.replace("\0", _REPLACEMENT_CHARACTER)
+
+
+def _is_plain_ascii(data: bytes) -> bool:
+    """Tell whether bytes are ASCII, with none of the zeros or padding that `decode` removes."""
+    return data.isascii() and b"\0" not in data and not data.endswith(_DOS_END_OF_FILE.encode())
 
 
 def as_utf8(data: bytes, encoding: str | None = None) -> bytes:
-    """Return what `decode` does, in UTF-8. Most files are that already, and are not copied."""
-    if data.isascii() and b"\0" not in data and not data.endswith(b"\x1a") and encoding is None:
-        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
-        if data[:100].strip():
+    """Return the text that `decode` gives, in UTF-8. Most files are ASCII, and need no decoding."""
+    if encoding is None and _is_plain_ascii(data):
+        if b"\r" in data:
+            data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if data[:_SHORT_SAMPLE_SIZE].strip():
             return data
     return decode(data, encoding).encode()
 
 
 def warn_if_garbled(ids: list[Any]) -> None:
-    """Warn of ids that look like another code page read as the Western one."""
-    western = re.escape(bytes(range(128, 256)).decode("cp1252", "replace"))
-    pattern = re.compile(f"[{western}]{{3}}|Ã[{western}]|[\ufffd‚ƒ„…†‡ˆ‰‹“”•˜™›]")
-    if garbled := [i for i in ids if pattern.search(str(i))]:
+    """Warn of ids that look like text in another encoding which was read as Windows-1252."""
+    garbled = [subject for subject in ids if _GARBLED.search(str(subject))]
+    if garbled:
         warn(
             f"The ids {format_names(garbled, 3)} look garbled: a file that is not Unicode is read "
             "as Windows-1252. Save it as UTF-8, or name its encoding, as in "
