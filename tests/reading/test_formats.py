@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 from sklearn_cgm import read_cgm
 from sklearn_cgm._reading import _reader
-from sklearn_cgm._reading.sources._fields import split_plain
-from sklearn_cgm._reading.sources._text import TextSheet
+from sklearn_cgm._reading.sources._byte_columns import split_plain
+from sklearn_cgm._reading.sources._delimited import TextSheet
 from sklearn_cgm.exceptions import CGMWarning
 
 from .. import exports
@@ -251,4 +251,4 @@ def test_plain_text_is_split_as_pandas_splits_it(rows, separator, end, flaw, at)
     if found is not None:
         sheet = TextSheet(header + b"1" + separator.encode() + b"2\n")
         sheet.data = body
-        np.testing.assert_equal(found, sheet._by_pandas(0, widths))
+        np.testing.assert_equal(found, sheet._load_with_pandas(0, widths))
