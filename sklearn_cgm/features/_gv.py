@@ -1,13 +1,21 @@
-"""Glucose indices as a step."""
+"""The transformer that computes glucose indices. The formulas are in `sklearn_cgm.indices`."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base import Transformer, cached_by_subject, check_n_jobs, map_blocks
 from .._utils import BLOCK_READINGS, DAY, check_option, check_units, ragged
 from ..containers import Cohort, DaySets, day_sets_of
-from ..indices import SETS, Records, Settings, evaluate, select_indices
+from ..indices import SETS, IndexSelection, Records, Settings, evaluate, select_indices
+
+
+class _DailyIndices(NamedTuple):
+    """The daily indices of one block of subjects."""
+
+    rows: np.ndarray  # a row a day
+    dates: np.ndarray  # of each row
+    n_days: np.ndarray  # of each subject
 
 
 class GVIndices(Transformer):
@@ -89,14 +97,15 @@ class GVIndices(Transformer):
         self.convention = convention
 
     def _settings(self) -> Settings:
+        """Return the parameters that the formulas need, and check them."""
         return Settings(
-            self.low,
-            self.high,
-            self.day_closed,
-            self.hours,
-            self.m_reference,
-            self.mage_direction,
-            self.convention,
+            low=self.low,
+            high=self.high,
+            day_closed=self.day_closed,
+            hours=self.hours,
+            m_reference=self.m_reference,
+            mage_direction=self.mage_direction,
+            convention=self.convention,
         )
 
     def _check_params(self) -> None:
@@ -117,26 +126,43 @@ class GVIndices(Transformer):
 
     @cached_by_subject
     def _transform(self, data: Any) -> DaySets | np.ndarray:
-        data = Cohort(data) if isinstance(data, np.ndarray) else data
-        choice, settings = select_indices(self.indices, self.set_sizes_), self._settings()
+        if isinstance(data, np.ndarray):
+            data = Cohort(data)
+        selection = select_indices(self.indices, self.set_sizes_)
+        settings = self._settings()
         units = check_units("output_units", self.output_units)
-
-        def of_records(part: Any) -> np.ndarray:
-            return evaluate(Records.of(part, settings, self.per_day), choice, units)
-
-        def of_dates(part: Cohort) -> tuple[np.ndarray, ...]:
-            days, offsets = Records.of(part, settings).by_day()
-            dates = days.times[days.offsets[:-1]] // DAY * DAY
-            return evaluate(days, choice, units), dates.view("M8[s]"), np.diff(offsets)
-
         if self.per_day and isinstance(data, Cohort):
-            blocks = map_blocks(of_dates, data, BLOCK_READINGS, self.n_jobs)
-            rows, dates, counts = map(np.concatenate, zip(*blocks, strict=True))
-            offsets = ragged.offsets_of(counts)
-            return day_sets_of(rows, offsets, data, choice, dates=dates, kind="indices")
-        size = BLOCK_READINGS if isinstance(data, Cohort) else BLOCK_READINGS // len(data.columns)
-        rows = np.concatenate(map_blocks(of_records, data, size, self.n_jobs))
-        return data.with_values(rows, choice, kind="indices") if self.per_day else rows
+            return self._indices_by_date(data, selection, settings, units)
+
+        def indices_of_block(block: Cohort | DaySets) -> np.ndarray:
+            return evaluate(Records.of(block, settings, per_row=self.per_day), selection, units)
+
+        block_size = BLOCK_READINGS
+        if isinstance(data, DaySets):
+            block_size //= len(data.columns)  # their blocks are measured in days
+        rows = np.concatenate(map_blocks(indices_of_block, data, block_size, self.n_jobs))
+        if self.per_day:
+            return data.with_values(rows, selection, kind="indices")
+        return rows
+
+    def _indices_by_date(
+        self, cohort: Cohort, selection: IndexSelection, settings: Settings, units: str
+    ) -> DaySets:
+        """Return a row of indices for each subject and date that has readings."""
+
+        def indices_of_block(block: Cohort) -> _DailyIndices:
+            records = Records.of(block, settings)
+            midnights = (records.dates * DAY).view("M8[s]")
+            n_days = np.diff(records.date_offsets)
+            days = records.split_into_days()
+            del records  # frees its cached arrays, which the days have no use for
+            return _DailyIndices(evaluate(days, selection, units), midnights, n_days)
+
+        parts = map_blocks(indices_of_block, cohort, BLOCK_READINGS, self.n_jobs)
+        rows = np.concatenate([part.rows for part in parts])
+        dates = np.concatenate([part.dates for part in parts])
+        offsets = ragged.offsets_of(np.concatenate([part.n_days for part in parts]))
+        return day_sets_of(rows, offsets, cohort, selection, dates=dates, kind="indices")
 
     def _names_out(self, names_in: list[str]) -> list[str]:
         return list(select_indices(self.indices, self.set_sizes_))

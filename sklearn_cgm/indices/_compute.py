@@ -1,87 +1,63 @@
-"""Computing a choice of indices for many records."""
+"""Computing a selection of indices for many records."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from .._utils import MG, MG_PER_MMOL, as_datetimes, format_names
-from ._catalogue import INDICES, Work, expand
+from .._utils import MG, MG_PER_MMOL, as_datetimes
+from ._catalogue import INDICES
+from ._context import IndexContext
 from ._records import Records
-
-Choice = dict[str, Callable[[pd.Series], float] | None]
-
-
-def select_indices(indices: Any, sizes: Mapping[str, int] | None = None) -> Choice:
-    """Return the names asked for, each with the user's function or None for one of ours.
-
-    `sizes` holds the sets to the numbers of indices that they once had.
-    """
-    entries = [indices] if isinstance(indices, str) or callable(indices) else indices
-    if not isinstance(entries, list | tuple | np.ndarray | pd.Index) or not len(entries):
-        raise ValueError(
-            "indices must be 'fabris', 'consensus', 'all', or a list of names and functions; "
-            f"got {indices!r}."
-        )
-    pairs: list[tuple[str, Any]] = []
-    for place, entry in enumerate(entries):
-        if isinstance(entry, str):
-            pairs += [
-                (name, None) for name in expand(entry, sizes or {}) if (name, None) not in pairs
-            ]
-        elif callable(entry):
-            name = getattr(entry, "__name__", "")
-            is_ours = name in INDICES and entry.__module__ == "sklearn_cgm.indices"
-            name = name if name.isidentifier() else f"function_{place}"
-            pairs.append((name, None if is_ours else entry))
-        elif isinstance(entry, tuple) and len(entry) == 2 and callable(entry[1]):
-            pairs.append((str(entry[0]), entry[1]))
-        else:
-            raise ValueError(
-                f"indices may hold names, functions and (name, function) pairs; got {entry!r}."
-            )
-    if twice := [name for name, n in Counter(name for name, _ in pairs).items() if n > 1]:
-        raise ValueError(
-            f"indices has {format_names(twice)} twice. Rename one with (name, function)."
-        )
-    return dict(pairs)
+from ._selection import IndexSelection, UserFunction
 
 
-def by_step(records: Records) -> Iterator[tuple[np.ndarray, Work]]:
-    """Yield the records in groups that share a grid step, each with its mask."""
-    for step in np.unique(records.steps):
-        chosen = records.steps == step
-        yield chosen, Work(records.select(chosen))
-
-
-def _apply(name: str, function: Callable[[pd.Series], float], records: Records) -> np.ndarray:
-    out = np.full(len(records), np.nan)
-    for i in np.flatnonzero(np.diff(records.offsets)):
-        rows = slice(*records.offsets[i : i + 2])
-        index = as_datetimes(records.times[rows] + records.day_start, "time")
-        value = function(pd.Series(records.glucose[rows].copy(), index))
-        if np.ndim(value) or np.asarray(value).dtype.kind not in "biuf":
-            raise ValueError(f"The index {name!r} must return one number; got {type(value)}.")
-        out[i] = value
-    return out
-
-
-def evaluate(records: Records, choice: Choice, units: str = MG) -> np.ndarray:
-    """Return a row of indices for each record."""
-    out = np.empty((len(records), len(choice)))
-    names = list(choice)
-    ours = [column for column, name in enumerate(names) if choice[name] is None]
-    with np.errstate(all="ignore"):
-        for chosen, work in by_step(records) if ours else ():
-            out[np.flatnonzero(chosen)[:, None], ours] = np.column_stack(
-                [work[names[column]] for column in ours]
-            )
-    out[np.isinf(out)] = np.nan
-    for column, (name, function) in enumerate(choice.items()):
+def evaluate(records: Records, selection: IndexSelection, units: str = MG) -> np.ndarray:
+    """Return a table with a row a record and a column an index, with glucose in `units`."""
+    table = np.empty((len(records), len(selection)))
+    _fill_catalogue_columns(table, records, selection)
+    table[np.isinf(table)] = np.nan
+    for column, (name, function) in enumerate(selection.items()):
         if function is not None:
-            out[:, column] = _apply(name, function, records)
-        elif units != MG and INDICES[name].unit.startswith(MG):
-            out[:, column] /= MG_PER_MMOL
-    return out
+            table[:, column] = _apply_user_function(name, function, records)
+        elif units != MG and INDICES[name].unit.startswith(MG):  # mg/dL/h is converted too
+            table[:, column] /= MG_PER_MMOL
+    return table
+
+
+def contexts_by_step(records: Records) -> Iterator[tuple[np.ndarray, IndexContext]]:
+    """Yield the positions of the records that have each step of the day grid, and their context.
+
+    A day grid is one matrix, so records with different steps cannot share it.
+    """
+    for step in np.unique(records.steps):
+        has_step = records.steps == step
+        yield np.flatnonzero(has_step), IndexContext(records.keep_records(has_step), INDICES)
+
+
+def _fill_catalogue_columns(table: np.ndarray, records: Records, selection: IndexSelection) -> None:
+    """Compute the selected indices of the catalogue, and write them into their columns."""
+    names = list(selection)
+    columns = [column for column, name in enumerate(names) if selection[name] is None]
+    if not columns:
+        return
+    # An index that a record cannot give, such as the SD of one reading, is NaN with no warning.
+    with np.errstate(all="ignore"):
+        for rows, context in contexts_by_step(records):
+            values = [context[names[column]] for column in columns]
+            table[rows[:, None], columns] = np.column_stack(values)
+
+
+def _apply_user_function(name: str, function: UserFunction, records: Records) -> np.ndarray:
+    """Call a user's function on each record's readings. A record with none gets NaN."""
+    results = np.full(len(records), np.nan)
+    for record in np.flatnonzero(np.diff(records.offsets)):
+        readings = slice(records.offsets[record], records.offsets[record + 1])
+        times = as_datetimes(records.times[readings] + records.day_start, "time")
+        # A copy, since the function may change what it is given.
+        result = function(pd.Series(records.glucose[readings].copy(), times))
+        is_one_number = np.ndim(result) == 0 and np.asarray(result).dtype.kind in "biuf"
+        if not is_one_number:
+            raise ValueError(f"The index {name!r} must return one number; got {type(result)}.")
+        results[record] = result
+    return results

@@ -6,27 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import (
-    BLOCK_READINGS,
-    MG,
-    as_datetimes,
-    check_option,
-    check_rows,
-    check_units,
-    id_index,
-    mg_per_unit,
-    ragged,
-)
+from .._utils import BLOCK_READINGS, MG, check_rows, check_units, id_index, ragged
 from ..containers import Cohort, DaySets, check_day_width, rows_as_days, to_container, warn_if_mmol
 from ._catalogue import INDICES, SETS
-from ._compute import by_step, evaluate, select_indices
-from ._episodes import KINDS
-from ._records import Records, Settings
+from ._compute import evaluate
+from ._records import Records
+from ._selection import PUBLIC_MODULE, select_indices
+from ._settings import Settings
 
 
 def as_readings(glucose: Any, times: Any = None) -> Cohort | DaySets:
     """Return whatever the index functions take as a container of readings."""
     if times is not None:
+        # An empty list has a numeric dtype too, but is no mistake.
         if np.asarray(times).dtype.kind in "iuf" and np.size(times):
             raise ValueError("times must be datetimes; got numbers. See pandas.to_datetime.")
         glucose = pd.Series(np.asarray(glucose, dtype=float), pd.DatetimeIndex(times))
@@ -35,12 +27,16 @@ def as_readings(glucose: Any, times: Any = None) -> Cohort | DaySets:
         if np.size(glucose) == 0:
             return Cohort([[]])
         rows = check_rows("glucose", glucose, allow_nan=True)
+        # Inside EachDay the rows are days, whose interval is known. Elsewhere each is a recording.
         data = rows_as_days(rows, "An index") or Cohort(rows)
-    if isinstance(data, DaySets) and data.kind not in (None, "readings"):
+
+    if isinstance(data, Cohort):
+        warn_if_mmol(data.glucose)
+        return data
+    if data.kind not in (None, "readings"):
         raise ValueError(f"Indices need readings, but received DaySets of {data.kind}.")
-    if isinstance(data, DaySets):
-        check_day_width(data)
-    warn_if_mmol(data.glucose if isinstance(data, Cohort) else data.values)
+    check_day_width(data)
+    warn_if_mmol(data.values)
     return data
 
 
@@ -80,21 +76,30 @@ def compute_indices(
     >>> compute_indices([60, 100, 140, 200], ["mean", "time_in_range"]).iloc[0].to_dict()
     {'mean': 125.0, 'time_in_range': 50.0}
     """
-    data, choice, checked = (
-        as_readings(glucose, times),
-        select_indices(indices),
-        Settings(**settings),
-    )
+    data = as_readings(glucose, times)
+    selection = select_indices(indices)
+    checked_settings = Settings(**settings)
     units = check_units("output_units", output_units)
-    blocks = ragged.blocks(data.offsets, BLOCK_READINGS)
-    rows = [evaluate(Records.of(data[block], checked), choice, units) for block in blocks]
-    return pd.DataFrame(np.concatenate(rows), id_index(data.ids), list(choice))
+    tables = [
+        evaluate(Records.of(data[block], checked_settings), selection, units)
+        for block in ragged.blocks(data.offsets, BLOCK_READINGS)
+    ]
+    return pd.DataFrame(np.concatenate(tables), id_index(data.ids), list(selection))
 
 
-def _one(name: str, glucose: Any, times: Any, settings: dict[str, Any]) -> Any:
+def _is_flat_sequence(glucose: Any) -> bool:
+    """Tell a plain sequence of readings from a collection of recordings, even a collection of 1."""
+    if not isinstance(glucose, pd.Series | np.ndarray | list | tuple):
+        return False
+    return all(np.ndim(first) == 0 for first in glucose[:1])
+
+
+def _compute_one_index(name: str, glucose: Any, times: Any, settings: dict[str, Any]) -> Any:
+    """Return one index: a float for a sequence of readings, and else an array."""
     values = compute_indices(glucose, [name], times=times, **settings)[name].to_numpy()
-    is_flat = isinstance(glucose, pd.Series | np.ndarray | list | tuple) and len(values) == 1
-    return float(values[0]) if is_flat and not any(map(np.ndim, list(glucose[:1]))) else values
+    if len(values) == 1 and _is_flat_sequence(glucose):
+        return float(values[0])
+    return values
 
 
 def mage(glucose: Any, times: Any = None, *, direction: str = "first", **settings: Any) -> Any:
@@ -122,17 +127,18 @@ def mage(glucose: Any, times: Any = None, *, direction: str = "first", **setting
     >>> mage([100, 200, 195, 220, 80, 180])
     110.0
     """
-    return _one("mage", glucose, times, {"mage_direction": direction} | settings)
+    return _compute_one_index("mage", glucose, times, {"mage_direction": direction} | settings)
 
 
 def index_function(name: str) -> Callable[..., Any]:
-    """Return the plain function of one index of the catalogue."""
+    """Make the public function of one index of the catalogue, with its name and docstring."""
 
     def function(glucose: Any, times: Any = None, **settings: Any) -> Any:
-        return _one(name, glucose, times, settings)
+        return _compute_one_index(name, glucose, times, settings)
 
-    function.__name__ = function.__qualname__ = name
-    function.__module__ = "sklearn_cgm.indices"
+    function.__name__ = name
+    function.__qualname__ = name
+    function.__module__ = PUBLIC_MODULE
     function.__doc__ = f"""{INDICES[name].meaning}. Unit: {INDICES[name].unit or "none"}.
 
     Parameters
@@ -179,72 +185,3 @@ def catalogue() -> pd.DataFrame:
     ]
     columns = ["name", "unit", "meaning", "fabris", "consensus"]
     return pd.DataFrame(rows, columns=columns).set_index("name")
-
-
-def episodes(
-    cohort: Any,
-    kinds: Any = None,
-    *,
-    hours: Any = None,
-    day_closed: str = "left",
-    output_units: str = MG,
-    convention: str = "auto",
-) -> pd.DataFrame:
-    """List the episodes of low and high glucose.
-
-    Parameters
-    ----------
-    cohort : Cohort
-        Or anything else that :func:`compute_indices` takes.
-    kinds : str or list of str, optional
-        Some of ``hypo_lv1``, ``hypo_lv2``, ``hypo_extended``, ``hyper_lv1``, ``hyper_lv2``,
-        ``hypo_lv1_excl``, ``hyper_lv1_excl`` and ``hyper_extended``. By default all. The kinds
-        overlap, so one low may have several rows.
-    hours, day_closed, output_units, convention : optional
-        As for :class:`~sklearn_cgm.GVIndices`.
-
-    Returns
-    -------
-    DataFrame
-        A row an episode: ``id``, ``kind``, ``start``, ``end`` (``minutes`` after the start),
-        ``minutes``, and the ``mean`` and ``extreme`` of its values.
-
-    Examples
-    --------
-    >>> from sklearn_cgm.indices import episodes
-    >>> episodes([90, 68, 60, 64, 90, 95, 99], "hypo_lv1")[["minutes", "mean", "extreme"]]
-       minutes  mean  extreme
-    0       15  64.0     60.0
-    """
-    kinds = list(KINDS) if kinds is None else [kinds] if isinstance(kinds, str) else list(kinds)
-    for kind in kinds:
-        check_option("kinds", kind, KINDS)
-    data, settings = (
-        as_readings(cohort),
-        Settings(hours=hours, day_closed=day_closed, convention=convention),
-    )
-    found = [np.empty((6, 0))]
-    for block in ragged.blocks(data.offsets, BLOCK_READINGS):
-        for chosen, work in by_step(Records.of(data[block], settings)):
-            for number, kind in enumerate(kinds):
-                e = work.episodes(kind)
-                subject = ragged.spread(np.flatnonzero(chosen) + block.start, e.offsets)
-                start = e.ticks.times[e.start] + work.records.day_start
-                extreme = e.extremes(np.minimum if kind.startswith("hypo") else np.maximum)
-                numbers = np.full(len(start), number)
-                found.append(np.array([subject, start, numbers, e.minutes, e.means(), extreme]))
-    table = np.concatenate(found, axis=1)
-    table = table[:, np.lexsort(table[2::-1])]
-    subject, start, number, minutes = table[:4].astype(np.int64)
-    scale = mg_per_unit("output_units", output_units)
-    return pd.DataFrame(
-        {
-            "id": data.ids[subject],
-            "kind": np.array(kinds, dtype=object)[number],
-            "start": as_datetimes(start),
-            "end": as_datetimes(start + 60 * minutes),
-            "minutes": minutes,
-            "mean": table[4] / scale,
-            "extreme": table[5] / scale,
-        }
-    )

@@ -1,146 +1,241 @@
-"""The day grid: readings interpolated onto a matrix with a row a day."""
+"""The day grid: readings interpolated onto a matrix with a row a date and a column a clock time.
+
+Readings come at uneven times, but many indices compare a value with the one an hour or a day
+later, or summarise days and clock times. On the grid a lag is a shift by so many points, a day is
+a row, and a clock time is a column.
+
+A point's value lies on the straight line between the readings on either side of it. The point is
+blank (NaN) outside its record, and where those readings are too far apart. Means and SDs skip
+blanks.
+"""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from .._utils import DAY, ragged
-from ._records import Records
+from .._utils import DAY, MINUTE, ragged
+from ._records import MINUTES_PER_DAY, Records
 
-MAX_GAP = 45 * 60
+# Values are interpolated across a gap of up to this long, as in iglu. A longer gap stays blank on
+# the grid, and ends an episode.
+MAX_INTERPOLATED_GAP = 45 * MINUTE
+
+# A run of dates with no readings shrinks to so many rows, so that memory follows the readings and
+# not the calendar. The first is all blank, and keeps a lag of a day from joining the two sides.
+# The second is the eve of the next date, and with day_closed="right" may have a value at 24:00.
+_MAX_EMPTY_ROWS = 2
 
 
-def _moments(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+class Moments(NamedTuple):
+    """The mean and the sample SD of each row of a matrix."""
+
+    mean: np.ndarray
+    sd: np.ndarray
+
+
+def _row_moments(matrix: np.ndarray) -> Moments:
     """Return the mean and the SD of each row, skipping blanks."""
     blank = np.isnan(matrix)
-    n = matrix.shape[1] - blank.sum(axis=1)
-    work = np.where(blank, 0.0, matrix)
-    mean = ragged.ratio(work.sum(axis=1), n)
-    work -= mean[:, None]
-    work[blank] = 0.0
-    return mean, np.sqrt(ragged.ratio(np.einsum("ij,ij->i", work, work), n - 1))
+    n_values = matrix.shape[1] - blank.sum(axis=1)
+    # One copy of the matrix serves for the sums and then, centred in place, for the squares.
+    copy = np.where(blank, 0.0, matrix)
+    mean = ragged.ratio(copy.sum(axis=1), n_values)
+    copy -= mean[:, None]
+    copy[blank] = 0.0
+    sum_of_squares = np.einsum("ij,ij->i", copy, copy)
+    return Moments(mean, np.sqrt(ragged.ratio(sum_of_squares, n_values - 1)))
 
 
-class Grid:
-    """The grids of records that share one step, stacked. Blanks are NaN."""
+def _rows_added_by_each_date(records: Records) -> np.ndarray:
+    """Count the rows that each date with readings adds: its own, and the empty ones before it."""
+    dates = records.dates
+    days_since_previous = np.diff(dates, prepend=dates[:1])
+    n_rows = np.clip(days_since_previous, 1, 1 + _MAX_EMPTY_ROWS)
+    n_rows[ragged.firsts(records.date_offsets)] = 1
+    return n_rows
+
+
+class DayGrid:
+    """The day grids of records that share one step, stacked.
+
+    Attributes
+    ----------
+    step : int
+        The minutes between points.
+    width : int
+        The points in a row.
+    slots : ndarray of shape (width,)
+        The clock time of each column, in minutes.
+    matrix : ndarray of shape (n_rows, width)
+        Glucose at each point.
+    dates : ndarray of shape (n_rows,)
+        The date of each row, in days since 1970.
+    values : ndarray of shape (n_rows * width,)
+        The matrix, read row by row.
+    row_offsets, offsets : ndarray of shape (n_records + 1,)
+        Where each record starts in `matrix`, and in `values`.
+    """
 
     def __init__(self, records: Records) -> None:
-        self.records, cuts = records.on_one_clock()
-        records = self.records
+        records, cuts = records.on_one_clock()
+        self.records = records
         self.step = int(records.steps[0])
-        self.width = 1440 // self.step
-        self.slots = (np.arange(self.width) + (records.settings.day_closed == "right")) * self.step
+        self.width = MINUTES_PER_DAY // self.step
+        # At 5 minutes, a row closed on the left runs from 00:00 to 23:55, and one closed on the
+        # right from 00:05 to 24:00.
+        first_slot = 1 if records.settings.day_closed == "right" else 0
+        self.slots = (np.arange(self.width) + first_slot) * self.step
 
-        # A run of empty days shrinks to two rows. The second may hold a reading at its 24:00.
-        dates = records.times[records.days[:-1]] // DAY
-        first_day = np.searchsorted(records.days, records.offsets)
-        n_rows = np.clip(np.diff(dates, prepend=dates[:1]), 1, 3)
-        n_rows[ragged.firsts(first_day)] = 1
-        self.dates = ragged.ranges(dates - n_rows + 1, n_rows)
-        self.rows = ragged.offsets_of(n_rows)[first_day]
-        self.offsets = self.rows * self.width
+        rows_added = _rows_added_by_each_date(records)
+        self.dates = ragged.ranges(records.dates - rows_added + 1, rows_added)
+        self.row_offsets = ragged.offsets_of(rows_added)[records.date_offsets]
+        self.offsets = self.row_offsets * self.width
 
-        # On this timeline a spare day keeps a record's 24:00 from the next record's 00:00.
-        row_starts = (np.arange(len(self.dates)) + ragged.owners(self.rows)) * float(DAY)
-        shifts = row_starts[np.cumsum(n_rows) - 1] - dates * DAY
-        x = records.times + ragged.spread(shifts, records.days)
-        points = (row_starts[:, None] + self.slots * 60.0).ravel()
-        self.v = np.interp(points, x, records.glucose, np.nan, np.nan) if len(x) else points
-        after = np.flatnonzero(cuts | (records.gaps > MAX_GAP))[1:]
-        start, stop = (
-            np.searchsorted(points, x[after - 1], "right"),
-            np.searchsorted(points, x[after]),
-        )
-        self.v[ragged.ranges(start, stop - start)] = np.nan
-        self.matrix = self.v.reshape(-1, self.width)
+        row_of_date = np.cumsum(rows_added) - 1
+        self.values = self._interpolate(row_of_date, cuts)
+        self.matrix = self.values.reshape(-1, self.width)
+
+    def _interpolate(self, row_of_date: np.ndarray, cuts: np.ndarray) -> np.ndarray:
+        """Return glucose at every point. `cuts` marks readings not to be joined to the one before.
+
+        All rows are laid end to end on one made-up timeline, and each reading is moved to its
+        date's row there. One call of `np.interp` then serves every record. It draws a line across
+        everything, so the points that should have none are blanked afterwards.
+        """
+        records = self.records
+        if not len(records.times):
+            return np.empty(0)
+
+        # A spare day between records keeps one's 24:00 apart from the next one's 00:00.
+        spare_days = ragged.owners(self.row_offsets)
+        row_starts = (np.arange(len(self.dates)) + spare_days) * float(DAY)
+        shift_of_date = row_starts[row_of_date] - records.dates * DAY
+        reading_times = records.times + ragged.spread(shift_of_date, records.day_offsets)
+        point_times = (row_starts[:, None] + self.slots * float(MINUTE)).ravel()
+        values = np.interp(point_times, reading_times, records.glucose, left=np.nan, right=np.nan)
+
+        # The very first reading is a cut too, but has no reading before it.
+        after_break = np.flatnonzero(cuts | (records.gaps > MAX_INTERPOLATED_GAP))[1:]
+        # Only points strictly inside a break go: one that falls on a reading keeps its value.
+        start = np.searchsorted(point_times, reading_times[after_break - 1], "right")
+        stop = np.searchsorted(point_times, reading_times[after_break], "left")
+        values[ragged.ranges(start, stop - start)] = np.nan
+        return values
 
     def times(self, positions: np.ndarray) -> np.ndarray:
-        """Return the time of points of v."""
+        """Return the wall-clock time, in seconds, of some positions in `values`."""
         row, column = np.divmod(positions, self.width)
-        return self.dates[row] * DAY + self.slots[column] * 60
+        return self.dates[row] * DAY + self.slots[column] * MINUTE
 
     @cached_property
-    def pieces(self) -> np.ndarray:
-        """For each point of v, a number that changes with the record and the window of hours."""
-        owner = ragged.owners(self.offsets)
+    def window_ids(self) -> np.ndarray:
+        """For each point, a number that changes with the record and, given `hours`, the window."""
+        record = ragged.owners(self.offsets)
         if not self.records.is_windowed:
-            return owner
-        return ragged.timeline(self.records.window_of(self.times(np.arange(len(owner))))[0], owner)
+            return record
+        window_numbers = self.records.window_of(self.times(np.arange(len(record))))[0]
+        return ragged.timeline(window_numbers, record)
 
     def steps_in(self, minutes: float) -> int:
-        """Round a lag or window to whole steps, at least one."""
+        """Round a length of time to whole steps, at least one."""
         return max(1, round(minutes / self.step))
 
-    def ahead(self, steps: int) -> np.ndarray:
-        """Return v so many steps later, blank where that is in another record or window."""
-        # A whole day later is the same hour, whatever was left out between.
-        pieces = ragged.owners(self.offsets) if steps == self.width else self.pieces
-        later = np.full(len(self.v), np.nan)
-        np.copyto(later[:-steps], self.v[steps:], where=pieces[steps:] == pieces[:-steps])
+    def values_ahead(self, n_steps: int) -> np.ndarray:
+        """Return each point's value so many steps later; blank in another record or window."""
+        # A whole day later is the same clock time, so that lag may reach into the next window.
+        ids = ragged.owners(self.offsets) if n_steps == self.width else self.window_ids
+        later = np.full(len(self.values), np.nan)
+        np.copyto(later[:-n_steps], self.values[n_steps:], where=ids[n_steps:] == ids[:-n_steps])
         return later
 
-    def change(self, minutes: float) -> np.ndarray:
-        """Return the change in v from each point to that many minutes later."""
-        return self.ahead(self.steps_in(minutes)) - self.v
+    def changes_over(self, minutes: float) -> np.ndarray:
+        """Return the change in glucose from each point to that many minutes later."""
+        return self.values_ahead(self.steps_in(minutes)) - self.values
 
     @cached_property
-    def moves(self) -> np.ndarray:
-        """The change in v from each point to the next."""
-        return self.change(self.step)
+    def step_changes(self) -> np.ndarray:
+        """The change in glucose from each point to the next."""
+        return self.changes_over(self.step)
 
     def mean(self, per_point: np.ndarray) -> np.ndarray:
-        """Return each record's mean of something known for each point of v."""
+        """Return each record's mean of a quantity given for each point."""
         return ragged.mean(per_point, self.offsets)
 
     def sd(self, per_point: np.ndarray) -> np.ndarray:
-        """Return each record's SD of something known for each point of v."""
+        """Return each record's SD of a quantity given for each point."""
         return ragged.sd(per_point, self.offsets)
 
+    def mean_over_days(self, per_row: np.ndarray) -> np.ndarray:
+        """Return each record's mean of a quantity, or of a row of them, given for each row."""
+        return ragged.mean(per_row, self.row_offsets)
+
+    def sd_over_days(self, per_row: np.ndarray) -> np.ndarray:
+        """Return each record's SD of a quantity, or of a row of them, given for each row."""
+        return ragged.sd(per_row, self.row_offsets)
+
     @cached_property
-    def row_moments(self) -> tuple[np.ndarray, np.ndarray]:
+    def daily(self) -> Moments:
         """The mean and the SD of each row."""
-        return _moments(self.matrix)
+        return _row_moments(self.matrix)
 
     @cached_property
-    def row_cvs(self) -> np.ndarray:
-        """The CV of each row, in percent."""
-        return 100 * ragged.ratio(self.row_moments[1], self.row_moments[0])
+    def daily_cv(self) -> np.ndarray:
+        """The coefficient of variation of each row, in percent."""
+        return 100 * ragged.ratio(self.daily.sd, self.daily.mean)
 
-    def sd_of_column_means(self) -> np.ndarray:
-        """Return the SD of the average day."""
-        return _moments(ragged.mean(self.matrix, self.rows))[1]
+    def sd_of_average_day(self) -> np.ndarray:
+        """Return the SD, over the clock times, of each record's mean at that time."""
+        average_day = self.mean_over_days(self.matrix)
+        return _row_moments(average_day).sd
 
-    def mean_of_column_sds(self, *, centred: bool = False) -> np.ndarray:
-        """Return the mean SD between days, after removing each day's mean if `centred`."""
-        matrix = self.matrix - self.row_moments[0][:, None] if centred else self.matrix
-        return _moments(ragged.sd(matrix, self.rows))[0]
+    def mean_sd_between_days(self, *, centred: bool = False) -> np.ndarray:
+        """Return the mean, over the clock times, of each record's SD at that time.
+
+        If `centred`, each day's own mean is removed first.
+        """
+        matrix = self.matrix - self.daily.mean[:, None] if centred else self.matrix
+        sd_by_clock_time = self.sd_over_days(matrix)
+        return _row_moments(sd_by_clock_time).mean
 
     def mean_hourly_sd(self) -> np.ndarray:
-        """Return the mean SD of the hours that start at each point."""
-        n, total, squares = np.zeros((3, len(self.v)))
-        # Measured from a value of the window itself, a flat window's SD is exactly 0.
-        anchor = self.v.copy()
-        for steps in range(self.steps_in(60)):
-            later = self.ahead(steps) if steps else self.v
-            np.copyto(anchor, later, where=np.isnan(anchor))
+        """Return each record's mean SD within an hour, over the hours that start at each point.
+
+        Each pass adds one more point to the running sums of every hour at once.
+        """
+        count, total, squares = np.zeros((3, len(self.values)))
+        # An hour's values are measured from its first that is not blank, so that a flat hour has
+        # an SD of exactly 0.
+        origin = self.values.copy()
+        for n_steps in range(self.steps_in(60)):
+            later = self.values_ahead(n_steps) if n_steps else self.values
+            np.copyto(origin, later, where=np.isnan(origin))
             known = ~np.isnan(later)
-            departure = np.where(known, later - anchor, 0.0)
-            n, total, squares = n + known, total + departure, squares + departure**2
-        return self.mean(np.sqrt(ragged.ratio(squares - total**2 / np.maximum(n, 1), n - 1)))
+            deviation = np.where(known, later - origin, 0.0)
+            count += known
+            total += deviation
+            squares += deviation**2
+        squares -= total**2 / np.maximum(count, 1)  # now about the hour's mean
+        return self.mean(np.sqrt(ragged.ratio(squares, count - 1)))
 
     def hourly_mag(self) -> np.ndarray:
-        """Return the mean absolute change per hour, on every 60th minute from v's first point."""
-        steps = self.steps_in(60)
-        day = self.dates - ragged.spread(
-            ragged.reduce(np.minimum, self.dates, self.rows), self.rows
-        )
-        on_the_hour = (day[:, None] * self.width + np.arange(self.width)).ravel() % steps == 0
-        changes = np.where(on_the_hour, np.abs(self.change(60)), np.nan)
-        return self.mean(changes) * 60 / (steps * self.step)
+        """Return the mean absolute change per hour, between points that lie an hour apart.
+
+        The points are every 60th minute from the record's first, whether or not that is blank.
+        """
+        n_steps = self.steps_in(60)
+        # Points are counted by the calendar and not by the row, since empty dates may have none.
+        first_date = ragged.reduce(np.minimum, self.dates, self.row_offsets)
+        day = self.dates - ragged.spread(first_date, self.row_offsets)
+        is_hourly = (day[:, None] * self.width + np.arange(self.width)).ravel() % n_steps == 0
+        changes = np.where(is_hourly, np.abs(self.changes_over(60)), np.nan)
+        return self.mean(changes) * 60 / (n_steps * self.step)
 
     def auc(self) -> np.ndarray:
-        """Return the mean trapezoid height: over all time, or over days that weigh the same."""
-        heights = self.v + self.moves / 2
+        """Return the area under the curve per hour, which is the trapezoids' mean height."""
+        heights = self.values + self.step_changes / 2
         if self.records.settings.by_time:
             return self.mean(heights)
-        return ragged.mean(_moments(heights.reshape(self.matrix.shape))[0], self.rows)
+        # By iglu's convention a partial day weighs as much as a whole one.
+        daily_heights = _row_moments(heights.reshape(self.matrix.shape)).mean
+        return self.mean_over_days(daily_heights)

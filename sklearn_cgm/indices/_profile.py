@@ -1,15 +1,20 @@
-"""The numbers of the ambulatory glucose profile."""
+"""The numbers of the ambulatory glucose profile: centiles by time of day, and time in ranges."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._utils import BLOCK_READINGS, DAY, check_number, ragged
+from .._utils import BLOCK_READINGS, DAY, MINUTE, check_number, ragged
 from ._functions import as_readings
-from ._levels import Levels
-from ._records import Records, Settings
+from ._histogram import Histogram
+from ._records import MINUTES_PER_DAY, Records
+from ._settings import Settings
 
 _CENTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+
+# mg/dL. The consensus' limits of a low and a high of level 2, where the outer ranges begin.
+_VERY_LOW = 54
+_VERY_HIGH = 250
 
 
 class Profile(NamedTuple):
@@ -21,33 +26,61 @@ class Profile(NamedTuple):
     limits: np.ndarray
 
 
-def _pooled(records: Records) -> tuple[np.ndarray, np.ndarray | None]:
-    """Return all readings as one record. A steady subject's each weigh their sensor's interval."""
-    offsets = records.offsets[[0, -1]]
+def _pooled_weights(records: Records) -> np.ndarray | None:
+    """Return each reading's weight, on a scale that holds across records.
+
+    Readings weigh seconds, except in an evenly spaced record, where each weighs 1. That does within
+    the record. Beside other records, such a reading must weigh its sensor's interval.
+    """
     if not records.settings.by_time:
-        return offsets, None
-    local, weights = records.timing.intervals, records.weights()
+        return None
+    intervals = records.timing.intervals
+    weights = records.weights()
     if weights is None:
-        return offsets, local
-    is_steady = ragged.reduce(np.maximum, weights, records.offsets) == 1
-    return offsets, np.where(ragged.spread(is_steady, records.offsets), local, weights)
+        return intervals
+    is_evenly_spaced = ragged.reduce(np.maximum, weights, records.offsets) == 1
+    return np.where(ragged.spread(is_evenly_spaced, records.offsets), intervals, weights)
 
 
-def _profile(
-    records: Records, seconds: int, limits: np.ndarray, pooled: bool
+def _centiles_by_bin(
+    records: Records, offsets: np.ndarray, weights: np.ndarray | None, bin_seconds: int
+) -> np.ndarray:
+    """Return the centiles in each bin of the day, for each profile that `offsets` marks out."""
+    n_profiles = len(offsets) - 1
+    n_bins = -(-DAY // bin_seconds)  # rounded up: the last bin may be short
+    # Sorted by profile and bin, the readings of each such group are one record of a histogram.
+    group = ragged.owners(offsets) * n_bins
+    group = group + (records.times + records.day_start) % DAY // bin_seconds
+    order = np.argsort(group, kind="stable")
+    group_offsets = ragged.offsets_by_owner(group[order], n_profiles * n_bins)
+    sorted_weights = None if weights is None else weights[order]
+    histogram = Histogram(records.glucose[order], group_offsets, sorted_weights)
+    centiles = np.column_stack([histogram.quantile(q) for q in _CENTILES])
+    return centiles.reshape(n_profiles, n_bins, len(_CENTILES))
+
+
+def _percent_in_ranges(histogram: Histogram, limits: np.ndarray) -> np.ndarray:
+    """Return each record's percent of time in the five ranges that four limits part."""
+    # A value on a limit belongs to the range that is nearer the target.
+    low_limits_reached = np.searchsorted(limits[:2], histogram.values, "right")
+    high_limits_passed = np.searchsorted(limits[2:], histogram.values, "left")
+    band = low_limits_reached + high_limits_passed
+    return np.column_stack([histogram.percent(band == i) for i in range(len(limits) + 1)])
+
+
+def _centiles_and_ranges(
+    records: Records, bin_seconds: int, limits: np.ndarray, pooled: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    offsets, weights = _pooled(records) if pooled else (records.offsets, records.weights())
-    n, n_bins = len(offsets) - 1, -(-DAY // seconds)
-    cell = ragged.owners(offsets) * n_bins + (records.times + records.day_start) % DAY // seconds
-    order = np.argsort(cell, kind="stable")
-    edges = ragged.offsets_by_owner(cell[order], n * n_bins)
-    bins = Levels(records.glucose[order], edges, None if weights is None else weights[order])
-    centiles = np.column_stack([bins.quantile(q) for q in _CENTILES]).reshape(n, n_bins, 5)
-    whole = Levels(records.glucose, offsets, weights)
-    band = np.searchsorted(limits[:2], whole.values, "right") + np.searchsorted(
-        limits[2:], whole.values
-    )
-    return centiles, np.column_stack([whole.percent(band == i) for i in range(5)])
+    """Return the profile of each record or, if `pooled`, the one profile of them all."""
+    if pooled:
+        offsets = records.offsets[[0, -1]]
+        weights = _pooled_weights(records)
+    else:
+        offsets = records.offsets
+        weights = records.weights()
+    centiles = _centiles_by_bin(records, offsets, weights, bin_seconds)
+    ranges = _percent_in_ranges(Histogram(records.glucose, offsets, weights), limits)
+    return centiles, ranges
 
 
 def daily_profile(
@@ -90,18 +123,20 @@ def daily_profile(
     >>> daily_profile([50, 100, 120, 200]).ranges
     array([[25.,  0., 50., 25.,  0.]])
     """
-    check_number("bin_minutes", bin_minutes, 1, 720, whole=True)
-    data, settings = (
-        as_readings(cohort),
-        Settings(low, high, day_closed=day_closed, convention=convention),
-    )
-    low, high = settings.limits()
-    limits = np.array([min(54, low), low, high, max(250, high)], dtype=float)
+    check_number("bin_minutes", bin_minutes, 1, MINUTES_PER_DAY // 2, whole=True)
+    data = as_readings(cohort)
+    settings = Settings(low, high, day_closed=day_closed, convention=convention)
+    low, high = settings.target_range()
+    limits = np.array([min(_VERY_LOW, low), low, high, max(_VERY_HIGH, high)], dtype=float)
+
     blocks = [slice(None)] if pooled else ragged.blocks(data.offsets, BLOCK_READINGS)
+    bin_seconds = MINUTE * bin_minutes
     parts = [
-        _profile(Records.of(data[b], settings), 60 * bin_minutes, limits, pooled) for b in blocks
+        _centiles_and_ranges(Records.of(data[block], settings), bin_seconds, limits, pooled)
+        for block in blocks
     ]
-    centiles, ranges = map(np.concatenate, zip(*parts, strict=True))
-    return Profile(
-        (np.arange(centiles.shape[1]) + 0.5) * bin_minutes / 60, centiles, ranges, limits
-    )
+    centiles = np.concatenate([centiles for centiles, _ in parts])
+    ranges = np.concatenate([ranges for _, ranges in parts])
+    n_bins = centiles.shape[1]
+    hours = (np.arange(n_bins) + 0.5) * bin_minutes / 60
+    return Profile(hours, centiles, ranges, limits)

@@ -1,252 +1,245 @@
-"""Subjects' readings, ready for the indices, with the work that several indices share."""
+"""The readings from which indices are computed: many records, end to end in flat arrays."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from .._utils import (
-    DAY,
-    Timing,
-    check_number,
-    check_option,
-    clock_seconds,
-    keyword,
-    ragged,
-    spacing,
-    warn_of_mmol_limits,
-    widen_limits,
-)
+from .._utils import DAY, MINUTE, USUAL_INTERVAL, Timing, ragged, spacing
 from ..containers import Cohort, DaySets
+from ._settings import Settings
 
-_TELLING = 12  # readings; people change sensors, but fewer do not tell which one they wore
+MINUTES_PER_DAY = DAY // MINUTE
+
+# People change sensors, so each day gets an interval of its own. A day with fewer readings than
+# this does not show which sensor was worn, and takes its subject's interval.
+_MIN_READINGS_FOR_INTERVAL = 12
 
 
-@dataclass(frozen=True)
-class Settings:
-    """The parameters of the indices."""
+def _minutes_between_columns(days: DaySets) -> int:
+    """Return the interval of some days: the one that they state, or else one that fits a row."""
+    if days.interval is not None:
+        return days.interval
+    width = days.values.shape[1]
+    if MINUTES_PER_DAY % width == 0:
+        return MINUTES_PER_DAY // width
+    if width * USUAL_INTERVAL > MINUTES_PER_DAY:
+        raise ValueError(f"A day of {width} readings has no whole interval. Use DaySegmenter.")
+    return USUAL_INTERVAL  # a row is then the first part of a day
 
-    low: float = 70
-    high: float = 180
-    day_closed: str = "left"
-    hours: Any = None
-    m_reference: float = 100
-    mage_direction: str = "first"
-    convention: str = "auto"
 
-    def __post_init__(self) -> None:
-        check_number("low", self.low, 0)
-        check_number("high", self.high, self.low, above=True)
-        check_option("day_closed", self.day_closed, ("left", "right"))
-        check_number("m_reference", self.m_reference, 0, above=True)
-        check_option("mage_direction", self.mage_direction, ("first", "rises", "falls", "both"))
-        check_option("convention", self.convention, ("auto", "time", "iglu"))
-        self.window()
-        warn_of_mmol_limits(self.low, self.high)
-
-    @property
-    def by_time(self) -> bool:
-        """Whether a reading is a stretch of time. Days closed on the right ask for iglu's rows."""
-        return self.convention == "time" or (self.convention, self.day_closed) == ("auto", "left")
-
-    def limits(self) -> tuple[float, float]:
-        """Return the target range."""
-        return widen_limits(self.low, self.high) if self.by_time else (self.low, self.high)
-
-    def window(self) -> tuple[int, int]:
-        """Return the start and the length, in seconds, of the hours that count."""
-        if self.hours is None:
-            return 0, DAY
-        if not isinstance(self.hours, tuple | list) or len(self.hours) != 2:
-            raise ValueError(
-                f"hours must be a pair such as ('00:00', '06:00'); got {self.hours!r}."
-            )
-        start, end = (clock_seconds("hours", clock) for clock in self.hours)
-        if start == end:
-            raise ValueError(
-                f"{keyword('hours', self.hours)} starts where it ends. For all day, pass None."
-            )
-        return start % DAY, (end - start) % DAY or DAY
+def _grid_steps(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    """Return each record's usual spacing, as the nearest whole minutes that divide a day."""
+    return spacing.day_step(spacing.usual_spacings(times, offsets))
 
 
 @dataclass(frozen=True)
 class Records:
-    """Flat readings of several records. A record is a subject, or with `per_day` one day."""
+    """The readings of several records. A record is a subject or, with `per_day`, one day.
 
-    times: np.ndarray
-    glucose: np.ndarray
+    Record i holds the readings ``offsets[i]:offsets[i + 1]``. Where the settings have `hours`, the
+    readings of the other hours are left out, and only `all_hours` has them.
+    """
+
+    times: np.ndarray  # seconds, on the wall clock
+    glucose: np.ndarray  # mg/dL
     offsets: np.ndarray
     intervals: np.ndarray  # of each record's sensor, in minutes
-    steps: np.ndarray  # of each record's grid, in minutes
+    steps: np.ndarray  # of each record's day grid, in minutes
     settings: Settings
-    utc_offsets: np.ndarray | None = None
-    day_start: int = 0  # the clock time that `times` counts as midnight
-    bounds: np.ndarray | None = None  # of each record's period or day
+    utc_offsets: np.ndarray | None = None  # of each reading, where they are known
+    day_start: int = 0  # the clock time that `times` counts as midnight, in seconds
+    bounds: np.ndarray | None = None  # the start and end of each record's period or day
     all_hours: "Records | None" = None  # the same records, where these lack some hours
 
     @classmethod
     def of(cls, data: Cohort | DaySets, settings: Settings, per_row: bool = False) -> "Records":
-        """Prepare a cohort, or days of readings, each of which is a record if `per_row`."""
+        """Make a record of each subject or, with `per_row`, of each row of `DaySets`."""
         if isinstance(data, Cohort):
-            arrays = (data.times, data.glucose, data.offsets, data.intervals)
-            steps = spacing.day_step(data.intervals)
-            records = cls(*arrays, steps, settings, data.utc_offsets, bounds=data.bounds)
-            return records._with_iglus_steps()._within_hours()
-        n_rows, width = data.values.shape
-        if data.interval is None and 1440 % width and width > 288:
-            raise ValueError(f"A day of {width} readings has no whole interval. Use DaySegmenter.")
-        step = data.interval or (5 if 1440 % width else 1440 // width)
-        midnights = np.arange(n_rows) * DAY if data.dates is None else data.dates.view(np.int64)
-        offsets = (np.arange(n_rows + 1) if per_row else data.offsets) * width
-        steps = np.full(len(offsets) - 1, step)
-        records = cls(
-            (midnights[:, None] + np.arange(width) * step * 60).ravel(),
-            data.values.ravel(),
-            offsets,
-            steps,
-            steps,
-            replace(settings, day_closed="left", convention="time" if settings.by_time else "iglu"),
-            day_start=data.settings.get("day_start", 0),
-        )
-        return records.keep(~np.isnan(records.glucose))._within_hours()
+            records = cls._of_cohort(data, settings)
+        else:
+            records = cls._of_day_sets(data, settings, per_row)
+        if not records.is_windowed:
+            return records
+        return replace(records.keep_readings(records.in_hours), all_hours=records)
 
-    def _with_iglus_steps(self) -> "Records":
-        """Step the grid by the spacing of all readings, as iglu does, though some be copies."""
-        if not ((self.gaps <= spacing.CLOSE) & (self.gaps > 0)).any():
-            return self
-        return replace(
-            self, steps=spacing.day_step(spacing.usual_spacings(self.times, self.offsets))
+    @classmethod
+    def _of_cohort(cls, cohort: Cohort, settings: Settings) -> "Records":
+        """Make a record of each subject, with all its hours."""
+        records = cls(
+            times=cohort.times,
+            glucose=cohort.glucose,
+            offsets=cohort.offsets,
+            intervals=cohort.intervals,
+            steps=spacing.day_step(cohort.intervals),
+            settings=settings,
+            utc_offsets=cohort.utc_offsets,
+            bounds=cohort.bounds,
         )
+        # A cohort's intervals ignore readings that were uploaded twice. iglu steps its grid by the
+        # spacing of all readings, so where there may be such copies the steps are measured again.
+        may_have_copies = ((records.gaps <= spacing.CLOSE) & (records.gaps > 0)).any()
+        if may_have_copies:
+            return replace(records, steps=_grid_steps(records.times, records.offsets))
+        return records
+
+    @classmethod
+    def _of_day_sets(cls, days: DaySets, settings: Settings, per_row: bool) -> "Records":
+        """Give each value of some days its time, and leave out the NaN."""
+        n_rows, width = days.values.shape
+        step = _minutes_between_columns(days)
+        # Days without dates are taken to follow one another.
+        midnights = np.arange(n_rows) * DAY if days.dates is None else days.dates.view(np.int64)
+        row_offsets = np.arange(n_rows + 1) if per_row else days.offsets
+        steps = np.full(len(row_offsets) - 1, step)
+        # The rows are their own grid, which is closed on the left. The convention is spelled out,
+        # since "auto" would change along with `day_closed`.
+        convention = "time" if settings.by_time else "iglu"
+        records = cls(
+            times=(midnights[:, None] + np.arange(width) * step * MINUTE).ravel(),
+            glucose=days.values.ravel(),
+            offsets=row_offsets * width,
+            intervals=steps,
+            steps=steps,
+            settings=replace(settings, day_closed="left", convention=convention),
+            day_start=days.settings.get("day_start", 0),
+        )
+        return records.keep_readings(~np.isnan(records.glucose))
 
     def __len__(self) -> int:
         return len(self.steps)
 
-    def keep(self, rows: np.ndarray) -> "Records":
-        """Return the records with only the marked readings."""
-        if rows.all():
+    def keep_readings(self, keep: np.ndarray) -> "Records":
+        """Return all the records, with only the readings that a mask marks."""
+        if keep.all():
             return self
         return replace(
             self,
-            times=self.times[rows],
-            glucose=self.glucose[rows],
-            offsets=ragged.kept_offsets(rows, self.offsets),
-            utc_offsets=None if self.utc_offsets is None else self.utc_offsets[rows],
+            times=self.times[keep],
+            glucose=self.glucose[keep],
+            offsets=ragged.kept_offsets(keep, self.offsets),
+            utc_offsets=None if self.utc_offsets is None else self.utc_offsets[keep],
         )
 
-    def select(self, chosen: np.ndarray) -> "Records":
-        """Return the marked records."""
-        if chosen.all():
+    def keep_records(self, keep: np.ndarray) -> "Records":
+        """Return only the records that a mask marks."""
+        if keep.all():
             return self
         return replace(
-            self.keep(ragged.spread(chosen, self.offsets)),
-            offsets=ragged.offsets_of(np.diff(self.offsets)[chosen]),
-            intervals=self.intervals[chosen],
-            steps=self.steps[chosen],
-            bounds=None if self.bounds is None else self.bounds[chosen],
-            all_hours=None if self.all_hours is None else self.all_hours.select(chosen),
+            self.keep_readings(ragged.spread(keep, self.offsets)),
+            offsets=ragged.offsets_of(np.diff(self.offsets)[keep]),
+            intervals=self.intervals[keep],
+            steps=self.steps[keep],
+            bounds=None if self.bounds is None else self.bounds[keep],
+            all_hours=None if self.all_hours is None else self.all_hours.keep_records(keep),
         )
 
-    def by_day(self) -> tuple["Records", np.ndarray]:
-        """Return a record for each date with readings, and the offsets of each subject's."""
-        subjects = np.searchsorted(self.days, self.offsets)
-        is_telling = np.diff(self.days) >= _TELLING
-        intervals = spacing.sensor_intervals(self.times, self.days)
-        steps = spacing.day_step(spacing.usual_spacings(self.times, self.days))
-        midnights = self.times[self.days[:-1]] // DAY * DAY
+    @cached_property
+    def day_offsets(self) -> np.ndarray:
+        """The offsets that cut the readings into days: one for each record and calendar date."""
+        dates = self.times // DAY
+        if self.utc_offsets is not None:
+            # A clock may go back over midnight. The readings after that stay with the later date.
+            dates = np.maximum.accumulate(ragged.timeline(dates, ragged.owners(self.offsets)))
+        return ragged.runs(ragged.changes(dates, self.offsets))
+
+    @property
+    def dates(self) -> np.ndarray:
+        """The date of each of those days, in days since 1970."""
+        return self.times[self.day_offsets[:-1]] // DAY
+
+    @property
+    def date_offsets(self) -> np.ndarray:
+        """The offsets that group `dates` by record."""
+        return np.searchsorted(self.day_offsets, self.offsets)
+
+    def split_into_days(self) -> "Records":
+        """Return a record for each of `dates`."""
+        shows_sensor = np.diff(self.day_offsets) >= _MIN_READINGS_FOR_INTERVAL
+        own_intervals = spacing.sensor_intervals(self.times, self.day_offsets)
+        own_steps = _grid_steps(self.times, self.day_offsets)
+        subject = ragged.owners(self.date_offsets)
+        midnights = self.dates * DAY
+
         all_hours = None
         if self.all_hours is not None:
-            all_hours = self.all_hours.by_day()[0]
-            all_hours = all_hours.select(ragged.total(all_hours.in_hours, all_hours.offsets) > 0)
-        days = replace(
+            # A date with no reading in the hours that count is not among `dates`, so it goes here
+            # too, and the two sets of records stay in step.
+            all_days = self.all_hours.split_into_days()
+            n_in_hours = ragged.total(all_days.in_hours, all_days.offsets)
+            all_hours = all_days.keep_records(n_in_hours > 0)
+
+        return replace(
             self,
-            offsets=self.days,
-            intervals=np.where(is_telling, intervals, ragged.spread(self.intervals, subjects)),
-            steps=np.where(is_telling, steps, ragged.spread(self.steps, subjects)),
+            offsets=self.day_offsets,
+            intervals=np.where(shows_sensor, own_intervals, self.intervals[subject]),
+            steps=np.where(shows_sensor, own_steps, self.steps[subject]),
             bounds=np.column_stack([midnights, midnights + DAY]),
             all_hours=all_hours,
         )
-        return days, subjects
-
-    @property
-    def whole(self) -> "Records":
-        """The records with all their hours, on which time is measured."""
-        return self if self.all_hours is None else self.all_hours
-
-    @cached_property
-    def timing(self) -> Timing:
-        """The true spacing of the readings."""
-        return Timing(self.times, self.offsets, self.intervals, self.utc_offsets)
-
-    def weights(self) -> np.ndarray | None:
-        """Return what each reading weighs, or None if all of each record's weigh the same."""
-        if not self.settings.by_time:
-            return None
-        rows = slice(None) if self.all_hours is None else self.all_hours.in_hours
-        return self.whole.timing.weights(rows, self.offsets)
 
     @property
     def is_windowed(self) -> bool:
-        """Whether some hours are left out."""
-        return self.settings.window()[1] < DAY
+        """Whether `hours` leaves out a part of each day."""
+        return self.settings.window().length < DAY
+
+    @property
+    def unwindowed(self) -> "Records":
+        """The records with all their hours. Time is measured on these, which have no false gaps."""
+        return self if self.all_hours is None else self.all_hours
 
     def window_of(self, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the number of the window that began last before each time, and the time since."""
-        return np.divmod(times + self.day_start - self.settings.window()[0], DAY)
+        """Return the number of the daily window that began last, and the seconds since it did."""
+        return np.divmod(times + self.day_start - self.settings.window().start, DAY)
 
     def are_in_hours(self, times: np.ndarray) -> np.ndarray:
         """Mark the times that lie in the hours that count."""
-        return self.window_of(times)[1] < self.settings.window()[1]
+        _, since_start = self.window_of(times)
+        return since_start < self.settings.window().length
 
     @cached_property
     def in_hours(self) -> np.ndarray:
         """The readings in the hours that count, as a mask."""
         return self.are_in_hours(self.times)
 
-    def _within_hours(self) -> "Records":
-        return replace(self.keep(self.in_hours), all_hours=self) if self.is_windowed else self
-
     @cached_property
-    def days(self) -> np.ndarray:
-        """The offsets of the readings of each record's calendar dates."""
-        dates = self.times // DAY
-        if self.utc_offsets is not None:  # a clock may go back over midnight
-            dates = np.maximum.accumulate(ragged.timeline(dates, ragged.owners(self.offsets)))
-        return ragged.runs(ragged.changes(dates, self.offsets))
+    def timing(self) -> Timing:
+        """The time that truly passed between the readings, and the sensor's interval at each."""
+        return Timing(self.times, self.offsets, self.intervals, self.utc_offsets)
+
+    def weights(self) -> np.ndarray | None:
+        """Return each reading's weight, or None if all of each record's weigh the same."""
+        if not self.settings.by_time:
+            return None
+        counted = slice(None) if self.all_hours is None else self.all_hours.in_hours
+        return self.unwindowed.timing.weights(counted, self.offsets)
 
     @cached_property
     def gaps(self) -> np.ndarray:
-        """The seconds that passed before each reading; 0 for a record's first."""
+        """The seconds on the clock since the reading before; 0 for a record's first."""
         return spacing.gaps_before(self.times, self.offsets)
 
     @cached_property
     def cuts(self) -> np.ndarray:
-        """The first reading of each record and of each window of hours, as a mask."""
+        """The first reading of each record and of each daily window, as a mask.
+
+        No line or excursion may join such a reading to the one before it.
+        """
         if self.is_windowed:
-            return ragged.changes(self.window_of(self.times)[0], self.offsets)
+            window_numbers, _ = self.window_of(self.times)
+            return ragged.changes(window_numbers, self.offsets)
         cuts = np.zeros(len(self.times), dtype=bool)
         cuts[ragged.firsts(self.offsets)] = True
         return cuts
 
     def on_one_clock(self) -> tuple["Records", np.ndarray]:
-        """Drop the second pass of repeated hours; mark the readings that nothing may bridge to."""
+        """Drop the second pass of each hour that the clock repeats, so that times only rise.
+
+        Also returns the `cuts` of what is left, with one more at each change of the clock.
+        """
         if self.utc_offsets is None:
             return self, self.cuts
         keep = spacing.runs_forward(self.times, self.offsets)
-        kept = self.keep(keep)
-        return kept, kept.cuts | spacing.clock_changes(self.utc_offsets[keep], kept.offsets)
-
-    def active_percent(self) -> np.ndarray:
-        """Return the share of the time, or of the expected readings, that is there."""
-        if self.settings.by_time:
-            start, length = self.settings.window()
-            worn, possible = self.whole.timing.wear(self.bounds, (start - self.day_start, length))
-            return 100 * ragged.ratio(worn, possible)
-        records, _ = self.on_one_clock()
-        window, since = self.window_of(records.times)
-        gaps = spacing.gaps_before(window * self.settings.window()[1] + since, records.offsets) / 60
-        step = ragged.spread(self.steps, records.offsets)
-        lost = np.where(np.round(gaps) > step, gaps - step, 0)
-        missing = np.round(ragged.total(lost, records.offsets) / self.steps)
-        expected = np.round(ragged.reduce(np.add, gaps, records.offsets) / self.steps) + 1
-        return 100 * (expected - missing) / expected
+        kept = self.keep_readings(keep)
+        clock_changed = spacing.clock_changes(self.utc_offsets[keep], kept.offsets)
+        return kept, kept.cuts | clock_changed

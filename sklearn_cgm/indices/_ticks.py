@@ -1,88 +1,162 @@
-"""The values on which episodes are found: the sensor's own ticks, or the points of the grid."""
+"""The evenly spaced values on which episodes are found.
+
+A tick is a moment at which a sensor is due to give a reading. By the "time" convention, episodes
+are found on the sensor's own ticks. By iglu's, the points of the day grid stand in for them.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from .._utils import DAY, ragged
-from ._grid import MAX_GAP, Grid
-from ._records import Records
+from .._utils import DAY, MINUTE, ragged
+from ._grid import MAX_INTERPOLATED_GAP, DayGrid
+from ._records import MINUTES_PER_DAY, Records
 
-_SHORT = 0.75  # local intervals; a shorter spacing may have a scan at one end
+# As a share of the sensor's interval. Of two readings that are closer, one may be a scan: an extra
+# reading that the wearer took between two ticks.
+_SHORT_SPACING = 0.75
 
 
 @dataclass(frozen=True)
 class Ticks:
-    """Values in their true order, none of them blank, each standing for a whole interval."""
+    """Several records' values in their true order, none blank, each lasting a whole interval."""
 
-    v: np.ndarray
-    passed: np.ndarray  # the minutes before each value, and after the last
+    values: np.ndarray  # mg/dL
+    elapsed: np.ndarray  # the minutes that all earlier values last; one more entry has the total
     cuts: np.ndarray  # marks the values that follow a gap or begin a record
     offsets: np.ndarray
-    times: np.ndarray  # on the wall clock
+    times: np.ndarray  # seconds, on the wall clock
     records: Records
 
     def minutes(self, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
-        """Return the length of some stretches."""
-        return self.passed[stop] - self.passed[start]
+        """Return how long each stretch ``values[start:stop]`` lasts."""
+        return self.elapsed[stop] - self.elapsed[start]
 
     @cached_property
     def days_covered(self) -> np.ndarray:
-        """Each record's time in the hours that count, in days' worth of those hours."""
-        if not self.records.is_windowed:
-            return np.diff(self.passed[self.offsets]) / 1440
-        counted = np.diff(self.passed) * self.records.are_in_hours(self.times)
-        day = self.records.settings.window()[1] if self.records.settings.by_time else DAY
-        return ragged.total(counted, self.offsets) * 60 / day
+        """The days of data in each record, which a rate of episodes is divided by."""
+        records = self.records
+        if not records.is_windowed:
+            return np.diff(self.elapsed[self.offsets]) / MINUTES_PER_DAY
+        minutes_in_hours = np.where(records.are_in_hours(self.times), np.diff(self.elapsed), 0)
+        # By time, one whole window is a day's worth, so that one low a night is a rate of 1. By
+        # iglu's convention it takes 24 hours of readings.
+        seconds_per_day = records.settings.window().length if records.settings.by_time else DAY
+        return ragged.total(minutes_in_hours, self.offsets) * MINUTE / seconds_per_day
 
 
-def grid_points(grid: Grid) -> Ticks:
-    """Return the points of the grid that are not blank, as iglu uses them."""
-    rows = np.flatnonzero(~np.isnan(grid.v))
-    cuts = (np.diff(rows, prepend=-2) > 1) | ragged.changes(grid.pieces[rows])
-    passed, offsets = np.arange(len(rows) + 1) * grid.step, np.searchsorted(rows, grid.offsets)
-    return Ticks(grid.v[rows], passed, cuts, offsets, grid.times(rows), grid.records)
+def grid_ticks(grid: DayGrid) -> Ticks:
+    """Return the points of the day grid that are not blank, as iglu uses them."""
+    points = np.flatnonzero(~np.isnan(grid.values))
+    return Ticks(
+        cuts=_follows_a_skip(points) | ragged.changes(grid.window_ids[points]),
+        values=grid.values[points],
+        elapsed=np.arange(len(points) + 1) * grid.step,
+        offsets=np.searchsorted(points, grid.offsets),
+        times=grid.times(points),
+        records=grid.records,
+    )
 
 
-def _scans(after: np.ndarray, local: np.ndarray) -> np.ndarray:
-    """Return the readings between ticks: of those that crowd a tick, all but the nearest."""
-    short = np.flatnonzero(after < _SHORT * local)
-    crowds = ragged.runs(np.diff(short, prepend=-2) > 1)
-    passed = np.cumsum(after[short])
-    passed -= ragged.spread((passed - after[short])[crowds[:-1]], crowds)
-    place = passed / local[short]
-    tick = np.floor(place + 0.5)
-    order = np.lexsort((np.abs(place - tick), tick, ragged.owners(crowds)))
-    is_nearest = ragged.changes(tick[order], crowds) & (tick[order] > 0)
-    return short[order[~is_nearest]] + 1
+def _follows_a_skip(positions: np.ndarray) -> np.ndarray:
+    """Mark where each run of consecutive positions starts, as 0, 4 and 9 do in 0 1 4 5 6 9."""
+    return np.diff(positions, prepend=-2) > 1
+
+
+class _TickReadings(NamedTuple):
+    """The readings that a sensor gave on its ticks. Times are in seconds."""
+
+    glucose: np.ndarray
+    times: np.ndarray
+    to_next: np.ndarray  # the time to the next one; after a record's last, longer than any gap
+    intervals: np.ndarray  # the sensor's interval at each
+    offsets: np.ndarray
+
+
+def _find_scans(to_next: np.ndarray, intervals: np.ndarray) -> np.ndarray:
+    """Return the positions of the readings that fall between a sensor's ticks.
+
+    Readings that follow each other too closely form a cluster. Its first reading is taken to be on
+    a tick, and the later ticks to come at whole intervals from it. Each of those keeps the reading
+    nearest to it, and the rest are scans.
+    """
+    short = np.flatnonzero(to_next < _SHORT_SPACING * intervals)
+    clusters = ragged.runs(_follows_a_skip(short))
+    # From here on, an entry describes the reading at the end of a short spacing.
+    candidates = short + 1
+    elapsed = np.cumsum(to_next[short])
+    elapsed_at_cluster_start = (elapsed - to_next[short])[clusters[:-1]]
+    elapsed -= ragged.spread(elapsed_at_cluster_start, clusters)
+    n_intervals = elapsed / intervals[short]
+    tick = np.floor(n_intervals + 0.5)
+
+    # Sorted by cluster, tick and distance from the tick, each tick's nearest reading comes first.
+    order = np.lexsort((np.abs(n_intervals - tick), tick, ragged.owners(clusters)))
+    is_nearest = ragged.changes(tick[order], clusters)
+    is_nearest &= tick[order] > 0  # tick 0 has the cluster's first reading
+    return candidates[order[~is_nearest]]
+
+
+def _tick_readings(records: Records) -> _TickReadings:
+    """Return at most one reading a tick, leaving out second uploads and scans."""
+    not_repeated, to_next, offsets = records.timing.ticks
+    glucose = records.glucose[not_repeated]
+    times = records.times[not_repeated]
+    intervals = records.timing.tick_intervals
+    scans = _find_scans(to_next, intervals)
+    if not len(scans):
+        return _TickReadings(glucose, times, to_next, intervals, offsets)
+    kept = np.delete(np.arange(len(to_next)), scans)
+    return _TickReadings(
+        glucose=glucose[kept],
+        times=times[kept],
+        to_next=np.add.reduceat(to_next, kept),
+        intervals=intervals[kept],
+        offsets=np.searchsorted(kept, offsets),
+    )
+
+
+def _find_gaps(to_next: np.ndarray, intervals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the readings after which a tick was lost, and the whole intervals to the next."""
+    # In whole numbers: a spacing of 1.5 intervals or more, and its rounding to the nearest.
+    gaps = np.flatnonzero(2 * to_next >= 3 * intervals)
+    n_intervals = (2 * to_next[gaps] + intervals[gaps]) // (2 * intervals[gaps])
+    return gaps, n_intervals
 
 
 def sensor_ticks(records: Records) -> Ticks:
-    """Return a reading for each tick of the sensor, with those of short gaps interpolated."""
-    whole = records.whole
-    rows, after, offsets = whole.timing.ticks
-    glucose, times, local = whole.glucose[rows], whole.times[rows], whole.timing.tick_intervals
-    if len(scans := _scans(after, local)):
-        rows = np.delete(np.arange(len(after)), scans)
-        after, offsets = np.add.reduceat(after, rows), np.searchsorted(rows, offsets)
-        glucose, times, local = glucose[rows], times[rows], local[rows]
+    """Return a value for each tick of the sensor, with those lost in short gaps interpolated.
 
-    gaps = np.flatnonzero(2 * after >= 3 * local)
-    n = (2 * after[gaps] + local[gaps]) // (2 * local[gaps])
-    is_bridged = n * local[gaps] <= MAX_GAP
-    cuts = np.zeros(len(after) + 1, dtype=bool)
-    cuts[0] = cuts[gaps[~is_bridged] + 1] = True
-    cuts, gaps, n = cuts[:-1], gaps[is_bridged], n[is_bridged]
-    if len(gaps):
-        before, step, parts = (
-            np.repeat(gaps, n - 1),
-            ragged.ranges(np.ones_like(n), n - 1),
-            np.repeat(n, n - 1),
-        )
-        values = glucose[before] + (glucose[before + 1] - glucose[before]) * step / parts
-        at = before + 1
-        times = np.insert(times, at, times[before] + after[before] * step // parts)
-        glucose, local = np.insert(glucose, at, values), np.insert(local, at, local[before])
-        cuts, offsets = np.insert(cuts, at, False), offsets + np.searchsorted(at, offsets)
-    return Ticks(glucose, ragged.offsets_of(local // 60), cuts, offsets, times, whole)
+    The ticks cover all hours, so that an episode is not cut at the edge of those that count.
+    """
+    records = records.unwindowed
+    glucose, times, to_next, intervals, offsets = _tick_readings(records)
+    gaps, n_intervals = _find_gaps(to_next, intervals)
+    is_short = n_intervals * intervals[gaps] <= MAX_INTERPOLATED_GAP
+
+    # Each record ends in an endless gap, so this also cuts where the next one starts.
+    cuts = np.zeros(len(glucose) + 1, dtype=bool)
+    cuts[0] = True
+    cuts[gaps[~is_short] + 1] = True
+    cuts = cuts[:-1]
+
+    if is_short.any():
+        # A gap of n intervals has lost n - 1 ticks. The k-th of them lies k / n of the way across.
+        n_lost = n_intervals[is_short] - 1
+        k = ragged.ranges(np.ones_like(n_lost), n_lost)
+        n = np.repeat(n_lost + 1, n_lost)
+        before = np.repeat(gaps[is_short], n_lost)
+        after = before + 1
+        lost_values = glucose[before] + (glucose[after] - glucose[before]) * k / n
+        lost_times = times[before] + to_next[before] * k // n
+
+        times = np.insert(times, after, lost_times)
+        glucose = np.insert(glucose, after, lost_values)
+        intervals = np.insert(intervals, after, intervals[before])
+        cuts = np.insert(cuts, after, False)
+        offsets = offsets + np.searchsorted(after, offsets)
+
+    elapsed = ragged.offsets_of(intervals // MINUTE)
+    return Ticks(glucose, elapsed, cuts, offsets, times, records)

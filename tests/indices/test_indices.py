@@ -268,7 +268,7 @@ def test_choosing_indices():
 
 
 def test_only_what_is_asked_for_is_computed(monkeypatch):
-    monkeypatch.setattr("sklearn_cgm.indices._catalogue.Grid", None)
+    monkeypatch.setattr("sklearn_cgm.indices._context.DayGrid", None)
     assert of(trace([100, 120]), ["mean", "gri"]).tolist() == [110, 0]
 
 
