@@ -1,4 +1,4 @@
-"""Cutting records into complete days."""
+"""The segmenter and its function: parameters and warnings. `_complete_days.py` does the cutting."""
 
 from typing import Any
 
@@ -7,6 +7,8 @@ import numpy as np
 from .._base import Transformer, cached_by_subject
 from .._utils import (
     DAY,
+    MINUTE,
+    USUAL_INTERVAL,
     argument,
     argument_error,
     check_number,
@@ -18,136 +20,38 @@ from .._utils import (
     spacing,
     warn,
 )
-from ..containers import Cohort, DaySets, day_sets_of, on_one_clock
+from ..containers import Cohort, DaySets, day_sets_of
 from ..exceptions import NoCompleteDayWarning
+from ._complete_days import COARSE_SPACING, complete_days
 
-_SLOWEST = 60  # minutes; readings further apart are no sensor's, and make no day
-
-
-def _phases(times: np.ndarray, days: np.ndarray, step: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return how far past the slots' starts each day's sensor ticks, and its jitter, in seconds."""
-    within = times - times // step * step
-    turns = np.exp(2j * np.pi * np.arange(step) / step)[within]
-    mean = np.add.reduceat(turns, days[:-1]) / np.diff(days)
-    length = np.clip(np.abs(mean), 1e-9, 1)
-    phase = np.round(np.angle(mean) * step / (2 * np.pi), 3) % step
-    jitter = np.round(np.sqrt(-2 * np.log(length)) * step / (2 * np.pi), 2)
-    # A finer sensor has readings at every phase: follow its first.
-    finer = length < 0.2
-    return np.where(finer, within[days[:-1]], phase), np.where(finer, 0, jitter)
+# Minutes. Readings further apart are no sensor's, so interval="auto" goes no higher.
+_MAX_AUTO_INTERVAL = 60
 
 
-def _nearest(line: np.ndarray, values: np.ndarray, slots: np.ndarray, step: int) -> np.ndarray:
-    """Return the reading nearest each slot, or NaN where none lies within half a step."""
-    nearest = (np.interp(slots, line, np.arange(len(line), dtype=float)) + 0.5).astype(np.intp)
-    late = line[nearest] - slots
-    return np.where((late > -step / 2) & (late <= step / 2), values[nearest], np.nan)
-
-
-def _changed_days(changed: np.ndarray, times: np.ndarray, days: np.ndarray) -> np.ndarray:
-    """Mark the days that hold a change of the clock, given the first reading after each."""
-    first = days[:-1]
-    within = ragged.total(changed, days) > changed[first]
-    # Between two days, the change belongs to the second only if that one lacks its first hour.
-    between = changed[first] & (times[first] // DAY - times[first - 1] // DAY == 1)
-    late = times[first] % DAY >= 1800
-    return within | (between & late) | np.roll(between & ~late, -1)
-
-
-def _cut(cohort: Cohort, step: int, max_missing: int, start: int) -> tuple[np.ndarray, ...]:
-    """Return the days that may be complete, with NaN in empty slots; their dates and subjects."""
-    width = DAY // step
-    cohort, clock_changed = on_one_clock(cohort)
-    times = cohort.times - start
-    if not len(times):
-        return np.empty((0, width)), times, times
-    days = ragged.runs(ragged.changes(times // DAY, cohort.offsets))
-    counts, dates = np.diff(days), times[days[:-1]] // DAY
-    owner = ragged.owner_of(days[:-1], cohort.offsets)
-    phase, jitter = _phases(times, days, step)
-    sparse = ragged.total(spacing.gaps_before(times, days) >= 1.5 * step, days) > (counts - 1) / 2
-    usable = ~sparse & ~_changed_days(clock_changed, times, days)
-    usable &= (counts + 2) * (min(max_missing, width) + 1) >= width
-
-    # Jitter scatters ticks on the hour to both sides of it. Those that fall early belong after.
-    phase = np.where(step - phase < 4 * jitter / np.sqrt(counts), phase - step, phase)
-    line = ragged.timeline(times, ragged.owners(cohort.offsets)).astype(float)
-    midnights = ragged.timeline(dates * DAY, owner)
-    # Eighths of a second stay exact on the timeline, so a subject's place in it changes nothing.
-    first = (midnights + np.round(phase * 8) / 8)[usable]
-    wide = _nearest(line, cohort.glucose, first[:, None] + np.arange(-1, width + 1) * step, step)
-
-    # Where jitter leaves the side in doubt, take the side on which no reading is missing.
-    doubt, phase = np.minimum(2 * jitter, step / 10)[usable], phase[usable]
-    missing = np.isnan(wide[:, [0, 1, -2, -1]])
-    later = (np.abs(phase) < doubt) & missing[:, 1] & ~missing[:, 3]
-    earlier = (step - phase < doubt) & missing[:, 2] & ~missing[:, 0]
-    rows = wide[:, 1:-1].copy()
-    rows[later], rows[earlier] = wide[later, 2:], wide[earlier, :-2]
-    return rows, dates[usable], owner[usable]
-
-
-def _fill(rows: np.ndarray, max_missing: int, fill: str, min_coverage: float | None) -> np.ndarray:
-    """Fill the empty slots in place, and mark the complete days."""
-    width, flat = rows.shape[1], rows.reshape(-1)
-    empty = np.flatnonzero(np.isnan(flat))
-    holes = ragged.runs((np.diff(empty, prepend=-2) > 1) | (empty % width == 0))
-    size, before, after = np.diff(holes), empty[holes[:-1]] - 1, empty[holes[1:] - 1] + 1
-    day, opens, closes = (before + 1) // width, (before + 1) % width == 0, after % width == 0
-
-    filled = width - np.bincount(day, size, len(rows))
-    # Doubled uploads or scans can hide from the readings' spacing that a sensor is coarse.
-    complete = np.bincount(day[~opens & ~closes], minlength=len(rows)) <= (filled - 1) / 2
-    complete &= filled >= min(2, width)
-    complete &= filled >= (min_coverage or 0) * width - 1e-9
-    complete[day[size > max_missing]] = False
-
-    left, right = flat.take(before, mode="clip"), flat.take(after, mode="clip")
-    left, right = np.where(opens, right, left), np.where(closes, left, right)
-    flat[empty] = np.repeat(left, size)
-    if fill == "linear":
-        flat[empty] += np.repeat((right - left) / (size + 1), size) * (
-            empty - np.repeat(before, size)
-        )
-    return complete
-
-
-def _segment(
-    cohort: Cohort, step: int, max_missing: int, fill: str, start: int, min_coverage: float | None
-) -> tuple[np.ndarray, ...]:
-    """Return the complete days, their dates, and how many each subject has."""
-    blocks = [cohort[block] for block in ragged.blocks(cohort.offsets, 1 << 16)]
-    # Joined at the end, the blocks' days would be held twice. So there is room for every date.
-    most = sum(
-        np.count_nonzero(ragged.changes((b.times - start) // DAY, b.offsets)) for b in blocks
-    )
-    out, n, dates, counts = np.empty((most, DAY // step)), 0, [], []
-    for block in blocks:
-        rows, date, owner = _cut(block, step, max_missing, start)
-        complete = _fill(rows, max_missing, fill, min_coverage)
-        dates.append(date[complete])
-        counts.append(np.bincount(owner[complete], minlength=len(block)))
-        out[n : n + len(dates[-1])] = rows[complete]
-        n += len(dates[-1])
-    out.resize((n, DAY // step), refcheck=False)
-    return out, np.concatenate(dates), np.concatenate(counts)
-
-
-def _check(
-    interval: Any, max_missing: Any, fill: Any, day_start: Any, min_coverage: Any, also: list[str]
-) -> int:
-    check_number("interval", interval, 1, 1440, whole=True, also=also)
-    if interval not in also and 1440 % interval:
+def _check_day_parameters(
+    interval: Any, max_missing: Any, fill: Any, day_start: Any, min_coverage: Any, allow_auto: bool
+) -> None:
+    """Check the parameters that `segment_days` and `DaySegmenter` share."""
+    minutes_per_day = DAY // MINUTE
+    words = ["auto"] if allow_auto else []
+    check_number("interval", interval, 1, minutes_per_day, whole=True, also=words)
+    if interval not in words and minutes_per_day % interval != 0:
         raise argument_error("interval", "divide a day's 1440 minutes, as 5 and 15 do", interval)
     check_number("max_missing", max_missing, 0, whole=True)
     check_number("min_coverage", min_coverage, 0, 1, also=[None])
     check_option("fill", fill, ("previous", "linear"))
+    clock_seconds("day_start", day_start)
+
+
+def _start_seconds(day_start: str) -> int:
+    """Return the seconds after midnight at which a day starts. "24:00" is midnight too."""
     return clock_seconds("day_start", day_start) % DAY
 
 
 def _slot_names(interval: int, start: int) -> list[str]:
-    minutes = (start // 60 + np.arange(0, 1440, interval)) % 1440
-    return [f"{minute // 60:02d}:{minute % 60:02d}" for minute in minutes]
+    """Return the clock times, such as "04:05", of the slots of a day from `start` seconds on."""
+    seconds = (start + np.arange(0, DAY, interval * MINUTE)) % DAY
+    return [f"{minute // 60:02d}:{minute % 60:02d}" for minute in seconds // MINUTE]
 
 
 def segment_days(
@@ -179,15 +83,16 @@ def segment_days(
     >>> segment_days(make_cohort(2, 3, gaps=0), interval=15)
     DaySets(2 subjects, 6 rows of 96 readings)
     """
-    start = _check(interval, max_missing, fill, day_start, min_coverage, also=[])
+    _check_day_parameters(interval, max_missing, fill, day_start, min_coverage, allow_auto=False)
     interval = int(interval)
-    rows, dates, counts = _segment(cohort, interval * 60, max_missing, fill, start, min_coverage)
+    start = _start_seconds(day_start)
+    days = complete_days(cohort, interval * MINUTE, start, max_missing, fill, min_coverage)
     return day_sets_of(
-        rows,
-        ragged.offsets_of(counts),
+        days.rows,
+        ragged.offsets_of(days.n_days),
         cohort,
         _slot_names(interval, start),
-        dates=(dates * DAY).view("M8[s]"),
+        dates=(days.dates * DAY).view("M8[s]"),
         kind="readings",
         interval=interval,
         settings={"day_start": start},
@@ -247,24 +152,26 @@ class DaySegmenter(Transformer):
         self.day_start = day_start
         self.min_coverage = min_coverage
 
-    def _check_params(self) -> int:
-        return _check(
+    def _check_params(self) -> None:
+        _check_day_parameters(
             self.interval,
             self.max_missing,
             self.fill,
             self.day_start,
             self.min_coverage,
-            also=["auto"],
+            allow_auto=True,
         )
 
     def _fit(self, data: Cohort | np.ndarray) -> None:
-        finest = np.fmin.reduce(data.intervals) if isinstance(data, Cohort) else 5
-        self.interval_ = int(
-            spacing.day_step(np.clip(finest, 5, _SLOWEST))
-            if self.interval == "auto"
-            else self.interval
-        )
+        # fmin skips the NaN of a subject with too few readings to have an interval.
+        finest = np.fmin.reduce(data.intervals) if isinstance(data, Cohort) else USUAL_INTERVAL
+        if self.interval == "auto":
+            interval = spacing.day_step(np.clip(finest, USUAL_INTERVAL, _MAX_AUTO_INTERVAL))
+            self.interval_ = int(interval)
+        else:
+            self.interval_ = int(self.interval)
 
+    # This is cached in place of `_transform`, so that remembered days still draw the warning.
     @cached_by_subject
     def _segment(self, cohort: Cohort) -> DaySets:
         return segment_days(
@@ -276,31 +183,40 @@ class DaySegmenter(Transformer):
         days = self._segment(cohort)
         dayless = days.n_days == 0
         if dayless.any():
-            coarse = dayless & (cohort.intervals >= 1.5 * self.interval_)
-            remedies = [
-                f"Raise {argument('max_missing')} (now {self.max_missing}) to allow longer gaps."
-            ]
-            if self.min_coverage:
-                remedies = [
-                    f"None has {self.min_coverage:.0%} of its slots with no run of over "
-                    f"{self.max_missing} empty."
-                ]
-            if coarse.any():
-                needed = spacing.day_step(cohort.intervals[coarse].max())
-                remedies = remedies * bool((dayless & ~coarse).any()) + [
-                    f"{coarse.sum()} wore a coarser sensor, which {keyword('interval', needed)} "
-                    "would take in."
-                ]
             warn(
                 f"{dayless.sum()} of {len(cohort)} subjects have no complete "
                 f"{self.interval_}-minute day: {format_names(cohort.ids[dayless])}. "
-                f"{' '.join(remedies)}",
+                f"{self._advice(cohort.intervals[dayless])}",
                 NoCompleteDayWarning,
             )
         return days
 
+    def _advice(self, intervals: np.ndarray) -> str:
+        """Say why subjects have no complete day, or what would help, given their intervals."""
+        is_coarse = intervals >= COARSE_SPACING * self.interval_
+        sentences = []
+        if not is_coarse.all():  # the others must have too many gaps
+            if self.min_coverage:
+                sentences.append(
+                    f"None has {self.min_coverage:.0%} of its slots with no run of over "
+                    f"{self.max_missing} empty."
+                )
+            else:
+                sentences.append(
+                    f"Raise {argument('max_missing')} (now {self.max_missing}) to allow longer "
+                    "gaps."
+                )
+        if is_coarse.any():
+            needed = spacing.day_step(intervals[is_coarse].max())
+            sentences.append(
+                f"{is_coarse.sum()} wore a coarser sensor, which {keyword('interval', needed)} "
+                "would take in."
+            )
+        return " ".join(sentences)
+
     def _names_out(self, names_in: list[str]) -> list[str]:
-        return _slot_names(self.interval_, self._check_params())
+        self._check_params()  # they may have been set since `fit`
+        return _slot_names(self.interval_, _start_seconds(self.day_start))
 
 
 def any_sensor_segmenter(day_start: str = "00:00") -> DaySegmenter:

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from sklearn_cgm import Cohort, DaySegmenter
 from sklearn_cgm.exceptions import NoCompleteDayWarning
-from sklearn_cgm.preprocessing._segmenter import _phases
+from sklearn_cgm.preprocessing._complete_days import _phase_and_jitter
 
 from ..helpers import dayless_ok, one, trace, walk
 
@@ -100,7 +100,7 @@ def test_a_clock_change_on_the_edge_of_a_day(zone, date, day_start):
 
 def test_a_days_phase_and_jitter_are_the_mean_and_sd_of_its_ticks():
     late = np.tile([80, 100, 120], 96)
-    phase, jitter = _phases(300 * np.arange(288) + late, np.array([0, 288]), 300)
+    phase, jitter = _phase_and_jitter(300 * np.arange(288) + late, np.array([0, 288]), 300)
     assert (phase[0], jitter[0]) == pytest.approx((late.mean(), late.std()), rel=0.02)
 
 
