@@ -1,40 +1,65 @@
-"""Removing what no sensor measured."""
+"""Removing readings that were filled in or stuck, and those of a sensor that is warming up."""
 
 from typing import Any
 
 import numpy as np
 
 from .._base import Transformer, cached_by_subject
-from .._utils import BLOCK_READINGS, Timing, check_option, duration_seconds, ragged
+from .._utils import BLOCK_READINGS, HOUR, Timing, check_option, duration_seconds, ragged
 from ..containers import STRETCHES, ArtefactSearch, Cohort, drop_readings
 
-_NEW_SENSOR = 2 * 3600  # seconds; most sensors give nothing for this long after they are put on
+# Most sensors give nothing for this long after they are put on, so such a gap may be a new one.
+_NEW_SENSOR_GAP = 2 * HOUR
 
 
-def _check(drop: Any, restore: Any, warm_up: Any) -> tuple[list[str], int]:
-    kinds = list(drop) if isinstance(drop, list | tuple | set) else [] if drop is None else [drop]
-    for kind in kinds:
+def _kinds_to_remove(drop: Any, restore: Any) -> list[str]:
+    """Check `drop` and `restore`, and return the kinds of artefact that they name, in order."""
+    if drop is None:
+        asked = []
+    elif isinstance(drop, list | tuple | set):
+        asked = list(drop)
+    else:
+        asked = [drop]
+    for kind in asked:
         check_option("drop", kind, STRETCHES)
     check_option("restore", restore, (True, False))
-    seconds = 0 if warm_up is None else duration_seconds("warm_up", warm_up, allow_zero=True)
-    return [kind for kind in reversed(STRETCHES) if kind in kinds], seconds
+
+    # The order is fixed, so that the result does not depend on how `drop` lists them.
+    kinds = [kind for kind in reversed(STRETCHES) if kind in asked]
+    if restore:
+        kinds.insert(0, "interpolated")
+    return kinds
 
 
-def _warming_up(cohort: Cohort, seconds: int) -> np.ndarray:
-    """Mark the readings so soon after a record's start, or after a gap that may be a new sensor."""
-    after = Timing(cohort.times, cohort.offsets, cohort.intervals, cohort.utc_offsets).after
-    sensors = ragged.runs(np.roll(after >= _NEW_SENSOR, 1))
-    passed = ragged.offsets_of(np.minimum(after, _NEW_SENSOR))[:-1]
-    return passed - ragged.spread(passed[sensors[:-1]], sensors) < seconds
+def _warm_up_seconds(warm_up: Any) -> int | None:
+    """Check `warm_up`, and return it in seconds if it is given."""
+    if warm_up is None:
+        return None
+    return duration_seconds("warm_up", warm_up, allow_zero=True)
 
 
-def _found(cohort: Cohort, kind: str) -> np.ndarray:
-    blocks = (
-        ArtefactSearch(cohort[block]) for block in ragged.blocks(cohort.offsets, BLOCK_READINGS)
-    )
-    return np.concatenate(
-        [b.interpolated() if kind == "interpolated" else b.inside(kind) for b in blocks]
-    )
+def _mark_warm_up(cohort: Cohort, seconds: int) -> np.ndarray:
+    """Mark the readings within `seconds` of a record's start, or of what may be a new sensor's."""
+    to_next = Timing(cohort.times, cohort.offsets, cohort.intervals, cohort.utc_offsets).after
+    # A record's last reading is followed by an endless gap. So the next record starts a sensor
+    # too, and the roll carries the very last gap round to the very first reading.
+    sensor_offsets = ragged.runs(np.roll(to_next >= _NEW_SENSOR_GAP, 1))
+    # Only the time within a sensor matters, so the gaps between sensors are capped in this sum.
+    elapsed = ragged.offsets_of(np.minimum(to_next, _NEW_SENSOR_GAP))[:-1]
+    sensor_age = elapsed - ragged.spread(elapsed[sensor_offsets[:-1]], sensor_offsets)
+    return sensor_age < seconds
+
+
+def _mark_artefacts(cohort: Cohort, kind: str) -> np.ndarray:
+    """Mark the readings that upsampling added, or those inside the stretches of one kind."""
+    marks = []
+    for block in ragged.blocks(cohort.offsets, BLOCK_READINGS):
+        search = ArtefactSearch(cohort[block])
+        if kind == "interpolated":
+            marks.append(search.interpolated())
+        else:
+            marks.append(search.inside(kind))
+    return np.concatenate(marks)
 
 
 def clean_readings(
@@ -61,15 +86,18 @@ def clean_readings(
     >>> clean_readings(Cohort([[100, 104] + [120] * 37 + [111]]))[0].tolist()
     [100.0, 104.0, 120.0, 120.0, 111.0]
     """
-    kinds, seconds = _check(drop, restore, warm_up)
-    if warm_up is not None:  # first, since the gaps that cleaning leaves are no new sensors
-        cohort = drop_readings(cohort, _warming_up(cohort, seconds), "removed_warm_up")
-    # One removal can bare another, as a stuck stretch in a record that was then upsampled.
+    kinds = _kinds_to_remove(drop, restore)
+    seconds = _warm_up_seconds(warm_up)
+    # This comes first, or the gaps that cleaning leaves would be taken for new sensors.
+    if seconds is not None:
+        cohort = drop_readings(cohort, _mark_warm_up(cohort, seconds), "removed_warm_up")
+    # One removal can reveal another, such as a stuck stretch in a record that was then upsampled.
+    # So the search is repeated until it finds nothing.
     while True:
-        before = len(cohort.times)
-        for kind in ["interpolated"] * restore + kinds:
-            cohort = drop_readings(cohort, _found(cohort, kind), f"removed_{kind}")
-        if len(cohort.times) == before:
+        n_readings = len(cohort.times)
+        for kind in kinds:
+            cohort = drop_readings(cohort, _mark_artefacts(cohort, kind), f"removed_{kind}")
+        if len(cohort.times) == n_readings:
             return cohort
 
 
@@ -110,7 +138,8 @@ class ReadingCleaner(Transformer):
         self.warm_up = warm_up
 
     def _check_params(self) -> None:
-        _check(self.drop, self.restore, self.warm_up)
+        _kinds_to_remove(self.drop, self.restore)
+        _warm_up_seconds(self.warm_up)
 
     @cached_by_subject
     def _transform(self, data: Cohort | np.ndarray) -> Cohort:

@@ -15,42 +15,72 @@ from .._utils import (
 )
 from ..containers import DaySets
 
+# Added before rounding down, since 0.29 * 100 is just under 29 in floating point.
+_ROUNDING_TOLERANCE = 1e-9
 
-def _outliers(
+# Distances within this share of each other are a tie, so that rounding noise chooses no day.
+_TIE_TOLERANCE = 1e-9
+
+
+def _mark_outliers(
     sets: np.ndarray, trim_fraction: float, t: float | str, standardize: bool, n_components: int
 ) -> np.ndarray:
-    """Mark the outlying rows in each of several sets of one size."""
-    n_sets, n, _ = sets.shape
-    dropped = np.zeros((n_sets, n), dtype=bool)
-    n_dropped = min(int(trim_fraction * n + 1e-9), n - 1)
-    if n_dropped <= 0:
-        return dropped
+    """Mark the days to drop, in an array of shape (n_subjects, n_days, n_columns)."""
+    n_subjects, n_days, _ = sets.shape
+    n_to_drop = int(trim_fraction * n_days + _ROUNDING_TOLERANCE)
+    n_to_drop = min(n_to_drop, n_days - 1)
+    if n_to_drop <= 0:
+        return np.zeros((n_subjects, n_days), dtype=bool)
+
+    centred = _centre_columns(sets, standardize)
+    n_components = min(n_components, n_days - 1)
+    points = np.array([_eigenmap(days, t, n_components) for days in centred])
+    return _mark_farthest(points, n_to_drop)
+
+
+def _centre_columns(sets: np.ndarray, standardize: bool) -> np.ndarray:
+    """Centre each subject's columns, and z-score them if asked. NaN counts as the mean."""
     known = ~np.isnan(sets)
     count = known.sum(axis=1, keepdims=True)
     mean = np.nansum(sets, axis=1, keepdims=True) / np.maximum(count, 1)
     centred = np.where(known, sets - mean, 0.0)
     if standardize:
         sd = np.sqrt((centred**2).sum(axis=1, keepdims=True) / np.maximum(count - 1, 1))
+        # A constant column becomes 0. Divided by its SD, its rounding noise would count in full.
         centred /= np.where(varies(sd, mean), sd, np.inf)
-    # Shaped (set, coordinate, day), so that the loop below works along contiguous rows.
-    points = np.array(
-        [
-            smallest_eigenvectors(heat_weights(rows, t), min(n_components, n - 1))[1].T
-            for rows in centred
-        ]
-    )
-    total, every = points.sum(axis=2), np.arange(n_sets)
-    for left in range(n, n - n_dropped, -1):
-        distances = ((points - total[:, :, None] / left) ** 2).sum(axis=1)
-        distances[dropped] = -1
-        # Rounding noise must not choose between days that are equally far.
-        farthest = (distances >= distances.max(axis=1, keepdims=True) * (1 - 1e-9)).argmax(axis=1)
-        dropped[every, farthest] = True
-        total -= points[every, :, farthest]
+    return centred
+
+
+def _eigenmap(days: np.ndarray, t: float | str, n_components: int) -> np.ndarray:
+    """Return one subject's Laplacian eigenmap, with a row a coordinate and a column a day."""
+    _, vectors = smallest_eigenvectors(heat_weights(days, t), n_components)
+    return vectors.T
+
+
+def _mark_farthest(points: np.ndarray, n_to_drop: int) -> np.ndarray:
+    """Drop the day that is farthest from the centroid of those that remain, so many times over.
+
+    `points` has the shape (n_subjects, n_components, n_days), so that the loop works along
+    contiguous rows. Each pass drops one day of every subject.
+    """
+    n_subjects, _, n_days = points.shape
+    subjects = np.arange(n_subjects)
+    dropped = np.zeros((n_subjects, n_days), dtype=bool)
+    sum_of_remaining = points.sum(axis=2)
+    for n_dropped in range(n_to_drop):
+        centroid = sum_of_remaining[:, :, None] / (n_days - n_dropped)
+        squared_distances = ((points - centroid) ** 2).sum(axis=1)
+        squared_distances[dropped] = -1
+        largest = squared_distances.max(axis=1, keepdims=True)
+        is_farthest = squared_distances >= largest * (1 - _TIE_TOLERANCE)
+        farthest = is_farthest.argmax(axis=1)  # of tied days, the first
+        dropped[subjects, farthest] = True
+        sum_of_remaining -= points[subjects, :, farthest]
     return dropped
 
 
-def _check(trim_fraction: Any, t: Any, standardize: Any, n_components: Any) -> None:
+def _check_trim_parameters(trim_fraction: Any, t: Any, standardize: Any, n_components: Any) -> None:
+    """Check the parameters that `trim_outliers` and the trimmer share."""
     check_number("trim_fraction", trim_fraction, 0, 1, below=True)
     check_number("t", t, 0, above=True, also=["median"])
     check_option("standardize", standardize, (True, False))
@@ -84,12 +114,17 @@ def trim_outliers(
     >>> trim_outliers([[1.0], [1.1], [9.0], [0.9], [1.2]])
     array([False, False,  True, False, False])
     """
-    _check(trim_fraction, t, standardize, n_components)
-    days = days if isinstance(days, DaySets) else DaySets([check_rows("days", days)])
+    _check_trim_parameters(trim_fraction, t, standardize, n_components)
+    if not isinstance(days, DaySets):
+        days = DaySets([check_rows("days", days)])
     dropped = np.zeros(len(days.values), dtype=bool)
-    for n in np.unique(days.n_days):
-        rows = days.offsets[:-1][days.n_days == n, None] + np.arange(n)
-        dropped[rows] = _outliers(days.values[rows], trim_fraction, t, standardize, n_components)
+    # Subjects with the same number of days fit in one array, and are trimmed together.
+    for n_days in np.unique(days.n_days):
+        first_rows = days.offsets[:-1][days.n_days == n_days]
+        rows = first_rows[:, None] + np.arange(n_days)
+        dropped[rows] = _mark_outliers(
+            days.values[rows], trim_fraction, t, standardize, n_components
+        )
     return dropped
 
 
@@ -140,9 +175,10 @@ class LaplacianEigenmapOutlierTrimmer(Transformer):
         self.n_components = n_components
 
     def _check_params(self) -> None:
-        _check(self.trim_fraction, self.t, self.standardize, self.n_components)
+        _check_trim_parameters(self.trim_fraction, self.t, self.standardize, self.n_components)
 
     def _mark(self, days: DaySets | np.ndarray) -> np.ndarray:
+        """Mark the days to leave out."""
         return trim_outliers(days, self.trim_fraction, self.t, self.standardize, self.n_components)
 
     @cached_by_subject
@@ -173,4 +209,5 @@ class LaplacianEigenmapOutlierTrimmer(Transformer):
         ndarray of shape (n_days,)
             1 for a day that stays and -1 for one that goes, in the order of ``X.stack()``.
         """
-        return np.where(self._mark(self._fit_checked(X, y)), -1, 1)
+        days = self._fit_checked(X, y)
+        return np.where(self._mark(days), -1, 1)

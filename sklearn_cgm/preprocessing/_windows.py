@@ -1,15 +1,12 @@
-"""Cutting the readings around meals."""
+"""Cutting the readings around meals into windows, on an even grid of times."""
 
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._reading import (
-    Meals,
-    read_meal_frame,
-)
-from .._utils import BLOCK_READINGS, duration_seconds, format_names, keyed, ragged, warn
+from .._reading import Meals, read_meal_frame
+from .._utils import BLOCK_READINGS, MINUTE, duration_seconds, format_names, keyed, ragged, warn
 from ..containers import (
     Cohort,
     DaySets,
@@ -19,108 +16,169 @@ from ..containers import (
     on_one_clock,
 )
 
-STEP = 300
-# Twenty minutes, and what jitter may add to them.
-_MAX_GAP = 20 * 60 + 30
+# The time between a window's values, whatever the sensor's interval.
+STEP = 5 * MINUTE
+
+# A window is left out if it goes for longer without a reading: 20 minutes, and 30 seconds that
+# jitter may add to them.
+_MAX_GAP_IN_WINDOW = 20 * MINUTE + 30
+
+# The status of a meal that gave a window. Any other status says why it gave none.
 KEPT = "kept"
 
 
+class WindowsAndStatus(NamedTuple):
+    """The windows of some meals, and what became of each meal."""
+
+    windows: DaySets  # by subject, and then by time
+    kept: np.ndarray  # for each window, the position of its meal
+    status: np.ndarray  # for each meal
+
+
 def window_grid(before: Any, after: Any) -> np.ndarray:
-    """Return a window's times in seconds from its meal."""
-    start = duration_seconds("before", before, allow_zero=True)
-    end = duration_seconds("after", after, allow_zero=True)
-    if start % STEP or end % STEP or not start + end:
+    """Return the times of a window's values, in seconds from its meal."""
+    seconds_before = duration_seconds("before", before, allow_zero=True)
+    seconds_after = duration_seconds("after", after, allow_zero=True)
+    is_on_grid = seconds_before % STEP == 0 and seconds_after % STEP == 0
+    if not is_on_grid or seconds_before + seconds_after == 0:
         raise ValueError("before and after must be multiples of 5 minutes, and not both 0.")
-    return np.arange(-start, end + 1, STEP)
+    return np.arange(-seconds_before, seconds_after + 1, STEP)
 
 
 def locate_meals(cohort: Cohort, meals: Meals) -> tuple[np.ndarray, np.ndarray]:
-    """Return each meal's place in the cohort (-1 if unknown) and wall-clock time (NaN if none)."""
+    """Return each meal's subject, as a position in the cohort, and its time on that one's clock.
+
+    The position is -1 for an id that the cohort lacks, and the time is NaN where the log has none.
+    """
+    subject = _subjects_of_meals(cohort, meals)
+    wall = meals.times.wall.copy()
+    log_offsets = meals.times.offset
+    if log_offsets is None:
+        return subject, wall
+
+    # The log has a time zone, which need not be the wearer's. Where the wearer's is known too, the
+    # meal is moved to it by way of UTC.
+    known = (subject >= 0) & ~np.isnan(wall)
+    utc = (wall - log_offsets)[known].astype(np.int64)
+    wearer_offsets = local_utc_offsets(cohort, subject[known], utc)
+    lacks_zone = np.isnan(wearer_offsets)
+    wall[known] = np.where(lacks_zone, wall[known], utc + wearer_offsets)
+    log_is_in_utc = not log_offsets.any()
+    if log_is_in_utc and lacks_zone.any():
+        warn(
+            "The meals are in UTC and the readings have no zone, so both were taken as one "
+            "clock. Convert the meals to the wearer's clock if that is wrong."
+        )
+    return subject, wall
+
+
+def _subjects_of_meals(cohort: Cohort, meals: Meals) -> np.ndarray:
+    """Return the position in the cohort of each meal's subject, or -1."""
     if meals.ids is None and len(cohort) != 1:
         raise ValueError("The meals need a column 'id', with the subject of each.")
     if len(set(cohort.ids.tolist())) < len(cohort):
         raise ValueError("The cohort has an id twice, so meals cannot be matched to subjects.")
-    subject, times, wall = meals.owner, meals.times, meals.times.wall.copy()
-    if meals.ids is not None:
-        subject = np.append(keyed.match(meals.ids, cohort.ids), -1)[meals.owner]
-    if times.offset is not None:
-        rows = (subject >= 0) & ~np.isnan(wall)
-        instants = (wall - times.offset)[rows].astype(np.int64)
-        offsets = local_utc_offsets(cohort, subject[rows], instants)
-        wall[rows] = np.where(np.isnan(offsets), wall[rows], instants + offsets)
-        if not times.offset.any() and np.isnan(offsets).any():
-            warn(
-                "The meals are in UTC and the readings have no zone, so both were taken as one "
-                "clock. Convert the meals to the wearer's clock if that is wrong."
-            )
-    return subject, wall
+    if meals.ids is None:
+        return meals.owner
+    # A meal with no id has the owner -1, which picks the -1 that is appended here.
+    position_of_id = np.append(keyed.match(meals.ids, cohort.ids), -1)
+    return position_of_id[meals.owner]
+
+
+def _find_breaks(timeline: np.ndarray, clock_changed: np.ndarray) -> np.ndarray:
+    """Mark each i for which nothing may be interpolated between readings i - 1 and i.
+
+    The mask has one entry more than the readings, and is true at both ends. Subjects lie far apart
+    on the timeline, so there is also a break between any two of them.
+    """
+    breaks = np.ones(len(timeline) + 1, dtype=bool)
+    breaks[1:-1] = (np.diff(timeline) > _MAX_GAP_IN_WINDOW) | clock_changed[1:]
+    return breaks
 
 
 def cut_windows(
     cohort: Cohort, subject: np.ndarray, times: np.ndarray, grid: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return the windows without a long gap, and the status of every window asked for."""
-    cohort, clock_changed = on_one_clock(cohort)
-    line = ragged.timeline(cohort.times, ragged.owners(cohort.offsets))
-    centre = ragged.timeline(times, subject)
-    start, end = centre + grid[0], centre + grid[-1]
-    first, stop = np.searchsorted(line, start), np.searchsorted(line, end, "right")
-    status = np.where(stop > first, "gap", "no readings").astype(object)
-    at = np.flatnonzero(stop > first)
-    first, last = first[at], stop[at] - 1
+    """Interpolate glucose at ``time + grid``, for each pair of a subject and a time.
 
-    # broken[i] says that nothing may be interpolated between readings i - 1 and i.
-    broken = np.append((np.diff(line, prepend=line[:1] - 2**34) > _MAX_GAP) | clock_changed, True)
-    breaks = np.cumsum(broken)
-    edges = np.maximum(line[first] - start[at], end[at] - line[last])
-    good = (breaks[first] == breaks[last]) & (edges <= _MAX_GAP)
-    at, first, last = at[good], first[good], last[good]
-    status[at] = KEPT
-    if not len(at):
+    Returns a row for each window that has no long gap, and the status of every window asked for.
+    """
+    cohort, clock_changed = on_one_clock(cohort)
+    # With the subjects end to end on one timeline, one search serves them all.
+    timeline = ragged.timeline(cohort.times, ragged.owners(cohort.offsets))
+    meal_times = ragged.timeline(times, subject)
+    start = meal_times + grid[0]
+    end = meal_times + grid[-1]
+    # The first and the last reading within each window.
+    first = np.searchsorted(timeline, start, "left")
+    last = np.searchsorted(timeline, end, "right") - 1
+    status = np.where(first <= last, "gap", "no readings").astype(object)
+
+    # Of the windows with readings, keep those with no break between them, nor a long bare end.
+    kept = np.flatnonzero(first <= last)
+    breaks = _find_breaks(timeline, clock_changed)
+    breaks_so_far = np.cumsum(breaks)
+    is_unbroken = breaks_so_far[first[kept]] == breaks_so_far[last[kept]]
+    bare_start = timeline[first[kept]] - start[kept]
+    bare_end = end[kept] - timeline[last[kept]]
+    kept = kept[is_unbroken & (np.maximum(bare_start, bare_end) <= _MAX_GAP_IN_WINDOW)]
+    status[kept] = KEPT
+    if not len(kept):
         return np.empty((0, len(grid))), status
-    # Past a break at either end, the nearest reading repeats.
-    lowest = np.where(broken[first], line[first], start[at])
-    highest = np.where(broken[last + 1], line[last], end[at])
-    points = np.clip(centre[at, None] + grid, lowest[:, None], highest[:, None])
-    return np.interp(points, line, cohort.glucose), status
+
+    # A window's ends are interpolated towards the readings outside it. Where a break lies between,
+    # the times are clipped instead, so that the nearest reading repeats.
+    first = first[kept]
+    last = last[kept]
+    earliest = np.where(breaks[first], timeline[first], start[kept])
+    latest = np.where(breaks[last + 1], timeline[last], end[kept])
+    points = np.clip(meal_times[kept, None] + grid, earliest[:, None], latest[:, None])
+    return np.interp(points, timeline, cohort.glucose), status
 
 
 def windows_at(
     cohort: Cohort, subject: np.ndarray, times: np.ndarray, grid: np.ndarray
-) -> tuple[DaySets, np.ndarray, np.ndarray]:
-    """Return the windows by subject and time, the meal behind each row, and every meal's status."""
+) -> WindowsAndStatus:
+    """Cut a window for each meal. `subject` and `times` are as `locate_meals` gives them."""
+    # These two statuses remain for the meals that cannot be placed. The rest are overwritten.
     status = np.where(subject < 0, "unknown id", "no time").astype(object)
-    known = np.flatnonzero((subject >= 0) & ~np.isnan(times))
-    known = known[np.lexsort((times[known], subject[known]))]
-    blocks, edges = [], ragged.offsets_by_owner(subject[known], len(cohort))
+    placed = np.flatnonzero((subject >= 0) & ~np.isnan(times))
+    placed = placed[np.lexsort((times[placed], subject[placed]))]
+    meal_offsets = ragged.offsets_by_owner(subject[placed], len(cohort))
+
+    parts = []
     for block in ragged.blocks(cohort.offsets, BLOCK_READINGS):
-        rows = known[edges[block.start] : edges[block.stop]]
-        who, when = subject[rows] - block.start, times[rows].astype(np.int64)
-        values, status[rows] = cut_windows(cohort[block], who, when, grid)
-        blocks.append(values)
-    kept = known[status[known] == KEPT]
+        meals = placed[meal_offsets[block.start] : meal_offsets[block.stop]]
+        subject_in_block = subject[meals] - block.start
+        seconds = times[meals].astype(np.int64)
+        rows, block_status = cut_windows(cohort[block], subject_in_block, seconds, grid)
+        parts.append(rows)
+        status[meals] = block_status
+
+    kept = placed[status[placed] == KEPT]
     windows = day_sets_of(
-        np.concatenate(blocks),
+        np.concatenate(parts),
         ragged.offsets_by_owner(subject[kept], len(cohort)),
         cohort,
-        [f"{seconds // 60:+d}min" for seconds in grid],
+        [f"{minutes:+d}min" for minutes in grid // MINUTE],
         dates=times[kept].astype("M8[s]"),
         kind="windows",
-        interval=STEP // 60,
+        interval=STEP // MINUTE,
         settings={"before": int(-grid[0])},
     )
-    return windows, kept, status
+    return WindowsAndStatus(windows, kept, status)
 
 
 def warn_of_lost_meals(status: np.ndarray, cohort: Cohort) -> None:
-    """Count the meals that gave no window."""
+    """Warn if any meals gave no window, and count them by the reason."""
     lost = Counter(status[status != KEPT].tolist())
-    if lost:
-        reasons = ", ".join(f"{reason}: {n}" for reason, n in sorted(lost.items()))
-        hint = (
-            f" The cohort's ids are {format_names(cohort.ids, 3)}." if "unknown id" in lost else ""
-        )
-        warn(f"{lost.total()} of {len(status)} meals were left out ({reasons}).{hint}")
+    if not lost:
+        return
+    reasons = ", ".join(f"{reason}: {count}" for reason, count in sorted(lost.items()))
+    message = f"{lost.total()} of {len(status)} meals were left out ({reasons})."
+    if "unknown id" in lost:
+        message += f" The cohort's ids are {format_names(cohort.ids, 3)}."
+    warn(message)
 
 
 def meal_windows(
@@ -162,8 +220,10 @@ def meal_windows(
     >>> meal_windows(cohort, meals).values.shape == (len(meals), 31)
     True
     """
-    cohort, grid = as_cohort(cohort), window_grid(before, after)
-    windows, _, status = windows_at(cohort, *locate_meals(cohort, read_meal_frame(meals)), grid)
+    cohort = as_cohort(cohort)
+    grid = window_grid(before, after)
+    subject, times = locate_meals(cohort, read_meal_frame(meals))
+    windows, _, status = windows_at(cohort, subject, times, grid)
     if return_status:
         return windows, status
     warn_of_lost_meals(status, cohort)
