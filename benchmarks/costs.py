@@ -90,9 +90,9 @@ def large_page(folder: Path) -> None:
     with browser_page() as page:
         start = time.perf_counter()
         page.goto(report.as_uri())
-        page.wait_for_selector("#map-1 .point")
+        page.wait_for_selector("section:has(h2:text-is('Wavelet map')) .point")
         drawn = time.perf_counter()
-        page.click("#listing a")
+        page.click(".searchable a")
         page.wait_for_selector("#pla svg")
         cells = {
             "Subjects × days": "1,000 × 14",

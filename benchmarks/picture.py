@@ -12,13 +12,15 @@ from PIL import Image
 from .common import DOCS, browser_page, command
 
 WIDTH, HEIGHT = 1200, 1130
+# By view, the figure to wait for.
+LAST_FIGURES = {"": "section:has(h2:text-is('Wear by day'))", "subject-2": "#pla"}
 
 if __name__ == "__main__":
     picture = Image.new("RGB", (2 * WIDTH, HEIGHT))
     with tempfile.TemporaryDirectory() as folder, browser_page() as page:
         command("--out", folder, "--no-pdf")
         page.set_viewport_size({"width": WIDTH, "height": HEIGHT})
-        for side, (view, figure) in enumerate({"": "#wear", "subject-2": "#pla"}.items()):
+        for side, (view, figure) in enumerate(LAST_FIGURES.items()):
             page.goto(f"{Path(folder, 'report.html').as_uri()}#{view}")
             page.wait_for_selector(f"{figure} svg")
             picture.paste(Image.open(io.BytesIO(page.screenshot())), (side * WIDTH, 0))

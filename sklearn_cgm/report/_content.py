@@ -1,93 +1,78 @@
-"""What a report shows. Glucose is in the report's unit, and numbers in tables are already text."""
+"""What a report shows: sections of tables, paragraphs and figures, and a page for each subject.
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+All is ready to draw. Glucose is in the report's unit, and the numbers in tables are already text.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from .._utils import MG, mg_per_unit
-from ..plotting import range_names
+from ._figures import Figure, HoldsArrays, Lines
 
 NOTICE = (
     "This report holds personal glucose readings. Share it only as you would the records. "
     "sklearn_cgm is a research tool, not a medical device."
 )
-RANGES = ("Very low", "Low", "In range", "High", "Very high")
-AXIS_TOP = 400  # mg/dL, where most sensors stop. All subjects share it, so that they compare.
-MISSING = "–"
-
-
-class Unit(NamedTuple):
-    """The unit of glucose in a report."""
-
-    name: str
-
-    @property
-    def size(self) -> float:
-        """The mg/dL in one."""
-        return mg_per_unit("output_units", self.name)
-
-    @property
-    def digits(self) -> int:
-        """The decimals that a meter shows."""
-        return 0 if self.name == MG else 1
-
-    def show(self, mg_dl: float) -> str:
-        """Return a level in this unit, without the unit's name."""
-        return number(mg_dl / self.size, self.digits)
-
-
-def number(value: float, digits: int = 1, suffix: str = "") -> str:
-    """Return a number as text, or a dash if there is none."""
-    return MISSING if np.isnan(value) else f"{round(value, digits) + 0:,.{digits}f}{suffix}"
 
 
 @dataclass
-class Table:
-    """Rows of text. `align` has an "l" or an "r" for each column."""
+class TextTable:
+    """Rows of text, under a header that may be empty."""
 
-    title: str
     header: list[str]
     rows: list[list[str]]
-    align: str
+    align: str  # a letter for each column: "l" for words, at the left, or "r" for numbers
+    # For each row, the position in the cohort of the subject whom its first cell links to.
+    subjects: Sequence[int] | None = None
+    # If given, the page sorts by any column, and searches the words from a box with this prompt.
+    search_prompt: str = ""
+
+
+@dataclass
+class Paragraphs:
+    """Running text."""
+
+    texts: list[str]
+
+
+Block = TextTable | Paragraphs | Figure
+
+
+@dataclass
+class Section:
+    """A heading, a note in small print, and the blocks below them."""
+
+    title: str
+    note: str
+    blocks: Sequence[Block]
+    half_width: bool = False  # on a wide page, it shares a row with a half-width neighbour
+    cohort_only: bool = False  # a report that opens on its only subject leaves it out
+    page_note: str = ""  # continues the note on the page alone, as with what a click does
+    pdf_note: str = ""  # continues the note in the PDF alone
+
+
+@dataclass(kw_only=True)
+class TitledTable(TextTable):
+    """A table on a subject's page, where no section gives it a title."""
+
+    title: str
     note: str = ""
 
 
 @dataclass
-class Map:
-    """A place for each subject, which may be NaN, and the number that colours it."""
-
-    title: str
-    note: str
-    places: np.ndarray
-    colour_name: str
-    colours: np.ndarray
-
-
-@dataclass
-class PLADay:
-    """A day of readings, and the corners of the lines that follow it; times are in hours."""
-
-    hours: np.ndarray
-    readings: np.ndarray
-    corner_hours: np.ndarray
-    corners: np.ndarray
-
-
-@dataclass
-class Subject:
-    """One person's page."""
+class SubjectPage(HoldsArrays):
+    """One subject's page. A figure is None if there are no readings, or no day, to draw."""
 
     id: str
     dates: str
     flags: list[str]
-    ranges: np.ndarray  # the percent of time in each of `RANGES`
-    centiles: np.ndarray  # (bins, 5)
-    day_names: list[str]
-    days: np.ndarray  # the last days, a row each
+    ranges: np.ndarray  # the percent of time in each of the five ranges, from very low up
+    profile: Lines | None
+    last_days: Lines | None  # all in one row, which each form breaks into rows that fit it
+    pla_day: Lines | None
     pla_note: str
-    pla_day: PLADay | None
-    tables: dict[str, Table]
+    tables: dict[str, TitledTable]  # by the name of their place in the layout
 
 
 @dataclass
@@ -96,58 +81,13 @@ class Content:
 
     title: str
     headline: str
-    unit: Unit
-    limits: np.ndarray  # what parts `RANGES`, in mg/dL
-    hours: np.ndarray  # the middles of the centiles' bins
-    overview: Table
-    ranges: np.ndarray  # (subjects, 5)
-    wear: np.ndarray  # (subjects, days), in percent
-    running_on: int  # the records that are longer than that
-    listing: Table
-    maps: list[Map]
-    maps_note: str
-    tables: list[Table]
-    subjects: list[Subject]
-    notes: list[str] = field(default_factory=list)
+    caution: str  # points to the run's warnings, and is empty if it had none
+    unit: str  # of glucose
+    sections: list[Section]
+    subjects: list[SubjectPage]
 
-    @property
-    def caution(self) -> str:
-        """What points a reader to the run's warnings, if it had any."""
-        n = sum(line.startswith("Warning:") for line in self.notes)
-        return (
-            f"See the {f'{n} warnings' if n > 1 else 'warning'} under “About this run”."
-            if n
-            else ""
-        )
-
-    @property
-    def range_labels(self) -> list[str]:
-        """The five ranges, with their limits."""
-        limits = range_names(self.limits, self.unit.name)
-        return [f"{name}, {span}" for name, span in zip(RANGES, limits, strict=True)]
-
-    @property
-    def axis(self) -> tuple[list[float], list[str]]:
-        """The ticks of every glucose axis, and their labels. The last is its top."""
-        levels = [0, *self.limits[1:3], 300, AXIS_TOP]
-        # A label too near a limit's would lie on top of it.
-        levels = [x for x in levels if x != 300 or abs(self.limits[1:3] - x).min() > 40]
-        return [float(x / self.unit.size) for x in levels], [self.unit.show(x) for x in levels]
-
-    @property
-    def target(self) -> list[float]:
-        """The low and the high limit, in the report's unit."""
-        return (self.limits[1:3] / self.unit.size).tolist()
-
-    @property
-    def by_time_in_range(self) -> np.ndarray:
-        """The subjects' positions, from the most time in range to the least."""
-        return np.argsort(-self.ranges[:, 2], kind="stable")
-
-    @property
-    def wear_note(self) -> str:
-        """How to read the heat map."""
-        longer = f" Records that go on past day {self.wear.shape[1]}: {self.running_on:,}."
-        return "Each row is a subject. Grey is after a record's end." + longer * bool(
-            self.running_on
-        )
+    def sections_shown(self, opens_on_subject: bool) -> list[Section]:
+        """Return the sections, less those of the cohort if the report opens on its only subject."""
+        if opens_on_subject:
+            return [section for section in self.sections if not section.cohort_only]
+        return self.sections

@@ -1,4 +1,4 @@
-"""A report: its content, computed once, and its two forms."""
+"""The public class, which computes a report's content once, and writes it as a page or a PDF."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -7,14 +7,12 @@ from typing import Any
 import pandas as pd
 
 from ..pipelines import CohortAnalysis
-from . import _cohort
 from ._content import Content
+from ._data import ReportData
 from ._html import render_html
-from ._measures import Measures
 from ._pdf import write_pdf
-from ._results import result_tables
-from ._subjects import subject_pages
-from ._traces import wear_by_day
+from ._subjects import build_subject_pages
+from .sections import build_sections, caution, headline
 
 
 class Report:
@@ -58,24 +56,14 @@ class Report:
     ) -> None:
         if not len(found.cohort):
             raise ValueError("There is no subject to report on. Analyse at least one.")
-        measures = Measures(model, found)
-        wear, running_on = wear_by_day(found.cohort)
+        data = ReportData(model, found, tables or {}, notes)
         self._content = Content(
             title=title,
-            headline=_cohort.headline(measures),
-            unit=measures.unit,
-            limits=measures.profile.limits,
-            hours=measures.profile.hours,
-            overview=_cohort.overview(measures),
-            ranges=measures.profile.ranges,
-            wear=wear,
-            running_on=running_on,
-            listing=_cohort.listing(measures),
-            maps=_cohort.maps(measures),
-            maps_note=" ".join(model.unmet_),
-            tables=list(result_tables(measures, model.selected_indices(), tables or {})),
-            subjects=subject_pages(measures),
-            notes=list(notes),
+            headline=headline(data),
+            caution=caution(data),
+            unit=data.unit.name,
+            sections=build_sections(data),
+            subjects=build_subject_pages(data),
         )
 
     def write_html(self, file: Any) -> None:
@@ -86,6 +74,7 @@ class Report:
         file : path or binary file
             Where to write.
         """
+        # An id from a file's name can hold bytes that are no text, which UTF-8 would refuse.
         page = render_html(self._content).encode("utf-8", "backslashreplace")
         if hasattr(file, "write"):
             file.write(page)

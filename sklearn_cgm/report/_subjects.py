@@ -1,141 +1,182 @@
-"""Each subject's page: the standard glucose profile, and then our own measures."""
+"""What each subject's page shows: the standard glucose profile, and then our own measures."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from ..plotting import range_names
+from .._utils import DAY, HOUR, MINUTE
 from ..study import TARGETS
-from ._content import MISSING, RANGES, PLADay, Subject, Table, number
-from ._measures import EPISODE_FACTS, EPISODES, Measures
-from ._traces import last_days, typical_days
+from ._content import SubjectPage, TitledTable
+from ._data import EPISODE_KINDS, EPISODE_STATISTICS, RANGE_NAMES, ReportData
+from ._formatting import MISSING, format_number
+from ._subject_figures import PLADay, SubjectFigures, typical_days
 
-_PLA = "A piecewise linear approximation (PLA) follows a day with straight segments."
+_MINUTES_A_PERCENT = DAY / MINUTE / 100  # of a day
+_WHAT_A_PLA_IS = "A piecewise linear approximation (PLA) follows a day with straight segments."
 
 
-def _dates(record: dict) -> str:
-    if not record["readings"]:
+def _describe_dates(summary: dict) -> str:
+    """Return a record's first and last date and its size, given its row of the summary."""
+    if not summary["readings"]:
         return "No readings"
-    start, end = (f"{record[name].day} {record[name]:%B %Y}" for name in ("start", "end"))
-    return f"{start} to {end}; {record['readings']:,} readings"
+    start = summary["start"]
+    end = summary["end"]
+    return f"{start.day} {start:%B %Y} to {end.day} {end:%B %Y}; {summary['readings']:,} readings"
 
 
-def _facts(m: Measures, record: dict, values: dict) -> Table:
-    rows = [
-        ["Days worn", number(record["days_worn"])],
-        ["Wear", number(record["wear_percent"], 1, "%")],
-        [f"Mean ({m.unit.name})", m.unit.show(values["mean"])],
-        ["GMI", number(values["gmi"], 1, "%")],
-        ["CV", number(values["cv"], 1, "%")],
-    ]
-    note = "GMI is the glucose management indicator, and CV the coefficient of variation."
-    return Table("Summary", [], rows, "lr", note)
+def _format_time_a_day(percent: float) -> str:
+    """Return a percent of a day as hours and minutes."""
+    if np.isnan(percent):
+        return MISSING
+    hours, minutes = divmod(round(percent * _MINUTES_A_PERCENT), HOUR // MINUTE)
+    return f"{hours} h {minutes:02d} min"
 
 
-def _ranges(m: Measures, shares: np.ndarray, limits: list[str]) -> Table:
-    def a_day(percent: float) -> str:
-        if np.isnan(percent):
-            return MISSING
-        return "{} h {:02d} min".format(*divmod(round(percent * 14.4), 60))
-
-    rows = [
-        [name, span, number(share, 1, "%"), a_day(share)]
-        for name, span, share in zip(RANGES, limits, shares, strict=True)
-    ]
-    return Table("Time in ranges", ["", m.unit.name, "Time", "A day"], rows[::-1], "llrr")
+def _format_verdict(is_met: bool | None) -> str:
+    """Say whether a target is met, or give a dash if there is no value to judge."""
+    if pd.isna(is_met):
+        return MISSING
+    return "met" if is_met else "not met"
 
 
-def _targets(words: list[str], values: dict, met: dict) -> Table:
-    rows = [
-        [
-            shown,
-            number(values[target.name], 1, "%"),
-            MISSING if pd.isna(met[name]) else "met" if met[name] else "not met",
+class _SubjectTables:
+    """Makes any subject's tables, given their position in the cohort.
+
+    The wording that all subjects share is prepared once, and the DataFrames are taken apart once,
+    since pandas is slow at handing out single rows.
+    """
+
+    def __init__(self, data: ReportData) -> None:
+        self._data = data
+        self._range_spans = data.range_spans
+        targets = [data.convert_levels(target.words) for target in TARGETS.values()]
+        self._target_labels = [words[0].upper() + words[1:] for words in targets]
+        self._episode_labels = [data.convert_levels(label) for label in EPISODE_KINDS.values()]
+        self._index_descriptions = [data.describe_index(name) for name in data.results.indices]
+
+        self._whole_day = data.whole_day.to_dict("records")
+        self._targets_met = data.targets_met.to_dict("records")
+        self._episodes = data.episodes.to_numpy()
+        self._indices = data.results.indices.to_numpy()
+
+    def facts(self, position: int, summary: dict) -> TitledTable:
+        """Return the wear, from the subject's row of the summary, and the main measures."""
+        unit = self._data.unit
+        values = self._whole_day[position]
+        rows = [
+            ["Days worn", format_number(summary["days_worn"])],
+            ["Wear", format_number(summary["wear_percent"], suffix="%")],
+            [f"Mean ({unit.name})", unit.format(values["mean"])],
+            ["GMI", format_number(values["gmi"], suffix="%")],
+            ["CV", format_number(values["cv"], suffix="%")],
         ]
-        for shown, (name, target) in zip(words, TARGETS.items(), strict=True)
-    ]
-    return Table("Targets for most adults with diabetes", [], rows, "lrl")
+        note = "GMI is the glucose management indicator, and CV the coefficient of variation."
+        return TitledTable([], rows, "lr", title="Summary", note=note)
+
+    def ranges(self, position: int) -> TitledTable:
+        """Return the time in each range, from the highest down, as in the bar beside it."""
+        percents = self._data.profile.ranges[position]
+        rows = [
+            [name, span, format_number(percent, suffix="%"), _format_time_a_day(percent)]
+            for name, span, percent in zip(RANGE_NAMES, self._range_spans, percents, strict=True)
+        ]
+        header = ["", self._data.unit.name, "Time", "A day"]
+        return TitledTable(header, rows[::-1], "llrr", title="Time in ranges")
+
+    def targets(self, position: int) -> TitledTable:
+        """Return each consensus target, the subject's value, and whether it is met."""
+        values = self._whole_day[position]
+        is_met = self._targets_met[position]
+        rows = [
+            [label, format_number(values[target.name], suffix="%"), _format_verdict(is_met[name])]
+            for label, (name, target) in zip(self._target_labels, TARGETS.items(), strict=True)
+        ]
+        return TitledTable([], rows, "lrl", title="Targets for most adults with diabetes")
+
+    def episodes(self, position: int) -> TitledTable:
+        """Return the number, the rate and the mean length of each kind of episode."""
+        by_kind = self._episodes[position].reshape(-1, len(EPISODE_STATISTICS))
+        rows = []
+        for label, (total, per_day, minutes) in zip(self._episode_labels, by_kind, strict=True):
+            mean_length = format_number(minutes, 0) if total else MISSING
+            rows.append([label, format_number(total, 0), format_number(per_day, 2), mean_length])
+        header = [self._data.unit.name, "Number", "A day", "Mean minutes"]
+        return TitledTable(header, rows, "lrrr", title=f"Episodes, {self._data.hours_label}")
+
+    def indices(self, position: int) -> TitledTable:
+        """Return every index of the analysis."""
+        data = self._data
+        rows = [
+            [index.meaning, index.name, format_number(value, 2), index.unit]
+            for index, value in zip(self._index_descriptions, self._indices[position], strict=True)
+        ]
+        low, high = map(data.unit.format, data.target_range)
+        title = f"Indices, {data.hours_label}, with limits of {low} and {high} {data.unit.name}"
+        return TitledTable([], rows, "llrl", title=title)
 
 
-def _episodes(m: Measures, names: list[str], values: np.ndarray) -> Table:
-    rows = [
-        [name, number(total, 0), number(rate, 2), number(minutes if total else np.nan, 0)]
-        for name, (total, rate, minutes) in zip(
-            names, values.reshape(-1, len(EPISODE_FACTS)), strict=True
-        )
-    ]
-    header = [m.unit.name, "Number", "A day", "Mean minutes"]
-    return Table(f"Episodes, {m.hours}", header, rows, "lrrr")
+def _pla_notes_and_days(data: ReportData) -> Iterator[tuple[str, PLADay | None]]:
+    """Yield, for each subject, a note on their PLA index and the typical day to draw.
 
+    The day is one of the paper's plain PLA if the subject has a complete day, and else one of the
+    smooth PLA, which also takes the days of a slower sensor.
+    """
+    results = data.results
+    steps = data.model.steps_
+    plain_days = typical_days(results.days, results.factors, steps["pla"])
+    smooth_days = {}
+    if "coarse_days" in results:  # a model of an older release has no smooth PLA
+        smooth_days = typical_days(results.coarse_days, results.smooth_factors, steps["smooth_pla"])
+    plain_indices = data.subject_column("pla_index")
+    smooth_indices = data.subject_column("smooth_pla_index")
+    no_complete_day = f"no complete {results.days.interval}-minute day"
 
-def _indices(m: Measures, names: list[tuple[str, str, str]], values: np.ndarray) -> Table:
-    rows = [
-        [meaning, name, number(value, 2), unit]
-        for (name, meaning, unit), value in zip(names, values, strict=True)
-    ]
-    low, high = map(m.unit.show, m.profile.limits[1:3])
-    return Table(
-        f"Indices, {m.hours}, with limits of {low} and {high} {m.unit.name}", [], rows, "llrl"
-    )
+    for position, pla_class in enumerate(results.subjects["pla_class"]):
+        sentences = [_WHAT_A_PLA_IS]
+        if position in plain_days:
+            in_class = f" (class {pla_class})" if data.shows_pla_classes else ""
+            index = plain_indices[position]
+            sentences.append(f"The PLA index is {index:.1f} segments a day{in_class}.")
+        if position in smooth_days:
+            smooth_index = format_number(smooth_indices[position])
+            sentences.append(f"The smooth PLA index, which suits any sensor, is {smooth_index}.")
 
-
-def _pla(m: Measures) -> Iterator[tuple[str, PLADay | None]]:
-    """Give the paper's PLA where a subject has a complete day, and else the smooth one."""
-    found, size = m.found, m.unit.size
-    papers = typical_days(found.days, found.factors, m.steps["pla"], size)
-    smooth = {}
-    if "coarse_days" in found:
-        smooth = typical_days(found.coarse_days, found.smooth_factors, m.steps["smooth_pla"], size)
-    lacking = f"no complete {found.days.interval}-minute day"
-    columns = m.column("pla_index"), m.column("smooth_pla_index"), found.subjects["pla_class"]
-    for i, (index, smooth_index, name) in enumerate(zip(*columns, strict=True)):
-        across = f" The smooth PLA index, which suits any sensor, is {number(smooth_index)}."
-        across *= i in smooth
-        if i in papers:
-            in_class = f" (class {name})" * m.classes_apply
-            yield (
-                f"{_PLA} The PLA index is {index:.1f} segments a day{in_class}.{across}",
-                papers[i],
-            )
-        elif i in smooth:
-            yield f"{_PLA}{across} The plain index is missing, with {lacking}.", smooth[i]
+        if position in plain_days:
+            yield " ".join(sentences), plain_days[position]
+        elif position in smooth_days:
+            sentences.append(f"The plain index is missing, with {no_complete_day}.")
+            yield " ".join(sentences), smooth_days[position]
         else:
-            yield f"This subject has {lacking}, and so no PLA index.", None
+            yield f"This subject has {no_complete_day}, and so no PLA index.", None
 
 
-def subject_pages(m: Measures) -> list[Subject]:
+def build_subject_pages(data: ReportData) -> list[SubjectPage]:
     """Return the page of every subject."""
-    cohort, size = m.found.cohort, m.unit.size
-    limits = range_names(m.profile.limits, m.unit.name)
-    targets = [m.in_unit(target.words) for target in TARGETS.values()]
-    targets = [words[0].upper() + words[1:] for words in targets]
-    kinds = [m.in_unit(name) for name in EPISODES.values()]
-    names = [(name, *m.describe(name)) for name in m.found.indices]
-    records, values, met = (t.to_dict("records") for t in (m.record, m.whole_day, m.met))
-    episodes, indices = m.episodes.to_numpy(), m.found.indices.to_numpy()
+    tables = _SubjectTables(data)
+    figures = SubjectFigures(data)
+    summaries = data.summary.to_dict("records")
     pages = []
-    for i, (pla_note, pla_day) in enumerate(_pla(m)):
-        rows = slice(*cohort.offsets[i : i + 2])
-        dates, days = last_days(cohort.times[rows], cohort.glucose[rows])
-        pages.append(
-            Subject(
-                id=str(cohort.ids[i]),
-                dates=_dates(records[i]),
-                flags=m.flags[i],
-                ranges=m.profile.ranges[i],
-                centiles=m.profile.centiles[i] / size,
-                day_names=[f"{date:%a} {date.day} {date:%b}" for date in dates.tolist()],
-                days=days / size,
-                pla_note=pla_note,
-                pla_day=pla_day,
-                tables={
-                    "facts": _facts(m, records[i], values[i]),
-                    "ranges": _ranges(m, m.profile.ranges[i], limits),
-                    "targets": _targets(targets, values[i], met[i]),
-                    "episodes": _episodes(m, kinds, episodes[i]),
-                    "indices": _indices(m, names, indices[i]),
-                },
-            )
+    for position, (pla_note, pla_day) in enumerate(_pla_notes_and_days(data)):
+        summary = summaries[position]
+        has_readings = summary["readings"] > 0
+        page = SubjectPage(
+            id=data.ids[position],
+            dates=_describe_dates(summary),
+            flags=data.flags[position],
+            ranges=data.profile.ranges[position],
+            profile=figures.profile(position) if has_readings else None,
+            last_days=figures.strips(position) if has_readings else None,
+            pla_day=None if pla_day is None else figures.pla(pla_day),
+            pla_note=pla_note,
+            tables={
+                "facts": tables.facts(position, summary),
+                "ranges": tables.ranges(position),
+                "targets": tables.targets(position),
+                "episodes": tables.episodes(position),
+                "indices": tables.indices(position),
+            },
+            precision={"ranges": 2},
         )
+        pages.append(page)
     return pages

@@ -1,7 +1,5 @@
 """report.html, driven in a headless browser as a reader would."""
 
-import shutil
-
 import pandas as pd
 import pytest
 
@@ -9,17 +7,10 @@ import sklearn_cgm as cgm
 from sklearn_cgm.cli import main
 
 from ..helpers import trace
+from .reading import section
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no chromium on the PATH")
 MARKUP = ["</script><script>alert(1)</script>", '<a href="x"><b>%{x} $y$</b></a> &amp; <img src=x>']
-OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
+SPECTRUM_MAP, BARS = section("Spectrum map"), "#cohort " + section("Time in ranges")
 
 
 @pytest.fixture(scope="module")
@@ -33,27 +24,16 @@ def results(tmp_path_factory):
 
 
 @pytest.fixture
-def visit(browser, results):
-    """Open a report, and fail if it ever complains, shows a dialogue or asks for anything."""
-    page, events, opened = browser.new_page(), [], []
-    page.on("console", lambda message: events.append(message.text))
-    page.on("pageerror", lambda error: events.append(error))
-    page.on("dialog", lambda dialog: (events.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda request: events.append(request.url))
-
+def visit(open_page, results):
     def open_report(name, width=1200):
-        opened.append((results / name / "report.html").as_uri())
-        page.set_viewport_size({"width": width, "height": 800})
-        page.goto(opened[-1])
+        page = open_page(results / name / "report.html", width)
         return page, pd.read_csv(results / name / "subjects.csv", index_col="id")
 
-    yield open_report
-    page.close()
-    assert events == opened
+    return open_report
 
 
 def listed(page):
-    return page.locator("#listing tbody tr:visible td:first-child").all_text_contents()
+    return page.locator(".searchable tbody tr:visible td:first-child").all_text_contents()
 
 
 def check_subject(page, own):
@@ -76,9 +56,9 @@ def test_the_list_sorts_searches_and_opens_a_subject(visit):
             page.get_by_role("button", name=name).click()
             expected = table[column].sort_values(ascending=ascending).round(1)
             assert table.loc[listed(page), column].round(1).equals(expected.set_axis(listed(page)))
-    page.fill("#search", "SIM-004")
+    page.fill(".searchable input", "SIM-004")
     assert listed(page) == ["sim-004"]
-    page.click("#listing tr:visible a")
+    page.click(".searchable tr:visible a")
     check_subject(page, table.loc["sim-004"])
     page.click("#next")
     page.wait_for_selector("#name:text('sim-005')")
@@ -89,19 +69,19 @@ def test_the_list_sorts_searches_and_opens_a_subject(visit):
 def test_a_point_names_and_opens_its_subject_whose_id_stays_text(visit, position):
     page, table = visit("all")
     assert page.locator("#subject svg").count() == 0
-    point = page.locator("#map-0 .point").nth(position)
+    point = page.locator(f"{SPECTRUM_MAP} .point").nth(position)
     point.hover(force=True)
-    assert MARKUP[position] in page.text_content("#map-0 .hovertext")
+    assert MARKUP[position] in page.text_content(f"{SPECTRUM_MAP} .hovertext")
     point.click(force=True)
     check_subject(page, table.loc[MARKUP[position]])
     assert page.locator("img, b, a[href=x], svg a").count() == 0
     page.go_back()
-    page.wait_for_selector("#listing")
+    page.wait_for_selector(".searchable")
 
 
 def test_a_bar_opens_its_subject(visit):
     page, table = visit("all")
-    page.locator("#stacks .trace.bars").nth(2).locator(".point").last.click(force=True)
+    page.locator(f"{BARS} .trace.bars").nth(2).locator(".point").last.click(force=True)
     check_subject(page, table.loc[table["time_in_range"].idxmin()])
 
 
@@ -109,3 +89,11 @@ def test_one_export_opens_on_that_person_and_fits_a_narrow_window(visit):
     page, table = visit("one", width=360)
     check_subject(page, table.iloc[0])
     assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_a_row_of_the_heat_map_opens_its_subject(visit):
+    page, table = visit("all")
+    cells = page.locator(f"{section('Wear by day')} .nsewdrag")
+    row_height = cells.bounding_box()["height"] / len(table)
+    cells.click(position={"x": 10, "y": 4.5 * row_height}, force=True)
+    check_subject(page, table.iloc[4])

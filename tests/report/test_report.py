@@ -1,6 +1,5 @@
 """What the reports hold, read back from the files."""
 
-import base64
 import json
 import re
 import sys
@@ -14,9 +13,11 @@ from pypdf import PdfReader
 import sklearn_cgm as cgm
 from sklearn_cgm import Cohort
 from sklearn_cgm.cli import main
-from sklearn_cgm.report._traces import last_days, wear_by_day
+from sklearn_cgm.report._subject_figures import last_days
+from sklearn_cgm.report.sections._wear import wear_by_day
 
 from ..helpers import trace
+from .reading import page_data
 
 
 @pytest.fixture(autouse=True)
@@ -31,11 +32,9 @@ def run(cohort, *flags):
 
 
 def html():
-    """Return the page without its scripts, its cohort's data, and each subject's."""
+    """Return the page without its scripts, its sections' figures, and each subject's data."""
     page = Path("results/report.html").read_text("utf-8")
-    data = re.findall(r'<script type="application/json" id="data[-\d]*">(.*?)</script>', page)
-    cohort, *subjects = map(json.loads, data)
-    return page.partition("<script")[0], cohort, subjects
+    return page.partition("<script")[0], *page_data(page)
 
 
 def pdf():
@@ -44,6 +43,14 @@ def pdf():
 
 def rows(subject, table):
     return subject["tables"][table]["rows"]
+
+
+def line(subject, figure, number=0):
+    return subject[figure]["lines"][number]["y"]
+
+
+def day_names(subject):
+    return [name for name, _ in subject["last_days"]["panels"]]
 
 
 def squeezed(*cells):
@@ -63,8 +70,8 @@ def test_each_page_shows_its_own_subjects_numbers_in_both_reports(cohort):
             f"{3.31 + 0.02392 * own['mean']:.1f}%",
             f"{own['cv']:.1f}%",
         ]
-        assert f"is {own['pla_index']:.1f} segments" in subject["plaNote"]
-        assert abs(len(subject["pla"]["corners"]) - 1 - own["pla_index"]) <= 2
+        assert f"is {own['pla_index']:.1f} segments" in subject["pla_note"]
+        assert abs(len(line(subject, "pla_day", 1)) - 1 - own["pla_index"]) <= 2
         for name in subject["tables"]:
             assert all(squeezed(*row) in squeezed(page) for row in rows(subject, name))
 
@@ -87,21 +94,22 @@ def test_the_profile_of_a_known_day():
     assert [row[1:3] for row in rows(subject, "episodes")[:3]] == [["2", "1.00"]] * 2 + [
         ["0", "0.00"]
     ]
-    assert [centile[::47] for centile in subject["centiles"]] == [[50, 300]] * 5
-    assert subject["dayNames"] == ["Mon 4 Mar", "Tue 5 Mar"]
-    assert [2 * level for level in base64.b64decode(subject["days"])] == [*day, *day]
+    edges = [band[edge] for band in subject["profile"]["bands"] for edge in ("lower", "upper")]
+    assert [centile[::47] for centile in [*edges, line(subject, "profile")]] == [[50, 300]] * 5
+    assert day_names(subject) == ["Mon 4 Mar", "Tue 5 Mar"]
+    assert line(subject, "last_days") == [*day, *day]
     assert not Path("results/report.pdf").exists()
 
 
 def test_the_reports_follow_the_limits_and_the_unit():
     records = Cohort([trace(np.repeat([90, 162], [216, 72])), trace([108] * 288)])
     run(records, "--output-units", "mmol/L", "--low", "63", "--high", "140")
-    page, cohort, (subject, _) = html()
-    assert cohort["target"] == pytest.approx([3.5, 140 / 18])
-    assert cohort["axis"][1] == ["0.0", "3.5", "7.8", "16.7", "22.2"]
-    assert cohort["ranges"][2] == [75, 100] and cohort["order"] == [1, 0]
-    assert {*subject["centiles"][2], max(subject["pla"]["readings"])} == {5, 9}
-    assert base64.b64decode(subject["days"])[-1] * cohort["strips"]["step"] == pytest.approx(9)
+    page, (bars, *_), (subject, _) = html()
+    assert [guide["y"] for guide in subject["profile"]["guides"]] == pytest.approx([3.5, 140 / 18])
+    assert subject["profile"]["y_axis"]["tick_labels"] == ["0.0", "3.5", "7.8", "16.7", "22.2"]
+    assert [bar[2] for bar in bars["values"]] == [100, 75] and bars["subjects"] == [1, 0]
+    assert {*line(subject, "profile"), max(line(subject, "pla_day"))} == {5, 9}
+    assert line(subject, "last_days")[-1] == pytest.approx(9)
     assert rows(subject, "facts")[2] == ["Mean (mmol/L)", "6.0"]
     assert rows(subject, "targets")[0] == ["Over 70% from 3.9 to 10.0 mmol/L", "100.0%", "met"]
     assert "mg/dL" not in page.partition("About this run")[0] + json.dumps(subject) + pdf()[-1]
@@ -109,7 +117,7 @@ def test_the_reports_follow_the_limits_and_the_unit():
 
 def test_the_cohorts_summary_and_list(cohort):
     table = run(cohort, "--no-pdf")
-    page, data, _ = html()
+    page, figures, _ = html()
     cells = [re.findall(r">([^<>]+)</", row) for row in re.findall("<tr><td.*</tr>", page)]
     found = {row[0]: row[1:] for row in cells}
     low, median, high = table["time_in_range"].quantile([0.25, 0.5, 0.75])
@@ -119,29 +127,30 @@ def test_the_cohorts_summary_and_list(cohort):
     for _, own in table.iterrows():
         assert found[own["id"]][4:9] == [f"{own[name]:.1f}" for name in names]
         assert ("short record" in found[own["id"]]) == own["short_record"]
-    for chart, prefix in zip(data["maps"], ("spectrum", "map"), strict=True):
+    maps = [figure for figure in figures if figure["kind"] == "Scatter"]
+    for chart, prefix in zip(maps, ("spectrum", "map"), strict=True):
         np.testing.assert_allclose(
-            chart["places"], table.filter(regex=rf"{prefix}_\d").T, atol=1e-4
+            [chart["x"], chart["y"]], table.filter(regex=rf"{prefix}_\d").T, atol=1e-4
         )
         colours = table["time_in_range" if prefix == "spectrum" else "pla_index"]
-        np.testing.assert_array_equal(chart["by"], colours.round(1))
+        np.testing.assert_array_equal(chart["colour_values"], colours.round(1))
 
 
 def test_classes_are_shown_only_for_the_users_own_cut_offs(cohort):
     for flags, is_shown in (([], False), (["--thresholds", "1,2"], True)):
         run(cohort[:2], "--no-pdf", *flags)
         page, _, subjects = html()
-        assert ("PLA class<" in page) == ("(class high)" in subjects[0]["plaNote"]) == is_shown
+        assert ("PLA class<" in page) == ("(class high)" in subjects[0]["pla_note"]) == is_shown
 
 
 def test_a_15_minute_wearer_has_a_whole_page(cohort):
     coarse = cgm.make_cohort(1, 16, interval=15, gaps=0)
     table = run(Cohort([*cohort[:3], coarse[0], trace([100, 110])]), "--no-pdf")
     *_, subject, empty = html()[2]
-    assert table["days"][3] == 0 and len(subject["pla"]["readings"]) == 96
-    assert f"is {table['smooth_pla_index'][3]:.1f}" in subject["plaNote"]
-    assert len(subject["dayNames"]) == 14 and base64.b64decode(subject["days"]).count(255) < 4
-    assert empty["pla"] is None and "no complete 5-minute day" in empty["plaNote"]
+    assert table["days"][3] == 0 and len(line(subject, "pla_day")) == 96
+    assert f"is {table['smooth_pla_index'][3]:.1f}" in subject["pla_note"]
+    assert len(day_names(subject)) == 14 and line(subject, "last_days").count(None) < 4
+    assert "pla_day" not in empty and "no complete 5-minute day" in empty["pla_note"]
 
 
 def test_one_export_opens_on_that_person(cohort):

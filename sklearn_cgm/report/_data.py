@@ -1,0 +1,153 @@
+"""All that a report is made from, which every section and every subject's page is handed."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._utils import MG, check_units
+from ..containers import quality_flags
+from ..indices import catalogue, compute_indices, daily_profile
+from ..pipelines import CohortAnalysis
+from ..plotting import range_names
+from ..study import TARGET_INDICES, targets_met
+from ._formatting import Unit
+
+# The five ranges of glucose, and their positions in every list or array of them.
+RANGE_NAMES = ("Very low", "Low", "In range", "High", "Very high")
+VERY_LOW, LOW, IN_RANGE, HIGH, VERY_HIGH = range(len(RANGE_NAMES))
+
+# The index "ep_<kind>_<statistic>" exists for each of these kinds and statistics.
+EPISODE_KINDS = {
+    "hypo_lv1": "Low, under 70",
+    "hypo_lv2": "Very low, under 54",
+    "hypo_extended": "Low for over 2 hours",
+    "hyper_lv1": "High, over 180",
+    "hyper_lv2": "Very high, over 250",
+    "hyper_extended": "Very high for 90 of 120 minutes",
+}
+EPISODE_STATISTICS = ("total", "per_day", "duration")
+
+# A level of glucose in the name of an index, target or episode. In "over 70% from 70 to 180 mg/dL"
+# it finds the second 70 and the 180. A number before "%" or " minutes" is no level.
+_GLUCOSE_LEVEL = re.compile(r"\b(54|63|70|140|180|250)\b(?!%| minutes)")
+
+
+class IndexDescription(NamedTuple):
+    """An index's column name, what it means in words, and its unit."""
+
+    name: str
+    meaning: str
+    unit: str
+
+
+class ReportData:
+    """An analysis' results, the run's other tables, and the standard measures of each subject.
+
+    The measures are computed once, with the settings of the analysis' own indices. They have a row
+    for each subject, in the cohort's order, and their glucose is in mg/dL.
+
+    Attributes
+    ----------
+    model : CohortAnalysis
+        The fitted analysis.
+    results : Bunch
+        What its ``analyse`` returned.
+    tables : dict of DataFrame
+        The run's other tables, by file name, such as ``"visits.csv"``.
+    notes : list of str
+        Lines about the run.
+    unit : Unit
+        The unit in which the report shows glucose.
+    ids : list of str
+        The subjects' ids, as text.
+    summary : DataFrame
+        The cohort's ``summary()``: dates, readings and wear.
+    profile : Bunch
+        The cohort's ``daily_profile``: centiles by time of day, and time in ranges.
+    whole_day : DataFrame
+        The mean, the GMI and the indices that have targets, over all hours of the day.
+    targets_met : DataFrame
+        Which of those targets are met, and how many.
+    episodes : DataFrame
+        Each of `EPISODE_STATISTICS` for each of `EPISODE_KINDS` in turn, in the analysis' hours.
+    flags : list of list of str
+        What casts doubt on each record.
+    """
+
+    def __init__(
+        self,
+        model: CohortAnalysis,
+        results: Any,
+        tables: Mapping[str, pd.DataFrame],
+        notes: Sequence[str],
+    ) -> None:
+        self.model = model
+        self.results = results
+        self.tables = tables
+        self.notes = list(notes)
+
+        cohort = results.cohort
+        step = model.steps_["indices"]
+        settings = {"convention": step.convention, "day_closed": step.day_closed}
+        episode_indices = [
+            f"ep_{kind}_{statistic}" for kind in EPISODE_KINDS for statistic in EPISODE_STATISTICS
+        ]
+        self.unit = Unit(check_units("output_units", step.output_units))
+        self.ids = [str(subject_id) for subject_id in cohort.ids]
+        self.summary = cohort.summary()
+        self.profile = daily_profile(cohort, low=step.low, high=step.high, **settings)
+        self.whole_day = compute_indices(cohort, ["mean", "gmi", *TARGET_INDICES], **settings)
+        self.targets_met = targets_met(self.whole_day)
+        self.episodes = compute_indices(cohort, episode_indices, hours=step.hours, **settings)
+
+        is_flagged = quality_flags(cohort, cohort.quality())
+        is_flagged.insert(0, "short record", self.summary["short_record"].to_numpy())
+        self.flags = [is_flagged.columns[row].tolist() for row in is_flagged.to_numpy(bool)]
+        self._catalogue = catalogue()
+
+    @property
+    def target_range(self) -> tuple[float, float]:
+        """The low and the high limit of the analysis, in mg/dL."""
+        _, low, high, _ = self.profile.limits
+        return low, high
+
+    @property
+    def range_spans(self) -> list[str]:
+        """The limits of each of the five ranges as text, such as "under 54", or "none" if empty."""
+        return range_names(self.profile.limits, self.unit.name)
+
+    @property
+    def hours_label(self) -> str:
+        """The hours of the day that the analysis' indices cover, as text."""
+        hours = self.model.steps_["indices"].hours
+        if hours is None:
+            return "all day"
+        start, end = hours
+        return f"{start}–{end}"
+
+    @property
+    def shows_pla_classes(self) -> bool:
+        """Whether the user chose the PLA's cut-offs. The paper's suit only its own sensor."""
+        return not isinstance(self.model.steps_["classifier"].thresholds, str)
+
+    def subject_column(self, name: str) -> np.ndarray:
+        """Return a column of subjects.csv, or NaN if a model of an older release has none."""
+        absent = pd.Series(np.nan, self.summary.index)
+        return self.results.subjects.get(name, absent).to_numpy(float)
+
+    def convert_levels(self, text: str) -> str:
+        """Rewrite a text that names levels in mg/dL, so that they are in the report's unit."""
+        converted = _GLUCOSE_LEVEL.sub(lambda level: self.unit.format(float(level[0])), text)
+        return converted.replace(MG, self.unit.name)
+
+    def describe_index(self, name: str) -> IndexDescription:
+        """Return what an index means and its unit, both in the report's unit of glucose."""
+        if name not in self._catalogue.index:
+            return IndexDescription(name, "An index of your own", "")
+        meaning, unit = self._catalogue.loc[name, ["meaning", "unit"]]
+        return IndexDescription(
+            name, self.convert_levels(meaning), unit.replace(MG, self.unit.name)
+        )

@@ -1,0 +1,37 @@
+"""Numbers and levels of glucose as the text that a report shows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._utils import MG, mg_per_unit
+
+MISSING = "–"
+
+
+def format_number(value: float, digits: int = 1, suffix: str = "") -> str:
+    """Return a number as text, or a dash if there is none."""
+    if np.isnan(value):
+        return MISSING
+    rounded = round(value, digits) + 0  # adding zero turns -0.0 into 0.0
+    return f"{rounded:,.{digits}f}{suffix}"
+
+
+class Unit(NamedTuple):
+    """The unit of glucose in a report."""
+
+    name: str
+
+    @property
+    def size(self) -> float:
+        """The mg/dL in one of this unit."""
+        return mg_per_unit("output_units", self.name)
+
+    @property
+    def digits(self) -> int:
+        """The decimals that a meter shows."""
+        return 0 if self.name == MG else 1
+
+    def format(self, mg_dl: float) -> str:
+        """Return a level, given in mg/dL, as text in this unit, without the unit's name."""
+        return format_number(mg_dl / self.size, self.digits)

@@ -1,0 +1,3 @@
+"""The report as a PDF."""
+
+from ._document import write_pdf

@@ -1,0 +1,58 @@
+"""The order of the PDF: the title and the sections, and then a page for each subject."""
+
+from typing import Any
+
+from ..._utils import import_optional, progress_bar
+from ...plotting import RED, matplotlib
+from .._content import Content, Section
+from ._blocks import LABEL_SIZE, add_block
+from ._paginator import FULL_WIDTH, LEFT, Paginator
+from ._subject import add_subject_page
+
+_STYLE = {
+    "font.size": LABEL_SIZE,
+    "axes.linewidth": 0.5,
+    "pdf.fonttype": 42,  # TrueType, in which text can be searched and copied
+    "text.parse_math": False,  # a label is a user's text, in which "$" is a dollar sign
+}
+_METADATA = {"CreationDate": None}  # without a date, the same input gives the same bytes
+
+
+def _add_title(paginator: Paginator, content: Content) -> None:
+    """Write the report's title, the size of the cohort, and a pointer to any warnings."""
+    top = paginator.take(26)
+    paginator.canvas.text(LEFT, top + 18, content.title, size=18, bold=True, max_width=FULL_WIDTH)
+    paginator.paragraph(f"{content.headline}.", size=9)
+    paginator.paragraph(content.caution, colour=RED)
+
+
+def _add_section(paginator: Paginator, section: Section) -> None:
+    """Write a section's heading and note, and draw its blocks."""
+    paginator.heading(section.title, f"{section.note} {section.pdf_note}".strip())
+    for block in section.blocks:
+        add_block(block, paginator)
+    paginator.write_waiting_heading()  # it still waits if the blocks were empty
+
+
+def write_pdf(file: Any, content: Content, subject_pages: bool, progress: bool) -> None:
+    """Write the PDF. That of a single subject opens on their page, and says nothing of a cohort."""
+    import_optional("matplotlib", "plot", "report.pdf")
+    opens_on_subject = subject_pages and len(content.subjects) == 1
+    # "default" sets aside the user's own settings of matplotlib.
+    with (
+        matplotlib("style").context(["default", _STYLE]),
+        matplotlib("backends.backend_pdf").PdfPages(file, metadata=_METADATA) as pdf,
+    ):
+        paginator = Paginator(pdf)
+        if opens_on_subject:
+            add_subject_page(paginator, content, content.subjects[0])
+        else:
+            _add_title(paginator, content)
+        for section in content.sections_shown(opens_on_subject):
+            _add_section(paginator, section)
+        if subject_pages and not opens_on_subject:
+            for subject in progress_bar(content.subjects, "Report", progress):
+                paginator.finish_page()
+                paginator.subject_id = subject.id
+                add_subject_page(paginator, content, subject)
+        paginator.finish_page()

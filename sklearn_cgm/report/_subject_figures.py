@@ -1,0 +1,190 @@
+"""The figures of a subject's page: the profile, the last days, and a typical day's PLA."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._utils import DAY, HOUR, MINUTE, USUAL_INTERVAL, ragged
+from ..containers import DaySets
+from ..features import pla_breakpoints, smooth_days
+from ..plotting import BLUE, GREY, RANGE_COLOURS
+from ._data import HIGH, IN_RANGE, LOW, ReportData
+from ._figures import Axis, Band, ByteSteps, Level, Line, Lines, Panel
+
+_HOURS_A_DAY = DAY // HOUR
+_MINUTES_AN_HOUR = HOUR // MINUTE
+_CLOCK_TICK_HOURS = 6  # between the ticks of a day's axis
+
+# mg/dL. The glucose axis ends where most sensors stop, for all subjects, so that they compare.
+_AXIS_TOP = 400
+# mg/dL. One more tick helps to read high values, unless it lies so near to a limit of the target
+# range that their labels would overlap.
+_EXTRA_TICK = 300
+_TICK_CLEARANCE = 40
+
+_LAST_DAYS = 14  # as in the standard glucose profile
+_SLOT = USUAL_INTERVAL * MINUTE  # seconds; a day's strip has a point for each
+_SLOTS_A_DAY = DAY // _SLOT
+# Slots. A strip joins readings up to 45 minutes apart, as the indices' grid does.
+_LONGEST_JOIN = 45 * MINUTE // _SLOT
+# mg/dL. A strip is under 100 pixels high, so the page draws it well enough in steps of this size,
+# at which a reading takes one byte.
+_STRIP_STEP = 2
+_STRIP_COLOUR = "#1C2530"
+
+
+class PLADay(NamedTuple):
+    """A day's readings, and the corners of the straight segments that follow it, in mg/dL."""
+
+    hours: np.ndarray
+    readings: np.ndarray
+    corner_hours: np.ndarray
+    corners: np.ndarray
+
+
+def last_days(times: np.ndarray, glucose: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return a record's last dates, and for each a row of its glucose in 5-minute slots.
+
+    The record must have readings. Short gaps are interpolated, and long ones are NaN.
+    """
+    end_date = times.max() // DAY + 1
+    start_date = max(times.min() // DAY, end_date - _LAST_DAYS)
+    n_days = end_date - start_date
+    is_shown = times >= start_date * DAY
+
+    seconds = times[is_shown] - start_date * DAY
+    filled_slots, slot_of_reading = np.unique(seconds // _SLOT, return_inverse=True)
+    means = np.bincount(slot_of_reading, glucose[is_shown]) / np.bincount(slot_of_reading)
+    all_slots = np.arange(n_days * _SLOTS_A_DAY)
+    levels = np.interp(all_slots, filled_slots, means, left=np.nan, right=np.nan)
+
+    steps = np.diff(filled_slots)
+    before_gaps = np.flatnonzero(steps > _LONGEST_JOIN)
+    slots_in_gaps = ragged.ranges(filled_slots[before_gaps] + 1, steps[before_gaps] - 1)
+    levels[slots_in_gaps] = np.nan
+    return np.arange(start_date, end_date).astype("M8[D]"), levels.reshape(n_days, -1)
+
+
+def typical_days(days: DaySets, factors: DaySets, pla_step: Any) -> dict[int, PLADay]:
+    """Return each subject's day whose PLA factor is nearest to their mean one.
+
+    The keys are positions in the cohort. A subject with no day is left out.
+    """
+    positions = np.flatnonzero(days.n_days)
+    if not len(positions) or days.interval is None:
+        return {}
+    nearest = [np.abs(factors[i] - factors[i].mean()).argmin() for i in positions]
+    readings = days.values[days.offsets[positions] + nearest]
+    smoothed = smooth_days(readings, pla_step.smoothing, days.interval)
+    breakpoints = pla_breakpoints(smoothed, pla_step.tolerance, pla_step.method)
+    start_hour = days.settings["day_start"] / HOUR
+    hours = start_hour + np.arange(readings.shape[1]) * days.interval / _MINUTES_AN_HOUR
+
+    typical = {}
+    for row, position in enumerate(positions.tolist()):
+        corners = breakpoints[row]
+        typical[position] = PLADay(hours, readings[row], hours[corners], smoothed[row][corners])
+    return typical
+
+
+def clock_axis(start_hour: float = 0.0) -> Axis:
+    """Return an axis of the 24 hours from `start_hour`, labelled with times of day."""
+    ticks = [start_hour + hours for hours in range(0, _HOURS_A_DAY + 1, _CLOCK_TICK_HOURS)]
+    labels = []
+    for tick in ticks:
+        hour = int(tick) % _HOURS_A_DAY
+        minute = round(tick % 1 * _MINUTES_AN_HOUR)
+        labels.append(f"{hour:02d}:{minute:02d}")
+    return Axis(range=(ticks[0], ticks[-1]), ticks=ticks, tick_labels=labels, is_clock=True)
+
+
+def glucose_axis(data: ReportData) -> Axis:
+    """Return the fixed axis of glucose, which has a tick at each limit of the target range."""
+    unit = data.unit
+    low, high = data.target_range
+    levels = [0, low, high, _EXTRA_TICK, _AXIS_TOP]
+    if min(abs(low - _EXTRA_TICK), abs(high - _EXTRA_TICK)) <= _TICK_CLEARANCE:
+        levels = [level for level in levels if level != _EXTRA_TICK]
+    return Axis(
+        f"Glucose ({unit.name})",
+        range=(0, _AXIS_TOP / unit.size),
+        ticks=[float(level / unit.size) for level in levels],
+        tick_labels=[unit.format(level) for level in levels],
+        suffix=f" {unit.name}",
+    )
+
+
+class SubjectFigures:
+    """Makes any subject's figures, from the axes and the levels that all subjects share."""
+
+    def __init__(self, data: ReportData) -> None:
+        self._data = data
+        self._unit_size = data.unit.size
+        self._glucose_axis = glucose_axis(data)
+        self._strip_axis = replace(self._glucose_axis, title=data.unit.name)  # too low for more
+        self._strip_hours = np.arange(_LAST_DAYS * _SLOTS_A_DAY) * _HOURS_A_DAY / _SLOTS_A_DAY
+
+        low, high = (float(limit / self._unit_size) for limit in data.target_range)
+        self._target = [Level(low, RANGE_COLOURS[IN_RANGE]), Level(high, RANGE_COLOURS[IN_RANGE])]
+        self._below_target = Level(low, RANGE_COLOURS[LOW])
+        self._above_target = Level(high, RANGE_COLOURS[HIGH])
+
+    def profile(self, position: int) -> Lines:
+        """Return the median and the centiles of a subject's glucose, by time of day."""
+        hours = self._data.profile.hours
+        p5, p25, median, p75, p95 = self._data.profile.centiles[position].T / self._unit_size
+        tenths = {"lower": 1, "upper": 1, "y": 1}
+        bands = [
+            Band(hours, p5, p95, "5th–95th centile", f"{BLUE}30", "#CFE4F0", precision=tenths),
+            Band(hours, p25, p75, "25th–75th", f"{BLUE}60", "#8FC1DD", precision=tenths),
+        ]
+        # The dots show a bin that has a gap on both sides.
+        line = Line(hours, median, "Median", BLUE, "thick", dot_size=3, precision=tenths)
+        return Lines(clock_axis(), self._glucose_axis, [line], bands, guides=self._target)
+
+    def strips(self, position: int) -> Lines:
+        """Return a subject's last days end to end, a panel each, shaded where out of range."""
+        cohort = self._data.results.cohort
+        own = slice(cohort.offsets[position], cohort.offsets[position + 1])
+        dates, days = last_days(cohort.times[own], cohort.glucose[own])
+        panels = []
+        for date, is_empty in zip(dates.tolist(), np.isnan(days).all(axis=1), strict=True):
+            message = "No readings" if is_empty else ""
+            panels.append(Panel(f"{date:%a} {date.day} {date:%b}", message))
+        line = Line(
+            self._strip_hours[: days.size],
+            days.ravel() / self._unit_size,
+            colour=_STRIP_COLOUR,
+            weight="thin",
+            fill_above=self._above_target,
+            fill_below=self._below_target,
+            precision={"y": ByteSteps(_STRIP_STEP / self._unit_size)},
+        )
+        midnights = [day * _HOURS_A_DAY for day in range(len(days) + 1)]
+        x_axis = Axis(range=(0, midnights[-1]), ticks=midnights)
+        return Lines(
+            x_axis, self._strip_axis, [line], guides=self._target, panels=panels, hover=False
+        )
+
+    def pla(self, day: PLADay) -> Lines:
+        """Return a day's readings, and the straight segments that follow them."""
+        readings = Line(
+            day.hours,
+            day.readings / self._unit_size,
+            name="Readings",
+            colour=GREY,
+            weight="thin",
+            precision={"y": 1},
+        )
+        segments = Line(
+            day.corner_hours,
+            day.corners / self._unit_size,
+            name=f"{len(day.corners) - 1} segments",
+            dot_size=5,
+            precision={"x": 2, "y": 1},
+        )
+        x_axis = clock_axis(float(day.hours[0]))
+        return Lines(
+            x_axis, self._glucose_axis, [readings, segments], guides=self._target, hover=False
+        )
