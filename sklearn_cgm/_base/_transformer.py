@@ -67,6 +67,18 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
         """Transform the subjects just fitted on. A step may have their results at hand."""
         return self._transform(data)
 
+    def _has_users_fit_or_transform(self) -> bool:
+        """Tell whether a subclass overrides `fit` or `transform`, and counts on them being called.
+
+        One that overrides `fit_transform` too has seen to that itself.
+        """
+        overridden = {
+            name
+            for name in ("fit", "transform", "fit_transform")
+            if getattr(type(self), name) is not getattr(Transformer, name)
+        }
+        return bool(overridden) and "fit_transform" not in overridden
+
     def fit(self: E, X: Any, y: Any = None) -> E:
         """Check the parameters, and learn whatever this step learns from the training subjects.
 
@@ -115,6 +127,9 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
         DaySets, ndarray or DataFrame
             One sample for each sample of `X`.
         """
+        if self._has_users_fit_or_transform():
+            return self.fit(X, y).transform(X)
+        # Going past those two, the input is converted once, and draws each warning once.
         return self._transform_and_wrap(self._transform_training, self._fit_checked(X, y), X)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
