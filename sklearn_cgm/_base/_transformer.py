@@ -39,12 +39,16 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
     def __sklearn_is_fitted__(self) -> bool:
         return getattr(self, "_fitted", False)
 
-    def _fit(self, data: Any) -> None:
-        """Learn from the training subjects. Most steps have nothing to learn."""
+    def _fit(self, data: Any) -> Any:
+        """Learn from the training subjects. Most steps have nothing to learn.
 
-    def _fit_with_labels(self, data: Any, y: Any) -> None:
-        """Learn from the training subjects and their labels, which most steps ignore."""
-        self._fit(data)
+        A step that transforms those subjects on the way returns the result, for ``fit_transform``.
+        """
+        return None
+
+    def _fit_with_labels(self, data: Any, y: Any) -> Any:
+        """Do as `_fit` does, with the subjects' labels, which most steps ignore."""
+        return self._fit(data)
 
     def _runs_users_code(self) -> bool:
         """Tell whether the parameters hold a user's function, whose results cannot be cached."""
@@ -54,18 +58,14 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
         """Tell whether the result depends on the minutes between a row's values."""
         return False
 
-    def _fit_checked(self, X: Any, y: Any) -> Any:
-        """Check the parameters and the input, fit, and return the input as checked."""
+    def _check_and_fit(self, X: Any, y: Any) -> tuple[Any, Any]:
+        """Check the parameters and the input, and fit. Return the checked input, and any result."""
         self._fitted = False
         self._check_params()
         data = self._check_input(X, y, reset=True)
-        self._fit_with_labels(data, y)
+        result = self._fit_with_labels(data, y)
         self._fitted = True
-        return data
-
-    def _transform_training(self, data: Any) -> Any:
-        """Transform the subjects just fitted on. A step may have their results at hand."""
-        return self._transform(data)
+        return data, result
 
     def _has_users_fit_or_transform(self) -> bool:
         """Tell whether a subclass overrides `fit` or `transform`, and counts on them being called.
@@ -94,7 +94,7 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
         self
             The fitted step.
         """
-        self._fit_checked(X, y)
+        self._check_and_fit(X, y)
         return self
 
     def transform(self, X: Any) -> Any:
@@ -110,7 +110,8 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
         DaySets, ndarray or DataFrame
             One sample for each sample of `X`.
         """
-        return self._transform_and_wrap(self._transform, self._check_input(X, reset=False), X)
+        data = self._check_input(X, reset=False)
+        return self._wrap(self._transform_checked(data, X), data, X)
 
     def fit_transform(self, X: Any, y: Any = None) -> Any:
         """Fit, then transform the same subjects.
@@ -130,7 +131,10 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
         if self._has_users_fit_or_transform():
             return self.fit(X, y).transform(X)
         # Going past those two, the input is converted once, and draws each warning once.
-        return self._transform_and_wrap(self._transform_training, self._fit_checked(X, y), X)
+        data, result = self._check_and_fit(X, y)
+        if result is None:
+            result = self._transform_checked(data, X)
+        return self._wrap(result, data, X)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Return the names of the output's columns.
@@ -173,15 +177,15 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
         days = rows_as_days(data, type(self).__name__)
         return timed_rows(X, data) if days is None else days
 
-    def _transform_and_wrap(self, transform: Callable[[Any], Any], data: Any, X: Any) -> Any:
-        """Transform the checked input `data`, and give the result the form that was asked for."""
+    def _transform_checked(self, data: Any, X: Any) -> Any:
+        """Transform `data`, which is the input `X` once it has been checked."""
         days = self._array_as_days(data, X)
         if days is None:
-            return self._wrap(transform(data), data, X)
-        result = transform(days)
+            return self._transform(data)
+        result = self._transform(days)
         if isinstance(result, DaySets):  # an array came in, so an array goes out
-            result = result.values.copy()
-        return self._wrap(result, data, X)
+            return result.values.copy()
+        return result
 
     def _wrap(self, result: Any, data: Any, X: Any) -> Any:
         """Return an array as the type of table that ``set_output`` chose, and all else as it is."""

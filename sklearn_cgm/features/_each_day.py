@@ -17,23 +17,39 @@ from ..containers import Cohort, DaySets, inside_each_day
 
 @contextmanager
 def _rows_of(data: DaySets | np.ndarray) -> Iterator[np.ndarray]:
-    """Lend a copy of the rows. Nested work stays in this thread, which knows their interval."""
+    """Give the days as a bare array, while our steps and functions can ask what its rows are."""
     with config_context(transform_output="default"):
         if isinstance(data, np.ndarray):
             yield data
             return
+        # Only this thread can ask, so nested work must stay in it.
         with inside_each_day(data), parallel_config(backend="sequential"):
-            yield data.values.copy()
+            yield data.values.copy()  # a transformer may write to its input
+
+
+def _fit_transform(transformer: Any, rows: np.ndarray, y: Any) -> Any:
+    """Fit and transform as a Pipeline does.
+
+    A supervised transformer such as TargetEncoder cross-fits in its own ``fit_transform``. Fitted
+    and then applied to the same rows, it would write each row's label into that row's features.
+    """
+    if hasattr(transformer, "fit_transform"):
+        return transformer.fit_transform(rows, y)
+    return transformer.fit(rows, y).transform(rows)
 
 
 def _as_matrix(result: Any, n_rows: int, transformer: Any) -> np.ndarray:
+    """Return a transformer's result as a dense 2-D array, which must have a row for each day."""
     name = type(transformer).__name__
     if isinstance(result, Cohort | DaySets):
         raise ValueError(
             f"{name} gives {result!r}, not a row for each row. Use it outside EachDay."
         )
-    rows = np.asarray(result.toarray() if sparse.issparse(result) else result, dtype=float)
-    rows = rows[:, None] if rows.ndim == 1 else rows
+    if sparse.issparse(result):
+        result = result.toarray()
+    rows = np.asarray(result, dtype=float)
+    if rows.ndim == 1:
+        rows = rows[:, None]
     if rows.ndim != 2 or len(rows) != n_rows:
         raise ValueError(
             f"{name} turned {n_rows} days into an array of shape {rows.shape}, but EachDay needs "
@@ -43,13 +59,16 @@ def _as_matrix(result: Any, n_rows: int, transformer: Any) -> np.ndarray:
 
 
 def _column_names(transformer: Any, result: Any, width: int, names_in: list[str]) -> list[str]:
-    """Return the names that a transformer or its table gives; failing those, the best there are."""
+    """Name the output's columns: as the transformer does, or its table, or else as the input's."""
     with suppress(AttributeError, ValueError):  # a plain function names no columns
-        if len(names := transformer.get_feature_names_out(names_in)) == width:
-            return list(map(str, names))
-    if all(isinstance(name, str) for name in getattr(result, "columns", [0])):
+        names = transformer.get_feature_names_out(names_in)
+        if len(names) == width:
+            return [str(name) for name in names]
+    if hasattr(result, "columns") and all(isinstance(name, str) for name in result.columns):
         return list(result.columns)
-    return names_in if width == len(names_in) else [f"x{i}" for i in range(width)]
+    if width == len(names_in):
+        return names_in
+    return [f"x{i}" for i in range(width)]
 
 
 class EachDay(Transformer):
@@ -57,7 +76,8 @@ class EachDay(Transformer):
 
     The transformer is fitted on all days of the training subjects. If ``fit`` gets ``y``, each day
     has its subject's label. Our own steps and index functions inside it, however deep, learn the
-    days' interval or refuse; to that end, its ``n_jobs`` has no effect.
+    days' interval or refuse; to that end, its ``n_jobs`` has no effect. As in a ``Pipeline``,
+    ``fit_transform`` calls the transformer's own, so one that cross-fits does so, over days.
 
     Takes and gives :class:`DaySets`. In a plain array a row is a day.
 
@@ -94,28 +114,40 @@ class EachDay(Transformer):
             wanted = "be an estimator with transform, such as FunctionTransformer(function)"
             raise argument_error("transformer", wanted, self.transformer)
 
-    def _fit_with_labels(self, data: DaySets | np.ndarray, y: Any) -> None:
+    def _fit_with_labels(self, data: DaySets | np.ndarray, y: Any) -> DaySets | np.ndarray:
         if isinstance(data, DaySets):
             if not len(data.values):
                 raise ValueError(
                     f"No subject has a day to fit on. Raise {argument('max_missing')}."
                 )
-            y = None if y is None else ragged.spread(np.asarray(y), data.offsets)
+            if y is not None:
+                y = ragged.spread(np.asarray(y), data.offsets)
+        self.transformer_ = clone(self.transformer)
         with _rows_of(data) as rows:
-            self.transformer_ = clone(self.transformer).fit(rows, y)
-        with _rows_of(data) as rows:
-            result = self.transformer_.transform(rows)
-        width = _as_matrix(result, len(rows), self.transformer).shape[1]
-        known = getattr(self, "feature_names_in_", [f"x{i}" for i in range(rows.shape[1])])
-        names_in = list(getattr(data, "columns", known))
-        self.columns_ = _column_names(self.transformer_, result, width, names_in)
+            result = _fit_transform(self.transformer_, rows, y)
+        matrix = _as_matrix(result, len(rows), self.transformer)
+        names_in = self._input_columns(data)
+        self.columns_ = _column_names(self.transformer_, result, matrix.shape[1], names_in)
+        return self._like_input(matrix, data)
+
+    def _input_columns(self, data: DaySets | np.ndarray) -> list[str]:
+        if isinstance(data, DaySets):
+            return list(data.columns)
+        if hasattr(self, "feature_names_in_"):
+            return list(self.feature_names_in_)
+        return [f"x{i}" for i in range(data.shape[1])]
+
+    def _like_input(self, matrix: np.ndarray, data: DaySets | np.ndarray) -> DaySets | np.ndarray:
+        """Return the transformed rows as days, if days came in."""
+        return data.with_values(matrix, self.columns_) if isinstance(data, DaySets) else matrix
 
     def _transform(self, data: DaySets | np.ndarray) -> DaySets | np.ndarray:
         with _rows_of(data) as rows:
-            empty = np.empty((0, len(self.columns_)))
-            result = self.transformer_.transform(rows) if len(rows) else empty
-        matrix = _as_matrix(result, len(rows), self.transformer)
-        return data.with_values(matrix, self.columns_) if isinstance(data, DaySets) else matrix
+            if len(rows):
+                result = self.transformer_.transform(rows)
+            else:  # which scikit-learn's transformers refuse
+                result = np.empty((0, len(self.columns_)))
+        return self._like_input(_as_matrix(result, len(rows), self.transformer), data)
 
     def _names_out(self, names_in: list[str]) -> list[str]:
         return self.columns_

@@ -246,7 +246,7 @@ class HausdorffEmbedding(Transformer):
         # Identical subjects may have different links, but `transform` could not tell them apart.
         self.eigenvectors_ = eigenvectors[first_identical]
 
-    def _fit(self, data: Any) -> None:
+    def _fit(self, data: Any) -> np.ndarray:
         if self.metric == "precomputed":
             distance_rows = self._fit_references_precomputed(data)
         else:
@@ -257,6 +257,7 @@ class HausdorffEmbedding(Transformer):
         self.embedding_ = np.empty((len(data), self.n_components))
         self.embedding_[self.references_] = self._to_unit_range(self.eigenvectors_)
         self.embedding_[others] = self._transform(data[others])
+        return self.embedding_.copy()
 
     def _to_unit_range(self, entries: np.ndarray) -> np.ndarray:
         """Rescale entries of the eigenvectors so that the references span 0 to 1 on each axis."""
@@ -285,10 +286,6 @@ class HausdorffEmbedding(Transformer):
         block_days = min(_MAX_BLOCK_DAYS, days_that_fit)
         places = map_blocks(place_block, self._days_to_compare(data), block_days, self.n_jobs)
         return np.concatenate(places)
-
-    def _transform_training(self, data: Any) -> np.ndarray:
-        """Return the places that `fit` has just found, without computing the distances again."""
-        return self.embedding_.copy()
 
     def _names_out(self, names_in: list[str]) -> list[str]:
         return [f"map_{axis + 1}" for axis in range(len(self.eigenvalues_))]

@@ -209,5 +209,5 @@ class LaplacianEigenmapOutlierTrimmer(Transformer):
         ndarray of shape (n_days,)
             1 for a day that stays and -1 for one that goes, in the order of ``X.stack()``.
         """
-        days = self._fit_checked(X, y)
+        days, _ = self._check_and_fit(X, y)
         return np.where(self._mark(days), -1, 1)

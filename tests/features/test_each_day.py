@@ -8,9 +8,10 @@ from sklearn.decomposition import PCA
 from sklearn.feature_selection import SelectKBest
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression
+from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline, make_union
-from sklearn.preprocessing import FunctionTransformer, StandardScaler
+from sklearn.preprocessing import FunctionTransformer, StandardScaler, TargetEncoder
 
 import sklearn_cgm as cgm
 from sklearn_cgm import EachDay, GVIndices, PLAFactor, WaveletSignature
@@ -86,3 +87,11 @@ def test_nested_parameters_are_searched_and_names_flow(cohort):
     grid = {"eachday__transformer__n_clusters": [2]}
     best = GridSearchCV(model, grid, cv=2).fit(cohort, [0, 1] * 6).best_estimator_
     assert best[:-1].get_feature_names_out().tolist() == ["kmeans0_mean", "kmeans1_mean"]
+
+
+def test_a_transformer_that_cross_fits_leaks_no_label():
+    y = np.random.default_rng(0).integers(2, size=200)
+    days = cgm.DaySets(np.arange(200.0).reshape(200, 1, 1))  # each day is a category of its own
+    found = EachDay(TargetEncoder()).fit_transform(days, y).values[:, 0]
+    assert roc_auc_score(y, found) == pytest.approx(0.5, abs=0.1)
+    assert roc_auc_score(y, EachDay(TargetEncoder()).fit(days, y).transform(days).values) == 1
