@@ -24,7 +24,13 @@ from ..containers import (
 from ._placement import check_placement, day_kinds, refuse_features
 
 # What `fit` records of its input. A new fit, perhaps on another form of input, starts without them.
-_INPUT_ATTRIBUTES = ("n_features_in_", "feature_names_in_", "day_columns_", "day_interval_")
+_INPUT_ATTRIBUTES = (
+    "n_features_in_",
+    "feature_names_in_",
+    "day_columns_",
+    "day_interval_",
+    "_row_format",
+)
 
 
 def _warn_if_folds_split_readings(X: Any, cohort: Cohort) -> None:
@@ -46,6 +52,9 @@ class Estimator(Versioned, BaseEstimator):
     _vectors_are_days: ClassVar[bool] = False
     _allow_nan: ClassVar[bool] = False
     _check_params: Callable[..., Any]
+    # The interval and columns of the days in ``fit``, by which later bare rows are read. Only the
+    # steps whose results depend on the interval keep it.
+    _row_format: dict[str, Any] | None = None
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -63,7 +72,10 @@ class Estimator(Versioned, BaseEstimator):
         As in scikit-learn, `reset` is true in ``fit``, which records what the input is like.
         Otherwise the input is compared with that record.
         """
-        if not reset:
+        if reset:
+            for name in _INPUT_ATTRIBUTES:
+                self.__dict__.pop(name, None)
+        else:
             check_is_fitted(self)
         container = self._to_container(X, reset)
         if container is None:
@@ -78,7 +90,9 @@ class Estimator(Versioned, BaseEstimator):
             return None
         takes_cohort = self._takes[0] == "cohort"
         # Subjects' own arrays may differ in length, even where those in training happened not to.
-        allows_any_length = not reset and (takes_cohort or self._vectors_are_days)
+        # But a step that was fitted on days takes equal arrays as more of those days.
+        takes_recordings = takes_cohort and self._row_format is None
+        allows_any_length = not reset and (takes_recordings or self._vectors_are_days)
         container = to_container(
             X,
             vectors_are_days=self._vectors_are_days,
@@ -90,11 +104,8 @@ class Estimator(Versioned, BaseEstimator):
         return container
 
     def _check_container(self, container: Cohort | DaySets, reset: bool) -> Cohort | DaySets:
-        if reset:
-            if not len(container):
-                raise ValueError(f"{type(self).__name__} was given no subjects to fit.")
-            for name in _INPUT_ATTRIBUTES:
-                self.__dict__.pop(name, None)
+        if reset and not len(container):
+            raise ValueError(f"{type(self).__name__} was given no subjects to fit.")
         if isinstance(container, Cohort):
             warn_if_mmol(container.glucose)
             return container

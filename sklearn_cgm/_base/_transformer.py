@@ -10,7 +10,16 @@ from sklearn import get_config
 from sklearn.base import TransformerMixin
 
 from .._utils import check_option, fingerprint, id_index, import_optional
-from ..containers import DaySets, cached_result, is_cached, rows_as_days, timed_rows
+from ..containers import (
+    Cohort,
+    DaySets,
+    cached_result,
+    is_cached,
+    row_format,
+    rows_as_days,
+    rows_in_format,
+    timed_rows,
+)
 from ._estimator import Estimator
 
 E = TypeVar("E", bound="Transformer")
@@ -63,6 +72,9 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
         self._fitted = False
         self._check_params()
         data = self._check_input(X, y, reset=True)
+        days = self._as_timed_days(data, X)
+        if days is not None and days.interval is not None:
+            self._row_format = row_format(days)
         result = self._fit_with_labels(data, y)
         self._fitted = True
         return data, result
@@ -170,21 +182,28 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
             self._sklearn_output_config = {"transform": transform}
         return self
 
-    def _array_as_days(self, data: Any, X: Any) -> DaySets | None:
-        """Return a plain array's rows as days, if their interval is needed and known."""
-        if not (isinstance(data, np.ndarray) and self._needs_interval()):
+    def _as_timed_days(self, data: Any, X: Any) -> DaySets | None:
+        """Return rows as days, if the step needs their interval and anything tells what it is."""
+        if not self._needs_interval() or isinstance(data, Cohort):
             return None
+        if isinstance(data, DaySets):
+            lacks_interval = data.interval is None and len(data.values) > 0
+            if lacks_interval and self._row_format is not None:
+                return data._replace(**self._row_format)
+            return data
         days = rows_as_days(data, type(self).__name__)
-        return timed_rows(X, data) if days is None else days
+        if days is None:
+            days = timed_rows(X, data)
+        if days is None and self._row_format is not None:
+            days = rows_in_format(data, self._row_format)
+        return days
 
     def _transform_checked(self, data: Any, X: Any) -> Any:
         """Transform `data`, which is the input `X` once it has been checked."""
-        days = self._array_as_days(data, X)
-        if days is None:
-            return self._transform(data)
-        result = self._transform(days)
-        if isinstance(result, DaySets):  # an array came in, so an array goes out
-            return result.values.copy()
+        days = self._as_timed_days(data, X)
+        result = self._transform(data if days is None else days)
+        if days is not None and isinstance(data, np.ndarray) and isinstance(result, DaySets):
+            return result.values.copy()  # an array came in, so an array goes out
         return result
 
     def _wrap(self, result: Any, data: Any, X: Any) -> Any:

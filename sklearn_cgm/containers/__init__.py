@@ -6,7 +6,17 @@ from ._clocks import local_utc_offsets, on_one_clock
 from ._cohort import Cohort, cohort_of, drop_readings
 from ._convert import as_cohort, check_day_width, timed_rows, to_container, warn_if_mmol
 from ._day_sets import DaySets, day_sets_of
-from ._rows import each_day_input, inside_each_day, row_interval, rows_as_days
+from ._row_interval import (
+    DEFAULT_INTERVAL,
+    each_day_input,
+    inside_each_day,
+    interval_of_rows,
+    row_format,
+    row_interval,
+    rows_as_days,
+    rows_as_recordings,
+    rows_in_format,
+)
 from ._samples import by_subject, check_labels
 
 __all__ = ["Cohort", "DaySets"]

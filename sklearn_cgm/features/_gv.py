@@ -6,7 +6,7 @@ import numpy as np
 
 from .._base import Transformer, cached_by_subject, check_n_jobs, map_blocks
 from .._utils import BLOCK_READINGS, DAY, check_option, check_units, ragged
-from ..containers import Cohort, DaySets, day_sets_of
+from ..containers import Cohort, DaySets, day_sets_of, rows_as_recordings
 from ..indices import SETS, IndexSelection, Records, Settings, evaluate, select_indices
 
 
@@ -127,7 +127,7 @@ class GVIndices(Transformer):
     @cached_by_subject
     def _transform(self, data: Any) -> DaySets | np.ndarray:
         if isinstance(data, np.ndarray):
-            data = Cohort(data)
+            data = rows_as_recordings(data)
         selection = select_indices(self.indices, self.set_sizes_)
         settings = self._settings()
         units = check_units("output_units", self.output_units)

@@ -20,8 +20,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from .._base import Transformer, cached_by_subject
-from .._utils import DAY, MINUTE, USUAL_INTERVAL, check_number, check_option, check_rows, ragged
-from ..containers import DaySets, row_interval
+from .._utils import DAY, MINUTE, check_number, check_option, check_rows, ragged
+from ..containers import DEFAULT_INTERVAL, DaySets, interval_of_rows, row_interval
 
 # Minutes. The Gaussian's SD for the smooth PLA index, at which two sensors on one person agree.
 SMOOTHING = 30
@@ -205,7 +205,7 @@ def pla_factor(
     tolerance: float = 12.0,
     method: str = "sliding_window",
     smoothing: float | None = None,
-    interval: float = USUAL_INTERVAL,
+    interval: float = DEFAULT_INTERVAL,
 ) -> Any:
     """Count the segments of a piecewise linear approximation.
 
@@ -216,7 +216,8 @@ def pla_factor(
     tolerance, method, smoothing
         As for :class:`PLAFactor`.
     interval : float, default=5
-        The minutes between the readings, which only `smoothing` needs.
+        The minutes between the readings, which only `smoothing` needs. Inside
+        :class:`EachDay`, the default is the days' own.
 
     Returns
     -------
@@ -230,7 +231,9 @@ def pla_factor(
     array([2, 1])
     """
     _check_arguments(tolerance, method, smoothing)
-    days = smooth_days(days, smoothing, interval)
+    if smoothing:
+        interval = interval_of_rows(check_rows("days", days), interval, "pla_factor")
+        days = smooth_days(days, smoothing, interval)
     n_breakpoints = _mark_breakpoints(days, tolerance, method).sum(axis=0, dtype=np.int32)
     # A day of a single reading has one breakpoint, and counts as straight.
     factors = np.maximum(n_breakpoints - 1, 1)

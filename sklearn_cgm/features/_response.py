@@ -107,20 +107,28 @@ class MealResponse(Transformer):
     """
 
     _takes = ("windows", "array")
+    _fitted_columns: tuple[str, ...] = ()  # `fit` sets it, but older saved steps lack it
     _allow_nan = True
 
     def _check_params(self) -> None:
         """There are none."""
 
+    def _fit(self, data: DaySets | np.ndarray) -> None:
+        windows = data if isinstance(data, DaySets) else each_day_input()
+        self._fitted_columns = () if windows is None else windows.columns
+
     def _transform(self, data: DaySets | np.ndarray) -> DaySets | np.ndarray:
         if isinstance(data, DaySets):
             responses = meal_response(_after_the_meal(data.values, data.columns))
             return data.with_values(responses, _COLUMNS, kind="window features")
-        # A plain array has no names. Those of the windows that an enclosing EachDay was given
-        # may serve, or else those of the table that this step was fitted on.
+        return meal_response(_after_the_meal(data, self._columns_of_array()))
+
+    def _columns_of_array(self) -> Any:
+        """Return the names of a plain array's columns: an enclosing EachDay's, or those in fit."""
         windows = each_day_input()
-        columns = getattr(self, "feature_names_in_", ()) if windows is None else windows.columns
-        return meal_response(_after_the_meal(data, columns))
+        if windows is not None:
+            return windows.columns
+        return getattr(self, "feature_names_in_", self._fitted_columns)
 
     def _names_out(self, names_in: list[str]) -> list[str]:
         return _COLUMNS

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from .._base import Transformer, cached_by_subject
-from .._utils import DAY, MINUTE, USUAL_INTERVAL, argument_error, check_number, check_rows, ragged
-from ..containers import DaySets, row_interval
+from .._utils import DAY, MINUTE, argument_error, check_number, check_rows, ragged
+from ..containers import DEFAULT_INTERVAL, DaySets, interval_of_rows, row_interval
 
 # Minutes. Under half an hour, a sensor's own noise and smoothing would decide the result.
 _DEFAULT_SCALES = (30, 60, 120, 240)
@@ -63,7 +63,7 @@ def _mean_change(sums: np.ndarray, width: int) -> np.ndarray:
 
 
 def wavelet_spectrum(
-    days: Any, scales: Any = _DEFAULT_SCALES, interval: float = USUAL_INTERVAL
+    days: Any, scales: Any = _DEFAULT_SCALES, interval: float = DEFAULT_INTERVAL
 ) -> np.ndarray:
     """Measure the size of each day's undecimated Haar details, at some scales.
 
@@ -74,7 +74,8 @@ def wavelet_spectrum(
     scales : list of float, default=(30, 60, 120, 240)
         As for :class:`~sklearn_cgm.WaveletSpectrum`.
     interval : float, default=5
-        The minutes between the readings.
+        The minutes between the readings. Inside :class:`~sklearn_cgm.EachDay`, the default is the
+        days' own.
 
     Returns
     -------
@@ -88,8 +89,8 @@ def wavelet_spectrum(
     >>> np.exp(wavelet_spectrum(np.arange(288), [30, 60])).round(6)
     array([ 6., 12.])
     """
-    widths = _readings_per_scale(scales, interval)
     rows = check_rows("days", days)
+    widths = _readings_per_scale(scales, interval_of_rows(rows, interval, "wavelet_spectrum"))
     n_days, n_readings = rows.shape
     spectra = np.full((n_days, len(widths)), np.nan)
     for block in ragged.chunks(n_days, _BLOCK_DAYS):

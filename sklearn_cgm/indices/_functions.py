@@ -7,7 +7,15 @@ import numpy as np
 import pandas as pd
 
 from .._utils import BLOCK_READINGS, MG, check_rows, check_units, id_index, ragged
-from ..containers import Cohort, DaySets, check_day_width, rows_as_days, to_container, warn_if_mmol
+from ..containers import (
+    Cohort,
+    DaySets,
+    check_day_width,
+    rows_as_days,
+    rows_as_recordings,
+    to_container,
+    warn_if_mmol,
+)
 from ._catalogue import INDICES, SETS
 from ._compute import evaluate
 from ._records import Records
@@ -28,7 +36,7 @@ def as_readings(glucose: Any, times: Any = None) -> Cohort | DaySets:
             return Cohort([[]])
         rows = check_rows("glucose", glucose, allow_nan=True)
         # Inside EachDay the rows are days, whose interval is known. Elsewhere each is a recording.
-        data = rows_as_days(rows, "An index") or Cohort(rows)
+        data = rows_as_days(rows, "An index") or rows_as_recordings(rows)
 
     if isinstance(data, Cohort):
         warn_if_mmol(data.glucose)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._base import Transformer, cached_by_subject
 from .._utils import BLOCK_READINGS, HOUR, Timing, check_option, duration_seconds, ragged
-from ..containers import STRETCHES, ArtefactSearch, Cohort, drop_readings
+from ..containers import STRETCHES, ArtefactSearch, Cohort, drop_readings, rows_as_recordings
 
 # Most sensors give nothing for this long after they are put on, so such a gap may be a new one.
 _NEW_SENSOR_GAP = 2 * HOUR
@@ -143,7 +143,7 @@ class ReadingCleaner(Transformer):
 
     @cached_by_subject
     def _transform(self, data: Cohort | np.ndarray) -> Cohort:
-        cohort = data if isinstance(data, Cohort) else Cohort(data)
+        cohort = data if isinstance(data, Cohort) else rows_as_recordings(data)
         return clean_readings(cohort, self.drop, self.restore, self.warm_up)
 
     def _names_out(self, names_in: list[str]) -> list[str]:

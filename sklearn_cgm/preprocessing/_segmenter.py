@@ -20,7 +20,7 @@ from .._utils import (
     spacing,
     warn,
 )
-from ..containers import Cohort, DaySets, day_sets_of
+from ..containers import Cohort, DaySets, day_sets_of, rows_as_recordings
 from ..exceptions import NoCompleteDayWarning
 from ._complete_days import COARSE_SPACING, complete_days
 
@@ -179,7 +179,7 @@ class DaySegmenter(Transformer):
         )
 
     def _transform(self, data: Cohort | np.ndarray) -> DaySets:
-        cohort = data if isinstance(data, Cohort) else Cohort(data)
+        cohort = data if isinstance(data, Cohort) else rows_as_recordings(data)
         days = self._segment(cohort)
         dayless = days.n_days == 0
         if dayless.any():
