@@ -43,7 +43,7 @@ def _check_settings(factors: DaySets, uses_paper_cutoffs: bool) -> None:
     differences = [
         f"{name}={settings[name]!r}"
         for name, in_paper in _PAPER_SETTINGS.items()
-        if settings[name] != in_paper
+        if settings.get(name, in_paper) != in_paper  # a user's own step may record none
     ]
     if uses_paper_cutoffs and differences:
         warn(

@@ -14,7 +14,7 @@ from sklearn.utils import Tags, check_array, check_consistent_length, column_or_
 from sklearn.utils.multiclass import check_classification_targets
 
 from .._base import ChecksScoredLabels, Estimator
-from .._utils import argument, encoded_classes, format_names
+from .._utils import argument, encoded_classes, format_names, warn
 from ..containers import DaySets
 from ._cutoffs import best_cutoffs, fixed_cutoffs
 from ._factors import as_daily_factors, check_factors, mean_factor
@@ -38,6 +38,14 @@ def _check_y(y: Any, data: DaySets | np.ndarray) -> np.ndarray:
     check_consistent_length(data, y)
     check_classification_targets(y)
     return y
+
+
+def _looks_like_codes(y: np.ndarray | None) -> bool:
+    """Tell whether the classes in `y` are the whole numbers 0, 1, 2 and so on."""
+    if y is None or y.dtype.kind not in "iu":
+        return False
+    classes = np.unique(y)
+    return np.array_equal(classes, np.arange(len(classes)))
 
 
 def _find_original_classes(y: np.ndarray | None) -> list[Any] | None:
@@ -97,7 +105,9 @@ class PLAIndexClassifier(ChecksScoredLabels, ClassifierMixin, Estimator):
     _takes = ("factors", "array")
     _vectors_are_days = True
     _allow_nan = True
-    _fallback_in_doubt = False  # `fit` sets it, but older saved models lack it
+    # `fit` sets these two, but older saved models lack them.
+    _fallback_in_doubt = False
+    _y_may_be_codes = False
 
     def __init__(
         self,
@@ -142,6 +152,13 @@ class PLAIndexClassifier(ChecksScoredLabels, ClassifierMixin, Estimator):
             raise ValueError(
                 f"{format_names(ids)} have no complete day, and it cannot be told "
                 f"which class fallback={self.fallback!r} is.{_ENCODING_HINT}"
+            )
+        if self._y_may_be_codes and self.fallback != "most_frequent" and not fitting:
+            warn(
+                f"{format_names(ids)} have no complete day, and got fallback={self.fallback!r} "
+                "among the classes 0, 1... If scikit-learn encoded other labels as these, as "
+                "OneVsRestClassifier and cross_val_predict do, that may be the wrong class. Use "
+                "fallback='most_frequent', or classes that are words."
             )
         return index
 
@@ -249,6 +266,8 @@ class PLAIndexClassifier(ChecksScoredLabels, ClassifierMixin, Estimator):
         original_classes = _find_original_classes(y)
         are_out_of_sight = original_classes == []
         self._fallback_in_doubt = are_out_of_sight and self.fallback not in (0, "most_frequent")
+        # Not every caller that encodes `y` can be seen, so codes from nowhere may be its work.
+        self._y_may_be_codes = not original_classes and _looks_like_codes(y)
 
         index = self._checked_index(data, fitting=True)
         if cutoffs is None:

@@ -2,12 +2,15 @@
 
 from itertools import combinations_with_replacement
 
+import joblib
 import numpy as np
 import pytest
 from sklearn.metrics import balanced_accuracy_score, get_scorer
+from sklearn.model_selection import cross_val_predict
+from sklearn.multiclass import OneVsRestClassifier
 from sklearn.pipeline import make_pipeline
 
-from sklearn_cgm import DaySegmenter, PLAFactor, PLAIndexClassifier
+from sklearn_cgm import DaySegmenter, DaySets, PLAFactor, PLAIndexClassifier
 from sklearn_cgm.classification import best_cutoffs
 from sklearn_cgm.exceptions import CGMWarning
 
@@ -75,3 +78,31 @@ def test_an_array_of_factors_averages_at_most_100():
     assert PLAIndexClassifier().fit([[100]]).predict([[100]]).tolist() == ["high"]
     with pytest.raises(ValueError, match="cannot hold PLA factors"):
         PLAIndexClassifier().fit([[101]])
+
+
+INDEX = [[20.0], [21], [30], [31]] * 3
+ONE_OR_TWO = np.array([1, 1, 2, 2] * 3)
+
+
+def test_a_numbered_fallback_warns_where_the_labels_may_have_been_encoded():
+    model = OneVsRestClassifier(PLAIndexClassifier(fallback=1)).fit(INDEX, ONE_OR_TWO)
+    assert model.predict(INDEX).tolist() == ONE_OR_TWO.tolist()
+    with pytest.warns(CGMWarning, match="encoded other labels"):
+        model.predict([[np.nan]])
+
+
+def test_the_same_holds_for_folds_in_other_threads():
+    model, index = PLAIndexClassifier(fallback=1), [[np.nan], *INDEX[1:]]
+    # The suite turns warnings into errors, which come back from a thread as a warning would not.
+    with joblib.parallel_config(backend="threading"), pytest.raises(CGMWarning, match="encoded"):
+        cross_val_predict(model, index, ONE_OR_TWO, cv=2, n_jobs=2, method="decision_function")
+
+
+@pytest.mark.parametrize(("y", "fallback"), [(ONE_OR_TWO, 1), (ONE_OR_TWO - 1, "most_frequent")])
+def test_a_fallback_that_encoding_cannot_have_changed_is_silent(y, fallback):
+    assert PLAIndexClassifier(fallback=fallback).fit(INDEX, y).predict([[np.nan]]) == y[0]
+
+
+def test_factors_of_a_users_own_step_need_no_settings():
+    factors = DaySets([[[20]], [[30]]]).with_values([20, 30], ["own"], kind="factors")
+    assert PLAIndexClassifier().fit(factors).predict(factors).tolist() == ["low", "high"]
