@@ -121,7 +121,7 @@ def test_a_table_of_days_is_matched_by_id_and_date(cohort):
 
 
 def test_folds_of_a_long_table_are_warned_of(cohort):
-    with pytest.warns(cgm.exceptions.CGMWarning, match="on both sides of every fold"):
+    with pytest.warns(cgm.exceptions.CGMWarning, match="may be on both sides of a fold"):
         cross_val_score(GVIndices(), cohort.to_frame(), scoring=lambda *_: 0, cv=2)
 
 

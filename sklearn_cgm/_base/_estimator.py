@@ -39,7 +39,7 @@ def _warn_if_folds_split_readings(X: Any, cohort: Cohort) -> None:
     if is_table and len(X) != len(cohort) and in_cross_validation():
         warn(
             "Cross-validation has split a table's rows, which are readings, so each person "
-            "is on both sides of every fold. Pass a Cohort, as from Cohort.from_frame."
+            "may be on both sides of a fold. Pass a Cohort, as from Cohort.from_frame."
         )
 
 
