@@ -60,9 +60,10 @@ def _counts_by_subject(result: ReadResult) -> dict[str, np.ndarray]:
 
 
 def _join_field(parts: list[Readings], field: str, dtype: type) -> np.ndarray:
-    """Join one array of each part, and leave the parts without it, so that it is held once."""
-    if len(parts) == 1:
-        return getattr(parts[0], field).astype(dtype, copy=False)
+    """Join one array of each part, and leave the parts without it, so that it is held once.
+
+    Even a lone part's array is copied, since it may be a view of the user's own table.
+    """
     offsets = ragged.offsets_of([len(getattr(part, field)) for part in parts])
     joined: np.ndarray = np.empty(offsets[-1], dtype)
     for part, (start, stop) in zip(parts, pairwise(offsets), strict=True):

@@ -218,3 +218,19 @@ def test_only_bare_readings_that_are_all_under_35_look_like_mmol():
     assert GVIndices("mean").fit_transform([[34, 35, 36]]).item() == 35
     with pytest.warns(CGMWarning, match="mmol/L"):
         GVIndices("mean").fit_transform([[32, 33, 34]])
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda frame: Cohort.from_frame(frame),
+        lambda frame: Cohort([frame.set_index("time")["glucose"]]),
+        lambda frame: Cohort([frame["glucose"].to_numpy()]),
+    ],
+)
+def test_a_cohort_owns_its_readings(build):
+    glucose = walk(50)
+    times = pd.date_range("2024-03-01", periods=50, freq="5min")
+    cohort = build(pd.DataFrame({"time": times, "glucose": glucose}, copy=False))
+    glucose[:] = 150
+    np.testing.assert_array_equal(cohort.glucose, walk(50))
