@@ -31,6 +31,7 @@ from ._reading import (
     read_files,
 )
 from ._utils import (
+    OpaqueError,
     capture_warnings,
     check_number,
     check_option,
@@ -126,12 +127,25 @@ def _file_stamps(files: list[File]) -> list[tuple[str, int, int]]:
     return stamps
 
 
+def _digests(job: dict[str, Any]) -> tuple[dict[str, str | None], list[str]]:
+    """Return the fingerprint of each part of a job, or None; and why any part has none."""
+    digests: dict[str, str | None] = {}
+    obstacles = []
+    for name, item in job.items():
+        try:
+            digests[name] = fingerprint(item)
+        except OpaqueError as error:
+            digests[name] = None
+            obstacles.append(f"{error} in the {name}")
+    return digests, obstacles
+
+
 def _open_checkpoint(folder: Path, job: dict[str, Any]) -> None:
     """Start a checkpoint, or make sure that the one that is there belongs to this job.
 
     `job` holds all that the results depend on, under the names that an error would use.
     """
-    digests = {name: fingerprint(item) for name, item in job.items()}
+    digests, obstacles = _digests(job)
     manifest = folder / "job.json"
     if not manifest.exists():
         folder.mkdir(parents=True, exist_ok=True)
@@ -139,6 +153,11 @@ def _open_checkpoint(folder: Path, job: dict[str, Any]) -> None:
             raise ValueError(f"'{folder}' is not a checkpoint. Name a new or empty folder.")
         write_whole(manifest, lambda stream: stream.write(json.dumps(digests).encode()))
         return
+    if obstacles:
+        raise ValueError(
+            f"Cannot resume from '{folder}': {' and '.join(obstacles)} cannot be compared with "
+            "what it was then. Delete that folder to start again, or name another."
+        )
     saved = json.loads(manifest.read_text())
     changed = [name for name in digests if saved.get(name) != digests[name]]
     if changed:
@@ -274,8 +293,10 @@ def extract_features(
         Also write the result to this Parquet file, whole or not at all.
     checkpoint : path, optional
         A folder that keeps finished chunks, so that the same call resumes after an interruption.
-        It refuses another model or other files. With `out`, it defaults to ``OUT.parts``, which
-        is removed at the end. It holds pickles: resume only from your own.
+        It refuses another model or other files, and a model that holds what cannot be compared,
+        such as a connection. It cannot see into a file that your own function opens.
+        With `out`, it defaults to ``OUT.parts``, which is removed at the end. It holds pickles:
+        resume only from your own.
     chunk_size : int, default=100
         The files in a chunk. A chunk also ends at 64 MiB, but never within a person.
     n_jobs : int, optional

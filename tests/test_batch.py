@@ -144,3 +144,11 @@ def test_every_warning_comes_back_from_threads(folder, cohort):
     with joblib.parallel_config(backend="threading"):
         found = extract_features(folder, model, chunk_size=1, n_jobs=3).attrs["warnings"]
     assert [re.search("sim-0..", message)[0] for message in found] == cohort.ids.tolist()
+
+
+def test_a_model_that_cannot_be_told_unchanged_runs_but_does_not_resume(folder, cohort, tmp_path):
+    limits = (140 for _ in range(99))
+    model = GVIndices([("own", lambda readings: next(limits))]).fit(cohort)
+    assert (extract_features(folder, model, checkpoint=tmp_path / "parts")["own"] == 140).all()
+    with pytest.raises(ValueError, match="a generator in the model cannot be compared"):
+        extract_features(folder, model, checkpoint=tmp_path / "parts")

@@ -26,7 +26,7 @@ from ._constants import (
     USUAL_INTERVAL,
 )
 from ._disk import RUN_RECORD, STAGING_PREFIX, Writer, checksum, recorded_outputs, write_whole
-from ._fingerprint import fingerprint
+from ._fingerprint import OpaqueError, fingerprint
 from ._pandas import as_datetimes, id_index, object_array
 from ._progress import progress_bar
 from ._spectral import fix_signs, heat_weights, is_constant, smallest_eigenvectors, varies
