@@ -10,7 +10,15 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._reading import is_frame
-from .._utils import USUAL_INTERVAL, Versioned, check_rows, in_cross_validation, keyed, warn
+from .._utils import (
+    MINUTE,
+    WINDOW_STEP,
+    Versioned,
+    check_rows,
+    in_cross_validation,
+    keyed,
+    warn,
+)
 from ..containers import (
     Cohort,
     DaySets,
@@ -150,7 +158,7 @@ class Estimator(Versioned, BaseEstimator):
         rows = validate_data(self, X, reset=reset, dtype=np.float64, ensure_all_finite=finite)
         if self._takes[0] == "windows":
             windows = timed_rows(X, rows)
-            if windows is not None and windows.interval != USUAL_INTERVAL:
+            if windows is not None and windows.interval != WINDOW_STEP // MINUTE:
                 raise ValueError(
                     f"{name} needs readings 5 minutes apart, but the columns' times are not. Cut "
                     "the windows with meal_windows."

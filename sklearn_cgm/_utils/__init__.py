@@ -18,20 +18,34 @@ from ._constants import (
     DAY,
     ENOUGH_DAYS,
     ENOUGH_WEAR,
+    HIGHEST_VALID,
     HOUR,
+    LOWEST_VALID,
     MINUTE,
+    MINUTES_PER_DAY,
     SENSOR_CEILINGS,
     SENSOR_FLOOR,
     SLOWEST_SENSOR,
     USUAL_INTERVAL,
+    WINDOW_STEP,
 )
 from ._disk import RUN_RECORD, STAGING_PREFIX, Writer, checksum, recorded_outputs, write_whole
 from ._fingerprint import OpaqueError, fingerprint
 from ._pandas import as_datetimes, id_index, object_array
 from ._progress import progress_bar
 from ._spectral import fix_signs, heat_weights, is_constant, smallest_eigenvectors, varies
-from ._text import fold_text, format_names
-from ._units import MG, MG_PER_MMOL, MMOL, check_units, mg_per_unit, to_mg, unit_in, widen_limits
+from ._text import LONGEST_HEADER, fold_text, format_names
+from ._units import (
+    LOWEST_PLAUSIBLE_MG,
+    MG,
+    MG_PER_MMOL,
+    MMOL,
+    check_units,
+    mg_per_unit,
+    to_mg,
+    unit_in,
+    widen_limits,
+)
 from ._warnings import capture_warnings, warn
 from .saving import State, Versioned, set_public_module
 from .timing import Timing

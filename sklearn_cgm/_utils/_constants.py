@@ -5,13 +5,22 @@ MINUTE = 60
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
 
+MINUTES_PER_DAY = DAY // MINUTE
+
 # mg/dL. Every sensor stops at the floor. Dexcom and Medtronic read up to 400, Libre to 500, and
 # meters to 600.
 SENSOR_FLOOR = 40.0
 SENSOR_CEILINGS = (400.0, 500.0, 600.0)
 
+# mg/dL. A value outside these limits is one of a sensor's codes, and no reading.
+LOWEST_VALID = 20.0
+HIGHEST_VALID = 900.0
+
 # Minutes between readings. Most sensors use it, so it is assumed where nothing tells.
 USUAL_INTERVAL = 5
+
+# Seconds between the values of a meal window, whatever the sensor's interval.
+WINDOW_STEP = 5 * MINUTE
 
 # The longest spacing that a sensor keeps up: Libre's 15 minutes, and its jitter.
 SLOWEST_SENSOR = 20 * MINUTE

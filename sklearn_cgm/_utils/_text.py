@@ -4,6 +4,8 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
+LONGEST_HEADER = 200  # characters; a longer cell is prose, and only its start is looked at
+
 
 def fold_text(text: str) -> str:
     """Remove case and accents, so that ``"Élevé"`` and ``"eleve"`` are equal."""

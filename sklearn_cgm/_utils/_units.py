@@ -6,17 +6,18 @@ from typing import Any
 import numpy as np
 
 from ._arguments import argument_error
-from ._text import fold_text
+from ._text import LONGEST_HEADER, fold_text
 
 MG, MMOL = "mg/dL", "mmol/L"
 MG_PER_MMOL = 18.0
 
-_LONGEST_HEADER = 200  # characters; a longer cell is prose, and only its start is searched
+# Values under this may be in mmol/L. In mg/dL they would lie below the floor of every sensor.
+LOWEST_PLAUSIBLE_MG = 35
 
 
 def unit_in(text: Any) -> str | None:
     """Return the unit that a header or cell names, if it names just one."""
-    letters = re.sub(r"[\W_]", "", fold_text(str(text).strip()[:_LONGEST_HEADER]))
+    letters = re.sub(r"[\W_]", "", fold_text(str(text).strip()[:LONGEST_HEADER]))
     names_mg = bool(re.search("mg(per)?dl|mg100ml|мгдл", letters))
     names_mmol = bool(re.search("mmol|ммоль", letters))
     if names_mg == names_mmol:

@@ -7,11 +7,10 @@ more than once, as when two apps upload it a few seconds apart. The later readin
 import numpy as np
 
 from . import ragged
-from ._constants import DAY, MINUTE, USUAL_INTERVAL
+from ._constants import MINUTE, MINUTES_PER_DAY, USUAL_INTERVAL
 
-_MINUTES_A_DAY = DAY // MINUTE
 # The numbers of minutes that cut a day into whole steps, in rising order.
-_DAY_STEPS = np.array([n for n in range(1, _MINUTES_A_DAY + 1) if _MINUTES_A_DAY % n == 0])
+_DAY_STEPS = np.array([n for n in range(1, MINUTES_PER_DAY + 1) if MINUTES_PER_DAY % n == 0])
 
 # Seconds. A reading this close to the last may repeat it: a second upload comes up to a minute
 # late, and times are rounded.
@@ -26,7 +25,7 @@ _EARLY = 10
 _SMALLEST_CLOCK_CHANGE = 15 * MINUTE
 
 # Spacings are counted in a histogram, with a bin for each minute from zero to a day.
-_N_BINS = _MINUTES_A_DAY + 1
+_N_BINS = MINUTES_PER_DAY + 1
 # The work is done in blocks of about so many readings, and of at most so many subjects, since each
 # subject has a whole histogram however short its record is.
 _READINGS_AT_A_TIME = 1 << 16
@@ -119,7 +118,7 @@ def _spacing_histograms(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Count spacings, with a row a subject and a column for each whole number of minutes."""
     n_subjects = len(offsets) - 1
     minutes = (gaps_before(times, offsets) + MINUTE // 2) // MINUTE
-    minutes = np.clip(minutes, 0, _MINUTES_A_DAY)
+    minutes = np.clip(minutes, 0, MINUTES_PER_DAY)
     # With the rows laid end to end, one call counts for all subjects.
     cells = ragged.owners(offsets) * _N_BINS + minutes
     histograms = np.bincount(cells, minlength=n_subjects * _N_BINS).reshape(n_subjects, _N_BINS)

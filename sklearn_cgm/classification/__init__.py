@@ -2,7 +2,7 @@
 
 from .._utils import set_public_module
 from ._cutoffs import best_cutoffs
-from ._levels import apply_levels, fit_levels, level_statistics, wavelet_levels
+from ._levels import LEVELS, apply_levels, fit_levels, level_statistics, wavelet_levels
 from ._pla_index import PLAIndexClassifier
 
 __all__ = ["PLAIndexClassifier", "best_cutoffs", "wavelet_levels"]

@@ -15,7 +15,7 @@ from ..features import SIGNATURE_COLUMNS
 _STATISTICS = ("detail_skewness", "detail_kurtosis", "error_skewness")
 _STATISTIC_COLUMNS = [SIGNATURE_COLUMNS.index(name) for name in _STATISTICS]
 
-_LEVELS = ("low", "medium", "high")
+LEVELS = ("low", "medium", "high")
 
 
 def _could_be_signatures(days: DaySets) -> bool:
@@ -38,7 +38,7 @@ def level_statistics(signatures: Any) -> np.ndarray:
 def fit_levels(statistics: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the statistics' weights and the terciles of their weighted sum."""
     known = statistics[~np.isnan(statistics).any(axis=1)]
-    if len(known) < len(_LEVELS):
+    if len(known) < len(LEVELS):
         raise ValueError(
             f"Wavelet levels are thirds of a cohort, so they need at least 3 subjects with a "
             f"complete day; got {len(known)}."
@@ -56,7 +56,7 @@ def apply_levels(statistics: np.ndarray, weights: np.ndarray, cuts: np.ndarray) 
     """Return each subject's level by the result of `fit_levels`; None for one with no day."""
     scores = (statistics * weights).sum(axis=1)
     level_number = np.searchsorted(cuts, scores, side="right")
-    levels = np.array(_LEVELS, dtype=object)[level_number]
+    levels = np.array(LEVELS, dtype=object)[level_number]
     # A score on a cut-off goes up. Where the two cut-offs coincide, that would call subjects
     # "high" who cannot be told from the rest.
     levels[(scores == cuts[0]) & (scores == cuts[1])] = "medium"

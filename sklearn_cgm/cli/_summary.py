@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._reading import ACCOUNT_FIELDS, IGNORED_FILE
-from .._utils import ENOUGH_DAYS, ENOUGH_WEAR, format_names
+from .._utils import ENOUGH_DAYS, ENOUGH_WEAR, HIGHEST_VALID, LOWEST_VALID, format_names
 from ..containers import Cohort
 from ..pipelines import CohortAnalysis
 
@@ -16,7 +16,7 @@ from ..pipelines import CohortAnalysis
 _LEFT_OUT = {
     "repeated": "merged with another at the same time",
     "empty": "empty",
-    "sensor_codes": "outside 20-900 mg/dL",
+    "sensor_codes": f"outside {LOWEST_VALID:g}-{HIGHEST_VALID:g} mg/dL",
     "unreadable": "unreadable",
     "other_rows": "not sensor readings",
 }

@@ -22,7 +22,7 @@ from .._reading import (
     read_rows,
     refuse_moments,
 )
-from .._utils import keyed, object_array, warn
+from .._utils import LOWEST_PLAUSIBLE_MG, keyed, object_array, warn
 from ._cohort import Cohort, cohort_of
 from ._day_sets import DaySets, day_sets_of
 from ._samples import ids_and_items
@@ -35,9 +35,6 @@ from ._table_shapes import (
     is_long,
     is_wide,
 )
-
-# Readings that all lie under this are in mmol/L: in mg/dL it is below any sensor's floor.
-_HIGHEST_MMOL = 35
 
 
 def to_container(
@@ -230,13 +227,13 @@ def timed_rows(table: Any, rows: np.ndarray) -> DaySets | None:
 def warn_if_mmol(readings: np.ndarray) -> None:
     """Warn where bare readings can only be mmol/L."""
     # The first reading nearly always settles it, which saves a pass over all of them.
-    if readings.size == 0 or readings.flat[0] >= _HIGHEST_MMOL:
+    if readings.size == 0 or readings.flat[0] >= LOWEST_PLAUSIBLE_MG:
         return
     highest = np.fmax.reduce(readings, axis=None)  # unlike max, fmax skips NaN
-    if highest < _HIGHEST_MMOL:
+    if highest < LOWEST_PLAUSIBLE_MG:
         warn(
-            f"All readings lie under {_HIGHEST_MMOL}, so they look like mmol/L, but arrays are "
-            "taken as mg/dL. Multiply them by 18, or pass Cohort(arrays, units='mmol/L')."
+            f"All readings lie under {LOWEST_PLAUSIBLE_MG}, so they look like mmol/L, but arrays "
+            "are taken as mg/dL. Multiply them by 18, or pass Cohort(arrays, units='mmol/L')."
         )
 
 

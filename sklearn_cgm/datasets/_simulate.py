@@ -15,11 +15,18 @@ import pandas as pd
 from sklearn.utils import check_random_state
 
 from .._reading import Readings, ReadResult
-from .._utils import DAY, MINUTE, SENSOR_CEILINGS, SENSOR_FLOOR, as_datetimes, check_number
+from .._utils import (
+    DAY,
+    MINUTE,
+    MINUTES_PER_DAY,
+    SENSOR_CEILINGS,
+    SENSOR_FLOOR,
+    as_datetimes,
+    check_number,
+)
 from ..containers import Cohort, cohort_of
 
 _START = int(np.datetime64("2024-01-01", "s").astype(np.int64))  # seconds since 1970
-_MINUTES_A_DAY = DAY // MINUTE
 
 # Breakfast, lunch, dinner and a snack: the usual hour of each, and its chance on any day.
 _MEAL_HOURS = np.array([7.5, 12.5, 18.5, 15.75])
@@ -146,7 +153,7 @@ def _draw_subject(
 ) -> _SimulatedSubject:
     """Draw one subject, whose `roughness` runs from 0 for smooth days to 1 for jagged ones."""
     step = interval * MINUTE
-    n_readings = n_days * _MINUTES_A_DAY // interval
+    n_readings = n_days * MINUTES_PER_DAY // interval
     times = np.arange(n_readings) * step + step * rng.uniform(*_PHASE_RANGE)
 
     meal_times, carbs = _draw_meals(rng, n_days)

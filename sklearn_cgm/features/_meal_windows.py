@@ -4,11 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import MINUTE, check_rows
-from ..preprocessing import STEP
+from .._utils import MINUTE, WINDOW_STEP, check_rows
 
 # The time between the values of a window, as `meal_windows` cuts it.
-STEP_MINUTES = STEP // MINUTE
+STEP_MINUTES = WINDOW_STEP // MINUTE
 
 # Interpolated values that should be equal may differ in their last digits. Wherever a tie
 # matters, values are first rounded to so many decimals.

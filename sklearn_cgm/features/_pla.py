@@ -20,7 +20,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from .._base import Transformer, cached_by_subject
-from .._utils import DAY, MINUTE, check_number, check_option, check_rows, ragged
+from .._utils import MINUTES_PER_DAY, check_number, check_option, check_rows, ragged
 from ..containers import DEFAULT_INTERVAL, DaySets, interval_of_rows, row_interval
 
 # Minutes. The Gaussian's SD for the smooth PLA index, at which two sensors on one person agree.
@@ -139,7 +139,7 @@ _METHODS = {
 
 
 def _check_arguments(tolerance: Any, method: Any, smoothing: Any = None) -> None:
-    check_number("smoothing", smoothing, 0, DAY // MINUTE, also=[None])
+    check_number("smoothing", smoothing, 0, MINUTES_PER_DAY, also=[None])
     check_number("tolerance", tolerance, 0)
     check_option("method", method, _METHODS)
 

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from .._base import Transformer, cached_by_subject
-from .._utils import DAY, MINUTE, argument_error, check_number, check_rows, ragged
+from .._utils import MINUTES_PER_DAY, argument_error, check_number, check_rows, ragged
 from ..containers import DEFAULT_INTERVAL, DaySets, interval_of_rows, row_interval
 
 # Minutes. Under half an hour, a sensor's own noise and smoothing would decide the result.
 _DEFAULT_SCALES = (30, 60, 120, 240)
 
 # Minutes. A stretch is compared with the next, and a day must hold both.
-_LONGEST_SCALE = DAY // MINUTE // 2
+_LONGEST_SCALE = MINUTES_PER_DAY // 2
 
 # mg/dL. A floor on the mean change, which keeps a flat day's logarithm finite.
 _MIN_CHANGE = 0.1

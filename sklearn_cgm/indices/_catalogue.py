@@ -11,12 +11,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._utils import MG, MG_PER_MMOL, ragged
+from .._utils import MG, MG_PER_MMOL, MINUTES_PER_DAY, ragged
 from . import _formulas as formulas
 from ._context import Index
 from ._episodes import EPISODE_KINDS, Episodes
 from ._mage import compute_mage
-from ._records import MINUTES_PER_DAY
 
 
 def _conga(hours: int) -> Index:

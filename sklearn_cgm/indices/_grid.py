@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils import DAY, MINUTE, ragged
-from ._records import MINUTES_PER_DAY, Records
+from .._utils import DAY, MINUTE, MINUTES_PER_DAY, ragged
+from ._records import Records
 
 # Values are interpolated across a gap of up to this long, as in iglu. A longer gap stays blank on
 # the grid, and ends an episode.

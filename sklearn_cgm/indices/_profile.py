@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._utils import BLOCK_READINGS, DAY, MINUTE, check_number, ragged
+from .._utils import BLOCK_READINGS, DAY, MINUTE, MINUTES_PER_DAY, check_number, ragged
 from ._functions import as_readings
 from ._histogram import Histogram
-from ._records import MINUTES_PER_DAY, Records
+from ._records import Records
 from ._settings import Settings
 
 _CENTILES = (0.05, 0.25, 0.5, 0.75, 0.95)

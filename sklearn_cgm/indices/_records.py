@@ -5,11 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .._utils import DAY, MINUTE, USUAL_INTERVAL, Timing, ragged, spacing
+from .._utils import DAY, MINUTE, MINUTES_PER_DAY, USUAL_INTERVAL, Timing, ragged, spacing
 from ..containers import Cohort, DaySets
 from ._settings import Settings
-
-MINUTES_PER_DAY = DAY // MINUTE
 
 # People change sensors, so each day gets an interval of its own. A day with fewer readings than
 # this does not show which sensor was worn, and takes its subject's interval.

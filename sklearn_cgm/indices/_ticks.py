@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils import DAY, MINUTE, ragged
+from .._utils import DAY, MINUTE, MINUTES_PER_DAY, ragged
 from ._grid import MAX_INTERPOLATED_GAP, DayGrid
-from ._records import MINUTES_PER_DAY, Records
+from ._records import Records
 
 # As a share of the sensor's interval. Of two readings that are closer, one may be a scan: an extra
 # reading that the wearer took between two ticks.

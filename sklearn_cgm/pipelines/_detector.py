@@ -14,6 +14,7 @@ from .._utils import (
     DAY,
     HOUR,
     MINUTE,
+    WINDOW_STEP,
     argument_error,
     as_datetimes,
     check_number,
@@ -24,7 +25,7 @@ from .._utils import (
 )
 from ..containers import Cohort, as_cohort
 from ..features import MealFeatures, WindowShape
-from ..preprocessing import KEPT, STEP, cut_windows, locate_meals, window_grid, windows_at
+from ..preprocessing import KEPT, cut_windows, locate_meals, window_grid, windows_at
 
 # The default classifier. Its kernel's gamma is the middle one of those that benchmarks/meals.py
 # tries. More random features follow the kernel more closely, and take longer.
@@ -141,7 +142,7 @@ def _is_within_record(cohort: Cohort, moments: _SubjectTimes, grid: np.ndarray) 
     record_end = ragged.reduce(np.maximum, cohort.times, cohort.offsets)[moments.subject]
     window_start = moments.times + grid[0]
     window_end = moments.times + grid[-1]
-    return (window_start >= record_start - STEP) & (window_end <= record_end + STEP)
+    return (window_start >= record_start - WINDOW_STEP) & (window_end <= record_end + WINDOW_STEP)
 
 
 def _check_window_counts(y: np.ndarray, is_kept: np.ndarray) -> None:
@@ -234,8 +235,8 @@ def labelled_meal_windows(
 
 def _times_to_scan(cohort: Cohort) -> _SubjectTimes:
     """Return every fifth minute that has a reading shortly before it, by subject and time."""
-    on_grid = cohort.times // STEP * STEP
-    lags = np.arange(0, _SCAN_REACH + 1, STEP)
+    on_grid = cohort.times // WINDOW_STEP * WINDOW_STEP
+    lags = np.arange(0, _SCAN_REACH + 1, WINDOW_STEP)
     moments = _SubjectTimes(
         subject=np.repeat(ragged.owners(cohort.offsets), len(lags)),
         times=(on_grid[:, None] + lags).ravel(),
@@ -261,7 +262,7 @@ def _is_peak(times: np.ndarray, scores: np.ndarray, separation: int) -> np.ndarr
     turn of the loop compares all scores with those a given number of places later.
     """
     is_peak = np.ones(len(scores), dtype=bool)
-    max_lag = min(separation // STEP, len(scores) - 1)
+    max_lag = min(separation // WINDOW_STEP, len(scores) - 1)
     for lag in range(1, max_lag + 1):
         earlier, later = scores[:-lag], scores[lag:]
         are_far_apart = times[lag:] - times[:-lag] >= separation

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from .._utils import MINUTE, check_rows, keyed
+from .._utils import MINUTE, WINDOW_STEP, check_rows, keyed
 from ..containers import DaySets
 from ..features import WaveletSignature, pla_breakpoints
-from ..preprocessing import STEP, LaplacianEigenmapOutlierTrimmer
+from ..preprocessing import LaplacianEigenmapOutlierTrimmer
 from ._style import BLUE, GREY, RED, axes, clock_axis, glucose_axis, legend, matplotlib, show_empty
 
 
@@ -281,7 +281,7 @@ class MealWindowsDisplay:
             raise ValueError(
                 "windows must come from meal_windows. For one subject, use windows[[i]]."
             )
-        seconds = np.arange(len(windows.columns)) * STEP - windows.settings["before"]
+        seconds = np.arange(len(windows.columns)) * WINDOW_STEP - windows.settings["before"]
         return cls(windows.values, seconds / MINUTE).plot(ax, units=units)
 
     def plot(self, ax: Any = None, *, units: str = "mg/dL") -> "MealWindowsDisplay":

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from .._utils import keyed, warn
+from ..classification import LEVELS
 from ..containers import by_subject, to_container
 from ._style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, axes, legend, printable, show_empty
 
-_LEVELS = ["low", "medium", "high"]  # of the PLA class and of the wavelet level
 # There is one marker more than colours, so that 42 classes each get a pair of their own.
 _CLASS_COLOURS = [BLUE, ORANGE, GREEN, RED, PURPLE, SKY]
 _CLASS_MARKERS = "os^DvP*"
@@ -29,9 +29,9 @@ def _needs_colour_scale(labels: pd.Series) -> bool:
 def _ordered_classes(labels: pd.Series) -> list[Any]:
     """Return the classes, in the order in which they take colours and markers."""
     classes = sorted(labels.dropna().unique().tolist(), key=str)
-    if set(classes) <= set(_LEVELS):
+    if set(classes) <= set(LEVELS):
         # All three, so that a level keeps its colour on a map that lacks one of the others.
-        return _LEVELS
+        return list(LEVELS)
     return classes
 
 

@@ -6,7 +6,6 @@ from ._segmenter import DaySegmenter, any_sensor_segmenter, segment_days
 from ._trimmer import LaplacianEigenmapOutlierTrimmer, trim_outliers
 from ._windows import (
     KEPT,
-    STEP,
     cut_windows,
     locate_meals,
     meal_windows,

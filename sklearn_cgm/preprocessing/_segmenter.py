@@ -8,6 +8,7 @@ from .._base import Transformer, cached_by_subject
 from .._utils import (
     DAY,
     MINUTE,
+    MINUTES_PER_DAY,
     USUAL_INTERVAL,
     argument,
     argument_error,
@@ -32,10 +33,9 @@ def _check_day_parameters(
     interval: Any, max_missing: Any, fill: Any, day_start: Any, min_coverage: Any, allow_auto: bool
 ) -> None:
     """Check the parameters that `segment_days` and `DaySegmenter` share."""
-    minutes_per_day = DAY // MINUTE
     words = ["auto"] if allow_auto else []
-    check_number("interval", interval, 1, minutes_per_day, whole=True, also=words)
-    if interval not in words and minutes_per_day % interval != 0:
+    check_number("interval", interval, 1, MINUTES_PER_DAY, whole=True, also=words)
+    if interval not in words and MINUTES_PER_DAY % interval != 0:
         raise argument_error("interval", "divide a day's 1440 minutes, as 5 and 15 do", interval)
     check_number("max_missing", max_missing, 0, whole=True)
     check_number("min_coverage", min_coverage, 0, 1, also=[None])

@@ -6,7 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._reading import Meals, read_meal_frame
-from .._utils import BLOCK_READINGS, MINUTE, duration_seconds, format_names, keyed, ragged, warn
+from .._utils import (
+    BLOCK_READINGS,
+    MINUTE,
+    WINDOW_STEP,
+    duration_seconds,
+    format_names,
+    keyed,
+    ragged,
+    warn,
+)
 from ..containers import (
     Cohort,
     DaySets,
@@ -15,9 +24,6 @@ from ..containers import (
     local_utc_offsets,
     on_one_clock,
 )
-
-# The time between a window's values, whatever the sensor's interval.
-STEP = 5 * MINUTE
 
 # A window is left out if it goes for longer without a reading: 20 minutes, and 30 seconds that
 # jitter may add to them.
@@ -39,10 +45,10 @@ def window_grid(before: Any, after: Any) -> np.ndarray:
     """Return the times of a window's values, in seconds from its meal."""
     seconds_before = duration_seconds("before", before, allow_zero=True)
     seconds_after = duration_seconds("after", after, allow_zero=True)
-    is_on_grid = seconds_before % STEP == 0 and seconds_after % STEP == 0
+    is_on_grid = seconds_before % WINDOW_STEP == 0 and seconds_after % WINDOW_STEP == 0
     if not is_on_grid or seconds_before + seconds_after == 0:
         raise ValueError("before and after must be multiples of 5 minutes, and not both 0.")
-    return np.arange(-seconds_before, seconds_after + 1, STEP)
+    return np.arange(-seconds_before, seconds_after + 1, WINDOW_STEP)
 
 
 def locate_meals(cohort: Cohort, meals: Meals) -> tuple[np.ndarray, np.ndarray]:
@@ -163,7 +169,7 @@ def windows_at(
         [f"{minutes:+d}min" for minutes in grid // MINUTE],
         dates=times[kept].astype("M8[s]"),
         kind="windows",
-        interval=STEP // MINUTE,
+        interval=WINDOW_STEP // MINUTE,
         settings={"before": int(-grid[0])},
     )
     return WindowsAndStatus(windows, kept, status)

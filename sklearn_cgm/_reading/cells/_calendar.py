@@ -26,6 +26,9 @@ SERIAL_OF_1970 = 25569
 LOWEST_SERIAL = 15000  # in 1941
 HIGHEST_SERIAL = 80000  # in 2119
 
+# SAS counts seconds from 1960. A number smaller than this, which is in 1969, is no such count.
+EARLIEST_SAS_TIME = 3e8
+
 
 def days_since_1970(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
     """Return each date in days since 1970, or NaN for a date that does not exist."""

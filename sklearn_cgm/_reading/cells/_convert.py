@@ -6,15 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._utils import MG, argument, keyword, warn
+from ..._utils import HIGHEST_VALID, LOWEST_VALID, MG, argument, keyword, warn
 from ._errors import NotGlucoseError
-from ._glucose import (
-    HIGHEST_VALID,
-    LOWEST_VALID,
-    fill_low_and_high,
-    find_xdrip_codes,
-    parse_glucose,
-)
+from ._glucose import fill_low_and_high, find_xdrip_codes, parse_glucose
 from ._glucose_unit import convert_to_mg
 from ._ids import number_subjects
 from ._readings import Columns, Readings

@@ -19,7 +19,7 @@ _MONTH_FIRST = "month first"
 _YEAR_FIRST = "year first"
 
 # A record runs through a midnight if the readings on either side are at most this far apart.
-_LONGEST_MIDNIGHT_GAP = 3 * HOUR
+LONGEST_MIDNIGHT_GAP = 3 * HOUR
 
 # One pair of consecutive dates may be chance; a record that runs through one midnight is not.
 _FEWEST_MIDNIGHTS = 1
@@ -44,7 +44,7 @@ def _continuity(days: np.ndarray, clock: np.ndarray, subject: np.ndarray) -> _Co
     moments = ragged.timeline(day * DAY + clock[is_known].astype(np.int64), owner)
     order = np.argsort(moments, kind="stable")
     is_next_date = (np.diff(day[order]) == 1) & (np.diff(owner[order]) == 0)
-    runs_through = is_next_date & (np.diff(moments[order]) <= _LONGEST_MIDNIGHT_GAP)
+    runs_through = is_next_date & (np.diff(moments[order]) <= LONGEST_MIDNIGHT_GAP)
     return _Continuity(int(runs_through.sum()), int(is_next_date.sum()))
 
 

@@ -6,12 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..._utils import MINUTE, SENSOR_CEILINGS, SENSOR_FLOOR, fold_text, ragged
+from ..._utils import (
+    HIGHEST_VALID,
+    LOWEST_VALID,
+    MINUTE,
+    SENSOR_CEILINGS,
+    SENSOR_FLOOR,
+    fold_text,
+    ragged,
+)
 from ._text import BLANKS, distinct, numbers, to_float
-
-# mg/dL. A value outside these limits is one of the sensor's codes, and no reading.
-LOWEST_VALID = 20.0
-HIGHEST_VALID = 900.0
 
 # These patterns are matched against cells in lower case and without accents.
 _LOW_WORD = re.compile(r"low?|niedrig|bas(se|s[oa])?|faible|baj[oa]|baix[oa]|laag|lag|lavt?")

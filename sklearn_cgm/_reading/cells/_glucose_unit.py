@@ -3,15 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from ..._utils import MG, MMOL, keyword, to_mg, unit_in, warn
-from ._glucose import HIGHEST_VALID
+from ..._utils import HIGHEST_VALID, LOWEST_PLAUSIBLE_MG, MG, MMOL, keyword, to_mg, unit_in, warn
 from ._text import distinct, select_rows
 
-# Values from the first of these limits up to the second look like mmol/L, and those over the third
-# like mg/dL. A median between the last two is possible, if barely, in both units.
+# A median between these limits is in mmol/L. One from there up to `LOWEST_PLAUSIBLE_MG` is
+# possible, if barely, in both units.
 _LOWEST_MMOL = 2.2  # the floor of every sensor
 _HIGHEST_MMOL = 20
-_LOWEST_MG_MEDIAN = 35
 
 _SAMPLE_VALUES = 2000  # about so many, spread over a column, give its median
 _FEWEST_TO_DOUBT_HEADER = 3  # values; fewer cannot show that a header's unit is wrong
@@ -77,7 +75,7 @@ def _sample_positive(values: np.ndarray) -> np.ndarray:
 
 def _unit_by_size(median: float) -> str | None:
     """Return the one unit in which a median is likely, if there is one."""
-    if _LOWEST_MG_MEDIAN < median <= HIGHEST_VALID:
+    if LOWEST_PLAUSIBLE_MG < median <= HIGHEST_VALID:
         return MG
     if _LOWEST_MMOL <= median < _HIGHEST_MMOL:
         return MMOL

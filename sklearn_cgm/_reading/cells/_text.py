@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._utils import fold_text
+from ..._utils import LONGEST_HEADER, fold_text
 
 # The ways to write a missing value, in lower case.
 BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "<na>", "-", "--", "."})
@@ -23,7 +23,6 @@ _CAMEL_CASE_BREAK = re.compile(
 )
 _LETTERS_AND_DIGITS = re.compile(r"[^\W_]+")
 
-_LONGEST_HEADER = 200  # characters; a longer cell is prose, and only its start is split into words
 _LONGEST_SHOWN = 40  # characters of a cell that an error message shows
 
 
@@ -43,7 +42,7 @@ def text(cell: Any) -> str:
 
 def words(header: Any) -> str:
     """Return a header as plain words: ``'SensorGlucose_mg/dL'`` is ``'sensor glucose mg dl'``."""
-    return _cached_words(text(header)[:_LONGEST_HEADER])
+    return _cached_words(text(header)[:LONGEST_HEADER])
 
 
 @lru_cache(maxsize=4096)  # a folder's files share their headers

@@ -4,13 +4,7 @@ import math
 import re
 from collections import Counter
 
-from ..cells import NUMBER, kind_of
-
-# Seconds since 1970, in 1979. A smaller number is not taken for a Unix time.
-EARLIEST_UNIX_TIME = 3e8
-# A spreadsheet counts days from 1900. These two fall in 1941 and in 2119.
-_EARLIEST_SPREADSHEET_DAY = 15000
-_LATEST_SPREADSHEET_DAY = 80000
+from ..cells import EARLIEST_UNIX_TIME, HIGHEST_SERIAL, LOWEST_SERIAL, NUMBER, kind_of
 
 # At most this many cells, spread evenly over a column's sample, decide its kind.
 _CELLS_TO_INSPECT = 13
@@ -52,7 +46,7 @@ def time_kind(cell: str) -> str | None:
     if number > EARLIEST_UNIX_TIME:
         return "number"
     # The fraction is the time of day. A whole number of this size could be anything.
-    if _EARLIEST_SPREADSHEET_DAY < number < _LATEST_SPREADSHEET_DAY and not number.is_integer():
+    if LOWEST_SERIAL < number < HIGHEST_SERIAL and not number.is_integer():
         return "number"
     return None
 

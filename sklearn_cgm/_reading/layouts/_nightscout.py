@@ -19,9 +19,9 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import MG, MINUTE
-from ..cells import NUMBER, key, kind_of, numbers, read_fields, text
+from ..cells import EARLIEST_UNIX_TIME, NUMBER, key, kind_of, numbers, read_fields, text
 from ..sources import GridSheet, Sheet
-from ._cell_kinds import EARLIEST_UNIX_TIME, to_number
+from ._cell_kinds import to_number
 from ._declared import Cells, Layout, never, rows_of_type
 from ._header import PREAMBLE_ROWS
 from ._offsets import unknown_offsets

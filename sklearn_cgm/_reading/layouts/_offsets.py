@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import HOUR, MINUTE
-from ..cells import NUMBER, distinct, parse_zone
-from ._cell_kinds import EARLIEST_UNIX_TIME, to_number
+from ..cells import EARLIEST_UNIX_TIME, NUMBER, distinct, parse_zone
+from ._cell_kinds import to_number
 from ._table import Table
 
 _FARTHEST_ZONE = 14 * HOUR  # no zone is further from UTC

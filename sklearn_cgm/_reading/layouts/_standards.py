@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..cells import key, labels, numbers, text
+from ..cells import EARLIEST_SAS_TIME, key, labels, numbers, text
 from ._declared import Cells, Layout, Roles, never, rows_of_type
 from ._table import Table
 
@@ -16,7 +16,6 @@ _SDTM_RESULTS = (
 
 # SAS counts seconds from 1960.
 _SAS_TO_UNIX = 315619200  # seconds from 1960 to 1970
-_EARLIEST_SAS_TIME = 3e8  # in 1969; a smaller number is not taken for such a count
 _LATEST_SAS_TIME = 9e9  # in 2245; not much later, pandas' timestamps overflow
 
 
@@ -49,7 +48,7 @@ def _sdtm_time(cells: Cells) -> pd.Series:
     if time.dtype.kind == "M":
         return time
     seconds = numbers(time)
-    share_of_counts = np.mean(seconds > _EARLIEST_SAS_TIME)
+    share_of_counts = np.mean(seconds > EARLIEST_SAS_TIME)
     if share_of_counts < 0.5:
         return time
     unix_times = np.where(np.abs(seconds) < _LATEST_SAS_TIME, seconds - _SAS_TO_UNIX, np.nan)

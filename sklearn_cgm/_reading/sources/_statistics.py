@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import import_optional
-from ..cells import parse_zone
+from ..cells import EARLIEST_SAS_TIME, parse_zone
 from ._frames import FrameSheet
 from ._sheet import Sheet
 
@@ -28,7 +28,6 @@ _SAS_CLOCK_FORMAT = re.compile("TIME|TOD|HHMM|[BE]8601TM")  # seconds since midn
 # Whatever its format, a column holds datetimes if it has such a name, as LBDTC and DataDtTm are,
 # and its numbers are too large to be clocks or dates.
 _SAS_DATETIME_NAME = re.compile(r"(?i)time|dtc$|dt_?t?m$")
-_EARLIEST_SAS_DATETIME = 3e8  # seconds since 1960, which is in 1969
 
 _R_DURATION_UNITS = {"secs": "s", "mins": "min", "hours": "h", "days": "D"}  # as pandas spells them
 
@@ -42,7 +41,7 @@ def _convert_sas_times(cells: pd.Series, name: str, display_format: str) -> pd.S
 
     Left as numbers, SAS's seconds since 1960 would pass for Unix times, ten years late.
     """
-    is_like_datetime = _SAS_DATETIME_NAME.search(name) and cells.median() > _EARLIEST_SAS_DATETIME
+    is_like_datetime = _SAS_DATETIME_NAME.search(name) and cells.median() > EARLIEST_SAS_TIME
     if _SAS_DATETIME_FORMAT.match(display_format) or is_like_datetime:
         return _SAS_EPOCH + pd.to_timedelta(cells.round(), "s")
     if _SAS_DATE_FORMAT.match(display_format):

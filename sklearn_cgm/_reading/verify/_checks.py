@@ -4,7 +4,7 @@ A ``refuse_*`` function raises if the table cannot be a sensor's record. A ``che
 returns None, or a problem: the text of a warning, which says what looks wrong and how to mend it.
 """
 
-from ..._utils import argument, keyword
+from ..._utils import HIGHEST_VALID, LOWEST_VALID, argument, keyword
 from .._options import Options
 from ..cells import NoReadingsError, NotGlucoseError, Readings
 from ..layouts import GUESSED, WIDE, Choice
@@ -27,8 +27,9 @@ def refuse_if_empty(readings: Readings, options: Options) -> None:
     n_out_of_range = readings.counts["sensor_codes"].sum()
     if n_out_of_range:
         raise ValueError(
-            f"It holds no readings: all {n_out_of_range} values lie outside 20-900 mg/dL when read "
-            f"as {readings.units}. Check {keyword('units')} and {keyword('glucose_col')}."
+            f"It holds no readings: all {n_out_of_range} values lie outside "
+            f"{LOWEST_VALID:g}-{HIGHEST_VALID:g} mg/dL when read as {readings.units}. Check "
+            f"{keyword('units')} and {keyword('glucose_col')}."
         )
     if options.where:
         raise NoReadingsError(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._utils import COPY_TOLERANCE, DAY, HOUR, MINUTE, keyword, ragged
-from ..cells import NotGlucoseError
+from ..cells import LONGEST_MIDNIGHT_GAP, NotGlucoseError
 from ..layouts import GUESSED
 from ._context import GAP_BETWEEN_SUBJECTS, CheckContext
 
@@ -21,7 +21,6 @@ _MOSTLY_REPEATS = 0.7  # of the readings; more, at times an hour or more apart, 
 # With day and month swapped, the next day lies a month away: at least 27 days from the end of one
 # day to the start of the other.
 _MONTH_JUMP = 26 * DAY
-_LONGEST_MIDNIGHT_GAP = 3 * HOUR  # a record with no longer a gap runs through that midnight
 
 
 def refuse_one_reading_per_subject(context: CheckContext) -> None:
@@ -156,7 +155,7 @@ def _count_midnights(days: _RecordedDays, dates: np.ndarray) -> np.ndarray:
     days_to_next = np.diff(dates[order])
     gaps = days_to_next * DAY + days.first[order][1:] - days.last[order][:-1]
     is_next_day = (np.diff(subject) == 0) & (days_to_next == 1)
-    runs_through = is_next_day & (gaps <= _LONGEST_MIDNIGHT_GAP)
+    runs_through = is_next_day & (gaps <= LONGEST_MIDNIGHT_GAP)
     return np.bincount(subject[1:][runs_through], minlength=subject.max() + 1)
 
 
