@@ -27,7 +27,7 @@ from ._reading import (
     check_ids,
     find_files,
     ids_from_paths,
-    nothing_found,
+    nothing_found_error,
     read_files,
 )
 from ._utils import (
@@ -44,7 +44,7 @@ from ._utils import (
     write_whole,
 )
 from ._version import __version__
-from .containers import cohort_of, warn_of_quality
+from .containers import build_cohort, warn_of_quality
 from .pipelines import feature_table
 
 __all__ = ["extract_features"]
@@ -197,7 +197,7 @@ def _extract_chunk(
 ) -> _ChunkResult:
     """Read one chunk's files and compute their features. This is what a worker runs."""
     with _collect_warnings() as messages:
-        cohort = cohort_of(read_files(files, options, ids, errors))
+        cohort = build_cohort(read_files(files, options, ids, errors))
         warn_of_quality(cohort)
         features = feature_table(transformer, cohort) if len(cohort) else None
     return _ChunkResult(features, cohort.skipped, messages)
@@ -225,7 +225,7 @@ def _join_results(results: list[_ChunkResult]) -> pd.DataFrame:
 
     tables = [result.features for result in results if result.features is not None]
     if not tables:
-        raise nothing_found("readings", skipped)
+        raise nothing_found_error("readings", skipped)
     _refuse_split_subjects(tables)
 
     for message in messages[:_WARNINGS_SHOWN]:

@@ -11,15 +11,22 @@ A table of readings passes through four stages, once and in this order:
 read the other kinds of table.
 """
 
-from ._each_file import nothing_found
+from ._each_file import nothing_found_error
 from ._meal_log import Meals, read_meal_frame, read_meal_logs
 from ._metadata import infer_column_type, read_metadata
 from ._naming import check_ids, ids_from_paths
 from ._options import Options
-from ._provenance import FIELDS as ACCOUNT_FIELDS
+from ._provenance import PROVENANCE_FIELDS
 from ._reader import ReadResult, read_files, read_frame
-from ._traces import is_trace, read_rows, read_trace, refuse_moments, seconds_between, time_level
-from ._visits import Visits, read_moment, read_visits
-from .cells import COUNTS, Readings, Times, key, offsets_at, parse_zone
+from ._traces import (
+    is_timed_series,
+    read_trace,
+    read_wide_frame,
+    refuse_times_as_values,
+    seconds_between,
+    time_level,
+)
+from ._visits import Visits, read_date, read_visits
+from .cells import COUNTS, Readings, Times, header_key, offsets_at, parse_zone
 from .layouts import glucose_named, is_id_name
 from .sources import IGNORED_FILE, File, as_pandas, find_files, is_frame

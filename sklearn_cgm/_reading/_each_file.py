@@ -65,7 +65,7 @@ def read_each(
         )
 
 
-def nothing_found(what: str, skipped: dict[str, str]) -> ValueError:
+def nothing_found_error(what: str, skipped: dict[str, str]) -> ValueError:
     """Return the error for an input that gave no `what`, with the reasons for some of its files."""
     if not skipped:
         return ValueError(f"The input holds no {what}. There is no file in it.")

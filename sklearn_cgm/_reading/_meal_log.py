@@ -10,19 +10,19 @@ import numpy as np
 import pandas as pd
 
 from .._utils import as_datetimes, keyword, warn
-from ._each_file import nothing_found, read_each
+from ._each_file import nothing_found_error, read_each
 from ._metadata import infer_column_type
 from ._options import Options
 from ._path_names import absolute, shortest_names
 from .cells import (
     NotGlucoseError,
     Times,
-    filled,
+    cell_text,
+    mark_filled,
     number_subjects,
-    numbers,
     offsets_at,
+    parse_numbers,
     parse_times,
-    text,
 )
 from .layouts import (
     Table,
@@ -31,7 +31,7 @@ from .layouts import (
     find_time,
     glucose_named,
     is_utc,
-    joined_time,
+    join_time_columns,
     named_id,
 )
 from .sources import File, FrameSheet, open_sheets
@@ -68,8 +68,8 @@ def _find_carb_column(table: Table) -> int | None:
 
 def _read_grams(cells: pd.Series) -> np.ndarray:
     """Read amounts such as ``45,5`` or ``45 g``; anything else is NaN."""
-    amounts = cells.astype(object).map(lambda cell: _GRAMS_SUFFIX.sub("", text(cell)))
-    return numbers(amounts)
+    amounts = cells.astype(object).map(lambda cell: _GRAMS_SUFFIX.sub("", cell_text(cell)))
+    return parse_numbers(amounts)
 
 
 def _read_times(
@@ -79,7 +79,7 @@ def _read_times(
     dayfirst: bool | None = None,
 ) -> Times:
     """Read the meals' times, given the number of each row's subject."""
-    times = parse_times(joined_time(time_columns, cells), subject, dayfirst)
+    times = parse_times(join_time_columns(time_columns, cells), subject, dayfirst)
     if times.date_only is not None:
         times.wall[times.date_only] = np.nan  # a date alone cannot place a meal
     return times
@@ -98,7 +98,9 @@ def read_meal_frame(frame: Any) -> Meals:
     if columns.id is not None:
         owner, distinct_ids = pd.factorize(cells[columns.id])
         # One missing cell makes floats of a column of whole numbers, so 7.0 goes back to "7".
-        ids = [text(name) if isinstance(name, float) else name for name in distinct_ids.tolist()]
+        ids = [
+            cell_text(name) if isinstance(name, float) else name for name in distinct_ids.tolist()
+        ]
 
     times = _read_times(columns.time, cells, owner + 1)  # subjects' numbers cannot be negative
     if columns.carbs is None:
@@ -126,10 +128,10 @@ def _find_meal_rows(table: Table, columns: _MealColumns, cells: dict[int, pd.Ser
     readings, so only those with carbohydrate are meals.
     """
     if columns.carbs is not None and glucose_named(table.names):
-        has_carbs = filled(cells[columns.carbs])
+        has_carbs = mark_filled(cells[columns.carbs])
         if has_carbs.sum() < len(has_carbs) / 2:
             return has_carbs
-    return np.any([filled(column) for column in cells.values()], axis=0)
+    return np.any([mark_filled(column) for column in cells.values()], axis=0)
 
 
 def _on_wearers_clock(times: Times, tz: Any, *, header_says_utc: bool) -> np.ndarray:
@@ -160,11 +162,11 @@ def _add_other_columns(log: pd.DataFrame, table: Table, already_read: set[int]) 
     """Add the table's remaining named columns to the log, in place."""
     others = [i for i, name in enumerate(table.names) if i not in already_read and name]
     for column, cells in table.load(others).items():
-        name = text(table.names[column])
+        name = cell_text(table.names[column])
         # A log with no ids gets its column "id" later, so that name is never free.
         if name == "id" or name in log:
             name = f"{name}_logged"
-        log[name] = infer_column_type(cells.astype(object).map(text))
+        log[name] = infer_column_type(cells.astype(object).map(cell_text))
 
 
 def _read_log(file: File, options: Options, keep_other_columns: bool) -> pd.DataFrame:
@@ -181,7 +183,7 @@ def _read_log(file: File, options: Options, keep_other_columns: bool) -> pd.Data
     subject = np.zeros(len(is_meal), dtype=int)
     if columns.id is not None:
         subject, ids = number_subjects(cells[columns.id], is_meal)
-        log["id"] = np.array([text(name) for name in ids], dtype=object)[subject]
+        log["id"] = np.array([cell_text(name) for name in ids], dtype=object)[subject]
 
     times = _read_times(columns.time, cells, subject, options.dayfirst)
     wall = _on_wearers_clock(times, options.tz, header_says_utc=is_utc(table, columns.time))
@@ -263,7 +265,7 @@ def read_meal_logs(
         for file, log in read_each(files, read_log, errors, skipped, options.encoding)
     }
     if not logs:
-        raise nothing_found("meals", skipped)
+        raise nothing_found_error("meals", skipped)
 
     without_ids = [path for path, log in logs.items() if "id" not in log]
     for path, subject in _name_logs(without_ids, subjects, by_folder).items():

@@ -18,7 +18,7 @@ from .._utils import format_names, keyed, keyword, warn
 from ._each_file import read_each
 from ._options import Options
 from ._sheets import named_sheets
-from .cells import BLANKS, NUMBER, key, numbers, text
+from .cells import BLANKS, NUMBER, cell_text, header_key, parse_numbers
 from .layouts import PREAMBLE_ROWS, is_id_name
 from .sources import FrameSheet, Sheet, find_files, is_frame, open_sheets
 
@@ -66,10 +66,10 @@ def _as_typed(cells: Sequence[Any]) -> list[str]:
     """Return a column as text. Datetimes that are all at midnight were typed as dates."""
     stamps = [cell for cell in cells if isinstance(cell, datetime.datetime) and cell is not pd.NaT]
     if any(stamp.time() != datetime.time(0) for stamp in stamps):
-        return [text(cell) for cell in cells]
+        return [cell_text(cell) for cell in cells]
     date_length = len("2024-03-01")
     return [
-        text(cell)[:date_length] if isinstance(cell, datetime.datetime) else text(cell)
+        cell_text(cell)[:date_length] if isinstance(cell, datetime.datetime) else cell_text(cell)
         for cell in cells
     ]
 
@@ -85,7 +85,7 @@ def _names_id_column(cell: str, id_col: Any) -> bool:
     """Tell whether a cell is the name `id_col`, or, if that is None, any usual name for ids."""
     if id_col is None:
         return is_id_name(cell)
-    return key(cell) == key(id_col)
+    return header_key(cell) == header_key(id_col)
 
 
 def _possible_id_columns(
@@ -188,7 +188,7 @@ def infer_column_type(cells: pd.Series) -> pd.Series:
     lower_case = cells.str.lower()
     values = cells[~lower_case.isin(BLANKS)].tolist()
     if _are_numbers(values):
-        as_floats = pd.Series(numbers(cells), cells.index)
+        as_floats = pd.Series(parse_numbers(cells), cells.index)
         are_all_whole = (as_floats % 1 == 0).all()  # false with a blank, which no int can hold
         return as_floats.astype(int) if are_all_whole else as_floats
     if {value.lower() for value in values} <= {"true", "false"}:

@@ -20,7 +20,7 @@ import numpy as np
 
 from .._utils import format_names, keyword, warn
 from ._path_names import absolute, match_paths, shortest_names
-from .cells import text
+from .cells import cell_text
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,7 @@ def _own_ids(origin: Origin, file_name: str, *, trust_column: bool) -> list[_Pro
     if origin.ids is None:
         return [_ProposedId(file_name, file_name)]
     holds_within = None if trust_column else file_name
-    return [_ProposedId(text(subject), holds_within) for subject in origin.ids]
+    return [_ProposedId(cell_text(subject), holds_within) for subject in origin.ids]
 
 
 def _propose_ids(origins: list[Origin], ids: Any) -> list[list[_ProposedId]]:

@@ -1,7 +1,7 @@
 """The provenance of a table: what was decided in reading it, and which of that was guessed.
 
-It is a dict with the keys `FIELDS`, which users see as a row of ``Cohort.account()``. It holds no
-cell that could be a name or a birth date.
+It is a dict with the keys `PROVENANCE_FIELDS`, which users see as a row of ``Cohort.account()``.
+It holds no cell that could be a name or a birth date.
 """
 
 from typing import Any
@@ -13,7 +13,7 @@ from ._options import Options
 from .cells import CLOCK_ONLY, Readings
 from .layouts import Choice
 
-FIELDS = (
+PROVENANCE_FIELDS = (
     "file", "sheet", "layout", "header_row", "time", "glucose", "id", "rows", "rows_read",
     "rows_kept", "unit", "date_order", "zone", "guessed",
 )  # fmt: skip

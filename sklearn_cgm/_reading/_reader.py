@@ -13,8 +13,8 @@ from ._naming import Origin, name_subjects
 from ._options import Options
 from ._provenance import add_file, join_batches, table_provenance
 from ._sheets import likely_sheets, named_sheets, sheet_title
-from .cells import NoReadingsError, NotGlucoseError, Readings, text, to_readings
-from .layouts import GLOOKO, GLOOKO_PART, choose, find_table, named_id
+from .cells import NoReadingsError, NotGlucoseError, Readings, cell_text, to_readings
+from .layouts import GLOOKO, GLOOKO_PART, choose_columns, find_table, named_id
 from .sources import File, FrameSheet, Sheet, open_sheets, warn_if_garbled
 from .verify import (
     find_problems,
@@ -65,7 +65,7 @@ def _read_sheet(sheet: Sheet, options: Options, *, may_be_empty: bool = False) -
     provenances = []
     problems = []
     for batch in _batches(sheet):
-        choice = choose(batch, options)
+        choice = choose_columns(batch, options)
         readings = to_readings(choice.columns, options.units, options.tz, options.dayfirst)
         problems += find_problems(choice, readings, options)
         provenances.append(table_provenance(choice, readings, options))
@@ -139,7 +139,7 @@ def _origins(file: File, sheet_name: str, parts: list[Readings]) -> list[Origin]
 
 def _ids_in_tables(parts: list[Readings]) -> list[str]:
     """Return the distinct ids in the tables' own columns, as they were typed."""
-    ids = [text(subject) for part in parts for subject in part.ids or ()]
+    ids = [cell_text(subject) for part in parts for subject in part.ids or ()]
     return list(dict.fromkeys(ids))
 
 

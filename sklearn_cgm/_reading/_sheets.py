@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._utils import argument, format_names
-from .cells import NotGlucoseError, key, words
+from .cells import NotGlucoseError, header_key, header_words
 from .layouts import METER, SUGAR, known_layout
 from .sources import Sheet
 
@@ -23,7 +23,7 @@ _SHEETS_SHOWN = 12  # in an error, so that it stays short
 
 def sheet_title(sheets: Sequence[Sheet], sheet: Sheet) -> str:
     """Return what to call one of a file's sheets: its name if that is safe, or else its number."""
-    if sheet.is_branch or _IMPERSONAL_NAME.fullmatch(key(sheet.name)):
+    if sheet.is_branch or _IMPERSONAL_NAME.fullmatch(header_key(sheet.name)):
         return sheet.name
     if not sheet.name:
         return ""
@@ -39,7 +39,7 @@ def _find_sheet(sheets: list[Sheet], asked: int | str) -> Sheet | None:
             return sheet
     for sheet in sheets:
         # Messages call a sheet by its title, so that must work as a name too.
-        if key(asked) in (key(sheet.name), key(sheet_title(sheets, sheet))):
+        if header_key(asked) in (header_key(sheet.name), header_key(sheet_title(sheets, sheet))):
             return sheet
     return None
 
@@ -64,7 +64,7 @@ def named_sheets(sheets: list[Sheet], asked: Any) -> list[Sheet]:
 def _is_named_for_sensor(sheet: Sheet) -> bool:
     """Tell a sheet such as "CGM", or a branch whose path ends so, such as "body.cgm"."""
     last_part = re.split("[./]", sheet.name)[-1]
-    return key(last_part) in _SENSOR_NAMES
+    return header_key(last_part) in _SENSOR_NAMES
 
 
 def _likely_branches(branches: list[Sheet]) -> list[Sheet]:
@@ -72,7 +72,7 @@ def _likely_branches(branches: list[Sheet]) -> list[Sheet]:
     known = [branch for branch in branches if known_layout(branch) is not None]
     if known:
         return known
-    named = [branch for branch in branches if re.search(f"{SUGAR}|cgm", words(branch.name))]
+    named = [branch for branch in branches if re.search(f"{SUGAR}|cgm", header_words(branch.name))]
     return named or branches
 
 
@@ -83,7 +83,7 @@ def likely_sheets(sheets: list[Sheet]) -> list[Sheet]:
     named_for_sensor = [sheet for sheet in sheets if _is_named_for_sensor(sheet)]
     if named_for_sensor:
         return named_for_sensor
-    not_named_for_meter = [sheet for sheet in sheets if not METER.search(words(sheet.name))]
+    not_named_for_meter = [sheet for sheet in sheets if not METER.search(header_words(sheet.name))]
     candidates = not_named_for_meter or sheets
     # Each sheet of a workbook may be a person, but only one branch can be the sensor's.
     return _likely_branches(candidates) if candidates[0].is_branch else candidates

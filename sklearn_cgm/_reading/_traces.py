@@ -12,7 +12,7 @@ import pandas as pd
 
 from .._utils import MINUTE, MMOL, USUAL_INTERVAL, to_mg
 from ._options import Options
-from .cells import Columns, Readings, parse_times, text, to_readings, words
+from .cells import Columns, Readings, cell_text, header_words, parse_times, to_readings
 from .layouts import column_kind
 
 _ARRAY_STEP = USUAL_INTERVAL * MINUTE  # the seconds between the entries of an array with no times
@@ -36,7 +36,7 @@ _SAMPLED_LABELS = 20  # the first so many labels tell whether an index of object
 
 def _are_numbers_times(labels: pd.Index) -> bool:
     """Tell whether numeric labels are named for time, and say more than positions would."""
-    is_named_for_time = bool(_NAMED_FOR_TIME.search(words(labels.name)))
+    is_named_for_time = bool(_NAMED_FOR_TIME.search(header_words(labels.name)))
     steps = np.unique(np.diff(labels.to_numpy(float)))
     is_like_array = len(steps) == 0 or (len(steps) == 1 and steps[0] in _STEPS_OF_AN_ARRAY)
     return is_named_for_time and not is_like_array
@@ -54,7 +54,7 @@ def _holds_times(labels: pd.Index) -> bool:
     sample = [getattr(label, "left", label) for label in labels[:_SAMPLED_LABELS]]
     if isinstance(sample[0], _TIME_TYPES):
         return True
-    return column_kind([text(label) for label in sample]) in ("datetime", "clock")
+    return column_kind([cell_text(label) for label in sample]) in ("datetime", "clock")
 
 
 def time_level(axis: pd.Index) -> int | None:
@@ -80,7 +80,7 @@ def seconds_between(axis: pd.Index) -> np.ndarray | None:
     return np.diff(times.wall)
 
 
-def is_trace(item: Any) -> bool:
+def is_timed_series(item: Any) -> bool:
     """Tell a Series whose index holds times, of whatever type and at whichever level."""
     return isinstance(item, pd.Series) and time_level(item.index) is not None
 
@@ -95,7 +95,7 @@ def _has_times_or_fields(values: Any) -> bool:
     return dtype.kind in "Mm" or bool(getattr(dtype, "names", None))
 
 
-def refuse_moments(values: Any) -> None:
+def refuse_times_as_values(values: Any) -> None:
     """Refuse times among the values of an array or list, which would pass for large numbers."""
     if _has_times_or_fields(values):
         raise ValueError(
@@ -126,7 +126,7 @@ def _read_series(trace: pd.Series, options: Options) -> Readings:
 
 def _read_array(trace: Any, options: Options) -> Readings:
     """Read values that lie 5 minutes apart from time 0, with NaN where there is no reading."""
-    refuse_moments(trace)
+    refuse_times_as_values(trace)
     values = np.asarray(np.nan if trace is pd.NA else trace, dtype=float)
     if values.ndim == 0 and np.isnan(values):
         values = np.empty(0)  # one missing value, in place of an array, is a subject with no data
@@ -151,12 +151,12 @@ def _read_array(trace: Any, options: Options) -> Readings:
 
 def read_trace(trace: Any, options: Options) -> Readings:
     """Return the readings of a Series on times, or of an array of 5-minute ones."""
-    if is_trace(trace):
+    if is_timed_series(trace):
         return _read_series(trace, options)
     return _read_array(trace, options)
 
 
-def read_rows(frame: pd.DataFrame) -> Readings:
+def read_wide_frame(frame: pd.DataFrame) -> Readings:
     """Return the readings of a table with times as its columns, a subject for each row."""
     column_times = frame.columns.get_level_values(time_level(frame.columns))
     n_rows, n_columns = frame.shape

@@ -11,7 +11,7 @@ import pandas as pd
 from .._utils import argument_error, format_names
 from ._metadata import read_metadata
 from ._options import Options
-from .cells import CLOCK_ONLY, NUMBER, Times, parse_times, text, words
+from .cells import CLOCK_ONLY, NUMBER, Times, cell_text, header_words, parse_times
 
 # The words that mark each column of a table of visits, where none has exactly that name.
 _HEADER_WORDS = {
@@ -43,11 +43,11 @@ class _VisitColumns(NamedTuple):
 def _moment_as_text(value: Any) -> str:
     """Return a date or time as it would be typed. A datetime at midnight gives its date alone."""
     if not isinstance(value, datetime.date | np.datetime64):
-        return text(value)
+        return cell_text(value)
     stamp = pd.Timestamp(value)
     if stamp is not pd.NaT and stamp == stamp.normalize():
-        return text(stamp.date())
-    return text(stamp)
+        return cell_text(stamp.date())
+    return cell_text(stamp)
 
 
 def _parse_date(cell: str) -> Times | None:
@@ -61,7 +61,7 @@ def _parse_date(cell: str) -> Times | None:
     return times if is_date and np.isfinite(times.wall[0]) else None
 
 
-def read_moment(name: str, value: Any) -> Times | None:
+def read_date(name: str, value: Any) -> Times | None:
     """Read the date or time that the argument `name` gave. A datetime at midnight is its date."""
     if value is None:
         return None
@@ -76,8 +76,8 @@ def read_moment(name: str, value: Any) -> Times | None:
 def _columns_for(role: str, table: pd.DataFrame, taken: list[str]) -> list[str]:
     """Return the free columns that are named `role`; or else those with a word for it."""
     free = [name for name in table if name not in taken]
-    exact = [name for name in free if words(name) == role]
-    return exact or [name for name in free if re.search(_HEADER_WORDS[role], words(name))]
+    exact = [name for name in free if header_words(name) == role]
+    return exact or [name for name in free if re.search(_HEADER_WORDS[role], header_words(name))]
 
 
 def _only_column(role: str, candidates: list[str], table: pd.DataFrame) -> str:

@@ -14,11 +14,11 @@ _DAY_STEPS = np.array([n for n in range(1, MINUTES_PER_DAY + 1) if MINUTES_PER_D
 
 # Seconds. A reading this close to the last may repeat it: a second upload comes up to a minute
 # late, and times are rounded.
-CLOSE = 75
+REPEAT_WITHIN = 75
 # Seconds. The finest sensors read once a minute, so a shorter spacing is not between two ticks.
 _SHORTEST_INTERVAL = 45
 # Seconds. Close readings that go on for longer than this are a one-minute sensor's own.
-_LONGEST_BURST = 2 * CLOSE
+_LONGEST_BURST = 2 * REPEAT_WITHIN
 # Seconds by which a one-minute sensor's tick may come early.
 _EARLY = 10
 # Seconds. Time zones differ by a quarter of an hour or more; a smaller change is drift.
@@ -39,7 +39,7 @@ def day_step(minutes: np.ndarray) -> np.ndarray:
     return _DAY_STEPS[np.searchsorted(midpoints, minutes)]
 
 
-def gaps_before(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+def spacings_before(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Return the seconds since each reading's predecessor; 0 for a subject's first."""
     gaps = np.empty_like(times)
     np.subtract(times[1:], times[:-1], out=gaps[1:])
@@ -56,7 +56,7 @@ def repeats(gaps: np.ndarray) -> np.ndarray:
     - A long burst is a one-minute sensor. It is cut into minutes from its first reading, and a
       repeat is a reading that comes too soon to be a tick, in the same minute as the one before.
     """
-    close = np.flatnonzero((gaps <= CLOSE) & (gaps > 0))
+    close = np.flatnonzero((gaps <= REPEAT_WITHIN) & (gaps > 0))
     bursts = ragged.consecutive_runs(close)
 
     # The seconds from the first reading of its burst to each close reading.
@@ -76,7 +76,7 @@ def repeats(gaps: np.ndarray) -> np.ndarray:
 def sensor_intervals(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Return each subject's usual minutes between ticks; NaN with under two readings."""
     between_readings = usual_spacings(times, offsets)
-    repeated = repeats(gaps_before(times, offsets))
+    repeated = repeats(spacings_before(times, offsets))
     if len(repeated) == 0:
         return between_readings
 
@@ -100,7 +100,7 @@ def usual_spacings(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
 def _usual_in_block(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Return `usual_spacings` for a few subjects, from a histogram of each one's spacings."""
     # A reading that comes too soon to be a tick would cut one true spacing into two false ones.
-    is_counted = np.abs(gaps_before(times, offsets)) >= _SHORTEST_INTERVAL
+    is_counted = np.abs(spacings_before(times, offsets)) >= _SHORTEST_INTERVAL
     is_counted[ragged.firsts(offsets)] = True
     counted_offsets = ragged.kept_offsets(is_counted, offsets)
     usual = _median_or_mode(_spacing_histograms(times[is_counted], counted_offsets))
@@ -117,7 +117,7 @@ def _usual_in_block(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
 def _spacing_histograms(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Count spacings, with a row a subject and a column for each whole number of minutes."""
     n_subjects = len(offsets) - 1
-    minutes = (gaps_before(times, offsets) + MINUTE // 2) // MINUTE
+    minutes = (spacings_before(times, offsets) + MINUTE // 2) // MINUTE
     minutes = np.clip(minutes, 0, MINUTES_PER_DAY)
     # With the rows laid end to end, one call counts for all subjects.
     cells = ragged.owners(offsets) * _N_BINS + minutes
@@ -152,4 +152,4 @@ def runs_forward(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
 
 def clock_changes(utc_offsets: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Mark the first reading after each change of the clock. Drift is no change."""
-    return np.abs(gaps_before(utc_offsets, offsets)) >= _SMALLEST_CLOCK_CHANGE
+    return np.abs(spacings_before(utc_offsets, offsets)) >= _SMALLEST_CLOCK_CHANGE

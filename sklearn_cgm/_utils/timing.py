@@ -1,7 +1,7 @@
 """A reading as a stretch of time: its local interval, its weight, and the time that is missing.
 
 A *tick* is one measurement by the sensor: any reading but a second upload of the one before. A
-*spacing* is the time from one to the next, and arrays of those are named ``after``. An *interval*
+*spacing* is the time from one to the next, and arrays of those are named ``to_next``. An *interval*
 is the spacing that the sensor aims at. All are in seconds.
 """
 
@@ -40,15 +40,15 @@ _NEAR_USUAL = 0.4
 _NO_NEXT = 1 << 34
 
 
-def _fits(after: np.ndarray, interval: int) -> np.ndarray:
+def _fits(to_next: np.ndarray, interval: int) -> np.ndarray:
     """Mark the spacings that equal an interval but for jitter, by default a quarter of it."""
-    return np.abs(after - interval) <= _JITTER_BY_INTERVAL.get(interval, interval // 4)
+    return np.abs(to_next - interval) <= _JITTER_BY_INTERVAL.get(interval, interval // 4)
 
 
-def _runs_at(after: np.ndarray, interval: int, min_length: int) -> np.ndarray:
+def _runs_at(to_next: np.ndarray, interval: int, min_length: int) -> np.ndarray:
     """Return the positions of the spacings that keep to an interval `min_length` times in a row."""
     # Padded with False, the mask flips twice for each run: at its start, and just past its end.
-    flips = np.flatnonzero(np.diff(_fits(after, interval), prepend=False, append=False))
+    flips = np.flatnonzero(np.diff(_fits(to_next, interval), prepend=False, append=False))
     starts = flips[::2]
     lengths = flips[1::2] - starts
     is_long = lengths >= min_length
@@ -56,38 +56,38 @@ def _runs_at(after: np.ndarray, interval: int, min_length: int) -> np.ndarray:
 
     # Jitter cancels out over a run, so its mean is held to a tighter limit than each spacing.
     positions = ragged.ranges(starts, lengths)
-    means = ragged.total(after[positions], ragged.offsets_of(lengths)) / lengths
+    means = ragged.total(to_next[positions], ragged.offsets_of(lengths)) / lengths
     keeps_pace = np.abs(means / interval - 1) <= _DRIFT
     return positions[np.repeat(keeps_pace, lengths)]
 
 
-def _proven_intervals(after: np.ndarray, usual: int) -> np.ndarray:
+def _proven_intervals(to_next: np.ndarray, usual: int) -> np.ndarray:
     """Return the interval at each tick that lies in a long, even run of spacings; 0 elsewhere."""
-    proven = np.zeros(len(after), dtype=np.int64)
-    proven[_runs_at(after, usual, _RUN_OF_USUAL_SENSOR)] = usual
+    proven = np.zeros(len(to_next), dtype=np.int64)
+    proven[_runs_at(to_next, usual, _RUN_OF_USUAL_SENSOR)] = usual
     for interval in _JITTER_BY_INTERVAL:
         # Any nearer, and drift could make one of the two pass for the other.
         is_distinct = abs(interval / usual - 1) > 2 * _DRIFT
         if is_distinct:
-            proven[_runs_at(after, interval, _RUN_OF_OTHER_SENSOR)] = interval
+            proven[_runs_at(to_next, interval, _RUN_OF_OTHER_SENSOR)] = interval
     return proven
 
 
-def _changeover(after: np.ndarray, old: int, new: int) -> int:
+def _changeover(to_next: np.ndarray, old: int, new: int) -> int:
     """Return how many of the ticks between two sensors' proven runs belong to the old sensor.
 
     The best cut has the most spacings before it that fit the `old` interval, less those that fit
     the `new`. Of equally good cuts, the one after the longest spacing wins, since changing a sensor
     leaves a gap.
     """
-    favours_old = _fits(after, old).astype(int) - _fits(after, new)
+    favours_old = _fits(to_next, old).astype(int) - _fits(to_next, new)
     # Entry i of these two describes a cut after the first i ticks.
     score = np.cumsum(np.append(0, favours_old))
-    spacing_at_cut = np.append(0, after)
+    spacing_at_cut = np.append(0, to_next)
     return int(np.where(score == score.max(), spacing_at_cut, -1).argmax())
 
 
-def _local_intervals(after: np.ndarray, usual: int) -> np.ndarray:
+def _local_intervals(to_next: np.ndarray, usual: int) -> np.ndarray:
     """Return the interval at each of one record's ticks, given the seconds to the next.
 
     Long runs of even spacings prove which sensor was worn there. The ticks between two such runs
@@ -95,28 +95,28 @@ def _local_intervals(after: np.ndarray, usual: int) -> np.ndarray:
     """
     # The median of two sensors' spacings lies in the tail of one's jitter, not at its interval. So
     # it is taken again, of that sensor's spacings alone.
-    near_usual = after[np.abs(after - usual) <= _NEAR_USUAL * usual]
+    near_usual = to_next[np.abs(to_next - usual) <= _NEAR_USUAL * usual]
     if len(near_usual):
         usual = max(1, round(np.median(near_usual) / MINUTE)) * MINUTE
 
-    proven = _proven_intervals(after, usual)
+    proven = _proven_intervals(to_next, usual)
     positions = np.flatnonzero(proven)
     if len(positions) == 0:
-        return np.full(len(after), usual)
+        return np.full(len(to_next), usual)
 
     starts = [0]
     intervals = [proven[positions[0]]]
     for change in np.flatnonzero(np.diff(proven[positions])):
         last_old, first_new = positions[change : change + 2]
-        between = after[last_old + 1 : first_new]
+        between = to_next[last_old + 1 : first_new]
         starts.append(last_old + 1 + _changeover(between, proven[last_old], proven[first_new]))
         intervals.append(proven[first_new])
-    return np.repeat(intervals, np.diff([*starts, len(after)]))
+    return np.repeat(intervals, np.diff([*starts, len(to_next)]))
 
 
-def _time_covered(after: np.ndarray, intervals: np.ndarray) -> np.ndarray:
+def _time_covered(to_next: np.ndarray, intervals: np.ndarray) -> np.ndarray:
     """Return the time that each reading covers: that to the next or, before a gap, its interval."""
-    return np.where(after > GAP * intervals, intervals, after)
+    return np.where(to_next > GAP * intervals, intervals, to_next)
 
 
 def _time_within_hours(start: np.ndarray, end: np.ndarray, hours: tuple[int, int]) -> np.ndarray:
@@ -137,7 +137,7 @@ class TickRows(NamedTuple):
     """The readings that are left when second uploads are taken out."""
 
     rows: np.ndarray | slice  # their positions among all readings; a slice if they are all
-    after: np.ndarray  # the time from each to the next of them
+    to_next: np.ndarray  # the time from each to the next of them
     offsets: np.ndarray  # which of them each record owns
 
 
@@ -162,42 +162,42 @@ class Timing:
         self.usual = np.round(minutes * MINUTE).astype(np.int64)  # each record's interval
 
     @cached_property
-    def after(self) -> np.ndarray:
+    def to_next(self) -> np.ndarray:
         """The time that truly passed from each reading to the next, whatever the clock did."""
-        after = np.empty_like(self.times)
-        np.subtract(self.times[1:], self.times[:-1], out=after[:-1])
+        to_next = np.empty_like(self.times)
+        np.subtract(self.times[1:], self.times[:-1], out=to_next[:-1])
         if self.utc_offsets is not None:
-            in_utc = after[:-1] - np.diff(self.utc_offsets)
+            in_utc = to_next[:-1] - np.diff(self.utc_offsets)
             # Time seems to run backwards in UTC where a device was not reset on the night that its
             # zone's clocks changed. Its own clock is right there.
-            after[:-1] = np.where(in_utc > 0, in_utc, np.maximum(after[:-1], 1))
-        after[ragged.lasts(self.offsets)] = _NO_NEXT
-        return after
+            to_next[:-1] = np.where(in_utc > 0, in_utc, np.maximum(to_next[:-1], 1))
+        to_next[ragged.lasts(self.offsets)] = _NO_NEXT
+        return to_next
 
     @cached_property
     def repeats(self) -> np.ndarray:
         """The positions of the readings that repeat a tick, as second uploads do."""
-        if self.after.min(initial=_NO_NEXT) > spacing.CLOSE:
+        if self.to_next.min(initial=_NO_NEXT) > spacing.REPEAT_WITHIN:
             return np.empty(0, dtype=np.int64)
         # The spacing after one reading is the spacing before the next.
-        return spacing.repeats(self.after) + 1
+        return spacing.repeats(self.to_next) + 1
 
     @cached_property
     def ticks(self) -> TickRows:
         """The readings that are not repeats."""
         if len(self.repeats) == 0:
-            return TickRows(slice(None), self.after, self.offsets)
-        rows = np.delete(np.arange(len(self.after)), self.repeats)
+            return TickRows(slice(None), self.to_next, self.offsets)
+        rows = np.delete(np.arange(len(self.to_next)), self.repeats)
         # A tick takes over the spacings of the readings that repeat it.
-        after = np.add.reduceat(self.after, rows)
-        return TickRows(rows, after, np.searchsorted(rows, self.offsets))
+        to_next = np.add.reduceat(self.to_next, rows)
+        return TickRows(rows, to_next, np.searchsorted(rows, self.offsets))
 
     def for_readings(self, per_tick: np.ndarray) -> np.ndarray:
         """Extend a value for each tick to the readings that repeat it."""
         rows = self.ticks.rows
         if isinstance(rows, slice):
             return per_tick
-        return np.repeat(per_tick, np.diff(rows, append=len(self.after)))
+        return np.repeat(per_tick, np.diff(rows, append=len(self.to_next)))
 
     def _may_change_sensor(self, usual: np.ndarray) -> np.ndarray:
         """Return the records in which unusual spacings crowd together.
@@ -205,7 +205,7 @@ class Timing:
         Most have none, and this quick test spares them the search for a second sensor. `usual` has
         the record's interval at each tick.
         """
-        unusual = np.flatnonzero(np.abs(self.ticks.after - usual) > usual // 4)
+        unusual = np.flatnonzero(np.abs(self.ticks.to_next - usual) > usual // 4)
         # A crowd is over half of the spacings in a run that is long enough to prove a sensor.
         half = _RUN_OF_OTHER_SENSOR // 2
         ends_crowd = unusual[half:] - unusual[:-half] < _RUN_OF_OTHER_SENSOR
@@ -217,11 +217,11 @@ class Timing:
     @cached_property
     def tick_intervals(self) -> np.ndarray:
         """The sensor's interval at each tick: a person may change sensors."""
-        _, after, offsets = self.ticks
+        _, to_next, offsets = self.ticks
         intervals = ragged.spread(self.usual, offsets)
         for record in self._may_change_sensor(intervals):
             rows = ragged.segment(offsets, record)
-            intervals[rows] = _local_intervals(after[rows], int(self.usual[record]))
+            intervals[rows] = _local_intervals(to_next[rows], int(self.usual[record]))
         return intervals
 
     @cached_property
@@ -232,7 +232,7 @@ class Timing:
     @cached_property
     def tick_cover(self) -> np.ndarray:
         """The time that each tick covers: that to the next or, before a gap, its interval."""
-        return _time_covered(self.ticks.after, self.tick_intervals)
+        return _time_covered(self.ticks.to_next, self.tick_intervals)
 
     def weights(self, rows: np.ndarray | slice, offsets: np.ndarray) -> np.ndarray | None:
         """Return the seconds that some readings stand for; None if all their records are steady.
@@ -240,17 +240,17 @@ class Timing:
         `rows` chooses the readings, and `offsets` says which of those each record owns. A steady
         record has one interval and no spacing under half of it. Its readings weigh 1.
         """
-        after = self.after[rows]
+        to_next = self.to_next[rows]
         intervals = self.intervals[rows]
-        is_unsteady = 2 * after < intervals
+        is_unsteady = 2 * to_next < intervals
         is_unsteady[1:] |= intervals[1:] != intervals[:-1]
         # Another interval than the previous record's is no change of sensor.
         first = ragged.firsts(offsets)
-        is_unsteady[first] = 2 * after[first] < intervals[first]
+        is_unsteady[first] = 2 * to_next[first] < intervals[first]
         if not is_unsteady.any():
             return None
         in_unsteady_record = ragged.spread(ragged.total(is_unsteady, offsets) > 0, offsets)
-        return np.where(in_unsteady_record, _time_covered(after, intervals), 1)
+        return np.where(in_unsteady_record, _time_covered(to_next, intervals), 1)
 
     def wear(
         self, bounds: np.ndarray | None = None, hours: tuple[int, int] = (0, DAY)
@@ -285,16 +285,16 @@ class Timing:
 
         A gap starts one interval after the tick before it, and ends at the next tick.
         """
-        _, after, offsets = self.ticks
+        _, to_next, offsets = self.ticks
         intervals = self.tick_intervals
-        before_gap = np.flatnonzero(after > GAP * intervals)
+        before_gap = np.flatnonzero(to_next > GAP * intervals)
         before_gap = np.setdiff1d(before_gap, ragged.lasts(offsets))  # a record's end is no gap
 
         starts = times[before_gap] + intervals[before_gap]
         _, hours_length = hours
         if hours_length == DAY:
             # The time that truly passed, even if the clock changed during the gap.
-            ends = times[before_gap] + after[before_gap]
+            ends = times[before_gap] + to_next[before_gap]
         else:
             # Only the wall clock tells which hours of the day the gap took up.
             ends = times[before_gap + 1]

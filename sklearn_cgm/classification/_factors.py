@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._utils import USUAL_INTERVAL, argument, ragged, warn
-from ..containers import DaySets, day_sets_of
+from ..containers import DaySets, build_day_sets
 
 # How Aboufadel et al. made the factors that their cut-offs are for.
 _PAPER_SETTINGS = {"interval": 5, "tolerance": 12.0, "method": "sliding_window"}
@@ -18,7 +18,7 @@ def as_daily_factors(data: DaySets | np.ndarray) -> DaySets:
     if isinstance(data, np.ndarray):
         n_subjects, n_days = data.shape
         offsets = np.arange(n_subjects + 1) * n_days
-        return day_sets_of(data.reshape(-1, 1), offsets)
+        return build_day_sets(data.reshape(-1, 1), offsets)
     if len(data.columns) != 1:
         raise ValueError(
             f"PLAIndexClassifier received days of {len(data.columns)} columns, but needs one "

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, NoReturn
 from .._base import check_parameters
 from .._version import __version__
 from ..model_selection import TASKS
-from ..pipelines import STEPS, CohortAnalysis
+from ..pipelines import ANALYSIS_STEPS, CohortAnalysis
 from ..preprocessing import ReadingCleaner
 
 SUBJECT_PAGES_UP_TO = 200  # subjects; past that, their pages would make the PDF slow and unwieldy
@@ -54,7 +54,7 @@ def _hours(text: str) -> Any:
 class AnalysisFlag(NamedTuple):
     """A flag that sets a parameter of the analysis."""
 
-    step: str  # a key of `STEPS`
+    step: str  # a key of `ANALYSIS_STEPS`
     parse: Callable[[str], Any]
     metavar: str
     help: str
@@ -182,7 +182,7 @@ def _add_analysis_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("analysis").add_argument
     for name, declared in ANALYSIS_FLAGS.items():
         # The flag's own default stays None, so that --model can tell which flags were given.
-        default = getattr(STEPS[declared.step](), name)
+        default = getattr(ANALYSIS_STEPS[declared.step](), name)
         meaning = declared.help if default is None else f"{declared.help} (default: {default})"
         add(flag(name), type=declared.parse, metavar=declared.metavar, help=meaning)
 
@@ -231,7 +231,7 @@ def _make_cleaner(args: argparse.Namespace) -> ReadingCleaner | None:
 
 def make_analysis(args: argparse.Namespace) -> CohortAnalysis:
     """Return the unfitted analysis, with its parameters checked."""
-    steps = {name: step_type() for name, step_type in STEPS.items()}
+    steps = {name: step_type() for name, step_type in ANALYSIS_STEPS.items()}
     for name, value in chosen_parameters(args).items():
         steps[ANALYSIS_FLAGS[name].step].set_params(**{name: value})
     model = CohortAnalysis(**steps, cleaner=_make_cleaner(args))

@@ -11,9 +11,9 @@ import pandas as pd
 from sklearn.exceptions import NotFittedError
 from sklearn.utils.validation import check_is_fitted
 
-from .._reading import File, Options, find_files, key, nothing_found, read_files
+from .._reading import File, Options, find_files, header_key, nothing_found_error, read_files
 from .._utils import format_names, progress_bar
-from ..containers import Cohort, cohort_of, warn_of_quality
+from ..containers import Cohort, build_cohort, warn_of_quality
 from ..datasets import make_cohort
 from ..exceptions import CGMWarning
 from ..io import read_labels, read_meals
@@ -78,9 +78,11 @@ def read_cohort(args: argparse.Namespace, files: list[File]) -> Cohort:
     with warnings.catch_warnings():
         # The summary lists those files itself, each with its reason.
         warnings.filterwarnings("ignore", "Files that gave no data", CGMWarning)
-        cohort = cohort_of(read_files(progress_bar(files, "Reading"), options, ids, _errors(args)))
+        cohort = build_cohort(
+            read_files(progress_bar(files, "Reading"), options, ids, _errors(args))
+        )
     if not len(cohort):
-        raise nothing_found("readings", cohort.skipped)
+        raise nothing_found_error("readings", cohort.skipped)
     warn_of_quality(cohort)
     return cohort
 
@@ -156,7 +158,7 @@ def read_target(args: argparse.Namespace, cohort: Cohort) -> pd.Series:
     table = read_labels(args.labels, cohort, encoding=args.encoding)
     matches = [name for name in table if name == args.target]
     if args.target and not matches:
-        matches = [name for name in table if key(name) == key(args.target)]
+        matches = [name for name in table if header_key(name) == header_key(args.target)]
     if len(matches) != 1:
         problem = f"has no column '{args.target}'" if args.target else "needs --target"
         columns = format_names(table, _COLUMNS_SHOWN)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._reading import ACCOUNT_FIELDS, IGNORED_FILE
+from .._reading import IGNORED_FILE, PROVENANCE_FIELDS
 from .._utils import ENOUGH_DAYS, ENOUGH_WEAR, HIGHEST_VALID, LOWEST_VALID, format_names
 from ..containers import Cohort
 from ..pipelines import CohortAnalysis
@@ -105,7 +105,7 @@ def describe_accounts(cohort: Cohort) -> list[str]:
     for account in cohort.accounts:
         guessed = account["guessed"].split(", ")
         facts = []
-        for name in ACCOUNT_FIELDS:
+        for name in PROVENANCE_FIELDS:
             if name in ("file", "guessed") or account[name] == "":
                 continue
             mark = " (?)" if name in guessed else ""

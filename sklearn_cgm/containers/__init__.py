@@ -2,10 +2,10 @@
 
 from ._artefacts import STRETCHES, ArtefactSearch, quality_flags, warn_of_quality
 from ._cached_results import cached_result, is_cached
-from ._clocks import local_utc_offsets, on_one_clock
-from ._cohort import Cohort, cohort_of, drop_readings
+from ._clocks import drop_repeated_hours, local_utc_offsets
+from ._cohort import Cohort, build_cohort, drop_readings
 from ._convert import as_cohort, check_day_width, timed_rows, to_container, warn_if_mmol
-from ._day_sets import DaySets, day_sets_of
+from ._day_sets import DaySets, build_day_sets
 from ._row_interval import (
     DEFAULT_INTERVAL,
     each_day_input,

@@ -50,7 +50,7 @@ def local_utc_offsets(cohort: "Cohort", subject: np.ndarray, instants: np.ndarra
     return found
 
 
-def on_one_clock(cohort: "Cohort") -> tuple["Cohort", np.ndarray]:
+def drop_repeated_hours(cohort: "Cohort") -> tuple["Cohort", np.ndarray]:
     """Return a cohort whose times only rise, and a mask of its first readings after clock changes.
 
     The second pass through each hour that a clock repeats is left out.

@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from .._reading import ACCOUNT_FIELDS, Options, ReadResult, read_frame, read_moment, read_visits
+from .._reading import PROVENANCE_FIELDS, Options, ReadResult, read_date, read_frame, read_visits
 from .._utils import (
     check_number,
     clock_seconds,
@@ -147,7 +147,7 @@ class Cohort(Samples):
         Cohort(2 subjects, 3 readings)
         """
         options = Options(id_col, time_col, glucose_col, units, tz, dayfirst, where, layout=layout)
-        return cohort_of(read_frame(df, options))
+        return build_cohort(read_frame(df, options))
 
     def _item(self, position: int) -> pd.Series:
         """Return one subject's readings, on their times."""
@@ -311,7 +311,7 @@ class Cohort(Samples):
         >>> read_cgm("study.csv").account().loc[0, ["layout", "glucose", "guessed"]].tolist()
         ['table', 'glucose', 'header_row, time, glucose, id, unit']
         """
-        return pd.DataFrame(list(self.accounts), columns=list(ACCOUNT_FIELDS))
+        return pd.DataFrame(list(self.accounts), columns=list(PROVENANCE_FIELDS))
 
     def align(self, labels: Any) -> Any:
         """Put labels, or a whole table of facts, in the order of the subjects.
@@ -440,13 +440,13 @@ class Cohort(Samples):
             chosen = self[self._mask_or_positions(ids, are_ids=True)]
         if start is None and end is None and first is None:
             return chosen
-        start = read_moment("start", start)
-        end = read_moment("end", end)
+        start = read_date("start", start)
+        end = read_date("end", end)
         length = None if first is None else duration_seconds("first", first)
         return select_dates(chosen, start, end, length)
 
 
-def cohort_of(result: ReadResult) -> Cohort:
+def build_cohort(result: ReadResult) -> Cohort:
     """Return what was read as a cohort. The result's parts give up their arrays to it."""
     cohort = object.__new__(Cohort)  # the constructor takes traces, and would read them again
     cohort._set(**assemble(result))

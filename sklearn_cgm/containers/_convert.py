@@ -18,13 +18,13 @@ from .._reading import (
     as_pandas,
     is_frame,
     is_id_name,
-    is_trace,
-    read_rows,
-    refuse_moments,
+    is_timed_series,
+    read_wide_frame,
+    refuse_times_as_values,
 )
 from .._utils import LOWEST_PLAUSIBLE_MG, keyed, object_array, warn
-from ._cohort import Cohort, cohort_of
-from ._day_sets import DaySets, day_sets_of
+from ._cohort import Cohort, build_cohort
+from ._day_sets import DaySets, build_day_sets
 from ._samples import ids_and_items
 from ._table_shapes import (
     column_interval,
@@ -103,8 +103,8 @@ def _from_table(
 def _rows_as_subjects(frame: pd.DataFrame) -> Cohort:
     """Return the cohort in a table with a row a subject and a column a time."""
     subjects = np.arange(len(frame))
-    result = ReadResult([read_rows(frame)], [subjects], frame.index.tolist(), skipped={})
-    return cohort_of(result)._replace(_made_up_ids=keyed.is_positional(frame.index))
+    result = ReadResult([read_wide_frame(frame)], [subjects], frame.index.tolist(), skipped={})
+    return build_cohort(result)._replace(_made_up_ids=keyed.is_positional(frame.index))
 
 
 def _columns_as_subjects(frame: pd.DataFrame) -> Cohort:
@@ -118,7 +118,7 @@ def _columns_as_subjects(frame: pd.DataFrame) -> Cohort:
 
 def _from_array(array: np.ndarray, vectors_are_days: bool, plain: bool) -> Cohort | DaySets | None:
     """Convert a 3-D array of days, or a column of objects that are each one subject's data."""
-    refuse_moments(array)
+    refuse_times_as_values(array)
     if array.ndim == 3:
         return DaySets(array)
     is_one_column = array.shape[1:] in ((), (1,))
@@ -137,7 +137,7 @@ def _from_series(series: pd.Series, vectors_are_days: bool) -> Cohort | DaySets 
         return container
     if series.index.nlevels > 1:
         return Cohort.from_frame(series.to_frame("glucose"))
-    if is_trace(series):
+    if is_timed_series(series):
         return Cohort([series])
     return None
 
@@ -147,7 +147,7 @@ def _from_subjects(subjects: Any, vectors_are_days: bool, plain: bool) -> Cohort
     ids, items = ids_and_items(subjects, None)
     items = [_as_trace(item) for item in items]
     shapes = {np.shape(item) for item in items}
-    if any(map(is_trace, items)):
+    if any(map(is_timed_series, items)):
         return Cohort(items, ids)
 
     # Only a list or a tuple can be a plain array. The items of a dict or Series are subjects.
@@ -168,7 +168,7 @@ def _as_trace(item: Any) -> Any:
     if _is_xarray(item):
         item = item.to_pandas()
     if not is_frame(item):
-        refuse_moments(item)
+        refuse_times_as_values(item)
         return item
     frame = as_pandas(item)
     if is_long(frame):
@@ -221,7 +221,7 @@ def timed_rows(table: Any, rows: np.ndarray) -> DaySets | None:
     interval = column_interval(table)
     if interval is None:
         return None
-    return day_sets_of(rows, np.arange(len(rows) + 1), interval=interval)
+    return build_day_sets(rows, np.arange(len(rows) + 1), interval=interval)
 
 
 def warn_if_mmol(readings: np.ndarray) -> None:

@@ -263,7 +263,7 @@ class DaySets(Samples):
         return pd.DataFrame(self.values.copy(), self._row_index(), list(self.columns))
 
 
-def day_sets_of(
+def build_day_sets(
     values: np.ndarray,
     offsets: np.ndarray,
     subjects: Samples | None = None,

@@ -20,7 +20,7 @@ import numpy as np
 
 from .._utils import USUAL_INTERVAL, warn
 from ._cohort import Cohort
-from ._day_sets import DaySets, day_sets_of
+from ._day_sets import DaySets, build_day_sets
 
 # The readings in a day of each other kind of sensor, and the minutes between them.
 _INTERVAL_OF_WIDTH = {1440: 1, 480: 3, 144: 10, 96: 15}
@@ -57,7 +57,7 @@ def row_format(days: DaySets) -> dict[str, Any]:
 
 def rows_in_format(rows: np.ndarray, fields: dict[str, Any]) -> DaySets:
     """Return each row as a sample of one day, in a `row_format`."""
-    return day_sets_of(rows, np.arange(len(rows) + 1), **fields)
+    return build_day_sets(rows, np.arange(len(rows) + 1), **fields)
 
 
 def rows_as_days(rows: np.ndarray, user: str) -> DaySets | None:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 from sklearn.utils import Bunch
 
-from .._reading import key
+from .._reading import header_key
 from .._utils import argument_error, capture_warnings, check_number, checksum
 from ..io import read_cgm
 
@@ -146,9 +146,9 @@ def fetch_cohort(
 
 def _find_source(name: str) -> _Source:
     """Look a cohort up by our name for it or by its folder's, ignoring case and punctuation."""
-    wanted = key(name)
+    wanted = header_key(name)
     for our_name, source in SOURCES.items():
-        if wanted in (key(our_name), key(source.folder)):
+        if wanted in (header_key(our_name), header_key(source.folder)):
             return source
     raise argument_error("name", f"be one of {', '.join(map(repr, SOURCES))}", name)
 

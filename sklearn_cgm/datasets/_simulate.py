@@ -24,7 +24,7 @@ from .._utils import (
     as_datetimes,
     check_number,
 )
-from ..containers import Cohort, cohort_of
+from ..containers import Cohort, build_cohort
 
 _START = int(np.datetime64("2024-01-01", "s").astype(np.int64))  # seconds since 1970
 
@@ -175,7 +175,7 @@ def _build_cohort(ids: list[str], subjects: list[_SimulatedSubject]) -> Cohort:
     times = np.concatenate([subject.times for subject in subjects]).astype(np.int64) + _START
     glucose = np.concatenate([subject.glucose for subject in subjects])
     readings = Readings(ids, owner, times, glucose, format="simulated")
-    return cohort_of(ReadResult([readings], [positions], ids, {}))
+    return build_cohort(ReadResult([readings], [positions], ids, {}))
 
 
 def _build_meal_log(ids: list[str], subjects: list[_SimulatedSubject]) -> pd.DataFrame:

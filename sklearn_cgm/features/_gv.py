@@ -6,8 +6,8 @@ import numpy as np
 
 from .._base import Transformer, cached_by_subject, check_n_jobs, map_blocks
 from .._utils import BLOCK_READINGS, DAY, check_option, check_units, ragged
-from ..containers import Cohort, DaySets, day_sets_of, rows_as_recordings
-from ..indices import SETS, IndexSelection, Records, Settings, evaluate, select_indices
+from ..containers import Cohort, DaySets, build_day_sets, rows_as_recordings
+from ..indices import SETS, IndexSelection, Records, Settings, compute_table, select_indices
 
 
 class _DailyIndices(NamedTuple):
@@ -135,7 +135,9 @@ class GVIndices(Transformer):
             return self._indices_by_date(data, selection, settings, units)
 
         def indices_of_block(block: Cohort | DaySets) -> np.ndarray:
-            return evaluate(Records.of(block, settings, per_row=self.per_day), selection, units)
+            return compute_table(
+                Records.of(block, settings, per_row=self.per_day), selection, units
+            )
 
         block_size = BLOCK_READINGS
         if isinstance(data, DaySets):
@@ -156,13 +158,13 @@ class GVIndices(Transformer):
             n_days = np.diff(records.date_offsets)
             days = records.split_into_days()
             del records  # frees its cached arrays, which the days have no use for
-            return _DailyIndices(evaluate(days, selection, units), midnights, n_days)
+            return _DailyIndices(compute_table(days, selection, units), midnights, n_days)
 
         parts = map_blocks(indices_of_block, cohort, BLOCK_READINGS, self.n_jobs)
         rows = np.concatenate([part.rows for part in parts])
         dates = np.concatenate([part.dates for part in parts])
         offsets = ragged.offsets_of(np.concatenate([part.n_days for part in parts]))
-        return day_sets_of(rows, offsets, cohort, selection, dates=dates, kind="indices")
+        return build_day_sets(rows, offsets, cohort, selection, dates=dates, kind="indices")
 
     def _names_out(self, names_in: list[str]) -> list[str]:
         return list(select_indices(self.indices, self.set_sizes_))

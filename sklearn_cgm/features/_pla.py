@@ -24,7 +24,7 @@ from .._utils import MINUTES_PER_DAY, check_number, check_option, check_rows, ra
 from ..containers import DEFAULT_INTERVAL, DaySets, interval_of_rows, row_interval
 
 # Minutes. The Gaussian's SD for the smooth PLA index, at which two sensors on one person agree.
-SMOOTHING = 30
+SMOOTH_PLA_MINUTES = 30
 
 # mg/dL. Added to the tolerance, so that rounding cannot fail a reading that lies exactly on it.
 _ROUNDING_MARGIN = 1e-9

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._utils import set_public_module
 from ._catalogue import INDICES, SETS
-from ._compute import evaluate
+from ._compute import compute_table
 from ._episode_table import episodes
 from ._functions import catalogue, compute_indices, index_function, mage
 from ._profile import daily_profile

@@ -12,7 +12,7 @@ from ._records import Records
 from ._selection import IndexSelection, UserFunction
 
 
-def evaluate(records: Records, selection: IndexSelection, units: str = MG) -> np.ndarray:
+def compute_table(records: Records, selection: IndexSelection, units: str = MG) -> np.ndarray:
     """Return a table with a row a record and a column an index, with glucose in `units`."""
     table = np.empty((len(records), len(selection)))
     _fill_catalogue_columns(table, records, selection)

@@ -106,7 +106,7 @@ def _percent_of_expected_readings(records: Records) -> np.ndarray:
     # The daily windows are laid end to end, so that the hours left out are no gaps.
     window_number, since_start = records.window_of(records.times)
     window_length = records.settings.window().length
-    gaps = spacing.gaps_before(window_number * window_length + since_start, records.offsets)
+    gaps = spacing.spacings_before(window_number * window_length + since_start, records.offsets)
     gaps = gaps / MINUTE
 
     step = ragged.spread(records.steps, records.offsets)

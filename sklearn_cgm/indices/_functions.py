@@ -17,7 +17,7 @@ from ..containers import (
     warn_if_mmol,
 )
 from ._catalogue import INDICES, SETS
-from ._compute import evaluate
+from ._compute import compute_table
 from ._records import Records
 from ._selection import PUBLIC_MODULE, select_indices
 from ._settings import Settings
@@ -89,7 +89,7 @@ def compute_indices(
     checked_settings = Settings(**settings)
     units = check_units("output_units", output_units)
     tables = [
-        evaluate(Records.of(data[block], checked_settings), selection, units)
+        compute_table(Records.of(data[block], checked_settings), selection, units)
         for block in ragged.blocks(data.offsets, BLOCK_READINGS)
     ]
     return pd.DataFrame(np.concatenate(tables), id_index(data.ids), list(selection))

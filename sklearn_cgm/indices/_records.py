@@ -76,7 +76,7 @@ class Records:
         )
         # A cohort's intervals ignore readings that were uploaded twice. iglu steps its grid by the
         # spacing of all readings, so where there may be such copies the steps are measured again.
-        may_have_copies = ((records.gaps <= spacing.CLOSE) & (records.gaps > 0)).any()
+        may_have_copies = ((records.gaps <= spacing.REPEAT_WITHIN) & (records.gaps > 0)).any()
         if may_have_copies:
             return replace(records, steps=_grid_steps(records.times, records.offsets))
         return records
@@ -215,7 +215,7 @@ class Records:
     @cached_property
     def gaps(self) -> np.ndarray:
         """The seconds on the clock since the reading before; 0 for a record's first."""
-        return spacing.gaps_before(self.times, self.offsets)
+        return spacing.spacings_before(self.times, self.offsets)
 
     @cached_property
     def cuts(self) -> np.ndarray:

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from .._reading import Options, check_ids, find_files, nothing_found, read_files
+from .._reading import Options, check_ids, find_files, nothing_found_error, read_files
 from .._utils import check_option, progress_bar
-from ..containers import Cohort, cohort_of, warn_of_quality
+from ..containers import Cohort, build_cohort, warn_of_quality
 
 
 def read_cgm(
@@ -96,7 +96,7 @@ def read_cgm(
     files = progress_bar(find_files(source), "Reading", progress)
     result = read_files(files, options, ids, errors)
     if not result.ids:
-        raise nothing_found("readings", result.skipped)
-    cohort = cohort_of(result)
+        raise nothing_found_error("readings", result.skipped)
+    cohort = build_cohort(result)
     warn_of_quality(cohort)
     return cohort

@@ -3,14 +3,14 @@
 import numpy as np
 
 from .._utils import ragged
-from ..containers import DaySets, day_sets_of
+from ..containers import DaySets, build_day_sets
 
 
 def as_day_sets(data: DaySets | np.ndarray) -> DaySets:
     """Return the input as sets of days. In a plain array, each row is a subject of one day."""
     if isinstance(data, DaySets):
         return data
-    return day_sets_of(data, np.arange(len(data) + 1))
+    return build_day_sets(data, np.arange(len(data) + 1))
 
 
 def pooled_mean_and_sd(days: DaySets) -> tuple[np.ndarray, np.ndarray]:

@@ -14,7 +14,7 @@ from sklearn.utils import Tags, check_random_state
 from .._base import ANY_DAYS, Transformer, check_n_jobs, map_blocks
 from .._reading import as_pandas, is_frame
 from .._utils import argument, check_number, check_option, keyed, keyword, varies, warn
-from ..containers import DaySets, day_sets_of
+from ..containers import DaySets, build_day_sets
 from ._days import as_day_sets, pooled_mean_and_sd, thin_days
 from ._eigenmap import extend_eigenvectors, laplacian_eigenmap
 from ._hausdorff import METRICS, hausdorff_distances
@@ -183,7 +183,7 @@ class HausdorffEmbedding(Transformer):
     def _scaled(self, days: DaySets) -> DaySets:
         """Fill NaN with the training mean, and scale. Centring would change no distance."""
         values = np.where(np.isnan(days.values), self.mean_, days.values) / self.scale_
-        return day_sets_of(values, days.offsets)
+        return build_day_sets(values, days.offsets)
 
     def _choose_references(self, has_days: np.ndarray) -> np.ndarray:
         """Return the positions of the subjects with a day, or of `n_landmarks` of them."""
@@ -276,7 +276,7 @@ class HausdorffEmbedding(Transformer):
         if self.metric == "precomputed":
             _check_precomputed(data, square=False)
             return self._place(data[:, self.references_])
-        references = day_sets_of(self.reference_days_, self.reference_offsets_)
+        references = build_day_sets(self.reference_days_, self.reference_offsets_)
 
         def place_block(days: DaySets) -> np.ndarray:
             distances = hausdorff_distances(self._scaled(days), references, self.metric)

@@ -3,7 +3,7 @@
 from .._utils import set_public_module
 from ._added_value import added_value, probability_columns, verdict
 from ._families import baseline_features, feature_families
-from ._labels import TASKS, LabelledCohort, check_target
+from ._labels import TASKS, LabelledCohort, check_labelled_cohort
 from ._reliability import identification_scorer, reliability_scorer, split_halves
 from ._selection import selection_frequency
 

@@ -16,7 +16,7 @@ from .._utils import argument_error, capture_warnings, id_index, progress_bar
 from ..containers import Cohort, DaySets, as_cohort
 from ._families import baseline_features, feature_families
 from ._folds import Fold, make_folds
-from ._labels import LabelledCohort, check_target, warn_if_labels_follow_sensor
+from ._labels import LabelledCohort, check_labelled_cohort, warn_if_labels_follow_sensor
 from ._scoring import HeldOutResult, TrainTest, score_classifier, score_regressor
 
 # The names of the first and the last feature set. The others are named for their family.
@@ -84,7 +84,7 @@ def added_value(
     """
     families = _check_families(families)
     # Cached, each subject's days and indices are computed once, and not again in every fold.
-    labelled = check_target(as_cohort(cohort).cached(), y, task)
+    labelled = check_labelled_cohort(as_cohort(cohort).cached(), y, task)
     folds = make_folds(labelled, cv)
     warn_if_labels_follow_sensor(labelled)
 

@@ -5,7 +5,7 @@ from typing import Any
 from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 
-from ..features import SMOOTHING, DayAggregator, GVIndices, PLAFactor, WaveletSpectrum
+from ..features import SMOOTH_PLA_MINUTES, DayAggregator, GVIndices, PLAFactor, WaveletSpectrum
 from ..indices import select_indices
 from ..preprocessing import DaySegmenter, any_sensor_segmenter
 
@@ -56,7 +56,7 @@ def feature_families(indices: Any = None, segmenter: Any = None, pla: Any = None
         "indices": clone(indices).set_params(indices=other_indices),
         "pla": make_pipeline(segmenter, pla, DayAggregator()),
         "smooth_pla": make_pipeline(
-            coarse_segmenter, PLAFactor(smoothing=SMOOTHING), DayAggregator()
+            coarse_segmenter, PLAFactor(smoothing=SMOOTH_PLA_MINUTES), DayAggregator()
         ),
         "spectrum": make_pipeline(coarse_segmenter, WaveletSpectrum(), DayAggregator()),
     }

@@ -55,7 +55,7 @@ def _are_classes(values: np.ndarray, task: str, *, is_categorical: bool) -> bool
     return task == "classification"
 
 
-def check_target(cohort: Cohort, y: Any, task: str = "auto") -> LabelledCohort:
+def check_labelled_cohort(cohort: Cohort, y: Any, task: str = "auto") -> LabelledCohort:
     """Match the labels `y` to the subjects, and decide whether they are classes or numbers.
 
     Subjects with no label are left out, and a warning names them.

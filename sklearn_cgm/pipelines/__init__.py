@@ -3,7 +3,7 @@
 from .._utils import set_public_module
 from ..study import TARGET_INDICES, TARGETS, meal_table, quality_table, targets_met, visit_table
 from ._across_sensors import make_smooth_pla, make_spectrum_map
-from ._analysis import STEPS, CohortAnalysis
+from ._analysis import ANALYSIS_STEPS, CohortAnalysis
 from ._columns import column_table
 from ._detector import detect_meals, labelled_meal_windows, make_meal_detector
 from ._papers import make_meal_pca, make_pla_classes, make_sparse_indices, make_wavelet_map

@@ -2,7 +2,7 @@
 
 from sklearn.pipeline import Pipeline, make_pipeline
 
-from ..features import SMOOTHING, DayAggregator, PLAFactor, WaveletSpectrum
+from ..features import SMOOTH_PLA_MINUTES, DayAggregator, PLAFactor, WaveletSpectrum
 from ..manifold import MeanEmbedding
 from ..preprocessing import any_sensor_segmenter
 
@@ -24,7 +24,9 @@ def make_smooth_pla() -> Pipeline:
     >>> make_smooth_pla().fit_transform(make_cohort(4, 3)).shape
     (4, 1)
     """
-    return make_pipeline(any_sensor_segmenter(), PLAFactor(smoothing=SMOOTHING), DayAggregator())
+    return make_pipeline(
+        any_sensor_segmenter(), PLAFactor(smoothing=SMOOTH_PLA_MINUTES), DayAggregator()
+    )
 
 
 def make_spectrum_map() -> Pipeline:

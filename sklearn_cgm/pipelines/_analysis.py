@@ -17,7 +17,7 @@ from .._utils import argument_error, capture_warnings, is_constant
 from ..classification import PLAIndexClassifier, fit_levels, level_statistics
 from ..containers import Cohort, DaySets, as_cohort
 from ..decomposition import LassoSparsePCA
-from ..features import SMOOTHING, GVIndices, PLAFactor, WaveletSignature, WaveletSpectrum
+from ..features import SMOOTH_PLA_MINUTES, GVIndices, PLAFactor, WaveletSignature, WaveletSpectrum
 from ..manifold import HausdorffEmbedding, MeanEmbedding
 from ..preprocessing import (
     DaySegmenter,
@@ -29,7 +29,7 @@ from ._analysis_tables import day_table, subject_table
 from ._subject_features import SubjectFeatures, compute_subject_features
 
 # The steps that a user may replace: each one's parameter, and the class that it must be of.
-STEPS = {
+ANALYSIS_STEPS = {
     "segmenter": DaySegmenter,
     "pla": PLAFactor,
     "classifier": PLAIndexClassifier,
@@ -113,7 +113,7 @@ class CohortAnalysis(Transformer):
 
     def _check_params(self) -> dict[str, Any]:
         """Return unfitted steps, checked even where the cohort will be too small to fit them."""
-        steps = {name: self._unfitted_step(name) for name in STEPS}
+        steps = {name: self._unfitted_step(name) for name in ANALYSIS_STEPS}
         if not isinstance(self.cleaner, ReadingCleaner | None):
             raise argument_error("cleaner", "be a ReadingCleaner or None", self.cleaner)
         if self.cleaner is not None:
@@ -124,7 +124,7 @@ class CohortAnalysis(Transformer):
         # The measures that hold across sensors have fixed settings, but for the start of the day.
         coarse_steps = {
             "any_sensor": any_sensor_segmenter(steps["segmenter"].day_start),
-            "smooth_pla": PLAFactor(smoothing=SMOOTHING),
+            "smooth_pla": PLAFactor(smoothing=SMOOTH_PLA_MINUTES),
             "spectrum": WaveletSpectrum(),
             "spectrum_map": MeanEmbedding(),
         }
@@ -134,7 +134,7 @@ class CohortAnalysis(Transformer):
 
     def _unfitted_step(self, name: str) -> Any:
         """Return a checked copy of the step in the parameter `name`, or else the default one."""
-        step_class = STEPS[name]
+        step_class = ANALYSIS_STEPS[name]
         given = getattr(self, name)
         if not isinstance(given, step_class | None):
             raise argument_error(name, f"be a {step_class.__name__} or None", given)

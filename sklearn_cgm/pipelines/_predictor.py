@@ -16,7 +16,7 @@ from ..model_selection import (
     LabelledCohort,
     added_value,
     baseline_features,
-    check_target,
+    check_labelled_cohort,
     feature_families,
     probability_columns,
 )
@@ -61,7 +61,7 @@ def fit_predictor(
         analysis = CohortAnalysis()
     cohort = analysis.clean(cohort) if clean else as_cohort(cohort)
     # Cached, each subject's features are computed once, for the folds and for the final fit.
-    labelled = check_target(cohort.cached(), y, task)
+    labelled = check_labelled_cohort(cohort.cached(), y, task)
     baseline = baseline_features(analysis.indices)
     families = feature_families(analysis.indices, analysis.segmenter, analysis.pla)
 

@@ -40,7 +40,7 @@ def _warm_up_seconds(warm_up: Any) -> int | None:
 
 def _mark_warm_up(cohort: Cohort, seconds: int) -> np.ndarray:
     """Mark the readings within `seconds` of a record's start, or of what may be a new sensor's."""
-    to_next = Timing(cohort.times, cohort.offsets, cohort.intervals, cohort.utc_offsets).after
+    to_next = Timing(cohort.times, cohort.offsets, cohort.intervals, cohort.utc_offsets).to_next
     # A record's last reading is followed by an endless gap. So the next record starts a sensor
     # too, and the roll carries the very last gap round to the very first reading.
     sensor_offsets = ragged.runs(np.roll(to_next >= _NEW_SENSOR_GAP, 1))

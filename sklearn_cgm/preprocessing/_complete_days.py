@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._utils import DAY, MINUTE, ragged, spacing
-from ..containers import Cohort, on_one_clock
+from ..containers import Cohort, drop_repeated_hours
 
 # In slots. Readings that mostly lie this far apart come from a coarser sensor. Its days are never
 # complete, since filling them in would turn the trace into stairs.
@@ -114,7 +114,7 @@ def _count_dates(cohort: Cohort, day_start: int) -> int:
 def _candidate_days(cohort: Cohort, step: int, day_start: int, max_missing: int) -> _CandidateDays:
     """Put each day's readings into slots, but skip the days that plainly cannot be complete."""
     width = DAY // step
-    cohort, clock_changed = on_one_clock(cohort)
+    cohort, clock_changed = drop_repeated_hours(cohort)
     times = cohort.times - day_start
     if not len(times):
         nothing = np.empty(0, dtype=np.int64)
@@ -175,7 +175,7 @@ def _phase_and_jitter(
 
 def _are_coarse(times: np.ndarray, day_offsets: np.ndarray, step: int) -> np.ndarray:
     """Mark the days on which over half of the spacings are too wide for the slots."""
-    is_wide = spacing.gaps_before(times, day_offsets) >= COARSE_SPACING * step
+    is_wide = spacing.spacings_before(times, day_offsets) >= COARSE_SPACING * step
     n_spacings = np.diff(day_offsets) - 1
     return ragged.total(is_wide, day_offsets) > n_spacings / 2
 

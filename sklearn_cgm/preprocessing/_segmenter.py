@@ -21,7 +21,7 @@ from .._utils import (
     spacing,
     warn,
 )
-from ..containers import Cohort, DaySets, day_sets_of, rows_as_recordings
+from ..containers import Cohort, DaySets, build_day_sets, rows_as_recordings
 from ..exceptions import NoCompleteDayWarning
 from ._complete_days import COARSE_SPACING, complete_days
 
@@ -87,7 +87,7 @@ def segment_days(
     interval = int(interval)
     start = _start_seconds(day_start)
     days = complete_days(cohort, interval * MINUTE, start, max_missing, fill, min_coverage)
-    return day_sets_of(
+    return build_day_sets(
         days.rows,
         ragged.offsets_of(days.n_days),
         cohort,

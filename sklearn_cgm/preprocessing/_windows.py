@@ -20,9 +20,9 @@ from ..containers import (
     Cohort,
     DaySets,
     as_cohort,
-    day_sets_of,
+    build_day_sets,
+    drop_repeated_hours,
     local_utc_offsets,
-    on_one_clock,
 )
 
 # A window is left out if it goes for longer without a reading: 20 minutes, and 30 seconds that
@@ -109,7 +109,7 @@ def cut_windows(
 
     Returns a row for each window that has no long gap, and the status of every window asked for.
     """
-    cohort, clock_changed = on_one_clock(cohort)
+    cohort, clock_changed = drop_repeated_hours(cohort)
     # With the subjects end to end on one timeline, one search serves them all.
     timeline = ragged.timeline(cohort.times, ragged.owners(cohort.offsets))
     meal_times = ragged.timeline(times, subject)
@@ -162,7 +162,7 @@ def windows_at(
         status[meals] = block_status
 
     kept = placed[status[placed] == KEPT]
-    windows = day_sets_of(
+    windows = build_day_sets(
         np.concatenate(parts),
         ragged.offsets_by_owner(subject[kept], len(cohort)),
         cohort,

@@ -62,10 +62,10 @@ def test_cached_and_plain_are_equal_in_any_order(jobs, size, threads):
 
 @pytest.fixture
 def computed(monkeypatch):
-    sizes, evaluate = [], _gv.evaluate
+    sizes, evaluate = [], _gv.compute_table
     monkeypatch.setattr(
         _gv,
-        "evaluate",
+        "compute_table",
         lambda records, *rest: sizes.append(len(records)) or evaluate(records, *rest),
     )
     return sizes

@@ -16,7 +16,7 @@ from sklearn.pipeline import make_pipeline
 import sklearn_cgm as cgm
 from sklearn_cgm import AnchoredClassifier, AnchoredRegressor, GVIndices
 from sklearn_cgm.exceptions import CGMWarning
-from sklearn_cgm.model_selection import added_value, check_target
+from sklearn_cgm.model_selection import added_value, check_labelled_cohort
 
 from ..helpers import dayless_ok
 
@@ -105,6 +105,6 @@ def test_a_label_that_goes_with_the_sensor_is_warned_of(people, y):
 
 def test_a_table_of_labels_must_have_one_column(people, hidden):
     table = pd.DataFrame({"a": np.asarray(hidden)}, people.ids)
-    assert check_target(people, table, "auto").y.tolist() == table["a"].tolist()
+    assert check_labelled_cohort(people, table, "auto").y.tolist() == table["a"].tolist()
     with pytest.raises(ValueError, match="column"):
-        check_target(people, table.assign(b=1), "auto")
+        check_labelled_cohort(people, table.assign(b=1), "auto")

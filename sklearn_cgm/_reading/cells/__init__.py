@@ -8,11 +8,21 @@ from ._calendar import EARLIEST_SAS_TIME, HIGHEST_SERIAL, LOWEST_SERIAL
 from ._convert import to_readings
 from ._date_and_clock import join_date_and_clock
 from ._date_order import LONGEST_MIDNIGHT_GAP
-from ._datetime_formats import kind_of, read_fields
+from ._datetime_formats import read_fields, time_text_kind
 from ._errors import NoReadingsError, NotGlucoseError
 from ._glucose import parse_glucose
 from ._ids import number_subjects
 from ._readings import COUNTS, Columns, Readings
-from ._text import BLANKS, NUMBER, distinct, filled, key, labels, numbers, text, words
+from ._text import (
+    BLANKS,
+    NUMBER,
+    cell_text,
+    factorize_text,
+    header_key,
+    header_words,
+    label_keys,
+    mark_filled,
+    parse_numbers,
+)
 from ._times import CLOCK_ONLY, EARLIEST_UNIX_TIME, Times, parse_times
 from ._zones import offsets_at, parse_zone

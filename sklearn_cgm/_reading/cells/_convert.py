@@ -12,7 +12,7 @@ from ._glucose import fill_low_and_high, find_xdrip_codes, parse_glucose
 from ._glucose_unit import convert_to_mg
 from ._ids import number_subjects
 from ._readings import Columns, Readings
-from ._text import filled, masked, select_rows
+from ._text import mark_filled, masked, select_rows
 from ._times import Times, parse_times
 from ._wall_clock import set_wall_clock
 from ._zones import parse_zone
@@ -100,7 +100,7 @@ def _without_blank_rows(
     has_content = is_reading.copy()
     may_be_blank = is_reading & lacks_glucose
     if may_be_blank.any():
-        has_content[may_be_blank] = filled(time_cells[may_be_blank])
+        has_content[may_be_blank] = mark_filled(time_cells[may_be_blank])
     return has_content
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from ..._utils import DAY
 from ._calendar import HIGHEST_SERIAL, LOWEST_SERIAL, SERIAL_OF_1970
-from ._datetime_formats import kind_of
-from ._text import NUMBER, distinct, to_float
+from ._datetime_formats import time_text_kind
+from ._text import NUMBER, factorize_text, to_float
 
 # The word before a day of the study: Day 3, day_3 or D-1.
 _DAY_PREFIX = re.compile(r"(?i)^(day|d)[ _]?(?=-?\d+$)")
@@ -48,7 +48,7 @@ def _clock_text(cell: str) -> str:
         if 0 <= fraction_of_day < 1:
             seconds = min(round(fraction_of_day * DAY), DAY - 1)
             return str(np.datetime64(seconds, "s")).removeprefix("1970-01-01T")
-    if kind_of(cell) == "datetime":
+    if time_text_kind(cell) == "datetime":
         return _DATE_PREFIX.sub("", cell)
     return cell.removeprefix("0 days ")  # as pandas writes a duration
 
@@ -65,8 +65,8 @@ def _with_colons(clocks: list[str]) -> list[str]:
 
 def join_date_and_clock(dates: pd.Series, clocks: pd.Series) -> pd.Series:
     """Return a column of texts such as ``'2024-03-04 08:05'``, which `parse_times` can read."""
-    date_codes, date_texts = distinct(dates)
-    clock_codes, clock_texts = distinct(clocks)
+    date_codes, date_texts = factorize_text(dates)
+    clock_codes, clock_texts = factorize_text(clocks)
     clock_texts = _with_colons(clock_texts)
     date = np.array([_date_text(cell) for cell in date_texts], dtype=object)[date_codes]
     clock = np.array([" " + _clock_text(cell) for cell in clock_texts], dtype=object)[clock_codes]

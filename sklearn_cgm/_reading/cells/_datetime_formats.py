@@ -225,7 +225,7 @@ def _format_of(shape: str) -> _TimeFormat | None:
     return _TimeFormat(spans | date_spans, month, ordered, half_of_day, offset_sign)
 
 
-def kind_of(cell: str) -> str | None:
+def time_text_kind(cell: str) -> str | None:
     """Tell whether a cell has the shape of a ``'datetime'``, a ``'date'`` or a ``'clock'``."""
     time_format = _format_of(cell[:_LONGEST_TIME].translate(_DIGITS_TO_NINES))
     if time_format is None:

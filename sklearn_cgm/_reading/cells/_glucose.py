@@ -15,7 +15,7 @@ from ..._utils import (
     fold_text,
     ragged,
 )
-from ._text import BLANKS, distinct, numbers, to_float
+from ._text import BLANKS, factorize_text, parse_numbers, to_float
 
 # These patterns are matched against cells in lower case and without accents.
 _LOW_WORD = re.compile(r"low?|niedrig|bas(se|s[oa])?|faible|baj[oa]|baix[oa]|laag|lag|lavt?")
@@ -50,7 +50,7 @@ class Glucose:
 
 def _parse_texts(texts: list[str]) -> Glucose:
     """Read each text as a number, with or without its unit, or as a bound, Low, High or a blank."""
-    values = numbers(pd.Series(texts, dtype=object))
+    values = parse_numbers(pd.Series(texts, dtype=object))
     low, high, empty = np.zeros((3, len(texts)), dtype=bool)
     beyond = np.zeros(len(texts))
     for i in np.flatnonzero(np.isnan(values)):
@@ -76,10 +76,10 @@ def _parse_texts(texts: list[str]) -> Glucose:
 def parse_glucose(cells: pd.Series) -> Glucose:
     """Read a column of glucose, in whatever unit it has."""
     if pd.api.types.is_numeric_dtype(cells):
-        values = numbers(cells)
+        values = parse_numbers(cells)
         no_cells = np.zeros(len(values), dtype=bool)
         return Glucose(values, low=no_cells, high=no_cells, empty=np.isnan(values))
-    codes, texts = distinct(cells)
+    codes, texts = factorize_text(cells)
     parsed = _parse_texts(texts)
     glucose = Glucose(
         parsed.values[codes], parsed.low[codes], parsed.high[codes], parsed.empty[codes]

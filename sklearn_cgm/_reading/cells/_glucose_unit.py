@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import HIGHEST_VALID, LOWEST_PLAUSIBLE_MG, MG, MMOL, keyword, to_mg, unit_in, warn
-from ._text import distinct, select_rows
+from ._text import factorize_text, select_rows
 
 # A median between these limits is in mmol/L. One from there up to `LOWEST_PLAUSIBLE_MG` is
 # possible, if barely, in both units.
@@ -52,7 +52,7 @@ def _convert_each_unit(
     asked: str | None,
 ) -> tuple[np.ndarray, str]:
     """Convert a table with a column of units, taking each unit's rows as a table of their own."""
-    codes, texts = distinct(unit_cells)
+    codes, texts = factorize_text(unit_cells)
     stated_by_row = np.array([unit_in(cell) or "" for cell in texts])[codes]
     mg = values.copy()
     units = set()

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import keyed, keyword, ragged
-from ._datetime_formats import kind_of
-from ._text import factorize, text
+from ._datetime_formats import time_text_kind
+from ._text import cell_text, factorize
 
 # "NA" is taken for R's missing value only if it fills over so many rows for each other id.
 _NA_ROWS_PER_ID = 10
@@ -56,7 +56,7 @@ def _look_up(table: Any, codes: np.ndarray) -> np.ndarray:
 
 def _rows_with_id(codes: np.ndarray, names: list[Any]) -> np.ndarray:
     """Mark the rows whose cell holds an id."""
-    is_id = [text(name) != "" for name in names]
+    is_id = [cell_text(name) != "" for name in names]
     has_id = _look_up([*is_id, False], codes)
     # R writes NA under an id that stands on a first row only. Elsewhere NA is someone's id.
     if "NA" in names[1:]:
@@ -85,7 +85,7 @@ def _refuse_missing_ids(has_id: np.ndarray, needed: np.ndarray) -> None:
 def _fill_down(codes: np.ndarray, names: list[Any], has_id: np.ndarray) -> np.ndarray:
     """Give each row that has no id the code of the nearest id above it."""
     # The R package cgmanalysis puts times in the cells below an id.
-    is_time = [kind_of(text(name)) == "datetime" for name in names]
+    is_time = [time_text_kind(cell_text(name)) == "datetime" for name in names]
     starts_subject = has_id & ~np.array([*is_time, True])[codes]
     row_of_id = np.maximum.accumulate(np.where(starts_subject, np.arange(len(codes)), 0))
     return codes[row_of_id]

@@ -26,7 +26,7 @@ _LETTERS_AND_DIGITS = re.compile(r"[^\W_]+")
 _LONGEST_SHOWN = 40  # characters of a cell that an error message shows
 
 
-def text(cell: Any) -> str:
+def cell_text(cell: Any) -> str:
     """Return a cell as it was typed: nothing for a missing one, and 7 for a workbook's 7.0."""
     if isinstance(cell, str):
         return cell.strip()
@@ -40,9 +40,9 @@ def text(cell: Any) -> str:
     return str(cell)
 
 
-def words(header: Any) -> str:
+def header_words(header: Any) -> str:
     """Return a header as plain words: ``'SensorGlucose_mg/dL'`` is ``'sensor glucose mg dl'``."""
-    return _cached_words(text(header)[:LONGEST_HEADER])
+    return _cached_words(cell_text(header)[:LONGEST_HEADER])
 
 
 @lru_cache(maxsize=4096)  # a folder's files share their headers
@@ -51,9 +51,9 @@ def _cached_words(header: str) -> str:
     return " ".join(_LETTERS_AND_DIGITS.findall(fold_text(spaced)))
 
 
-def key(header: Any) -> str:
+def header_key(header: Any) -> str:
     """Return only a header's letters and digits: ``'Record Type'`` is ``'recordtype'``."""
-    return words(header).replace(" ", "")
+    return header_words(header).replace(" ", "")
 
 
 def factorize(cells: pd.Series) -> tuple[np.ndarray, pd.Index]:
@@ -66,29 +66,29 @@ def factorize(cells: pd.Series) -> tuple[np.ndarray, pd.Index]:
     return pd.factorize(cells)
 
 
-def distinct(cells: pd.Series) -> tuple[np.ndarray, list[str]]:
+def factorize_text(cells: pd.Series) -> tuple[np.ndarray, list[str]]:
     """Return `codes` and `texts`, such that ``texts[codes[i]]`` is the text of cell i.
 
     A long column has few distinct values, so slow work in Python is done on `texts`, and its
     results are then indexed with `codes`.
     """
     codes, values = factorize(cells)
-    texts = [text(value) for value in values.tolist()]
+    texts = [cell_text(value) for value in values.tolist()]
     texts.append("")  # for the missing cells, whose code is -1
     return codes, texts
 
 
-def labels(cells: pd.Series) -> np.ndarray:
-    """Return the `key` of each cell in a column of labels, such as the type of each record."""
-    codes, texts = distinct(cells)
-    return np.array([key(label) for label in texts], dtype=object)[codes]
+def label_keys(cells: pd.Series) -> np.ndarray:
+    """Return the `header_key` of each cell in a column of labels, such as the rows' types."""
+    codes, texts = factorize_text(cells)
+    return np.array([header_key(label) for label in texts], dtype=object)[codes]
 
 
-def filled(cells: pd.Series) -> np.ndarray:
+def mark_filled(cells: pd.Series) -> np.ndarray:
     """Mark the cells that are neither missing nor a word for that, such as ``NA``."""
     if cells.dtype.kind in "fMm":  # floats, datetimes and durations
         return cells.notna().to_numpy()
-    codes, texts = distinct(cells)
+    codes, texts = factorize_text(cells)
     return np.array([cell.lower() not in BLANKS for cell in texts])[codes]
 
 
@@ -97,11 +97,11 @@ def to_float(number: str) -> float:
     return float(number.replace(",", "."))
 
 
-def numbers(cells: pd.Series) -> np.ndarray:
+def parse_numbers(cells: pd.Series) -> np.ndarray:
     """Read a column of numbers with either decimal mark. Any other cell gives NaN."""
     if pd.api.types.is_numeric_dtype(cells):
         return cells.to_numpy(dtype=float, na_value=np.nan)
-    codes, texts = distinct(cells)
+    codes, texts = factorize_text(cells)
     values = [to_float(cell) if NUMBER.fullmatch(cell) else np.nan for cell in texts]
     return np.array(values)[codes]
 
@@ -116,5 +116,5 @@ def masked(cell: Any) -> str:
 
     The content itself must not be shown, since it may be a name or a birth date.
     """
-    without_letters = re.sub(r"[^\W\d]", "a", text(cell)[:_LONGEST_SHOWN])
+    without_letters = re.sub(r"[^\W\d]", "a", cell_text(cell)[:_LONGEST_SHOWN])
     return re.sub(r"\d", "9", without_letters)

@@ -10,7 +10,7 @@ from ..._utils import DAY, HOUR, keyword, ragged
 from ._calendar import EARLIEST_TIME, HIGHEST_SERIAL, LATEST_TIME, LOWEST_SERIAL, SERIAL_OF_1970
 from ._date_order import settle_date_order
 from ._datetime_formats import read_fields
-from ._text import BLANKS, NUMBER, numbers, text
+from ._text import BLANKS, NUMBER, cell_text, parse_numbers
 from ._zones import zone_name
 
 # The `order` of times that are clocks alone.
@@ -75,11 +75,11 @@ def _parse_by_type(cells: pd.Series, subject: np.ndarray, dayfirst: bool | None)
     sample = _sample_texts(cells)
     if _are_mostly_numbers(sample):
         _refuse_rounded_numbers(sample)
-        return _from_numbers(numbers(cells), subject)
+        return _from_numbers(parse_numbers(cells), subject)
     if sample and all(_DURATION.fullmatch(cell) for cell in sample):
         return _parse_by_type(pd.to_timedelta(cells, errors="coerce"), subject, dayfirst)
     if pd.api.types.is_numeric_dtype(cells):  # such as 202401311230
-        cells = cells.map(text)
+        cells = cells.map(cell_text)
     return _from_text(cells, subject, dayfirst)
 
 
@@ -131,7 +131,7 @@ def _from_datetimes(stamps: pd.DatetimeIndex) -> Times:
 def _sample_texts(cells: pd.Series) -> list[str]:
     """Return the text of some cells from the whole length of a column, without the blank ones."""
     step = max(1, len(cells) // _SAMPLE_CELLS)
-    texts = [text(cell) for cell in cells.iloc[::step].tolist()]
+    texts = [cell_text(cell) for cell in cells.iloc[::step].tolist()]
     return [cell for cell in texts if cell.lower() not in BLANKS]
 
 

@@ -13,7 +13,7 @@ whenever the wearer looks. Other types of record are insulin, food and so on.
 import numpy as np
 
 from ..._utils import MG, unit_in
-from ..cells import filled, kind_of, labels
+from ..cells import label_keys, mark_filled, time_text_kind
 from ._declared import Cells, Layout, Roles, never
 from ._guess_id import named_id
 from ._guess_time import find_time
@@ -40,7 +40,7 @@ def _is_in_abbotts_order(table: Table, glucose: int) -> bool:
     times = table.sample(glucose - 2)[:_CELLS_TO_INSPECT]
     record_types = table.sample(glucose - 1)[:_CELLS_TO_INSPECT]
     # An export with no rows passes both tests, so that it is reported as an empty export.
-    has_times = not times or any(kind_of(cell) for cell in times)
+    has_times = not times or any(time_text_kind(cell) for cell in times)
     has_types = sum(len(cell) == 1 for cell in record_types) >= len(record_types) / 2
     return has_times and has_types
 
@@ -91,7 +91,7 @@ def _automatic_readings(cells: Cells) -> np.ndarray:
     """Mark the sensor's own readings, and not the scans, which are many and irregular."""
     # Readings are of type 0, but of type 1 in a Pro export, so a historic value is the safer
     # sign. A row of type 0 without one is kept too, to be counted as empty.
-    return filled(cells["glucose"]) | (labels(cells["row_type"]) == "0")
+    return mark_filled(cells["glucose"]) | (label_keys(cells["row_type"]) == "0")
 
 
 # A CSV with a title line, and in a clinic's account a line with the name and the birth date. The

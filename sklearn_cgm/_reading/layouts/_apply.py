@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..._utils import unit_in
 from .._options import Options
-from ..cells import Columns, NotGlucoseError, filled, key
+from ..cells import Columns, NotGlucoseError, header_key, mark_filled
 from ._declared import Cells, Layout, Roles
 from ._guess_id import asked_or_usual_id, may_number_rows
 from ._header import refuse_split_numbers
@@ -26,7 +26,7 @@ def _identifies_records(table: Table, roles: Roles, column: int) -> bool:
     # The other columns are needed next, and load in the same pass over the file.
     ids = table.load([*roles.values(), column], numeric=[roles["glucose"]])[column]
     has_too_many_values = ids.nunique() > len(ids) / _FEWEST_ROWS_PER_ID
-    return bool(has_too_many_values or filled(ids).mean() < _LEAST_FILLED_SHARE)
+    return bool(has_too_many_values or mark_filled(ids).mean() < _LEAST_FILLED_SHARE)
 
 
 def _with_ids(layout: Layout, table: Table, roles: Roles, id_col: Any) -> Roles:
@@ -38,7 +38,7 @@ def _with_ids(layout: Layout, table: Table, roles: Roles, id_col: Any) -> Roles:
     id_column = asked_or_usual_id(table, id_col, "A device export")
     if id_column is None or not table.sample(id_column):
         return roles
-    was_asked_for = key(id_col) == table.keys[id_column]
+    was_asked_for = header_key(id_col) == table.keys[id_column]
     is_doubtful = may_number_rows(table, id_column) and not was_asked_for
     if is_doubtful and _identifies_records(table, roles, id_column):
         return roles

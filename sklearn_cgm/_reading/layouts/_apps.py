@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ..._utils import unit_in
-from ..cells import key, labels, text
+from ..cells import cell_text, header_key, label_keys
 from ..sources import GridSheet, Sheet
 from ._declared import Cells, Layout, never, rows_of_type
 from ._header import PREAMBLE_ROWS
@@ -54,7 +54,9 @@ _TANDEM_FIRST_CELLS = ("tandem", "devicetype", "device type")
 
 
 def _is_tandem_sensor_header(row: Sequence[Any]) -> bool:
-    return key(row[0]) == "devicetype" and any(key(cell).startswith("readings") for cell in row)
+    return header_key(row[0]) == "devicetype" and any(
+        header_key(cell).startswith("readings") for cell in row
+    )
 
 
 def _tandem_sensor_section(sheet: Sheet) -> Iterator[Table]:
@@ -75,7 +77,7 @@ def _tandem_sensor_section(sheet: Sheet) -> Iterator[Table]:
 
 def _tandem_time(cells: Cells) -> pd.Series:
     """Return the times of the sensor's rows alone: later sections put other things there."""
-    return cells["time"].where(labels(cells["row_type"]) == "egv")
+    return cells["time"].where(label_keys(cells["row_type"]) == "egv")
 
 
 # Title lines, and then sections for the sensor, the meter and the boluses, each with a header:
@@ -98,7 +100,7 @@ def _lines_under_title(sheet: Sheet, wanted: str) -> Iterator[str]:
     """Yield the lines of the sections that have one starred title."""
     section = ""
     for row in sheet.rows():
-        line = " ".join(map(text, row)).strip()
+        line = " ".join(map(cell_text, row)).strip()
         title = _STARRED_TITLE.fullmatch(line)
         if title:
             section = title[1]

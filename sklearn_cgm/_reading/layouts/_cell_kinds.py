@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter
 
-from ..cells import EARLIEST_UNIX_TIME, HIGHEST_SERIAL, LOWEST_SERIAL, NUMBER, kind_of
+from ..cells import EARLIEST_UNIX_TIME, HIGHEST_SERIAL, LOWEST_SERIAL, NUMBER, time_text_kind
 
 # At most this many cells, spread evenly over a column's sample, decide its kind.
 _CELLS_TO_INSPECT = 13
@@ -38,7 +38,7 @@ def time_kind(cell: str) -> str | None:
     if not NUMBER.fullmatch(cell):
         if " day" in cell:
             cell = _LEADING_DAYS.sub("", cell)
-        return kind_of(cell)
+        return time_text_kind(cell)
     if _COMPACT_DATE.fullmatch(cell):
         return "date"
 
@@ -70,7 +70,7 @@ def column_kind(cells: list[str]) -> str | None:
         counts = Counter(kind for kind in kinds if kind is not None)
         return counts.most_common(1)[0][0]
     # All the cells are searched, since evenly spaced ones may each fall on a midnight.
-    if all(_MIDNIGHT.search(cell) for cell in cells if kind_of(cell) == "datetime"):
+    if all(_MIDNIGHT.search(cell) for cell in cells if time_text_kind(cell) == "datetime"):
         return "date"
     if all(cell.startswith(_SPREADSHEET_DAY_ZERO) for cell in datetimes):
         return "clock"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ..cells import filled, join_date_and_clock, labels
+from ..cells import join_date_and_clock, label_keys, mark_filled
 from ..sources import Sheet
 from ._table import Table
 
@@ -34,7 +34,7 @@ def usual_time(cells: Cells) -> pd.Series:
 
 def rows_with_glucose(cells: Cells) -> np.ndarray:
     """Mark the rows whose glucose cell is not blank."""
-    return filled(cells["glucose"])
+    return mark_filled(cells["glucose"])
 
 
 def rows_of_type(*row_types: str) -> Callable[[Cells], np.ndarray | None]:
@@ -46,7 +46,7 @@ def rows_of_type(*row_types: str) -> Callable[[Cells], np.ndarray | None]:
     def mark(cells: Cells) -> np.ndarray | None:
         if "row_type" not in cells:
             return None
-        return np.isin(labels(cells["row_type"]), row_types)
+        return np.isin(label_keys(cells["row_type"]), row_types)
 
     return mark
 

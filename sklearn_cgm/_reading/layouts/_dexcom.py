@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import MG_PER_MMOL, MMOL, unit_in
-from ..cells import distinct, filled, key, parse_glucose
+from ..cells import factorize_text, header_key, mark_filled, parse_glucose
 from ._declared import Cells, Layout, Roles, never, rows_with_glucose
 from ._table import Table
 
@@ -68,14 +68,14 @@ def _locate(table: Table) -> Roles | None:
 
 def _estimated_values(cells: Cells) -> np.ndarray:
     """Mark the rows whose event is an estimated glucose value, in any language."""
-    codes, texts = distinct(cells["row_type"])
-    events = [key(event) for event in texts]
+    codes, texts = factorize_text(cells["row_type"])
+    events = [header_key(event) for event in texts]
     is_reading = np.array([bool(_READING_EVENT.match(event)) for event in events])
     if is_reading.any():
         return is_reading[codes]
 
     # In a language not seen yet, readings are the commonest event with a time and a value.
-    is_complete = filled(cells["time"]) & filled(cells["glucose"]) & (codes >= 0)
+    is_complete = mark_filled(cells["time"]) & mark_filled(cells["glucose"]) & (codes >= 0)
     counts = np.bincount(codes[is_complete], minlength=len(events))
     is_other = [bool(_OTHER_EVENT.match(event)) for event in events]
     counts[is_other] = 0

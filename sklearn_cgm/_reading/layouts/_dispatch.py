@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from ..._utils import warn
 from .._options import Options
-from ..cells import NotGlucoseError, key
+from ..cells import NotGlucoseError, header_key
 from ..sources import Sheet
 from . import (
     _abbott,
@@ -74,7 +74,9 @@ def _reads_named_columns(layout: Layout, table: Table, options: Options) -> bool
     """Tell whether the columns that the caller named are those that the layout reads anyway."""
     roles = layout.roles(table) or {}
     own_keys = {role: table.keys[column] for role, column in roles.items()}
-    if options.glucose_col is not None and key(options.glucose_col) != own_keys.get("glucose"):
+    if options.glucose_col is not None and header_key(options.glucose_col) != own_keys.get(
+        "glucose"
+    ):
         return False
     if options.time_col is None:
         return True
@@ -83,7 +85,7 @@ def _reads_named_columns(layout: Layout, table: Table, options: Options) -> bool
     if not own_time:
         own_time = [own_keys.get("time", "")]
     named = options.time_col if isinstance(options.time_col, list | tuple) else [options.time_col]
-    return [key(name) for name in named] == own_time
+    return [header_key(name) for name in named] == own_time
 
 
 def _choose_in_known(sheet: Sheet, layout: Layout, table: Table, options: Options) -> Choice:
@@ -97,7 +99,7 @@ def _choose_in_known(sheet: Sheet, layout: Layout, table: Table, options: Option
     return apply_layout(layout, table, options)
 
 
-def choose(sheet: Sheet, options: Options) -> Choice:
+def choose_columns(sheet: Sheet, options: Options) -> Choice:
     """Return the columns and rows that hold a sheet's readings.
 
     What the caller said comes first, then the known layouts, and guessing last.

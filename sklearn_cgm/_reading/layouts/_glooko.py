@@ -13,7 +13,7 @@ import re
 import pandas as pd
 
 from ..._utils import MMOL, unit_in
-from ..cells import numbers
+from ..cells import parse_numbers
 from ._declared import Cells, Layout, Roles, never
 from ._table import Table
 
@@ -64,7 +64,7 @@ def _is_other_table(table: Table) -> bool:
 def _with_limits_as_words(cells: Cells) -> pd.Series:
     """Return the glucose, with "Low" and "High" in place of Glooko's codes for them."""
     low, high = _LIMIT_CODES_MMOL if cells.unit == MMOL else _LIMIT_CODES_MG
-    values = numbers(cells["glucose"])
+    values = parse_numbers(cells["glucose"])
     glucose = cells["glucose"].astype(object)
     return glucose.mask(values == low, "Low").mask(values == high, "High")
 

@@ -10,9 +10,9 @@ from .._options import Options
 from ..cells import Columns
 from ._guess_glucose import find_glucose
 from ._guess_id import are_row_numbers, id_by_content, id_candidates, may_number_rows, named_id
-from ._guess_rows import ROW_TYPE, may_sort_rows, row_type_masks, section_mask
-from ._guess_time import find_time, is_utc, joined_time
-from ._offsets import holds_offsets, named_offsets, offset_seconds, stamps_are_utc, unknown_offsets
+from ._guess_rows import ROW_TYPE, row_label_columns, row_type_masks, section_mask
+from ._guess_time import find_time, is_utc, join_time_columns
+from ._offsets import holds_offsets, offset_columns, offset_seconds, stamps_are_utc, unknown_offsets
 from ._result import Choice
 from ._table import Table
 from ._where import Where, describe_where, resolve_where, where_masks
@@ -44,7 +44,7 @@ def _time_and_offset(table: Table, time_col: Any) -> tuple[list[int], list[int]]
         return time[:-1], time[-1:]
 
     if is_utc(table, time) or stamps_are_utc(table, time):
-        return time, named_offsets(table, table.columns_except(time))[:1]
+        return time, offset_columns(table, table.columns_except(time))[:1]
     return time, []
 
 
@@ -85,14 +85,14 @@ def _load(table: Table, positions: _Positions) -> dict[int, pd.Series]:
         *positions.row_types,
         *positions.where,
         *positions.id_candidates,
-        *may_sort_rows(table, positions.others),  # for the checks of `verify`
+        *row_label_columns(table, positions.others),  # for the checks of `verify`
     ]
     return table.load(wanted, numeric=[positions.glucose])
 
 
 def _readings_columns(table: Table, positions: _Positions, cells: dict[int, pd.Series]) -> Columns:
     """Put together the time, the glucose, its unit, and the offset of times that are in UTC."""
-    time = joined_time(positions.time, cells)
+    time = join_time_columns(positions.time, cells)
     columns = Columns(GUESSED, time, cells[positions.glucose], has_others=bool(positions.others))
     if positions.unit:
         columns.unit = cells[positions.unit[0]]

@@ -13,7 +13,7 @@ from ..._utils import MG, MMOL, SLOWEST_SENSOR, format_names, keyword, unit_in, 
 from ..cells import NUMBER, NotGlucoseError, parse_times
 from ._cell_kinds import to_number
 from ._guess_id import named_id
-from ._guess_time import joined_time
+from ._guess_time import join_time_columns
 from ._names import NOT_A_READING, OTHER_MEASURE, glucose_tiers
 from ._table import Table
 
@@ -89,7 +89,7 @@ def _has_glucose_values(cells: list[str]) -> bool:
 
 def _has_sensor_interval(table: Table, time: list[int]) -> bool:
     """Tell whether the table's first rows follow each other as closely as a sensor's readings."""
-    cells = joined_time(time, table.load(time))[:_ROWS_FOR_INTERVAL]
+    cells = join_time_columns(time, table.load(time))[:_ROWS_FOR_INTERVAL]
     one_subject = np.zeros(len(cells), dtype=int)
     try:
         wall = parse_times(cells, one_subject).wall
@@ -101,7 +101,7 @@ def _has_sensor_interval(table: Table, time: list[int]) -> bool:
     return len(steps) >= 2 and bool(np.median(steps) <= SLOWEST_SENSOR)
 
 
-def like_glucose(table: Table, among: Iterable[int]) -> list[int]:
+def glucose_like_columns(table: Table, among: Iterable[int]) -> list[int]:
     """Return the columns whose values could be glucose, unless their names say otherwise."""
     named_otherwise = {
         named_id(table),
@@ -114,7 +114,7 @@ def like_glucose(table: Table, among: Iterable[int]) -> list[int]:
 
 def _only_measure(table: Table, time: list[int]) -> list[int]:
     """Take the only column with values like glucose, if its rows come at a sensor's interval."""
-    found = like_glucose(table, table.columns_except(time))
+    found = glucose_like_columns(table, table.columns_except(time))
     if len(found) != 1 or not _has_sensor_interval(table, time):
         return []
     warn(
@@ -138,7 +138,7 @@ def _no_glucose_error(table: Table, time: list[int]) -> NotGlucoseError:
         remedy = f"Name it with {keyword('glucose_col')}."
     else:
         remedy = "Add one."
-    if len(like_glucose(table, others)) > 1:
+    if len(glucose_like_columns(table, others)) > 1:
         remedy += _wide_table_hint()
     return NotGlucoseError(f"No glucose column was found. {remedy}{table.listing()}")
 

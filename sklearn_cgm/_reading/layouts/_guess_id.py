@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import argument, keyword, ragged, warn
-from ..cells import NUMBER, NotGlucoseError, text, words
+from ..cells import NUMBER, NotGlucoseError, cell_text, header_words
 from ._guess_rows import FEW_LABELS
 from ._names import ID, MAYBE_ID, METER, OTHER_MEASURE, SENSOR, SUGAR, TIME
 from ._table import Table
@@ -101,11 +101,11 @@ def _could_be_ids(codes: np.ndarray, values: pd.Index) -> bool:
     """Tell whether a factorised column has an id in every row, with two rows or more to an id."""
     if not 2 <= len(values) <= len(codes) / 2:
         return False
-    has_blanks = codes.min() < 0 or "" in map(text, values)
+    has_blanks = codes.min() < 0 or "" in map(cell_text, values)
     if has_blanks:
         return False
     # Values such as "CGM" and "fingerstick" say what a row is, and not whose.
-    labels = [words(value) for value in values[:FEW_LABELS]]
+    labels = [header_words(value) for value in values[:FEW_LABELS]]
     return not any(METER.search(label) or SENSOR.fullmatch(label) for label in labels)
 
 
@@ -140,7 +140,7 @@ def _rank_as_id(cells: pd.Series, name: str, time_codes: np.ndarray) -> _IdRank 
     codes, values = pd.factorize(cells)
     if not _could_be_ids(codes, values):
         return None
-    is_text = not NUMBER.fullmatch(text(values[0]))
+    is_text = not NUMBER.fullmatch(cell_text(values[0]))
     # Numbers in blocks could be a setting or a count, so they need a hint from their name.
     is_label = is_text or bool(_HINTS_AT_ID.search(name))
     if _explains_repeated_times(codes, time_codes) or (is_label and _forms_blocks(codes)):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import keyword, warn
-from ..cells import distinct, key, text, words
+from ..cells import cell_text, factorize_text, header_key, header_words
 from ._names import METER, SENSOR, SUGAR, TIME, glucose_named
 from ._table import Table, may_show_values
 
@@ -20,7 +20,7 @@ ROW_TYPE = (
 )
 
 
-def may_sort_rows(table: Table, among: Iterable[int]) -> list[int]:
+def row_label_columns(table: Table, among: Iterable[int]) -> list[int]:
     """Return the columns that could say what each row is, whatever their names.
 
     They hold no times, and either have few distinct values or are mostly blank, as notes are.
@@ -36,14 +36,14 @@ def may_sort_rows(table: Table, among: Iterable[int]) -> list[int]:
     return found
 
 
-def sensors_labels(texts: Iterable[str]) -> list[str]:
+def find_sensor_labels(texts: Iterable[str]) -> list[str]:
     """Return those of some labels for rows that best stand for a sensor's readings.
 
     These are the labels that name a sensor; failing those, the labels that name glucose but no
     meter; and failing those, any that name glucose.
     """
-    words_of = {label: words(label) for label in texts}
-    sensor = [label for label in words_of if SENSOR.fullmatch(key(label))]
+    words_of = {label: header_words(label) for label in texts}
+    sensor = [label for label in words_of if SENSOR.fullmatch(header_key(label))]
     if sensor:
         return sensor
     glucose = [label for label in words_of if re.search(SUGAR, words_of[label])]
@@ -59,11 +59,11 @@ def row_type_masks(table: Table, type_columns: list[int]) -> tuple[list[np.ndarr
     masks = []
     descriptions = []
     for column, cells in table.load(type_columns).items():
-        codes, texts = distinct(cells)
-        kept = sensors_labels(texts)
+        codes, texts = factorize_text(cells)
+        kept = find_sensor_labels(texts)
         if not kept:
             continue
-        is_kept = np.isin([key(label) for label in texts], [*map(key, kept), ""])
+        is_kept = np.isin([header_key(label) for label in texts], [*map(header_key, kept), ""])
         masks.append(is_kept[codes])
         shown = " or ".join(map(repr, kept)) if may_show_values(table, column) else "a sensor's"
         descriptions.append(f"{table.label(column)} is {shown}")
@@ -74,7 +74,7 @@ def _is_another_header(time_cell: str, glucose_cell: str) -> bool:
     """Tell whether a row's cells are the names of columns, and not a time beside "Low"."""
     if not time_cell[:1].isalpha() or re.search(r"\d", time_cell):
         return False
-    return bool(TIME.search(words(time_cell)) or glucose_named([glucose_cell]))
+    return bool(TIME.search(header_words(time_cell)) or glucose_named([glucose_cell]))
 
 
 def _later_headers(table: Table, time: int, glucose: int) -> dict[int, bool]:
@@ -85,12 +85,12 @@ def _later_headers(table: Table, time: int, glucose: int) -> dict[int, bool]:
         return {}
 
     # Only a row with a word for its glucose can be a header, and those are few.
-    codes, texts = distinct(values)
+    codes, texts = factorize_text(values)
     is_word = np.array([cell[:1].isalpha() for cell in texts])
     rows = np.flatnonzero(is_word[codes]).tolist()
-    time_cells = map(text, times.iloc[rows].tolist())
+    time_cells = map(cell_text, times.iloc[rows].tolist())
 
-    own_names = (text(table.names[time]), text(table.names[glucose]))
+    own_names = (cell_text(table.names[time]), cell_text(table.names[glucose]))
     headers: dict[int, bool] = {}
     for row, time_cell in zip(rows, time_cells, strict=True):
         glucose_cell = texts[codes[row]]

@@ -1,7 +1,7 @@
 """Guessing which columns hold the time.
 
 Each of `_RULES` returns the columns of one way to write a time, or none. The first to find any
-decides. Their number says what they are, which is how `joined_time` puts them together:
+decides. Their number says what they are, which is how `join_time_columns` puts them together:
 
 1. a timestamp, or a clock time alone;
 2. a date, and a clock time or an hour;
@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import argument_error, keyword
-from ..cells import NotGlucoseError, distinct, join_date_and_clock
+from ..cells import NotGlucoseError, factorize_text, join_date_and_clock
 from ._guess_id import named_id
 from ._names import TIME, glucose_named
 from ._table import Table
@@ -247,11 +247,11 @@ def find_time(table: Table, asked: Any = None) -> list[int]:
 
 def _as_text(cells: pd.Series) -> pd.Series:
     """Return a column as strings, converting each distinct value only once."""
-    codes, texts = distinct(cells)
+    codes, texts = factorize_text(cells)
     return pd.Series(np.array(texts, dtype=object)[codes], dtype=object)
 
 
-def joined_time(time: list[int], cells: dict[int, pd.Series]) -> pd.Series:
+def join_time_columns(time: list[int], cells: dict[int, pd.Series]) -> pd.Series:
     """Join the columns that `find_time` returned into one. `cells` holds them, loaded."""
     parts = [cells[i] for i in time]
     if len(parts) == 1:

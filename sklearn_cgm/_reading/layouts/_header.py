@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from ..._utils import MMOL, unit_in
-from ..cells import NotGlucoseError, key
+from ..cells import NotGlucoseError, header_key
 from ..sources import Sheet
 from ._cell_kinds import time_kind
 from ._names import glucose_named
@@ -68,7 +68,7 @@ def _is_data(row: list[str]) -> bool:
 def _row_with_names(candidates: _Candidates, wanted: list[str]) -> int | None:
     """Return the first row that has all the names that the caller gave, if any does."""
     # "column 3" gives a position, and stands in no header.
-    wanted_keys = [key(name) for name in wanted if not _POSITION_AS_NAME.fullmatch(name)]
+    wanted_keys = [header_key(name) for name in wanted if not _POSITION_AS_NAME.fullmatch(name)]
     if not wanted_keys:
         return None
     for number, keys in candidates.items():

@@ -15,7 +15,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from ..cells import key, text
+from ..cells import cell_text, header_key
 from ..sources import GridSheet
 from ._declared import Layout, rows_with_glucose
 from ._table import Table
@@ -37,7 +37,7 @@ def _is_medtronic(table: Table) -> bool:
 def _is_ipro(table: Table) -> bool:
     """Tell an iPro2 export from CareLink's, by its title or by a column that only it has."""
     title = table.sheet.head[0][0]
-    is_marked = "ipro" in key(title) or "usedincalibration" in table.keys
+    is_marked = "ipro" in header_key(title) or "usedincalibration" in table.keys
     return is_marked and _is_medtronic(table)
 
 
@@ -55,11 +55,11 @@ def _sections(table: Table) -> list[Table]:
     """Split a table wherever a header comes again, since each may have its own columns and unit."""
     rows = table.sheet.rows()[table.header :]
     # A look at the first cell, usually "Index", spares making a table of every row.
-    first_name = text(rows[0][0])
+    first_name = cell_text(rows[0][0])
     starts = [
         number
         for number, row in enumerate(rows)
-        if text(row[0]) == first_name and _is_medtronic(_as_table([row]))
+        if cell_text(row[0]) == first_name and _is_medtronic(_as_table([row]))
     ]
     sections = [_as_table(rows[start:end]) for start, end in pairwise([*starts, len(rows)])]
     if not all(_has_times(section) for section in sections):

@@ -1,14 +1,14 @@
 """What the name of a column, or the label of a row, says that it holds.
 
-Unless its comment says otherwise, a pattern here is searched for in a name's `words`, where
-"SensorGlucose_mg/dL" is "sensor glucose mg dl". A name's `key` is the same with no spaces.
+Unless its comment says otherwise, a pattern here is searched for in a name's `header_words`, where
+"SensorGlucose_mg/dL" is "sensor glucose mg dl". A name's `header_key` is the same with no spaces.
 """
 
 import re
 from functools import lru_cache
 from typing import Any
 
-from ..cells import key, words
+from ..cells import header_key, header_words
 
 # The stems of glucose, glycaemia and sugar, in several languages.
 SUGAR = r"gluco|gluko|gluc\b|glyc[ae]e?m|glic[ae]m|sugar|zucker|血糖"
@@ -80,7 +80,7 @@ def _fits_each_tier(name_words: str) -> tuple[bool, ...]:
 
 def glucose_tiers(names: list[Any]) -> list[list[int]]:
     """Return the columns named for glucose, as a list for each tier, with the surest first."""
-    fits_by_column = [_fits_each_tier(words(name)) for name in names]
+    fits_by_column = [_fits_each_tier(header_words(name)) for name in names]
     return [
         [column for column, fits in enumerate(fits_by_column) if fits[tier]]
         for tier in range(len(_GLUCOSE_TIERS))
@@ -97,4 +97,4 @@ def glucose_named(names: list[Any]) -> list[int]:
 
 def is_id_name(name: Any) -> bool:
     """Tell whether a column's name says that it holds subjects, or that it may."""
-    return bool(ID.fullmatch(key(name))) or key(name) in MAYBE_ID
+    return bool(ID.fullmatch(header_key(name))) or header_key(name) in MAYBE_ID

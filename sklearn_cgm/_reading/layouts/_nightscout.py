@@ -19,7 +19,15 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import MG, MINUTE
-from ..cells import EARLIEST_UNIX_TIME, NUMBER, key, kind_of, numbers, read_fields, text
+from ..cells import (
+    EARLIEST_UNIX_TIME,
+    NUMBER,
+    cell_text,
+    header_key,
+    parse_numbers,
+    read_fields,
+    time_text_kind,
+)
 from ..sources import GridSheet, Sheet
 from ._cell_kinds import to_number
 from ._declared import Cells, Layout, never, rows_of_type
@@ -44,7 +52,7 @@ _ROWS_TO_FIRST_ENTRY = 5  # there, the first entry is within this many rows of t
 
 def _are_exact(unix_times: Iterable[Any]) -> bool:
     """Tell whether most Unix times have all their digits. A spreadsheet leaves 1.77542E+12."""
-    cells = [cell for cell in map(text, unix_times) if cell]
+    cells = [cell for cell in map(cell_text, unix_times) if cell]
     n_exact = sum(bool(_EXACT_UNIX_TIME.fullmatch(cell)) for cell in cells)
     return n_exact > len(cells) / 2
 
@@ -76,7 +84,7 @@ def _offset(cells: Cells) -> np.ndarray:
         return in_text
 
     # Some uploaders write a "utcOffset" of 0 wherever the wearer is, so 0 yields to the text.
-    stated = numbers(cells["offset"]) * MINUTE
+    stated = parse_numbers(cells["offset"]) * MINUTE
     is_informative = np.nan_to_num(stated) != 0
     return np.where(is_informative | np.isnan(in_text), stated, in_text)
 
@@ -86,7 +94,7 @@ def _is_bare_entry(row: list[str]) -> bool:
     if len(row) < len(_BARE_ROLES):
         return False
     time_text, unix_time = row[:2]
-    if not NUMBER.fullmatch(unix_time) or kind_of(time_text) != "datetime":
+    if not NUMBER.fullmatch(unix_time) or time_text_kind(time_text) != "datetime":
         return False
     return _EARLIEST_MILLISECONDS < to_number(unix_time) < _LATEST_MILLISECONDS
 
@@ -105,14 +113,14 @@ def _bare_entries(sheet: Sheet) -> Iterator[Table]:
 
 def _is_within_section(row: Sequence[Any]) -> bool:
     """Tell whether a row of the exporter's file is anything but a title, which starts with #."""
-    return not text(row[0]).startswith("#")
+    return not cell_text(row[0]).startswith("#")
 
 
 def _entries_section(sheet: Sheet) -> Iterator[Table]:
     """Yield the table between the title "# CGM ENTRIES" and the next title."""
     for number, row in enumerate(sheet.head[:PREAMBLE_ROWS]):
         # Every sheet comes here, and the first test is much the quicker.
-        if "CGM" in row[0].upper() and key("".join(row)) == "cgmentries":
+        if "CGM" in row[0].upper() and header_key("".join(row)) == "cgmentries":
             section = list(takewhile(_is_within_section, sheet.rows()[number + 1 :]))
             if not section:
                 raise ValueError(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import HOUR, MINUTE
-from ..cells import EARLIEST_UNIX_TIME, NUMBER, distinct, parse_zone
+from ..cells import EARLIEST_UNIX_TIME, NUMBER, factorize_text, parse_zone
 from ._cell_kinds import to_number
 from ._table import Table
 
@@ -50,7 +50,7 @@ def _cell_as_seconds(cell: str) -> float:
 
 def offset_seconds(cells: pd.Series) -> np.ndarray:
     """Return each row's offset in seconds east of UTC, or NaN where it has none."""
-    codes, texts = distinct(cells)
+    codes, texts = factorize_text(cells)
     return np.array([_cell_as_seconds(cell) for cell in texts])[codes]
 
 
@@ -73,7 +73,7 @@ def _starts_with_clock_offset(table: Table, column: int) -> bool:
     return bool(_CLOCK_OFFSET.fullmatch(cells[0])) and not NUMBER.fullmatch(cells[0])
 
 
-def named_offsets(table: Table, among: Iterable[int]) -> list[int]:
+def offset_columns(table: Table, among: Iterable[int]) -> list[int]:
     """Return the columns of offsets that say so: by their name, or by cells such as "+02:00".
 
     Values alone prove nothing, since any small whole number could be an offset in hours.

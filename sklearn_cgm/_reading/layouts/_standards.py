@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..cells import EARLIEST_SAS_TIME, key, labels, numbers, text
+from ..cells import EARLIEST_SAS_TIME, cell_text, header_key, label_keys, parse_numbers
 from ._declared import Cells, Layout, Roles, never, rows_of_type
 from ._table import Table
 
@@ -36,9 +36,9 @@ def _locate_sdtm_result(table: Table) -> Roles | None:
 def _sdtm_sensor_rows(cells: Cells) -> np.ndarray | None:
     """Mark the rows of the category CGM; or, where there are no categories, the glucose tests."""
     if "row_type" in cells:
-        return labels(cells["row_type"]) == "cgm"
+        return label_keys(cells["row_type"]) == "cgm"
     if "test" in cells:
-        return labels(cells["test"]) == "gluc"
+        return label_keys(cells["test"]) == "gluc"
     return None
 
 
@@ -47,7 +47,7 @@ def _sdtm_time(cells: Cells) -> pd.Series:
     time = cells["time"]
     if time.dtype.kind == "M":
         return time
-    seconds = numbers(time)
+    seconds = parse_numbers(time)
     share_of_counts = np.mean(seconds > EARLIEST_SAS_TIME)
     if share_of_counts < 0.5:
         return time
@@ -83,7 +83,7 @@ def _open_mhealth_zone(cells: Cells) -> str | None:
     """Return the time zone that the file's header names, if it is one of AI-READI's."""
     if "zone" not in cells:
         return None
-    abbreviation = text(cells["zone"].iloc[0]).lower()
+    abbreviation = cell_text(cells["zone"].iloc[0]).lower()
     return _US_ZONES.get(abbreviation)
 
 
@@ -112,11 +112,11 @@ _BLOOD_CODES = ("2339-0", "15074-8", "41653-7", "14743-9", "2345-7")
 
 def _fhir_sensor_rows(cells: Cells) -> np.ndarray:
     """Mark the valid observations of a sensor's glucose; or of blood glucose, if there are none."""
-    codes = labels(cells["row_type"])
-    is_glucose = np.isin(codes, [key(code) for code in _SENSOR_CODES])
+    codes = label_keys(cells["row_type"])
+    is_glucose = np.isin(codes, [header_key(code) for code in _SENSOR_CODES])
     if not is_glucose.any():
-        is_glucose = np.isin(codes, [key(code) for code in _BLOOD_CODES])
-    is_withdrawn = np.isin(labels(cells["status"]), ["enteredinerror", "cancelled"])
+        is_glucose = np.isin(codes, [header_key(code) for code in _BLOOD_CODES])
+    is_withdrawn = np.isin(label_keys(cells["status"]), ["enteredinerror", "cancelled"])
     return is_glucose & ~is_withdrawn
 
 

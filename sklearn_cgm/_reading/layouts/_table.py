@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ..._utils import argument, format_names
-from ..cells import BLANKS, NotGlucoseError, key, text, words
+from ..cells import BLANKS, NotGlucoseError, cell_text, header_key, header_words
 from ..sources import Sheet
 from ._cell_kinds import column_kind, count_numbers
 from ._names import TIME, glucose_named
@@ -46,7 +46,7 @@ class Table:
     @cached_property
     def words(self) -> tuple[str, ...]:
         """Each name as plain words in lower case, such as ``'sensor glucose mg dl'``."""
-        return tuple(map(words, self.names))
+        return tuple(map(header_words, self.names))
 
     @cached_property
     def keys(self) -> tuple[str, ...]:
@@ -102,7 +102,7 @@ class Table:
 
         The caller can pass either form back as the column's name.
         """
-        name = text(self.names[column]) if column < len(self.names) else ""
+        name = cell_text(self.names[column]) if column < len(self.names) else ""
         if name and self.is_surely_header:
             return name
         return f"column {column + 1}"
@@ -114,7 +114,7 @@ class Table:
         """
         if name in self.names:
             return self.names.index(name)
-        alike = [i for i, other in enumerate(self.keys) if other == key(name)]
+        alike = [i for i, other in enumerate(self.keys) if other == header_key(name)]
         if len(alike) == 1:
             return alike[0]
         by_number = _COLUMN_BY_NUMBER.fullmatch(str(name))
@@ -131,7 +131,7 @@ class Table:
         return f" The columns are {format_names(self.names, _MOST_NAMES_LISTED)}."
 
     def matching(self, pattern: str, among: Iterable[int] | None = None) -> list[int]:
-        """Return the columns, of all or of some, whose `words` contain a pattern."""
+        """Return the columns, of all or of some, whose `header_words` contain a pattern."""
         found = _matches(pattern, self.words)
         if among is None:
             return list(found)

@@ -12,7 +12,7 @@ wearer's clock, and "timezoneOffset" is in minutes.
 import numpy as np
 
 from ..._utils import HOUR, MINUTE
-from ..cells import numbers, parse_times
+from ..cells import parse_numbers, parse_times
 from ._declared import Cells, Layout, rows_of_type
 from ._offsets import unknown_offsets
 from ._table import Table
@@ -34,7 +34,9 @@ def _is_tidepool(table: Table) -> bool:
 def _offset(cells: Cells) -> np.ndarray:
     """Return the seconds that the device's clock is ahead of UTC, or else the stated offset."""
     n_rows = len(cells["time"])
-    stated = numbers(cells["offset"]) * MINUTE if "offset" in cells else unknown_offsets(n_rows)
+    stated = (
+        parse_numbers(cells["offset"]) * MINUTE if "offset" in cells else unknown_offsets(n_rows)
+    )
     if "device_time" not in cells or not np.any(_sensor_rows(cells)):
         return stated
 

@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..cells import filled, labels, numbers
+from ..cells import label_keys, mark_filled, parse_numbers
 from ._declared import Cells, Layout, Roles, usual_time
 from ._offsets import unknown_offsets
 from ._table import Table
@@ -60,9 +60,9 @@ def _usable_sensor_rows(cells: Cells) -> np.ndarray:
     """Mark the rows of type CGM that the trial did not flag as unusable."""
     is_kept = np.ones(len(cells["glucose"]), dtype=bool)
     if "row_type" in cells:
-        is_kept &= labels(cells["row_type"]) == "cgm"
+        is_kept &= label_keys(cells["row_type"]) == "cgm"
     if "unusable" in cells:
-        is_kept &= ~np.isin(labels(cells["unusable"]), ["true", "1", "yes"])
+        is_kept &= ~np.isin(label_keys(cells["unusable"]), ["true", "1", "yes"])
     return is_kept
 
 
@@ -72,14 +72,14 @@ def _adjusted_time(cells: Cells) -> pd.Series:
     if "adjusted_time" not in cells:
         return time
     adjusted = cells["adjusted_time"]
-    return time.astype(object).mask(filled(adjusted), adjusted.astype(object))
+    return time.astype(object).mask(mark_filled(adjusted), adjusted.astype(object))
 
 
 def _with_limits_as_words(cells: Cells) -> pd.Series:
     """Return the glucose, with "Low" or "High" in place of the 0 that means out of range."""
     if "high_low" not in cells:
         return cells["glucose"]
-    codes = np.where(numbers(cells["glucose"]) == 0, numbers(cells["high_low"]), 0)
+    codes = np.where(parse_numbers(cells["glucose"]) == 0, parse_numbers(cells["high_low"]), 0)
     glucose = cells["glucose"].astype(object)
     return glucose.mask(codes == _HIGH_CODE, "High").mask(codes == _LOW_CODE, "Low")
 

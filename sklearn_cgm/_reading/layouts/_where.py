@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..cells import NUMBER, distinct, numbers, text
+from ..cells import NUMBER, cell_text, factorize_text, parse_numbers
 from ._cell_kinds import to_number
 from ._table import Table, may_show_values
 
@@ -24,14 +24,14 @@ def resolve_where(table: Table, where: Mapping[Any, Any] | None) -> Where:
 def _rows_with(cells: pd.Series, wanted: Any) -> np.ndarray:
     """Mark the cells that hold a wanted value, whatever their case or decimal mark."""
     values = wanted if isinstance(wanted, list | tuple | set) else [wanted]
-    wanted_texts = [text(value).casefold() for value in values]
-    codes, texts = distinct(cells)
+    wanted_texts = [cell_text(value).casefold() for value in values]
+    codes, texts = factorize_text(cells)
     is_wanted = np.array([cell.casefold() in wanted_texts for cell in texts])[codes]
 
     # As text, 1 would match neither "1.0" nor "1,0".
     wanted_numbers = [to_number(value) for value in wanted_texts if NUMBER.fullmatch(value)]
     if wanted_numbers:
-        is_wanted |= np.isin(numbers(cells), wanted_numbers)
+        is_wanted |= np.isin(parse_numbers(cells), wanted_numbers)
     return is_wanted
 
 

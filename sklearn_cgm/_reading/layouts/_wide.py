@@ -21,11 +21,11 @@ import pandas as pd
 
 from ..._utils import unit_in, warn
 from .._options import Options
-from ..cells import Columns, join_date_and_clock, parse_times, text
+from ..cells import Columns, cell_text, join_date_and_clock, parse_times
 from ..sources import Sheet
 from ._cell_kinds import count_numbers, time_kind
 from ._guess_id import named_id
-from ._guess_time import find_time, is_utc, joined_time
+from ._guess_time import find_time, is_utc, join_time_columns
 from ._header import PREAMBLE_ROWS
 from ._names import OTHER_MEASURE, TIME
 from ._offsets import unknown_offsets
@@ -45,7 +45,7 @@ def _has_time_of_day(cell: str) -> bool:
 
 def _timed_columns(names: Sequence[Any]) -> list[int]:
     """Return the columns whose names are times."""
-    return [i for i, name in enumerate(names) if _has_time_of_day(text(name))]
+    return [i for i, name in enumerate(names) if _has_time_of_day(cell_text(name))]
 
 
 def _is_header_of_times(row: list[str], below: list[str]) -> bool:
@@ -126,7 +126,7 @@ def _cell_times(
     table: Table, timed: list[int], date: int | None, n_rows: int, dayfirst: bool | None
 ) -> pd.Series:
     """Return the time of each cell, row by row: its column's time, on its row's date if any."""
-    names = pd.Series([text(table.names[i]) for i in timed], dtype=object)
+    names = pd.Series([cell_text(table.names[i]) for i in timed], dtype=object)
     header_times = parse_times(names, np.zeros(len(names), int), dayfirst)
     if header_times.offset is not None:
         # They stay text, since datetime64 would lose their offsets from UTC.
@@ -192,7 +192,7 @@ def subjects_across(table: Table, options: Options) -> Choice:
         )
 
     cells = table.load([*time, *subjects], numeric=set(subjects))
-    times = joined_time(time, cells)
+    times = join_time_columns(time, cells)
     glucose = _glucose_matrix(table, subjects)
     is_kept, rows_kept = _kept_rows(table, options, len(times))
 

@@ -14,7 +14,7 @@ from itertools import chain, islice
 import numpy as np
 import pandas as pd
 
-from ..cells import NUMBER, NotGlucoseError, kind_of
+from ..cells import NUMBER, NotGlucoseError, time_text_kind
 from ._byte_columns import may_be_cut, split_plain, times_as_series, values_as_series, width_for
 from ._sheet import HEAD_ROWS, Sheet, check_width
 
@@ -105,7 +105,7 @@ def _separator_score(head: list[NumberedRow]) -> tuple[int, int]:
     for row, _ in head[:_SCORED_ROWS]:
         if len(row) > 1:
             cells += row[:_SCORED_CELLS]
-    values = [cell for cell in cells if cell and (NUMBER.fullmatch(cell) or kind_of(cell))]
+    values = [cell for cell in cells if cell and (NUMBER.fullmatch(cell) or time_text_kind(cell))]
     return len(values), len(cells)
 
 
@@ -251,6 +251,6 @@ def _as_series(cells: np.ndarray, sample: list[str], may_be_numeric: bool) -> pd
         return pd.Series(cells, dtype=object, copy=False)
     # The last is the likeliest to be a reading's, since an export may open with other rows.
     example = sample[-1] if sample else ""
-    if kind_of(example) == "datetime":
+    if time_text_kind(example) == "datetime":
         return times_as_series(cells, example)
     return values_as_series(cells, may_be_numeric)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import ragged
-from ..cells import text
+from ..cells import cell_text
 from ._sheet import HEAD_ROWS, Sheet, first_body_row
 
 _FOREIGN_TABLE_TYPES = ("DataFrame", "Table", "RecordBatch")  # of polars and Arrow
@@ -91,7 +91,7 @@ class FrameSheet(Sheet):
         self.frame = _with_index_as_columns(as_pandas(frame))
         self.name = name
         first_rows = self.frame.iloc[:HEAD_ROWS].to_numpy(object)
-        self.head = [[text(cell) for cell in row] for row in (self.frame.columns, *first_rows)]
+        self.head = [[cell_text(cell) for cell in row] for row in (self.frame.columns, *first_rows)]
 
     def names(self, header: int) -> list[Any]:
         """Return the columns' names, which need not be text."""
@@ -102,7 +102,7 @@ class FrameSheet(Sheet):
         n_rows = len(self.frame)
         rows = np.unique(np.linspace(0, n_rows - 1, min(n_rows, HEAD_ROWS), dtype=int))
         rows = rows[rows >= first_body_row(header)]
-        return [text(cell) for cell in self.frame.iloc[rows, column].tolist()]
+        return [cell_text(cell) for cell in self.frame.iloc[rows, column].tolist()]
 
     def rows(self) -> Sequence[Sequence[Any]]:
         """Return the columns' names, and then every row."""

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ..._utils import import_optional, ragged
-from ..cells import parse_zone, text
+from ..cells import cell_text, parse_zone
 from ._sheet import HEAD_ROWS, Sheet, first_body_row
 
 _DAMAGED = "The Parquet file is damaged or cut short. Write it again."
@@ -73,7 +73,7 @@ class ParquetSheet(Sheet):
         first_batch = next(file.iter_batches(HEAD_ROWS, self.groups, fields), None)
         if first_batch is not None:
             first_rows = self._to_frame(first_batch)[fields].to_numpy(object)
-            self.head += [[text(cell) for cell in row] for row in first_rows]
+            self.head += [[cell_text(cell) for cell in row] for row in first_rows]
 
     def _to_frame(self, table: Any) -> pd.DataFrame:
         """Convert some of the file to pandas, with any index as columns and all zones restored."""

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..cells import text
+from ..cells import cell_text
 
 HEAD_ROWS = 200  # the first rows of a sheet, from which its header and layout are told
 _MAX_COLUMNS = 100_000  # a row of three months at 5 minutes has 26,000
@@ -77,9 +77,9 @@ class GridSheet(Sheet):
     def __init__(self, rows: Sequence[Sequence[Any]], name: str = "") -> None:
         self.name = name
         # The rows that are not blank, and the number from 1 that each has among all rows.
-        self.lines = [number for number, row in enumerate(rows, 1) if any(map(text, row))]
+        self.lines = [number for number, row in enumerate(rows, 1) if any(map(cell_text, row))]
         self.grid = [rows[number - 1] for number in self.lines]
-        self.head = [[text(cell) for cell in row] for row in self.grid[:HEAD_ROWS]]
+        self.head = [[cell_text(cell) for cell in row] for row in self.grid[:HEAD_ROWS]]
 
     def rows(self) -> Sequence[Sequence[Any]]:
         """Return every row that is not blank."""
@@ -96,7 +96,7 @@ class GridSheet(Sheet):
         body = self.grid[header + 1 :]
 
         def read(column: int) -> pd.Series:
-            cells = [text(row[column]) if column < len(row) else "" for row in body]
+            cells = [cell_text(row[column]) if column < len(row) else "" for row in body]
             return pd.Series(cells, dtype=object)
 
         return [read(column) for column in which]
@@ -116,7 +116,7 @@ class RecordSheet(Sheet):
         self.head = [self.fields, *self._as_text(records[:HEAD_ROWS])]
 
     def _as_text(self, records: list[dict[str, Any]]) -> list[list[str]]:
-        return [[text(record.get(name)) for name in self.fields] for record in records]
+        return [[cell_text(record.get(name)) for name in self.fields] for record in records]
 
     def rows(self) -> Sequence[Sequence[Any]]:
         """Return the keys, and then a row for each record."""
@@ -129,7 +129,7 @@ class RecordSheet(Sheet):
         body = self.records[first_body_row(header) :]
 
         def read(column: int) -> pd.Series:
-            cells = [text(record.get(self.fields[column])) for record in body]
+            cells = [cell_text(record.get(self.fields[column])) for record in body]
             return pd.Series(cells, dtype=object)
 
         return [read(column) for column in which]

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Any
 from xml.parsers import expat
 
-from ..cells import NotGlucoseError, kind_of
+from ..cells import NotGlucoseError, time_text_kind
 from ._files import File, check_size
 from ._sheet import MAX_NESTING, RecordSheet, Sheet
 
@@ -85,7 +85,7 @@ class _RecordCollector:
                 parent.cells[f"{element.tag} {name}"] = value
             parent.cells[element.tag] = element.text
             # With a time of its own, it is a record too: <glucose time="...">120</glucose>.
-            if any(map(kind_of, element.cells.values())):
+            if any(map(time_text_kind, element.cells.values())):
                 self._add_record(element.tag, element.cells | {element.tag: element.text})
         elif element.cells:
             self._add_record(element.tag, element.cells)

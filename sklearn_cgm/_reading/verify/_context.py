@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..._utils import keyword, ragged
 from .._options import Options
-from ..cells import Readings, distinct, numbers
+from ..cells import Readings, factorize_text, parse_numbers
 from ..layouts import Choice
 
 # Seconds, about 270 years. The timeline lays the subjects further apart than this, and no record
@@ -73,9 +73,9 @@ class CheckContext:
         sample = self.table.sample(column)
         if not sample or not all(map(_WHOLE_NUMBER.fullmatch, sample)):
             return None
-        codes, texts = distinct(self.table.load([column])[column])
+        codes, texts = factorize_text(self.table.load([column])[column])
         digits = pd.Series([_BEFORE_NUMBER.sub("", cell) for cell in texts], dtype=object)
-        return self.at_readings(numbers(digits)[codes])
+        return self.at_readings(parse_numbers(digits)[codes])
 
     def time_labels(self) -> tuple[str, ...]:
         """Return what to call the columns that the times were read from."""

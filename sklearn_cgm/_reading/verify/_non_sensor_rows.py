@@ -8,14 +8,14 @@ readings at a steady interval, and another group does not fit into that stream.
 import numpy as np
 
 from ..._utils import SLOWEST_SENSOR, keyword
-from ..cells import distinct, words
+from ..cells import factorize_text, header_words
 from ..layouts import (
     FEW_LABELS,
     METER,
     OTHER_MEASURE,
+    find_sensor_labels,
     may_show_values,
-    may_sort_rows,
-    sensors_labels,
+    row_label_columns,
 )
 from ._context import GAP_BETWEEN_SUBJECTS, CheckContext
 
@@ -78,12 +78,12 @@ def _misfits_stream(
 
 def _names_other_source(label: str) -> bool:
     """Tell a label that names a meter, a scan or a measure other than glucose."""
-    return bool(METER.search(words(label)) or OTHER_MEASURE.search(words(label)))
+    return bool(METER.search(header_words(label)) or OTHER_MEASURE.search(header_words(label)))
 
 
 def _group_by_label(context: CheckContext, column: int) -> dict[str, np.ndarray]:
     """Return each label in a column with the mask of its readings; nothing if all rows agree."""
-    codes, texts = distinct(context.table.load([column])[column])
+    codes, texts = factorize_text(context.table.load([column])[column])
     # `texts` ends with an extra entry for missing cells, so two entries are one value.
     if len(texts) <= 2 and codes.min() == codes.max():
         return {}
@@ -111,7 +111,7 @@ def _label_to_keep(context: CheckContext, column: int) -> str | None:
         return None
 
     # The sensor's is the largest stream among those with the most promising labels.
-    sensor_labels = sensors_labels(intervals)
+    sensor_labels = find_sensor_labels(intervals)
     neutral_labels = [label for label in intervals if not _names_other_source(label)]
     candidates = sensor_labels or neutral_labels or list(intervals)
     kept = max(candidates, key=lambda label: groups[label].sum())
@@ -131,7 +131,7 @@ def check_non_sensor_rows(context: CheckContext) -> str | None:
     table = context.table
     filtered = {table.named(name, "where") for name in context.options.where or ()}
     unfiltered = [column for column in context.choice.unused if column not in filtered]
-    candidates = may_sort_rows(table, unfiltered)
+    candidates = row_label_columns(table, unfiltered)
     table.load(candidates)  # in one pass over the file; the table keeps them
     for column in candidates:
         label = _label_to_keep(context, column)

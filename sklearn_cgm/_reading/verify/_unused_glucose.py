@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import keyword
-from ..cells import filled, numbers
-from ..layouts import Table, glucose_named, like_glucose, time_kind
+from ..cells import mark_filled, parse_numbers
+from ..layouts import Table, glucose_like_columns, glucose_named, time_kind
 from ._context import CheckContext
 
 _PROBLEM = "Most of the cells that look like glucose went unused"
@@ -45,9 +45,9 @@ def _check_fuller_column(context: CheckContext, is_unread: np.ndarray) -> str | 
     # A column may be blank throughout its sample, and filled further down. Only its name tells.
     blank = [column for column in unused if not table.sample(column)]
     named_but_blank = [column for column in blank if glucose_named([table.names[column]])]
-    candidates = table.load([*like_glucose(table, unused), *named_but_blank])
+    candidates = table.load([*glucose_like_columns(table, unused), *named_but_blank])
     for column, cells in candidates.items():
-        if (filled(cells) & is_unread).sum() > n_readings:
+        if (mark_filled(cells) & is_unread).sum() > n_readings:
             name = table.label(column)
             return (
                 f"{_PROBLEM}: '{name}' has more of them. To read it, pass "
@@ -60,7 +60,7 @@ def _first_values(table: Table, column: int) -> np.ndarray:
     """Return a column's numbers in the table's first rows, with NaN to keep the rows aligned."""
     rows = table.sheet.head[table.header + 1 :]
     cells = [row[column] if column < len(row) else "" for row in rows]
-    return numbers(pd.Series(cells, dtype=object))
+    return parse_numbers(pd.Series(cells, dtype=object))
 
 
 def _is_another_trace(values: np.ndarray, glucose: np.ndarray) -> bool:
@@ -84,7 +84,7 @@ def _is_another_trace(values: np.ndarray, glucose: np.ndarray) -> bool:
 def _check_column_per_subject(context: CheckContext) -> str | None:
     """Find two or more further traces in a table with no ids, as if each column were a subject."""
     table = context.table
-    others = like_glucose(table, context.choice.unused)
+    others = glucose_like_columns(table, context.choice.unused)
     if len(others) < 2 or context.choice.used["id"]:
         return None
     glucose_column = context.choice.used["glucose"][0]

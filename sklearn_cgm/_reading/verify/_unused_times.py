@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._utils import DAY, keyword
 from ..cells import CLOCK_ONLY
-from ..layouts import GUESSED, holds_offsets, named_offsets
+from ..layouts import GUESSED, holds_offsets, offset_columns
 from ._context import GAP_BETWEEN_SUBJECTS, CheckContext
 
 # The share of readings at which a count of days may change; row numbers change at every one.
@@ -63,7 +63,7 @@ def _find_offset_column(context: CheckContext) -> int | None:
     readings = context.readings
     candidates = []
     if readings.offset is None:
-        candidates += named_offsets(context.table, context.choice.unused)
+        candidates += offset_columns(context.table, context.choice.unused)
     if readings.offset is None or readings.kept_utc:
         candidates += _unnamed_offsets(context)
     for column in candidates:

@@ -1,6 +1,6 @@
 """Stretches of a record that lie on one line: filled in by a publisher, or a sensor that stuck.
 
-The functions take several records end to end. `after` has the seconds from each reading to the
+The functions take several records end to end. `to_next` has the seconds from each reading to the
 next, and is very long after a record's last, so no stretch reaches from one record into another.
 """
 
@@ -59,7 +59,7 @@ def at_limit(glucose: np.ndarray) -> np.ndarray:
     return at_floor | at_ceiling.any(axis=1)
 
 
-def exact_lines(glucose: np.ndarray, after: np.ndarray) -> Stretches:
+def exact_lines(glucose: np.ndarray, to_next: np.ndarray) -> Stretches:
     """Return the stretches of two hours or more whose steps are all equal, or all zero."""
     # Position i is straight if the readings i, i + 1 and i + 2 are: their two steps are equal.
     straight = np.flatnonzero(np.abs(np.diff(glucose, 2)) <= _EXACT_TOLERANCE)
@@ -70,13 +70,13 @@ def exact_lines(glucose: np.ndarray, after: np.ndarray) -> Stretches:
     if not (straight[reach:] - straight[:-reach] == reach).any():
         return join_stretches([])
 
-    has_no_gap = (after[straight] <= _LONGEST_GAP) & (after[straight + 1] <= _LONGEST_GAP)
+    has_no_gap = (to_next[straight] <= _LONGEST_GAP) & (to_next[straight + 1] <= _LONGEST_GAP)
     straight = straight[has_no_gap]
     runs = ragged.consecutive_runs(straight)
     first = straight[runs[:-1]]
     last = straight[runs[1:] - 1] + 2
     # A run has one more step than it has straight positions.
-    seconds = ragged.total(after[straight], runs) + after[last - 1]
+    seconds = ragged.total(to_next[straight], runs) + to_next[last - 1]
     is_long = (last - first >= _FEWEST_STEPS) & (seconds >= _EXACT_DURATION - _JITTER)
     return Stretches(first, last).where(is_long)
 
@@ -127,7 +127,7 @@ def _coarse_to_fine(width: int) -> list[int]:
 
 
 def _near_lines_at(
-    glucose: np.ndarray, after: np.ndarray, elapsed: np.ndarray, interval: int
+    glucose: np.ndarray, to_next: np.ndarray, elapsed: np.ndarray, interval: int
 ) -> Stretches:
     """Return `near_lines` for one interval, which sets the number of steps in a window."""
     width = _NEAR_DURATION // interval
@@ -139,23 +139,23 @@ def _near_lines_at(
             break
         middle = first + step
         distances = _distance_from_chord(glucose, elapsed, first, middle, first + width)
-        has_no_gap = np.maximum(after[middle - 1], after[middle]) <= _LONGEST_GAP
+        has_no_gap = np.maximum(to_next[middle - 1], to_next[middle]) <= _LONGEST_GAP
         first = first[(distances <= _NEAR_TOLERANCE) & has_no_gap]
     first = first[~at_limit(glucose[first + width // 2])]
     return Stretches(first, first + width)
 
 
-def near_lines(glucose: np.ndarray, after: np.ndarray, intervals: Iterable[int]) -> Stretches:
+def near_lines(glucose: np.ndarray, to_next: np.ndarray, intervals: Iterable[int]) -> Stretches:
     """Return the windows of four hours within 1 mg/dL of a sloping chord. They may overlap.
 
     `intervals` has each interval that occurs in these records, in seconds.
     """
-    elapsed = ragged.offsets_of(after)[:-1]  # the seconds from the very first reading to each
+    elapsed = ragged.offsets_of(to_next)[:-1]  # the seconds from the very first reading to each
     found = []
     for interval in intervals:
         width = _NEAR_DURATION // interval
         if 2 * _FEWEST_STEPS <= width < len(glucose):
-            found.append(_near_lines_at(glucose, after, elapsed, interval))
+            found.append(_near_lines_at(glucose, to_next, elapsed, interval))
     return join_stretches(found)
 
 

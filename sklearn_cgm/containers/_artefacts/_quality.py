@@ -26,7 +26,7 @@ def _count_jumps(cohort: "Cohort", timing: Timing) -> np.ndarray:
     """Return the number of jumps in each record."""
     steps = np.diff(cohort.glucose)
     large = np.flatnonzero(np.abs(steps) > _JUMP_SIZE)
-    jumps = large[np.abs(steps[large]) > _JUMP_RATE * timing.after[large]]
+    jumps = large[np.abs(steps[large]) > _JUMP_RATE * timing.to_next[large]]
     return ragged.count_by_segment(jumps, cohort.offsets)
 
 

@@ -23,28 +23,28 @@ class ArtefactSearch:
     """The artefacts in a cohort's records, each kind found when first asked for.
 
     Second uploads of a reading would break up lines and cycles, so the search runs on the sensor's
-    ticks alone. `glucose`, `after` and `offsets` describe those.
+    ticks alone. `glucose`, `to_next` and `offsets` describe those.
     """
 
     def __init__(self, cohort: "Cohort") -> None:
         self.timing = Timing(cohort.times, cohort.offsets, cohort.intervals, cohort.utc_offsets)
         ticks = self.timing.ticks
         self.glucose = cohort.glucose[ticks.rows]
-        self.after = ticks.after
+        self.to_next = ticks.to_next
         self.offsets = ticks.offsets
 
     @cached_property
     def stretches(self) -> dict[str, Stretches]:
         """The stretches of each kind."""
         glucose = self.glucose
-        exact = exact_lines(glucose, self.after)
+        exact = exact_lines(glucose, self.to_next)
         is_flat = np.abs(glucose[exact.last] - glucose[exact.first]) < _FLAT_TOLERANCE
         is_at_limit = is_flat & at_limit(glucose[exact.first])
 
         # Intervals seldom change, so only the first of each run is sorted.
         intervals = self.timing.tick_intervals
         distinct_intervals = np.unique(intervals[ragged.changes(intervals)]).tolist()
-        near = near_lines(glucose, self.after, distinct_intervals)
+        near = near_lines(glucose, self.to_next, distinct_intervals)
         return {
             "straight": join_stretches([exact.where(~is_flat), near]),
             "flat": exact.where(is_flat & ~is_at_limit),
@@ -58,7 +58,7 @@ class ArtefactSearch:
         found = {}
         for record in may_be_upsampled(self.glucose, self.offsets, intervals):
             rows = ragged.segment(self.offsets, record)
-            upsampling = find_upsampling(self.glucose[rows], self.after[rows], intervals[record])
+            upsampling = find_upsampling(self.glucose[rows], self.to_next[rows], intervals[record])
             if upsampling is not None:
                 found[int(record)] = upsampling
         return found

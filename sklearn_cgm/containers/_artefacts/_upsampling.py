@@ -194,13 +194,13 @@ def _upsamplings_from(
     return found
 
 
-def find_upsampling(glucose: np.ndarray, after: np.ndarray, interval: int) -> Upsampling | None:
+def find_upsampling(glucose: np.ndarray, to_next: np.ndarray, interval: int) -> Upsampling | None:
     """Return how one record was upsampled, or None if it was not.
 
-    `after` has the seconds from each reading to the next, and `interval` is their usual value.
+    `to_next` has the seconds from each reading to the next, and `interval` is their usual value.
     """
     # Each reading's slot on a grid of that interval. Slots are skipped where readings are missing.
-    slots_to_next = np.maximum((after[:-1] + interval // 2) // interval, 1)
+    slots_to_next = np.maximum((to_next[:-1] + interval // 2) // interval, 1)
     slots = ragged.offsets_of(slots_to_next)
     found = []
     for minutes in _NATIVE_MINUTES:
