@@ -102,7 +102,7 @@ def test_only_plotting_and_the_report_use_matplotlib():
     users = {
         module[0]
         for module, tree in TREES.items()
-        if re.search(r"(import|from) matplotlib|\bmatplotlib\(", ast.unparse(tree))
+        if re.search(r"(import|from) matplotlib|\bimport_matplotlib\(", ast.unparse(tree))
     }
     assert users == {"plotting", "report"}
 

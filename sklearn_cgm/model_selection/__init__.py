@@ -1,7 +1,7 @@
 """Judging parameters and features, with labels or without."""
 
 from .._utils import set_public_module
-from ._added_value import added_value, probability_columns, verdict
+from ._added_value import added_value, describe_gains, probability_columns
 from ._families import baseline_features, feature_families
 from ._labels import TASKS, LabelledCohort, check_labelled_cohort
 from ._reliability import identification_scorer, reliability_scorer, split_halves

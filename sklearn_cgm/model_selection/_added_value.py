@@ -246,7 +246,7 @@ def probability_columns(classes: Iterable[Any], probabilities: np.ndarray) -> di
     return {f"probability_{name}": column for name, column in columns}
 
 
-def verdict(scores: pd.DataFrame) -> str:
+def describe_gains(scores: pd.DataFrame) -> str:
     """Say in plain words whether any features in the table of `added_value` beat the baseline."""
     baseline = scores.iloc[0]
     if baseline["metric"] == "auc":

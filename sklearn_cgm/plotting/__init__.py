@@ -12,8 +12,8 @@ from ._style import (
     RANGE_COLOURS,
     RED,
     SUBSTITUTE_NOTE,
-    axes,
-    matplotlib,
+    import_matplotlib,
+    prepare_axes,
     printable,
     range_names,
 )

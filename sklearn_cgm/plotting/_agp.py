@@ -11,10 +11,10 @@ from ._style import (
     BLUE,
     RANGE_COLOURS,
     SKY,
-    axes,
     clock_axis,
     glucose_axis,
     legend,
+    prepare_axes,
     range_names,
     show_empty,
 )
@@ -106,7 +106,7 @@ class AGPDisplay:
         self
             This display.
         """
-        ax = axes(ax, (9, 4))
+        ax = prepare_axes(ax, (9, 4))
         self.ax_ = ax
         self.figure_ = ax.figure
         if np.isnan(self.ranges).all():

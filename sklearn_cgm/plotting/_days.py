@@ -9,7 +9,17 @@ from .._utils import MINUTE, WINDOW_STEP, check_rows, keyed
 from ..containers import DaySets
 from ..features import WaveletSignature, pla_breakpoints
 from ..preprocessing import LaplacianEigenmapOutlierTrimmer
-from ._style import BLUE, GREY, RED, axes, clock_axis, glucose_axis, legend, matplotlib, show_empty
+from ._style import (
+    BLUE,
+    GREY,
+    RED,
+    clock_axis,
+    glucose_axis,
+    import_matplotlib,
+    legend,
+    prepare_axes,
+    show_empty,
+)
 
 
 def _reading_hours(n_readings: int, start: float) -> np.ndarray:
@@ -23,7 +33,7 @@ def _draw_traces(ax: Any, x: np.ndarray, rows: np.ndarray, colour: str, **style:
     # The more lines there are, the fainter each is, so that together they show where they crowd.
     n_lines = max(len(rows), 1)
     alpha = float(np.clip(3 / np.sqrt(n_lines), 0.1, 0.8))
-    lines = matplotlib("collections").LineCollection(
+    lines = import_matplotlib("collections").LineCollection(
         points, colors=colour, linewidths=0.7, alpha=alpha, **style
     )
     ax.add_collection(lines)
@@ -33,7 +43,7 @@ def _draw_traces(ax: Any, x: np.ndarray, rows: np.ndarray, colour: str, **style:
 
 def _legend_line(colour: str, linestyle: str = "-") -> Any:
     """Return a line to stand in a legend for traces, which would be too faint there."""
-    return matplotlib("lines").Line2D([], [], color=colour, linestyle=linestyle)
+    return import_matplotlib("lines").Line2D([], [], color=colour, linestyle=linestyle)
 
 
 class PLADisplay:
@@ -116,7 +126,7 @@ class PLADisplay:
         self
             This display.
         """
-        ax = axes(ax)
+        ax = prepare_axes(ax)
         hours = _reading_hours(len(self.day), self.start)
         scale = glucose_axis(ax, units)
         glucose = self.day / scale
@@ -214,7 +224,7 @@ class TrimmedDaysDisplay:
         self
             This display.
         """
-        ax = axes(ax)
+        ax = prepare_axes(ax)
         self.ax_ = ax
         self.figure_ = ax.figure
         if not len(self.days):
@@ -299,7 +309,7 @@ class MealWindowsDisplay:
         self
             This display.
         """
-        ax = axes(ax)
+        ax = prepare_axes(ax)
         self.ax_ = ax
         self.figure_ = ax.figure
         if not len(self.windows):

@@ -8,7 +8,19 @@ import pandas as pd
 from .._utils import keyed, warn
 from ..classification import LEVELS
 from ..containers import by_subject, to_container
-from ._style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, axes, legend, printable, show_empty
+from ._style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    SKY,
+    legend,
+    prepare_axes,
+    printable,
+    show_empty,
+)
 
 # There is one marker more than colours, so that 42 classes each get a pair of their own.
 _CLASS_COLOURS = [BLUE, ORANGE, GREEN, RED, PURPLE, SKY]
@@ -142,7 +154,7 @@ class MapDisplay:
             This display.
         """
         labels = self._checked_labels()
-        ax = axes(ax, (6, 5))
+        ax = prepare_axes(ax, (6, 5))
         self.ax_ = ax
         self.figure_ = ax.figure
         self.scatters_: dict[Any, Any] = {}

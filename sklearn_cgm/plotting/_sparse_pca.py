@@ -8,7 +8,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._base import input_names
 from ..decomposition import LassoSparsePCA
-from ._style import BLUE, GREY, RED, axes, legend, matplotlib, printable
+from ._style import BLUE, GREY, RED, import_matplotlib, legend, prepare_axes, printable
 
 _MAX_NAME = 30  # characters of a column's name, beside the loadings
 
@@ -74,10 +74,12 @@ class SparsePCADisplay:
             This display.
         """
         if ax is None:
-            _, ax = matplotlib("pyplot").subplots(1, 3, figsize=(12, 4.5), layout="constrained")
+            _, ax = import_matplotlib("pyplot").subplots(
+                1, 3, figsize=(12, 4.5), layout="constrained"
+            )
         if np.size(ax) != 3:
             raise ValueError("ax must hold three axes, as from plt.subplots(1, 3).")
-        self.axes_ = [axes(panel) for panel in np.ravel(ax)]
+        self.axes_ = [prepare_axes(panel) for panel in np.ravel(ax)]
         pca_ax, sparse_ax, loadings_ax = self.axes_
         self.figure_ = pca_ax.figure
 

@@ -26,15 +26,15 @@ _MAX_LEGEND_LABEL = 40  # characters; a longer label loses its middle
 _RIGHT_TO_LEFT = ("R", "AL")  # Unicode's classes for the letters of Hebrew, Arabic and the like
 
 
-def matplotlib(module: str) -> Any:
+def import_matplotlib(module: str) -> Any:
     """Import a part of matplotlib, or say how to install it."""
     return import_optional(f"matplotlib.{module}", "plot", "Plotting")
 
 
-def axes(ax: Any, size: tuple[float, float] = (8, 4)) -> Any:
+def prepare_axes(ax: Any, size: tuple[float, float] = (8, 4)) -> Any:
     """Return the axes given, or those of a new figure of `size` inches, with an open frame."""
     if ax is None:
-        _, ax = matplotlib("pyplot").subplots(figsize=size, layout="constrained")
+        _, ax = import_matplotlib("pyplot").subplots(figsize=size, layout="constrained")
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 
@@ -92,7 +92,7 @@ def printable(text: Any, limit: int = 80, family: list[str] | None = None) -> st
 
     Text of over `limit` characters loses its middle, since ids often differ only at their ends.
     """
-    fonts = matplotlib("font_manager")
+    fonts = import_matplotlib("font_manager")
     font_file = fonts.findfont(fonts.FontProperties(family=family, weight="normal"))
     font = fonts.get_font(font_file)
 

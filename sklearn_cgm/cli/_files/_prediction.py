@@ -7,7 +7,7 @@ import joblib
 import pandas as pd
 
 from ..._utils import Writer
-from ...model_selection import verdict
+from ...model_selection import describe_gains
 from ...pipelines import apply_model
 from .._output import bytes_writer
 from .._state import Request, Run
@@ -47,7 +47,7 @@ def _saved_models_output(run: Run) -> pd.DataFrame:
 
 def _describe_scores(run: Run, scores: pd.DataFrame) -> list[str]:
     n_subjects = len(run.prediction.predictions)
-    return [f"Predicting '{run.label.name}' for {n_subjects:,} subjects: {verdict(scores)}"]
+    return [f"Predicting '{run.label.name}' for {n_subjects:,} subjects: {describe_gains(scores)}"]
 
 
 def _wants_predictor(request: Request) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...plotting import axes, matplotlib, printable
+from ...plotting import import_matplotlib, prepare_axes, printable
 from .._content import Block, Paragraphs, TextTable
 from .._figures import Axis, ColourScale, HeatMap, Lines, Scatter, StackedBars
 from ._canvas import FAINT, PAGE_HEIGHT, Box, Canvas
@@ -76,7 +76,7 @@ def _colour_options(scale: ColourScale) -> dict[str, Any]:
     """Return a colour scale as the arguments that matplotlib's `scatter` and `imshow` take."""
     options: dict[str, Any] = {"cmap": "viridis"}
     if scale.colours is not None:
-        colour_map = matplotlib("colors").LinearSegmentedColormap
+        colour_map = import_matplotlib("colors").LinearSegmentedColormap
         options["cmap"] = colour_map.from_list("scale", scale.colours)
     if scale.range is not None:
         options["vmin"], options["vmax"] = scale.range
@@ -148,7 +148,7 @@ def _add_stacked_bars(figure: StackedBars, paginator: Paginator) -> None:
     top = take_with_legend(paginator, height + space_below, legend)
     canvas = paginator.canvas
     box = Box(LEFT + 32, top, FULL_WIDTH - 32, height)
-    ax = axes(canvas.axes(box))
+    ax = prepare_axes(canvas.axes(box))
 
     # Each part is filled down to zero, so the highest goes first, and the lower ones cover it.
     part_tops = np.nan_to_num(figure.values).cumsum(axis=1)
@@ -187,7 +187,7 @@ def _name_points(canvas: Canvas, ax: Any, figure: Scatter) -> None:
     from_middle = places[visible] - np.median(places[visible], axis=0)
     outermost_first = visible[np.argsort(-np.hypot(*from_middle.T))]
 
-    bounding_box = matplotlib("transforms").Bbox.from_bounds
+    bounding_box = import_matplotlib("transforms").Bbox.from_bounds
     occupied = [bounding_box(x - 2.5, y - 2.5, 5, 5) for x, y in places[visible]]
     size = _POINT_NAME_SIZE
     for point in outermost_first[:_MOST_NAMES]:
@@ -209,7 +209,7 @@ def _add_scatter(figure: Scatter, paginator: Paginator) -> None:
     """Draw a scatter, with the names and the colour bar that it has."""
     top = paginator.take(300) + 8
     canvas = paginator.canvas
-    ax = axes(canvas.axes(Box(LEFT + 44, top, FULL_WIDTH - 100, 260)))
+    ax = prepare_axes(canvas.axes(Box(LEFT + 44, top, FULL_WIDTH - 100, 260)))
     dot_area = 22 if len(figure.x) < _MANY_POINTS else 8
     scale = figure.colour_scale
     colours: dict[str, Any]

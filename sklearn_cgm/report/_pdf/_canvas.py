@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...plotting import matplotlib
+from ...plotting import import_matplotlib
 from ._fonts import font, font_context, is_western, shrink_to_fit, text_width, with_substitutes
 
 PAGE_WIDTH = 595
@@ -60,7 +60,7 @@ class Canvas:
 
     def __init__(self) -> None:
         inches = (PAGE_WIDTH / _POINTS_AN_INCH, PAGE_HEIGHT / _POINTS_AN_INCH)
-        self.figure = matplotlib("figure").Figure(figsize=inches, dpi=_POINTS_AN_INCH)
+        self.figure = import_matplotlib("figure").Figure(figsize=inches, dpi=_POINTS_AN_INCH)
         self.has_substitutes = False  # whether any character is shown as <U+XXXX>
         self._areas: list[tuple[str, np.ndarray]] = []
         # By colour and width, so that all the lines of one style are drawn as one path.
@@ -68,15 +68,15 @@ class Canvas:
         self._texts: list[_Text] = []
 
         # When the figure is saved, it hands the renderer to this one artist, which draws it all.
-        artist = self.figure.add_artist(matplotlib("artist").Artist())
+        artist = self.figure.add_artist(import_matplotlib("artist").Artist())
         artist.draw = self._draw
         artist.set_zorder(10)  # above any axes
 
     def _draw(self, renderer: Any) -> None:
         """Hand all that was collected to matplotlib's renderer."""
-        make_path = matplotlib("path").Path
-        to_rgba = matplotlib("colors").to_rgba
-        in_points = matplotlib("transforms").IdentityTransform()
+        make_path = import_matplotlib("path").Path
+        to_rgba = import_matplotlib("colors").to_rgba
+        in_points = import_matplotlib("transforms").IdentityTransform()
         pen = renderer.new_gc()
 
         pen.set_linewidth(0)

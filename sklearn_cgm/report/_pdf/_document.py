@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..._utils import import_optional, progress_bar
-from ...plotting import RED, matplotlib
+from ...plotting import RED, import_matplotlib
 from .._content import Content, Section
 from ._blocks import LABEL_SIZE, add_block
 from ._paginator import FULL_WIDTH, LEFT, Paginator
@@ -40,8 +40,8 @@ def write_pdf(file: Any, content: Content, subject_pages: bool, progress: bool) 
     opens_on_subject = subject_pages and len(content.subjects) == 1
     # "default" sets aside the user's own settings of matplotlib.
     with (
-        matplotlib("style").context(["default", _STYLE]),
-        matplotlib("backends.backend_pdf").PdfPages(file, metadata=_METADATA) as pdf,
+        import_matplotlib("style").context(["default", _STYLE]),
+        import_matplotlib("backends.backend_pdf").PdfPages(file, metadata=_METADATA) as pdf,
     ):
         paginator = Paginator(pdf)
         if opens_on_subject:

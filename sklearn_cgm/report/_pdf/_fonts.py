@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...plotting import matplotlib, printable
+from ...plotting import import_matplotlib, printable
 
 _FALLBACK_FONT = "DejaVu Sans"  # which comes with matplotlib
 _WESTERN_ENCODING = "cp1252"  # in which matplotlib writes a PDF's built-in fonts
@@ -32,19 +32,21 @@ def font(size: float, bold: bool, western: bool) -> Any:
     family = "Helvetica" if western else _FALLBACK_FONT
     regular_weight = "medium" if western else "normal"  # each font has its own word for it
     weight = "bold" if bold else regular_weight
-    return matplotlib("font_manager").FontProperties(family=[family], weight=weight, size=size)
+    return import_matplotlib("font_manager").FontProperties(
+        family=[family], weight=weight, size=size
+    )
 
 
 def font_context(western: bool) -> AbstractContextManager:
     """Return the settings under which matplotlib uses a PDF's built-in fonts, or else its own."""
-    return matplotlib("style").context({"pdf.use14corefonts": western})
+    return import_matplotlib("style").context({"pdf.use14corefonts": western})
 
 
 @cache
 def _letter_width(letter: str, bold: bool, western: bool) -> float:
     """Return a letter's width at size 1."""
     # This renderer only measures, so it needs no file, and its page's size does not matter.
-    renderer = matplotlib("backends.backend_pdf").RendererPdf(None, 72, height=1, width=1)
+    renderer = import_matplotlib("backends.backend_pdf").RendererPdf(None, 72, height=1, width=1)
     properties = font(_MEASURING_SIZE, bold, western)
 
     def measure(text: str) -> float:

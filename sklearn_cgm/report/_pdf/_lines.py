@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...plotting import matplotlib
+from ...plotting import import_matplotlib
 from .._figures import Axis, Level, Line, Lines, Panel
 from ._canvas import FAINT, RULE, Box, Canvas
 from ._legend import LegendEntry
@@ -32,7 +32,7 @@ class Scale(NamedTuple):
 
 def _round_ticks(low: float, high: float) -> list[float]:
     """Return a few round numbers, from `low` or below to `high` or above."""
-    locator = matplotlib("ticker").MaxNLocator(_MOST_TICK_SPACES, steps=[1, 2, 5, 10])
+    locator = import_matplotlib("ticker").MaxNLocator(_MOST_TICK_SPACES, steps=[1, 2, 5, 10])
     return locator.tick_values(low, high).tolist()
 
 

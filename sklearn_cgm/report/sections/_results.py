@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...model_selection import verdict
+from ...model_selection import describe_gains
 from .._content import Section, TextTable
 from .._data import ReportData
 from .._formatting import MISSING, Unit, format_number
@@ -32,7 +32,7 @@ def scores(data: ReportData) -> Section | None:
         rows.append([other.features, score, gain, f"{other.low:.3f} to {other.high:.3f}"])
     metric = "AUC" if baseline["metric"] == "auc" else "Mean absolute error"
     header = ["Features", metric, "Gain", "95% interval"]
-    return Section("What CGM predicts", verdict(table), [TextTable(header, rows, "lrrr")])
+    return Section("What CGM predicts", describe_gains(table), [TextTable(header, rows, "lrrr")])
 
 
 def sparse_indices(data: ReportData) -> Section | None:
