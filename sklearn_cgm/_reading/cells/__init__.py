@@ -11,6 +11,7 @@ from ._date_order import LONGEST_MIDNIGHT_GAP
 from ._datetime_formats import read_fields, time_text_kind
 from ._errors import NoReadingsError, NotGlucoseError
 from ._glucose import parse_glucose
+from ._glucose_unit import LOWEST_MMOL
 from ._ids import number_subjects
 from ._readings import COUNTS, Columns, Readings
 from ._text import (
@@ -23,6 +24,7 @@ from ._text import (
     label_keys,
     mark_filled,
     parse_numbers,
+    to_float,
 )
-from ._times import CLOCK_ONLY, EARLIEST_UNIX_TIME, Times, parse_times
+from ._times import CLOCK_ONLY, EARLIEST_UNIX_TIME, LATEST_UNIX_TIME, Times, parse_times
 from ._zones import offsets_at, parse_zone

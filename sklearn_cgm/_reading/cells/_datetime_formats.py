@@ -76,7 +76,7 @@ _FIELDS_BESIDE_MONTH_NAME: dict[tuple[int, ...], tuple[str, ...]] = {
 }
 
 _USUAL_LENGTH = 32  # characters; most times are shorter, and a narrow matrix is quicker
-_LONGEST_TIME = 64  # characters; the rest of a longer cell is ignored
+_MAX_LENGTH = 64  # characters; the rest of a longer cell is ignored
 _CHUNK_CELLS = 4096  # cells that are read at once, which keeps the matrix small
 _LARGEST_OFFSET = 15 * HOUR  # no time zone is further from UTC
 _NEARLY_A_SECOND = 0.9995  # seconds; spreadsheets write 59.999997 for a whole second
@@ -227,7 +227,7 @@ def _format_of(shape: str) -> _TimeFormat | None:
 
 def time_text_kind(cell: str) -> str | None:
     """Tell whether a cell has the shape of a ``'datetime'``, a ``'date'`` or a ``'clock'``."""
-    time_format = _format_of(cell[:_LONGEST_TIME].translate(_DIGITS_TO_NINES))
+    time_format = _format_of(cell[:_MAX_LENGTH].translate(_DIGITS_TO_NINES))
     if time_format is None:
         return None
     if "hour" not in time_format.spans:
@@ -284,7 +284,7 @@ def _code_points(cells: np.ndarray) -> np.ndarray:
     points = cells.astype(f"U{_USUAL_LENGTH}").view(np.uint32).reshape(-1, _USUAL_LENGTH)
     may_be_cut = points[:, -1].any()
     if may_be_cut:
-        points = cells.astype(f"U{_LONGEST_TIME}").view(np.uint32).reshape(-1, _LONGEST_TIME)
+        points = cells.astype(f"U{_MAX_LENGTH}").view(np.uint32).reshape(-1, _MAX_LENGTH)
     last_used = int(np.flatnonzero(points.any(axis=0)).max(initial=0))
     return points[:, : last_used + 1]
 

@@ -8,7 +8,7 @@ from ._text import factorize_text, select_rows
 
 # A median between these limits is in mmol/L. One from there up to `LOWEST_PLAUSIBLE_MG` is
 # possible, if barely, in both units.
-_LOWEST_MMOL = 2.2  # the floor of every sensor
+LOWEST_MMOL = 2.2  # the floor of every sensor
 _HIGHEST_MMOL = 20
 
 _SAMPLE_VALUES = 2000  # about so many, spread over a column, give its median
@@ -77,7 +77,7 @@ def _unit_by_size(median: float) -> str | None:
     """Return the one unit in which a median is likely, if there is one."""
     if LOWEST_PLAUSIBLE_MG < median <= HIGHEST_VALID:
         return MG
-    if _LOWEST_MMOL <= median < _HIGHEST_MMOL:
+    if LOWEST_MMOL <= median < _HIGHEST_MMOL:
         return MMOL
     return None
 
@@ -115,7 +115,7 @@ def _settle_unit(
 def _refuse_mixed_units(values: np.ndarray, subject: np.ndarray, unit: str) -> None:
     """Refuse a column with many readings in the other unit, which would be lost as sensor codes."""
     if unit == MG:
-        in_other_unit = (values >= _LOWEST_MMOL) & (values < _HIGHEST_MMOL)
+        in_other_unit = (values >= LOWEST_MMOL) & (values < _HIGHEST_MMOL)
     else:
         in_other_unit = (values > _LOWEST_MIXED_MG) & (values <= _HIGHEST_MIXED_MG)
     if not in_other_unit.any() or len(np.unique(values[in_other_unit])) < _FEWEST_MIXED_VALUES:

@@ -1,7 +1,7 @@
 """Read a column of subjects' ids, and give each subject a number.
 
 Throughout, `names` are the column's distinct values, and `codes` give each row's place among them.
-A missing cell has the code -1, so a table that is indexed with codes has one more entry at its end.
+A missing cell has the code -1, so an array that is indexed with codes has an extra last entry.
 """
 
 from typing import Any
@@ -47,11 +47,11 @@ def _clean_id(value: Any) -> Any:
     return keyed.id_text(value.strip()) if isinstance(value, str) else value
 
 
-def _look_up(table: Any, codes: np.ndarray) -> np.ndarray:
-    """Return ``table[codes]``, a run at a time: a subject's rows mostly stand together."""
+def _look_up(by_code: Any, codes: np.ndarray) -> np.ndarray:
+    """Return ``by_code[codes]``, a run at a time: a subject's rows mostly stand together."""
     run_offsets = ragged.runs(ragged.changes(codes))
     run_codes = codes[run_offsets[:-1]]
-    return ragged.spread(np.asarray(table)[run_codes], run_offsets)
+    return ragged.spread(np.asarray(by_code)[run_codes], run_offsets)
 
 
 def _rows_with_id(codes: np.ndarray, names: list[Any]) -> np.ndarray:

@@ -20,7 +20,7 @@ _TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 
 # Seconds since 1970. The range spans less than a factor of 1000, so a number's size tells its unit.
 EARLIEST_UNIX_TIME = 3e8  # in 1979
-_LATEST_UNIX_TIME = 5e9  # in 2128
+LATEST_UNIX_TIME = 5e9  # in 2128
 
 _SAMPLE_CELLS = 200  # about so many, spread over a column, tell how its times are written
 _TYPE_SAMPLE_CELLS = 20  # so many at the start tell whether a column of objects holds durations
@@ -167,9 +167,9 @@ def _from_numbers(values: np.ndarray, subject: np.ndarray) -> Times:
         return Times(np.round((values - SERIAL_OF_1970) * DAY))
 
     for per_second in _TICKS_PER_SECOND.values():
-        if EARLIEST_UNIX_TIME < median / per_second < _LATEST_UNIX_TIME:
+        if EARLIEST_UNIX_TIME < median / per_second < LATEST_UNIX_TIME:
             seconds = np.floor(values / per_second)
-            is_in_range = (seconds > EARLIEST_UNIX_TIME) & (seconds < _LATEST_UNIX_TIME)
+            is_in_range = (seconds > EARLIEST_UNIX_TIME) & (seconds < LATEST_UNIX_TIME)
             seconds[~is_in_range] = np.nan
             return Times(seconds, offset=np.zeros(len(values)))  # Unix times are in UTC
     raise ValueError(

@@ -4,7 +4,14 @@ import math
 import re
 from collections import Counter
 
-from ..cells import EARLIEST_UNIX_TIME, HIGHEST_SERIAL, LOWEST_SERIAL, NUMBER, time_text_kind
+from ..cells import (
+    EARLIEST_UNIX_TIME,
+    HIGHEST_SERIAL,
+    LOWEST_SERIAL,
+    NUMBER,
+    time_text_kind,
+    to_float,
+)
 
 # At most this many cells, spread evenly over a column's sample, decide its kind.
 _CELLS_TO_INSPECT = 13
@@ -17,11 +24,6 @@ _COMPACT_DATE = re.compile(r"(19|20)\d\d[01]\d[0-3]\d")
 _MIDNIGHT = re.compile(r"[ T]0?0:00(:00)?([-+]\d\d:\d\d)?$")
 # A spreadsheet's clock time has no date, and comes out dated to the start of its calendar.
 _SPREADSHEET_DAY_ZERO = ("1899-12-3", "1900-01-01")
-
-
-def to_number(cell: str) -> float:
-    """Read a cell that matches `NUMBER`, with either decimal mark."""
-    return float(cell.replace(",", "."))
 
 
 def count_numbers(cells: list[str]) -> int:
@@ -42,7 +44,7 @@ def time_kind(cell: str) -> str | None:
     if _COMPACT_DATE.fullmatch(cell):
         return "date"
 
-    number = to_number(cell)
+    number = to_float(cell)
     if number > EARLIEST_UNIX_TIME:
         return "number"
     # The fraction is the time of day. A whole number of this size could be anything.

@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..._utils import MG, MMOL, SLOWEST_SENSOR, format_names, keyword, unit_in, warn
-from ..cells import NUMBER, NotGlucoseError, parse_times
-from ._cell_kinds import to_number
+from ..cells import LOWEST_MMOL, NUMBER, NotGlucoseError, parse_times, to_float
 from ._guess_id import named_id
 from ._guess_time import join_time_columns
 from ._names import NOT_A_READING, OTHER_MEASURE, glucose_tiers
@@ -25,8 +24,7 @@ _CELLS_PER_VALUE = 9
 # it holds the sensor's number.
 _FEWEST_VALUES_UNDER_SENSOR = 20
 
-# The unit is not known yet, so a median of readings may lie anywhere between these two.
-_LOWEST_MEDIAN = 2.2  # mmol/L; the sensors' floor
+# The unit is not known yet, so a median of readings may lie anywhere from `LOWEST_MMOL` up to this.
 _HIGHEST_MEDIAN = 500  # mg/dL; Libre's ceiling
 
 # Only this many rows' times are parsed to find the interval between readings.
@@ -77,14 +75,14 @@ def _named(table: Table, time: list[int]) -> list[int]:
 
 def _has_glucose_values(cells: list[str]) -> bool:
     """Tell whether the numbers among some cells vary, and have the size of glucose."""
-    values = np.array([to_number(cell) for cell in cells if NUMBER.fullmatch(cell)])
+    values = np.array([to_float(cell) for cell in cells if NUMBER.fullmatch(cell)])
     values = values[np.isfinite(values)]
     if not len(values):
         return False
     counts_up = values[0] <= 1 and (np.diff(values) >= 0).all()  # as row numbers do
     if counts_up:
         return False
-    return bool(np.ptp(values) > 0 and _LOWEST_MEDIAN <= np.median(values) <= _HIGHEST_MEDIAN)
+    return bool(np.ptp(values) > 0 and LOWEST_MMOL <= np.median(values) <= _HIGHEST_MEDIAN)
 
 
 def _has_sensor_interval(table: Table, time: list[int]) -> bool:

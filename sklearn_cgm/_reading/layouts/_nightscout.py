@@ -21,15 +21,16 @@ import pandas as pd
 from ..._utils import MG, MINUTE
 from ..cells import (
     EARLIEST_UNIX_TIME,
+    LATEST_UNIX_TIME,
     NUMBER,
     cell_text,
     header_key,
     parse_numbers,
     read_fields,
     time_text_kind,
+    to_float,
 )
 from ..sources import GridSheet, Sheet
-from ._cell_kinds import to_number
 from ._declared import Cells, Layout, never, rows_of_type
 from ._header import PREAMBLE_ROWS
 from ._offsets import unknown_offsets
@@ -42,8 +43,8 @@ _TIME_TEXT = "datestring$"
 _EXACT_UNIX_TIME = re.compile(r"\d{10,13}([.,]\d*)?")
 _CELLS_TO_INSPECT = 200  # of a column of Unix times, to tell whether they are exact
 
-_EARLIEST_MILLISECONDS = EARLIEST_UNIX_TIME * 1000  # 1979
-_LATEST_MILLISECONDS = 5e12  # 2128
+_EARLIEST_MILLISECONDS = EARLIEST_UNIX_TIME * 1000
+_LATEST_MILLISECONDS = LATEST_UNIX_TIME * 1000
 
 # The columns of the CSV that has no header. The trend's direction follows them.
 _BARE_ROLES = {"time_text": 0, "unix_time": 1, "glucose": 2}
@@ -96,7 +97,7 @@ def _is_bare_entry(row: list[str]) -> bool:
     time_text, unix_time = row[:2]
     if not NUMBER.fullmatch(unix_time) or time_text_kind(time_text) != "datetime":
         return False
-    return _EARLIEST_MILLISECONDS < to_number(unix_time) < _LATEST_MILLISECONDS
+    return _EARLIEST_MILLISECONDS < to_float(unix_time) < _LATEST_MILLISECONDS
 
 
 def _is_title(row: list[str]) -> bool:

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import HOUR, MINUTE
-from ..cells import EARLIEST_UNIX_TIME, NUMBER, factorize_text, parse_zone
-from ._cell_kinds import to_number
+from ..cells import EARLIEST_UNIX_TIME, NUMBER, factorize_text, parse_zone, to_float
 from ._table import Table
 
 _FARTHEST_ZONE = 14 * HOUR  # no zone is further from UTC
@@ -38,7 +37,7 @@ def _number_as_seconds(number: float) -> float:
 def _cell_as_seconds(cell: str) -> float:
     """Read an offset that is a number, or written like "+02:00". Anything else is NaN."""
     if NUMBER.fullmatch(cell) and not _HOURS_AND_MINUTES.fullmatch(cell):
-        return _number_as_seconds(to_number(cell))
+        return _number_as_seconds(to_float(cell))
     if not _CLOCK_OFFSET.fullmatch(cell):
         return np.nan
     try:
@@ -88,5 +87,5 @@ def stamps_are_utc(table: Table, time: list[int]) -> bool:
     cells = table.sample(time[-1])
     if table.kind(time[-1]) == "number":
         # Smaller numbers are a spreadsheet's days, which are on the wall clock.
-        return bool(NUMBER.fullmatch(cells[0])) and to_number(cells[0]) > EARLIEST_UNIX_TIME
+        return bool(NUMBER.fullmatch(cells[0])) and to_float(cells[0]) > EARLIEST_UNIX_TIME
     return bool(cells) and all(_UTC_TIMESTAMP.fullmatch(cell) for cell in cells)

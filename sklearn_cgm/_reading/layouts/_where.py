@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..cells import NUMBER, cell_text, factorize_text, parse_numbers
-from ._cell_kinds import to_number
+from ..cells import NUMBER, cell_text, factorize_text, parse_numbers, to_float
 from ._table import Table, may_show_values
 
 # The value, or the values, to keep in each column, by the column's position.
@@ -29,7 +28,7 @@ def _rows_with(cells: pd.Series, wanted: Any) -> np.ndarray:
     is_wanted = np.array([cell.casefold() in wanted_texts for cell in texts])[codes]
 
     # As text, 1 would match neither "1.0" nor "1,0".
-    wanted_numbers = [to_number(value) for value in wanted_texts if NUMBER.fullmatch(value)]
+    wanted_numbers = [to_float(value) for value in wanted_texts if NUMBER.fullmatch(value)]
     if wanted_numbers:
         is_wanted |= np.isin(parse_numbers(cells), wanted_numbers)
     return is_wanted

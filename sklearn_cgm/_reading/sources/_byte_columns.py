@@ -138,7 +138,7 @@ def _as_strings(cells: np.ndarray) -> np.ndarray:
     return np.fromiter(map(bytes.decode, cells.tolist()), object, len(cells))
 
 
-def _as_datetimes(cells: np.ndarray, example: str) -> np.ndarray | None:
+def _parse_iso_datetimes(cells: np.ndarray, example: str) -> np.ndarray | None:
     """Read ISO 8601 times that are all blank or spelt like the example. Else return None."""
     if not _ISO_DATETIME.fullmatch(example):
         return None
@@ -177,7 +177,7 @@ def times_as_series(cells: np.ndarray, example: str) -> pd.Series:
 
     `example` is one of its cells.
     """
-    datetimes = _as_datetimes(cells, example)
+    datetimes = _parse_iso_datetimes(cells, example)
     if datetimes is None:
         return pd.Series(_as_strings(cells), dtype=object)
     return pd.Series(datetimes, copy=False)

@@ -42,7 +42,7 @@ def _from_polars(frame: Any) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _are_row_numbers(labels: pd.Index) -> bool:
+def _is_row_counter(labels: pd.Index) -> bool:
     """Tell whether an index merely numbers the rows.
 
     It does if it holds integers that change at most rows. A subject's id would stay for many.
@@ -61,7 +61,7 @@ def _name_as_column(index: pd.Index, level: int, labels: pd.Index) -> Any:
     holds_times = labels.dtype.kind in "Mm"
     if is_outermost_of_several and not holds_times:
         return "id"  # the keys of pd.concat
-    return None if _are_row_numbers(labels) else ""
+    return None if _is_row_counter(labels) else ""
 
 
 def _with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:

@@ -124,9 +124,9 @@ def _recorded_days(context: CheckContext) -> _RecordedDays:
     """Cut the timeline into each subject's days."""
     wall = context.readings.wall[context.order]
     subject = context.readings.subject[context.order]
-    offsets = ragged.runs(ragged.changes(wall // DAY) | ragged.changes(subject))
-    firsts = offsets[:-1]
-    lasts = offsets[1:] - 1
+    run_offsets = ragged.runs(ragged.changes(wall // DAY) | ragged.changes(subject))
+    firsts = run_offsets[:-1]
+    lasts = run_offsets[1:] - 1
     return _RecordedDays(
         subject=subject[firsts],
         date=wall[firsts] // DAY,
@@ -135,9 +135,9 @@ def _recorded_days(context: CheckContext) -> _RecordedDays:
     )
 
 
-def _swap_day_and_month(days: np.ndarray) -> np.ndarray:
+def _swap_day_and_month(day_numbers: np.ndarray) -> np.ndarray:
     """Turn 3 April into 4 March, in days since 1970. Dates after the 12th of a month stay."""
-    dates = days.astype("M8[D]")
+    dates = day_numbers.astype("M8[D]")
     start_of_month = dates.astype("M8[M]")
     start_of_year = dates.astype("M8[Y]").astype("M8[M]")
     # Both count from 0.
@@ -145,7 +145,7 @@ def _swap_day_and_month(days: np.ndarray) -> np.ndarray:
     month_of_year = (start_of_month - start_of_year).astype(int)
     swapped_month = start_of_year + day_of_month
     swapped = swapped_month.astype("M8[D]") + month_of_year
-    return np.where(day_of_month < 12, swapped.astype(np.int64), days)
+    return np.where(day_of_month < 12, swapped.astype(np.int64), day_numbers)
 
 
 def _count_midnights(days: _RecordedDays, dates: np.ndarray) -> np.ndarray:
