@@ -6,7 +6,8 @@ A subject's id is the first of these that applies:
 2. The one in the table's own column of ids.
 3. The file's name.
 
-Tables merge only where the caller says so. Two files that happen to use one id stay apart.
+Files merge only where the caller says so, or where they are the parts of one zipped export. Two
+files that happen to use one id stay apart.
 """
 
 from collections import Counter

@@ -17,12 +17,13 @@ from ._times import Times, parse_times
 from ._wall_clock import set_wall_clock
 from ._zones import parse_zone
 
-# Unreadable cells are left out and counted. But a column is refused if it has more than these few,
-# and they are more than one in so many rows.
+# Unreadable cells are left out and counted. But a column is refused if none of its cells can be
+# read, or if its bad cells exceed both this count and one in `_ROWS_PER_BAD_CELL` rows.
 _BAD_CELLS_ALLOWED = 3
 _ROWS_PER_BAD_CELL = 5
 
-# Where times are dates alone, so few values a subject and date are a laboratory's, not a sensor's.
+# A table of bare dates is taken for a laboratory's if, on average, a subject has at most this many
+# values on a date. With more, it is a sensor's record that has lost its times of day.
 _MOST_LAB_VALUES_PER_DATE = 2
 
 
@@ -31,8 +32,11 @@ def to_readings(
 ) -> Readings:
     """Read the cells of the chosen columns, and return the valid readings among them.
 
-    `units`, `tz` and `dayfirst` are the caller's, and overrule what the table says. The arrays
-    here all have an entry for each row of the table, until the kept rows are taken at the end.
+    `units`, `tz` and `dayfirst` are the caller's, and come before what `columns` states. But
+    `units` yields where the header and the values both show the other unit, and `dayfirst` where
+    the dates do not fit it.
+
+    The arrays here have an entry for each row of the table, until the kept rows are taken.
     """
     glucose = parse_glucose(columns.glucose)
     is_reading = columns.is_reading
@@ -133,7 +137,7 @@ def _read_times(
 def _refuse_bare_dates(
     times: Times, rows: np.ndarray, subject: np.ndarray, columns: Columns
 ) -> None:
-    """Refuse a table in which the marked `rows`, if several, all have a date with no clock."""
+    """Refuse a table if two or more `rows` are marked, and each has a date but no time of day."""
     if times.date_only is None or not times.date_only[rows].all():
         return
     n_rows = rows.sum()
@@ -164,7 +168,11 @@ def _find_footers(subject: np.ndarray, n_subjects: int, is_bad_time: np.ndarray)
 def _drop_subjects(
     subject: np.ndarray, ids: list[Any], is_dropped: np.ndarray
 ) -> tuple[np.ndarray, list[Any]]:
-    """Remove some subjects, and renumber the rest. The rows of those removed join a neighbour."""
+    """Remove some subjects, and renumber the rest.
+
+    The rows of a removed subject get a neighbour's number, so that it is still a valid index. The
+    caller must leave those rows out.
+    """
     new_number = np.maximum(np.cumsum(~is_dropped, dtype=np.int32) - 1, 0)
     return new_number[subject], list(compress(ids, ~is_dropped))
 

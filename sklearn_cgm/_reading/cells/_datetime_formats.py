@@ -78,7 +78,7 @@ _FIELDS_BESIDE_MONTH_NAME: dict[tuple[int, ...], tuple[str, ...]] = {
 _USUAL_LENGTH = 32  # characters; most times are shorter, and a narrow matrix is quicker
 _MAX_LENGTH = 64  # characters; the rest of a longer cell is ignored
 _CHUNK_CELLS = 4096  # cells that are read at once, which keeps the matrix small
-_LARGEST_OFFSET = 15 * HOUR  # no time zone is further from UTC
+_LARGEST_OFFSET = 15 * HOUR  # an hour more than any time zone has
 _NEARLY_A_SECOND = 0.9995  # seconds; spreadsheets write 59.999997 for a whole second
 
 _DIGITS_TO_NINES = str.maketrans("012345678", "9" * 9)

@@ -29,11 +29,13 @@ _DURATION = re.compile(r"\d+ days?,? \d\d?:\d\d:\d\d")  # as pandas writes it: 2
 _COMPACT_DATETIME = re.compile(r"(19|20)\d{10}(\d\d)?")  # 202401311230, with or without seconds
 _ROUNDED_NUMBER = re.compile(r"\d[.,]\d{1,7}[eE]\+?\d+")  # 1.7E+12
 
-# A bare clock that steps back by no more is a row out of place or a clock change, not a new day.
+# Bare clocks are times of day with no dates. A step back of more than this starts a new day. A
+# shorter one is a row out of place, or a clock change.
 _LONGEST_STEP_BACK = 2 * HOUR
 # Bare clocks run newest first if they step back more than this many times as often as forward.
 _NEWEST_FIRST_RATIO = 4
-# They are in no order at all if more rows are out of place than these few, and one in so many.
+# They are refused as unordered if the rows out of place exceed this count plus one in every
+# `_ROWS_PER_MISPLACED_ROW` rows.
 _MISPLACED_ROWS_ALLOWED = 2
 _ROWS_PER_MISPLACED_ROW = 10
 
@@ -226,7 +228,8 @@ def _date_bare_clocks(clock: np.ndarray, subject: np.ndarray) -> np.ndarray:
     starts_subject = ragged.changes(subject[rows])
     steps = np.where(starts_subject, 0, np.diff(clock[rows], prepend=0))
 
-    # At midnight a clock steps back by most of a day. A shorter step back is a row out of place.
+    # A record that runs through midnight steps back by most of a day. A few shorter steps back
+    # may be long gaps or stray rows, but many mean that the rows are in no order.
     n_misplaced = ((steps < 0) & (steps > -DAY / 2)).sum()
     if n_misplaced > _MISPLACED_ROWS_ALLOWED + len(rows) // _ROWS_PER_MISPLACED_ROW:
         raise ValueError(

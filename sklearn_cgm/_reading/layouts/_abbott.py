@@ -89,8 +89,8 @@ def _locate_in_desktop_export(table: Table) -> Roles | None:
 
 def _automatic_readings(cells: Cells) -> np.ndarray:
     """Mark the sensor's own readings, and not the scans, which are many and irregular."""
-    # Readings are of type 0, but of type 1 in a Pro export, so a historic value is the safer
-    # sign. A row of type 0 without one is kept too, to be counted as empty.
+    # Readings are of type 0, but of type 1 in the Pro layout of 2018, so a historic value is the
+    # safer sign. A row of type 0 without one is kept too, to be counted as empty.
     return mark_filled(cells["glucose"]) | (label_keys(cells["row_type"]) == "0")
 
 

@@ -195,7 +195,8 @@ def _is_sensor_record(table: Table, glucose: int) -> bool:
 def _no_time_error(table: Table) -> ValueError:
     """Return the error for a table in which no rule found times, with a remedy that fits it.
 
-    A NotGlucoseError lets a file in a folder be skipped, so a sensor's record never gets one.
+    A NotGlucoseError lets a file in a folder be skipped. So a table that looks like a sensor's
+    record gets a plain ValueError, which stops the run.
     """
     columns = range(len(table.names))
     has_times_under_odd_name = any(table.kind(i) for i in columns)
