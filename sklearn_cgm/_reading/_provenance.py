@@ -19,7 +19,7 @@ PROVENANCE_FIELDS = (
 )  # fmt: skip
 
 _MOST_COLUMNS_NAMED = 5  # more, as in a wide table, are given as a range
-_UNIT_ROWS = 200  # so many cells of a column of units are searched for one
+_UNIT_ROWS = 200  # a column of units is searched for a unit in this many rows
 
 
 def _describe_columns(choice: Choice, role: str) -> str:

@@ -94,7 +94,7 @@ def _try_sheets(
         return results, failures
     if not failures:
         raise NotGlucoseError("It is empty.")
-    # That a device's table is empty says more than that another sheet is about something else.
+    # "This export holds no readings" helps more than another sheet's "No glucose column".
     errors = list(failures.values())
     empty_tables = [error for error in errors if isinstance(error, NoReadingsError)]
     raise (empty_tables or errors)[0]

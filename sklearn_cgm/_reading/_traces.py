@@ -31,7 +31,7 @@ _TIME_TYPES = (
     np.timedelta64,
     pd.Period,
 )
-_SAMPLED_LABELS = 20  # the first so many labels tell whether an index of objects holds times
+_SAMPLED_LABELS = 20  # this many labels at the start tell whether an index of objects holds times
 
 
 def _are_numbers_times(labels: pd.Index) -> bool:
@@ -43,7 +43,7 @@ def _are_numbers_times(labels: pd.Index) -> bool:
 
 
 def _holds_times(labels: pd.Index) -> bool:
-    """Tell whether labels are times, of any type or as text. Text with dates alone names days."""
+    """Tell whether labels are times, of any type. Text counts only if it has a time of day."""
     if labels.dtype.kind in "Mm":  # datetimes or durations
         return True
     if not len(labels):

@@ -26,10 +26,10 @@ _NUMBER_WITH_UNIT = re.compile(r"(?P<number>\d+(?:[.,]\d+)?)\s*(mg|mmol).*")
 _BOUND = re.compile(
     r"(?P<sign>[<>≤≥])(?P<or_equal>=?)\s*(?P<number>\d+(?:[.,]\d+)?)\s*(mg.*|mmol.*)?"
 )
-_LONGEST_CELL = 40  # characters; only so much of a cell is matched
+_LONGEST_CELL = 40  # characters; only this much of a cell is matched
 
 # xDrip writes 38 as a status code, but 38 mg/dL may also be a true low. It is taken for the code
-# where glucose would have had to leap to it and back, by so much within so short a time.
+# where glucose would have had to leap to it and back, by this much and within this time.
 _XDRIP_CODE = 38
 _SMALLEST_LEAP = 40  # mg/dL
 _LONGEST_LEAP = 20 * MINUTE

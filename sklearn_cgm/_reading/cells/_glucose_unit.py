@@ -11,7 +11,7 @@ from ._text import factorize_text, select_rows
 LOWEST_MMOL = 2.2  # the floor of every sensor
 _HIGHEST_MMOL = 20
 
-_SAMPLE_VALUES = 2000  # about so many, spread over a column, give its median
+_SAMPLE_VALUES = 2000  # about this many, spread over a column, give its median
 _FEWEST_TO_DOUBT_HEADER = 3  # values; fewer cannot show that a header's unit is wrong
 
 # In a column of mmol/L, values between these limits look like readings in mg/dL.

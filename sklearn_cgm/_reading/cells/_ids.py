@@ -13,7 +13,7 @@ from ..._utils import keyed, keyword, ragged
 from ._datetime_formats import time_text_kind
 from ._text import cell_text, factorize
 
-# "NA" is taken for R's missing value only if it fills over so many rows for each other id.
+# "NA" is taken for R's missing value only if it fills over this many rows for each other id.
 _NA_ROWS_PER_ID = 10
 
 

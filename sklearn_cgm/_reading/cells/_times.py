@@ -22,8 +22,8 @@ _TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 EARLIEST_UNIX_TIME = 3e8  # in 1979
 LATEST_UNIX_TIME = 5e9  # in 2128
 
-_SAMPLE_CELLS = 200  # about so many, spread over a column, tell how its times are written
-_TYPE_SAMPLE_CELLS = 20  # so many at the start tell whether a column of objects holds durations
+_SAMPLE_CELLS = 200  # about this many, spread over a column, tell how its times are written
+_TYPE_SAMPLE_CELLS = 20  # this many at the start tell whether objects are durations
 
 _DURATION = re.compile(r"\d+ days?,? \d\d?:\d\d:\d\d")  # as pandas writes it: 2 days 08:05:00
 _COMPACT_DATETIME = re.compile(r"(19|20)\d{10}(\d\d)?")  # 202401311230, with or without seconds

@@ -10,8 +10,8 @@ from ._readings import Readings
 from ._times import Times
 from ._zones import guess_second_pass, offsets_at, place_in_zone, zone_name
 
-# An offset may truly change to or from 0, with summer time or travel. It is believed if it does so
-# at most this many times, and once more in each such period of the record.
+# An offset may truly change to or from 0, with summer time or travel. Such flips are believed up
+# to `_FLIPS_ALLOWED`, plus one for each `_TIME_PER_FLIP` that the record spans.
 _FLIPS_ALLOWED = 4
 _TIME_PER_FLIP = 7 * DAY
 

@@ -54,9 +54,10 @@ _TANDEM_FIRST_CELLS = ("tandem", "devicetype", "device type")
 
 
 def _is_tandem_sensor_header(row: Sequence[Any]) -> bool:
-    return header_key(row[0]) == "devicetype" and any(
-        header_key(cell).startswith("readings") for cell in row
-    )
+    """Tell whether a row starts with "DeviceType", and names a column "Readings"."""
+    if header_key(row[0]) != "devicetype":
+        return False
+    return any(header_key(cell).startswith("readings") for cell in row)
 
 
 def _tandem_sensor_section(sheet: Sheet) -> Iterator[Table]:

@@ -74,9 +74,8 @@ def _reads_named_columns(layout: Layout, table: Table, options: Options) -> bool
     """Tell whether the columns that the caller named are those that the layout reads anyway."""
     roles = layout.roles(table) or {}
     own_keys = {role: table.keys[column] for role, column in roles.items()}
-    if options.glucose_col is not None and header_key(options.glucose_col) != own_keys.get(
-        "glucose"
-    ):
+    own_glucose = own_keys.get("glucose")
+    if options.glucose_col is not None and header_key(options.glucose_col) != own_glucose:
         return False
     if options.time_col is None:
         return True

@@ -18,7 +18,7 @@ from ._table import Table
 
 # Readings have this many distinct values in a sample, and a flag or a code has fewer.
 _FEWEST_VALUES = 8
-# A short sample needs fewer: one distinct value for every so many cells.
+# A short sample needs fewer: one distinct value for this many cells.
 _CELLS_PER_VALUE = 9
 # A column headed just "sensor" holds readings if it has this many distinct values. With fewer,
 # it holds the sensor's number.

@@ -22,14 +22,14 @@ _NOT_AN_ID = (
 # A name that hints at an id, such as "wearer id" or "code".
 _HINTS_AT_ID = re.compile(r"id$|^id|code")
 
-# Rows. In a shorter table, ids that all differ may be as many people.
+# In a table with fewer rows than this, ids that all differ may be as many people.
 _FEWEST_NUMBERED_ROWS = 12
 # Of row numbers, more than this share are distinct.
 _DISTINCT_SHARE = 0.8
 # Rows that are looked at first, which spares counting a whole column of true ids.
 _FIRST_ROWS = 99
 
-# People overlap in time if more than one row in so many repeats the time of another.
+# People overlap in time if more than one row in this many repeats the time of another.
 _ROWS_PER_REPEAT = 5
 # A column tells those people apart if it cuts the repeats by more than this factor.
 _REPEAT_REDUCTION = 10

@@ -39,7 +39,7 @@ _HOUR_NAME = r"^(hour|hr|stunde|heure|hora)s?( of( the)? day)?$"  # "hour", "hou
 _MINUTE_NAME = r"^min(ute)?s?$"
 _STARTS_WITH_TIME = r"^((date ?)?time( ?stamp)?|date|\w+ ts)\b"  # "timestamp utc", "event ts"
 
-# Going by its sample, a sensor's record has this many readings, and so many for each subject.
+# The fewest readings in the sample of a sensor's record: in all, and for each subject.
 _FEWEST_READINGS = 50
 _FEWEST_READINGS_PER_SUBJECT = 10
 

@@ -13,7 +13,7 @@ from ._table import Table
 
 # Rows that are searched for a header. The longest preamble seen in an export has 11.
 PREAMBLE_ROWS = 60
-# A header may have a few names that start with a digit, but under one for every so many cells.
+# A row can be a header only if fewer than one in this many of its cells start with a digit.
 _CELLS_PER_DIGIT_NAME = 8
 # A header has a name for the time and one for glucose, at least. A row with one is a title.
 _FEWEST_NAMES = 2
@@ -79,7 +79,8 @@ def _row_with_names(candidates: _Candidates, wanted: list[str]) -> int | None:
 
 def _rank(sheet: Sheet, candidates: _Candidates, number: int) -> _Rank:
     """Rate a row as a header, by its names and by the section below it."""
-    # The section ends at the next candidate that follows a row which is not one.
+    # Candidates on consecutive rows, such as a header and its units, open one section. So this
+    # section ends at the next candidate that has some other row directly above it.
     later_starts = [row for row in candidates if row > number + 1 and row - 1 not in candidates]
     section = sheet.head[number + 1 : min(later_starts, default=None)]
     signs = _Signs(

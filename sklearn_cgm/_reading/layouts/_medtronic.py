@@ -21,7 +21,7 @@ from ._declared import Layout, rows_with_glucose
 from ._table import Table
 
 # "Sensor Glucose (mg/dL)", "Sensorglukosewert", "Glucosa del sensor" or "Glucose du capteur".
-# In the first two, only the m of the unit may follow.
+# After the first two, the name must end, or go on with the "m" of mg/dL or mmol/L.
 _SENSOR_GLUCOSE = "sensorglu[ck]ose(wert)?(m|$)|glucos[aei]o?d[eu]l?(sensor|capteur)"
 # Columns that mark a table as Medtronic's. ISIG is the sensor's raw signal.
 _MEDTRONICS_OWN = "isig|rawtype|.*isig$"

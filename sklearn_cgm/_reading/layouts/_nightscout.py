@@ -48,7 +48,7 @@ _LATEST_MILLISECONDS = LATEST_UNIX_TIME * 1000
 
 # The columns of the CSV that has no header. The trend's direction follows them.
 _BARE_ROLES = {"time_text": 0, "unix_time": 1, "glucose": 2}
-_ROWS_TO_FIRST_ENTRY = 5  # there, the first entry is within this many rows of the top
+_ROWS_TO_FIRST_ENTRY = 5  # that CSV's first entry is within this many rows of the top
 
 
 def _are_exact(unix_times: Iterable[Any]) -> bool:
@@ -67,7 +67,10 @@ def _has_times(table: Table) -> bool:
 
 
 def _time(cells: Cells) -> pd.Series:
-    """Return the Unix times, unless they were rounded. Uploaders write the text in many formats."""
+    """Return the Unix times; or the times as text, if the Unix times are missing or rounded.
+
+    The text is the second choice, since uploaders write it in many formats.
+    """
     if "time_text" not in cells:
         return cells["unix_time"]
     if "unix_time" in cells and _are_exact(cells["unix_time"][:_CELLS_TO_INSPECT]):

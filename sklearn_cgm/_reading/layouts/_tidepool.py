@@ -34,9 +34,9 @@ def _is_tidepool(table: Table) -> bool:
 def _offset(cells: Cells) -> np.ndarray:
     """Return the seconds that the device's clock is ahead of UTC, or else the stated offset."""
     n_rows = len(cells["time"])
-    stated = (
-        parse_numbers(cells["offset"]) * MINUTE if "offset" in cells else unknown_offsets(n_rows)
-    )
+    stated = unknown_offsets(n_rows)
+    if "offset" in cells:
+        stated = parse_numbers(cells["offset"]) * MINUTE
     if "device_time" not in cells or not np.any(_sensor_rows(cells)):
         return stated
 

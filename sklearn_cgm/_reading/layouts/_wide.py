@@ -198,12 +198,10 @@ def subjects_across(table: Table, options: Options) -> Choice:
 
     # The readings run subject by subject. This is the table's row for each of them.
     source_rows = np.tile(np.arange(len(times)), len(subjects))
-    columns = Columns(
-        WIDE, times.iloc[source_rows].reset_index(drop=True), pd.Series(glucose.T.ravel())
-    )
-    columns.ids = pd.Series(
-        pd.Categorical.from_codes(np.arange(len(names)).repeat(len(times)), names)
-    )
+    long_times = times.iloc[source_rows].reset_index(drop=True)
+    columns = Columns(WIDE, long_times, pd.Series(glucose.T.ravel()))
+    subject_numbers = np.arange(len(names)).repeat(len(times))
+    columns.ids = pd.Series(pd.Categorical.from_codes(subject_numbers, names))
     columns.is_reading = is_kept[source_rows]
     units = {unit_in(name) for name in names}
     if len(units) == 1:

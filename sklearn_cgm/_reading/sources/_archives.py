@@ -99,7 +99,8 @@ def _member_files(file: File, archive: zipfile.ZipFile, encoding: str | None) ->
     """Return the files in the archive of `file`, sorted by their paths."""
     members = []
     for member in archive.infolist():
-        if not member.filename.endswith("/"):  # which would be a folder
+        is_folder = member.filename.endswith("/")
+        if not is_folder:
             name = _member_name(member, encoding).replace("\\", "/").lstrip("/")
             members.append((PurePosixPath(name), member))
     members.sort(key=lambda pair: pair[0].parts)

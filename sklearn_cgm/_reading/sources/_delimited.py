@@ -22,18 +22,18 @@ MAX_LINE_BYTES = 4 << 20  # 40 bytes for each of the most columns allowed
 
 # Of two separators that score the same, the earlier is taken.
 _SEPARATORS = "\t;|,"
-# A separator is scored on so many rows, and on so many cells of each.
+# A separator is scored on this many rows, and on this many cells of each.
 _SCORED_ROWS = 60
 _SCORED_CELLS = 100
 
-# The head is taken from so many bytes at the start, or from so many lines if those are more.
+# The head is taken from this many bytes at the start, or from this many lines if they are longer.
 _HEAD_BYTES = 1 << 18
 _FEWEST_HEAD_LINES = 12
 
 _WIDEST_COLUMN = 128  # bytes; a column with longer cells is loaded as Python strings
-_WIDENING = 3  # times; a column whose cells were cut is loaded again, so much wider
+_WIDENING = 3  # a column whose cells were cut is loaded again, this many times as wide
 _SMALL_FILE_BYTES = 1 << 20  # past this, pandas' parser needs less memory and hardly more time
-_STREAM_PIECE_BYTES = 1 << 18  # so much is handed to pandas at once
+_STREAM_PIECE_BYTES = 1 << 18  # this much is handed to pandas at once
 
 # Two digits around a colon or a separator, as in any row that has a time or several numbers.
 _LIKE_DATA = re.compile(r"\d[:,;\t]\d")
@@ -124,8 +124,8 @@ def _choose_separator(text: str) -> tuple[str, list[NumberedRow]]:
 def _refuse_hidden_rows(rows: list[list[str]], separator: str) -> None:
     """Refuse a cell that holds other rows, as one does after a quotation mark that is not closed.
 
-    A note may run over several lines too, but its lines do not look like rows: they do not have
-    both digits and half of a row's separators.
+    A note may run over several lines too. So a line counts as a hidden row only if it looks like
+    data, and has a separator for at least half of the columns.
     """
     n_columns = max(map(len, rows))
     fewest_separators = max(1, n_columns // 2)
@@ -195,7 +195,7 @@ class TextSheet(Sheet):
         has_quotes = self.data.find(b'"', start) >= 0
         n_rows = len(loaded[which[0]])
         if has_quotes and n_rows < self.data.count(b"\n", start):
-            self.rows()  # which raises if it has
+            self.rows()  # called only for its check, which raises if a cell hides rows
 
         return [_as_series(loaded[column], samples[column], column in numeric) for column in which]
 

@@ -18,10 +18,11 @@ _MISREAD_MARK = "ï»¿"  # UTF-8's mark, once a program has read it as Windows-
 _DOS_END_OF_FILE = "\x1a"
 _REPLACEMENT_CHARACTER = "\ufffd"
 
-_SAMPLE_SIZE = 2000  # so many bytes or characters at the start tell what a file is
+_SAMPLE_SIZE = 2000  # this many bytes or characters at the start tell what a file is
 _SHORT_SAMPLE_SIZE = 100  # bytes; anything but white space among them shows that a file has content
 
-# A file is not text if its start has more control characters than these few, and one in so many.
+# A file is not text if the control characters at its start exceed `_CONTROLS_ALLOWED` plus one in
+# every `_CHARACTERS_PER_CONTROL` characters.
 _CONTROL_CHARACTER = re.compile("[\x00-\x08\x0e-\x19]")
 _CONTROLS_ALLOWED = 2
 _CHARACTERS_PER_CONTROL = 50

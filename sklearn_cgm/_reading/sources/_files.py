@@ -12,7 +12,7 @@ MAX_FILE_BYTES = 1 << 30
 
 # A small file can be made to unpack to any size. Exports pack to a thirtieth at best.
 MAX_COMPRESSION = 500  # times the packed size
-_ALWAYS_UNPACKED_BYTES = 64 << 20  # so much is allowed, however small it was packed
+_ALWAYS_UNPACKED_BYTES = 64 << 20  # this much is allowed, however small the packed file
 
 _SMALLEST_PIECE_BYTES = 1 << 16  # a whole file is read in pieces of its stored size, or of this
 

@@ -54,7 +54,7 @@ def _is_row_counter(labels: pd.Index) -> bool:
 
 
 def _name_as_column(index: pd.Index, level: int, labels: pd.Index) -> Any:
-    """Return the name that a level of an index gets as a column, or None if it is to be none."""
+    """Return the name that a level of an index gets as a column, or None to leave it out."""
     if index.names[level] is not None:
         return index.names[level]
     is_outermost_of_several = level == 0 and index.nlevels > 1

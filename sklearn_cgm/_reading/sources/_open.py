@@ -14,7 +14,7 @@ from ._statistics import is_statistics_file, statistics_sheets
 from ._workbook import workbook_sheets
 from ._xml import xml_sheets
 
-_START_BYTES = 4096  # so much of a file tells its format
+_START_BYTES = 4096  # this much of a file tells its format
 
 # Enough to hold more than the longest line allowed, at four bytes a character as in UTF-32.
 _LONG_START_BYTES = 4 * MAX_LINE_BYTES + 8

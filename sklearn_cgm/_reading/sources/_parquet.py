@@ -11,7 +11,7 @@ from ..cells import cell_text, parse_zone
 from ._sheet import HEAD_ROWS, Sheet, first_body_row
 
 _DAMAGED = "The Parquet file is damaged or cut short. Write it again."
-_BATCH_ROWS = 1 << 20  # a larger file is read about so many rows at a time, to bound the memory
+_BATCH_ROWS = 1 << 20  # a larger file is read about this many rows at a time, to bound memory
 
 # A file written for Spark has "_" for these characters in its names, but not in pandas' metadata.
 _REPLACED_FOR_SPARK = re.compile(r"[ ,;{}()\n\t=]")
@@ -34,8 +34,8 @@ def _pandas_columns(file: Any) -> dict[str, dict[str, Any]]:
 def _int96_zones(file: Any) -> dict[str, str]:
     """Return the zone of each column of times in Spark's type INT96, which cannot store one.
 
-    Such times are UTC. Where pandas wrote them, its metadata has their zone, or says that they had
-    none; those are left out.
+    Such times are UTC. But where pandas wrote the file, its metadata gives their zone. A column
+    that had none in pandas is left out of the result.
     """
     pandas_columns = _pandas_columns(file)
     zones = {}

@@ -27,8 +27,8 @@ _OTHER_DOCUMENT_ROOTS = ("html", "svg", "gpx", "kml", "plist", "clinicaldocument
 _INHERITED_CELL = re.compile(r"(?i).*id|time_?zone|units?")
 _GLUCOSE_TAG = re.compile("(?i)gluco|cgm")
 
-_LONGEST_TEXT = 200  # characters; an element's text stops growing once it has so many
-_PIECE_BYTES = 1 << 20  # so much is handed to the parser at once
+_LONGEST_TEXT = 200  # characters; an element's text stops growing at this length
+_PIECE_BYTES = 1 << 20  # this much is handed to the parser at once
 
 
 @dataclass

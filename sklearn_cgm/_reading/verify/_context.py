@@ -15,7 +15,7 @@ from ..layouts import Choice
 # is as long, so a smaller gap is one between two readings of the same subject.
 GAP_BETWEEN_SUBJECTS = 1 << 33
 
-_SAMPLED_GAPS = 500  # the usual gap comes from about so many, which spares sorting them all
+_SAMPLED_GAPS = 500  # the usual gap comes from about this many, which spares sorting them all
 
 # A whole number, perhaps after a short word: "3", "-2", "3.0", "Day 3".
 _WHOLE_NUMBER = re.compile(r"[^\d-]{0,12}-?\d{1,5}(\.0)?")

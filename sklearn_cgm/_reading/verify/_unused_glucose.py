@@ -10,7 +10,7 @@ from ._context import CheckContext
 
 _PROBLEM = "Most of the cells that look like glucose went unused"
 
-_MOST_TIMED_TITLE_ROWS = 5  # so many rows with a time above the header may still be mere titles
+_MOST_TIMED_TITLE_ROWS = 5  # this many rows with a time above the header may be mere titles
 _MOST_COLUMNS_COMPARED = 20  # bounds the work on a table with thousands of columns
 
 # What makes a column another subject's trace, when it is compared with the column that was read.
