@@ -41,13 +41,13 @@ def day_step(minutes: np.ndarray) -> np.ndarray:
 
 def spacings_before(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Return the seconds since each reading's predecessor; 0 for a subject's first."""
-    gaps = np.empty_like(times)
-    np.subtract(times[1:], times[:-1], out=gaps[1:])
-    gaps[ragged.firsts(offsets)] = 0
-    return gaps
+    spacings = np.empty_like(times)
+    np.subtract(times[1:], times[:-1], out=spacings[1:])
+    spacings[ragged.firsts(offsets)] = 0
+    return spacings
 
 
-def repeats(gaps: np.ndarray) -> np.ndarray:
+def repeats(spacings: np.ndarray) -> np.ndarray:
     """Return the positions of the readings that repeat a tick, given the seconds before each.
 
     Readings that follow each other closely form a burst, and its length tells two cases apart.
@@ -56,20 +56,20 @@ def repeats(gaps: np.ndarray) -> np.ndarray:
     - A long burst is a one-minute sensor. It is cut into minutes from its first reading, and a
       repeat is a reading that comes too soon to be a tick, in the same minute as the one before.
     """
-    close = np.flatnonzero((gaps <= REPEAT_WITHIN) & (gaps > 0))
+    close = np.flatnonzero((spacings <= REPEAT_WITHIN) & (spacings > 0))
     bursts = ragged.consecutive_runs(close)
 
     # The seconds from the first reading of its burst to each close reading.
-    elapsed = np.cumsum(gaps[close])
-    burst_starts = (elapsed - gaps[close])[bursts[:-1]]
+    elapsed = np.cumsum(spacings[close])
+    burst_starts = (elapsed - spacings[close])[bursts[:-1]]
     elapsed -= ragged.spread(burst_starts, bursts)
 
     burst_lengths = elapsed[bursts[1:] - 1]
     in_short_burst = ragged.spread(burst_lengths <= _LONGEST_BURST, bursts)
 
     minute = (elapsed + _EARLY) // MINUTE
-    previous_minute = (elapsed - gaps[close] + _EARLY) // MINUTE
-    in_same_tick = (gaps[close] < _SHORTEST_INTERVAL) & (minute == previous_minute)
+    previous_minute = (elapsed - spacings[close] + _EARLY) // MINUTE
+    in_same_tick = (spacings[close] < _SHORTEST_INTERVAL) & (minute == previous_minute)
     return close[in_short_burst | in_same_tick]
 
 
@@ -89,12 +89,12 @@ def sensor_intervals(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
 
 def usual_spacings(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Return each subject's usual spacing in whole minutes, which sets the step of the day grid."""
-    spacings = [np.empty(0)]
+    by_chunk = [np.empty(0)]
     for block in ragged.blocks(offsets, _READINGS_AT_A_TIME):
         for chunk in ragged.chunks(block.stop - block.start, _SUBJECTS_AT_A_TIME):
             edges = offsets[block.start + chunk.start : block.start + chunk.stop + 1]
-            spacings.append(_usual_in_block(times[edges[0] : edges[-1]], edges - edges[0]))
-    return np.concatenate(spacings)
+            by_chunk.append(_usual_in_block(times[edges[0] : edges[-1]], edges - edges[0]))
+    return np.concatenate(by_chunk)
 
 
 def _usual_in_block(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:

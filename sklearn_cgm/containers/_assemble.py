@@ -59,8 +59,8 @@ def _counts_by_subject(result: ReadResult) -> dict[str, np.ndarray]:
     return counts
 
 
-def _join_field(parts: list[Readings], field: str, dtype: type) -> np.ndarray:
-    """Join one array of each part, and leave the parts without it, so that it is held once.
+def _move_field(parts: list[Readings], field: str, dtype: type) -> np.ndarray:
+    """Move one array out of each part into a joined array, so that no reading is held twice.
 
     Even a lone part's array is copied, since it may be a view of the user's own table.
     """
@@ -86,7 +86,7 @@ def _join_utc_offsets(
     for part in parts:
         if part.offset is None:
             part.offset = np.zeros(len(part.wall))
-    return np.where(lacks_offsets[owner], 0, _join_field(parts, "offset", np.int32))
+    return np.where(lacks_offsets[owner], 0, _move_field(parts, "offset", np.int32))
 
 
 def _join_parts(result: ReadResult, sources: list[list[Readings]]) -> _FlatReadings:
@@ -95,10 +95,10 @@ def _join_parts(result: ReadResult, sources: list[list[Readings]]) -> _FlatReadi
     # Each part numbers its subjects in its own way, and now gets the cohort's numbers.
     for part, subjects in zip(parts, result.subjects, strict=True):
         part.subject = subjects.astype(np.int32)[part.subject]
-    owner = _join_field(parts, "subject", np.int32)
+    owner = _move_field(parts, "subject", np.int32)
     utc_offsets = _join_utc_offsets(parts, sources, owner)  # while the parts still have their times
-    times = _join_field(parts, "wall", np.int64)
-    glucose = _join_field(parts, "glucose", float)
+    times = _move_field(parts, "wall", np.int64)
+    glucose = _move_field(parts, "glucose", float)
     return _FlatReadings(owner, times, glucose, utc_offsets)
 
 

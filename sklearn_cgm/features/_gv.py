@@ -155,7 +155,7 @@ class GVIndices(Transformer):
         def indices_of_block(block: Cohort) -> _DailyIndices:
             records = Records.of(block, settings)
             midnights = (records.dates * DAY).view("M8[s]")
-            n_days = np.diff(records.date_offsets)
+            n_days = np.diff(records.days_by_record)
             days = records.split_into_days()
             del records  # frees its cached arrays, which the days have no use for
             return _DailyIndices(compute_table(days, selection, units), midnights, n_days)

@@ -18,12 +18,12 @@ def adrr(context: IndexContext) -> np.ndarray:
     """Average daily risk range: the mean over dates of the largest low risk plus largest high."""
     records = context.records
     # Signed risk rises with glucose, so a day's extreme risks are those of its extreme readings.
-    lowest = ragged.reduce(np.minimum, records.glucose, records.day_offsets)
-    highest = ragged.reduce(np.maximum, records.glucose, records.day_offsets)
+    lowest = ragged.reduce(np.minimum, records.glucose, records.readings_by_day)
+    highest = ragged.reduce(np.maximum, records.glucose, records.readings_by_day)
     low_risk = np.maximum(-signed_risk(lowest), 0)
     high_risk = np.maximum(signed_risk(highest), 0)
-    by_record = records.date_offsets
-    return ragged.ratio(ragged.total(low_risk + high_risk, by_record), np.diff(by_record))
+    n_days = np.diff(records.days_by_record)
+    return ragged.ratio(ragged.total(low_risk + high_risk, records.days_by_record), n_days)
 
 
 def m_value(context: IndexContext) -> np.ndarray:
@@ -101,17 +101,20 @@ def active_percent(context: IndexContext) -> np.ndarray:
 
 
 def _percent_of_expected_readings(records: Records) -> np.ndarray:
-    """Return the percent that are there, of a reading a step from a record's first to its last."""
-    records, _ = records.on_one_clock()
+    """Return the percent of the expected readings that are there.
+
+    One reading is expected at each step of the grid, from a record's first reading to its last.
+    """
+    records, _ = records.drop_repeated_hours()
     # The daily windows are laid end to end, so that the hours left out are no gaps.
     window_number, since_start = records.window_of(records.times)
     window_length = records.settings.window().length
-    gaps = spacing.spacings_before(window_number * window_length + since_start, records.offsets)
-    gaps = gaps / MINUTE
+    times = window_number * window_length + since_start
+    spacings = spacing.spacings_before(times, records.offsets) / MINUTE
 
     step = ragged.spread(records.steps, records.offsets)
-    lost_minutes = np.where(np.round(gaps) > step, gaps - step, 0)
+    lost_minutes = np.where(np.round(spacings) > step, spacings - step, 0)
     n_missing = np.round(ragged.total(lost_minutes, records.offsets) / records.steps)
-    span = ragged.reduce(np.add, gaps, records.offsets)  # NaN for a record with no readings
+    span = ragged.reduce(np.add, spacings, records.offsets)  # NaN for a record with no readings
     n_expected = np.round(span / records.steps) + 1
     return 100 * (n_expected - n_missing) / n_expected

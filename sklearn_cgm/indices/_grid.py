@@ -52,7 +52,7 @@ def _rows_added_by_each_date(records: Records) -> np.ndarray:
     dates = records.dates
     days_since_previous = np.diff(dates, prepend=dates[:1])
     n_rows = np.clip(days_since_previous, 1, 1 + _MAX_EMPTY_ROWS)
-    n_rows[ragged.firsts(records.date_offsets)] = 1
+    n_rows[ragged.firsts(records.days_by_record)] = 1
     return n_rows
 
 
@@ -78,7 +78,7 @@ class DayGrid:
     """
 
     def __init__(self, records: Records) -> None:
-        records, cuts = records.on_one_clock()
+        records, cuts = records.drop_repeated_hours()
         self.records = records
         self.step = int(records.steps[0])
         self.width = MINUTES_PER_DAY // self.step
@@ -89,7 +89,7 @@ class DayGrid:
 
         rows_added = _rows_added_by_each_date(records)
         self.dates = ragged.ranges(records.dates - rows_added + 1, rows_added)
-        self.row_offsets = ragged.offsets_of(rows_added)[records.date_offsets]
+        self.row_offsets = ragged.offsets_of(rows_added)[records.days_by_record]
         self.offsets = self.row_offsets * self.width
 
         row_of_date = np.cumsum(rows_added) - 1
@@ -111,12 +111,12 @@ class DayGrid:
         spare_days = ragged.owners(self.row_offsets)
         row_starts = (np.arange(len(self.dates)) + spare_days) * float(DAY)
         shift_of_date = row_starts[row_of_date] - records.dates * DAY
-        reading_times = records.times + ragged.spread(shift_of_date, records.day_offsets)
+        reading_times = records.times + ragged.spread(shift_of_date, records.readings_by_day)
         point_times = (row_starts[:, None] + self.slots * float(MINUTE)).ravel()
         values = np.interp(point_times, reading_times, records.glucose, left=np.nan, right=np.nan)
 
         # The very first reading is a cut too, but has no reading before it.
-        after_break = np.flatnonzero(cuts | (records.gaps > MAX_INTERPOLATED_GAP))[1:]
+        after_break = np.flatnonzero(cuts | (records.spacings > MAX_INTERPOLATED_GAP))[1:]
         # Only points strictly inside a break go: one that falls on a reading keeps its value.
         start = np.searchsorted(point_times, reading_times[after_break - 1], "right")
         stop = np.searchsorted(point_times, reading_times[after_break], "left")

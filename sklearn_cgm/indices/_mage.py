@@ -41,8 +41,8 @@ def compute_mage(records: Records) -> np.ndarray:
 
 def _stretch_offsets(records: Records) -> np.ndarray:
     """Cut the readings into stretches: at records, daily windows, and long records' long gaps."""
-    is_long_record = ragged.total(records.gaps, records.offsets) > _LONGEST_UNSPLIT_RECORD
-    after_long_gap = np.flatnonzero(records.gaps > _MAX_GAP_IN_STRETCH)
+    is_long_record = ragged.total(records.spacings, records.offsets) > _LONGEST_UNSPLIT_RECORD
+    after_long_gap = np.flatnonzero(records.spacings > _MAX_GAP_IN_STRETCH)
     splits = is_long_record[ragged.owner_of(after_long_gap, records.offsets)]
     starts = records.cuts.copy()
     starts[after_long_gap[splits]] = True

@@ -75,9 +75,9 @@ class Records:
             bounds=cohort.bounds,
         )
         # A cohort's intervals ignore readings that were uploaded twice. iglu steps its grid by the
-        # spacing of all readings, so where there may be such copies the steps are measured again.
-        may_have_copies = ((records.gaps <= spacing.REPEAT_WITHIN) & (records.gaps > 0)).any()
-        if may_have_copies:
+        # spacing of all readings, so where there may be such repeats the steps are measured again.
+        may_be_repeat = (records.spacings <= spacing.REPEAT_WITHIN) & (records.spacings > 0)
+        if may_be_repeat.any():
             return replace(records, steps=_grid_steps(records.times, records.offsets))
         return records
 
@@ -133,7 +133,7 @@ class Records:
         )
 
     @cached_property
-    def day_offsets(self) -> np.ndarray:
+    def readings_by_day(self) -> np.ndarray:
         """The offsets that cut the readings into days: one for each record and calendar date."""
         dates = self.times // DAY
         if self.utc_offsets is not None:
@@ -143,20 +143,20 @@ class Records:
 
     @property
     def dates(self) -> np.ndarray:
-        """The date of each of those days, in days since 1970."""
-        return self.times[self.day_offsets[:-1]] // DAY
+        """The date of each day in `readings_by_day`, in days since 1970."""
+        return self.times[self.readings_by_day[:-1]] // DAY
 
     @property
-    def date_offsets(self) -> np.ndarray:
-        """The offsets that group `dates` by record."""
-        return np.searchsorted(self.day_offsets, self.offsets)
+    def days_by_record(self) -> np.ndarray:
+        """The offsets that group the days, and so `dates`, by record."""
+        return np.searchsorted(self.readings_by_day, self.offsets)
 
     def split_into_days(self) -> "Records":
         """Return a record for each of `dates`."""
-        shows_sensor = np.diff(self.day_offsets) >= _MIN_READINGS_FOR_INTERVAL
-        own_intervals = spacing.sensor_intervals(self.times, self.day_offsets)
-        own_steps = _grid_steps(self.times, self.day_offsets)
-        subject = ragged.owners(self.date_offsets)
+        shows_sensor = np.diff(self.readings_by_day) >= _MIN_READINGS_FOR_INTERVAL
+        own_intervals = spacing.sensor_intervals(self.times, self.readings_by_day)
+        own_steps = _grid_steps(self.times, self.readings_by_day)
+        subject = ragged.owners(self.days_by_record)
         midnights = self.dates * DAY
 
         all_hours = None
@@ -169,7 +169,7 @@ class Records:
 
         return replace(
             self,
-            offsets=self.day_offsets,
+            offsets=self.readings_by_day,
             intervals=np.where(shows_sensor, own_intervals, self.intervals[subject]),
             steps=np.where(shows_sensor, own_steps, self.steps[subject]),
             bounds=np.column_stack([midnights, midnights + DAY]),
@@ -213,7 +213,7 @@ class Records:
         return self.unwindowed.timing.weights(counted, self.offsets)
 
     @cached_property
-    def gaps(self) -> np.ndarray:
+    def spacings(self) -> np.ndarray:
         """The seconds on the clock since the reading before; 0 for a record's first."""
         return spacing.spacings_before(self.times, self.offsets)
 
@@ -230,7 +230,7 @@ class Records:
         cuts[ragged.firsts(self.offsets)] = True
         return cuts
 
-    def on_one_clock(self) -> tuple["Records", np.ndarray]:
+    def drop_repeated_hours(self) -> tuple["Records", np.ndarray]:
         """Drop the second pass of each hour that the clock repeats, so that times only rise.
 
         Also returns the `cuts` of what is left, with one more at each change of the clock.
