@@ -34,7 +34,7 @@ from ._fingerprint import OpaqueError, fingerprint
 from ._pandas import as_datetimes, id_index, object_array
 from ._progress import progress_bar
 from ._spectral import fix_signs, heat_weights, is_constant, smallest_eigenvectors, varies
-from ._text import LONGEST_HEADER, fold_text, format_names
+from ._text import LONGEST_HEADER, default_columns, fold_text, format_names
 from ._units import (
     LOWEST_PLAUSIBLE_MG,
     MG,

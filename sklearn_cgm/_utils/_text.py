@@ -13,6 +13,11 @@ def fold_text(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
+def default_columns(width: int) -> tuple[str, ...]:
+    """Return the names x0, x1 and so on, which scikit-learn gives to unnamed columns."""
+    return tuple(f"x{i}" for i in range(width))
+
+
 def format_names(names: Iterable[Any], limit: int = 5) -> str:
     """List the first few names in quotes, and count the rest."""
     names = list(names)

@@ -88,13 +88,26 @@ def runs(starts: np.ndarray) -> np.ndarray:
     return np.append(np.flatnonzero(starts), len(starts))
 
 
+def consecutive_starts(positions: np.ndarray) -> np.ndarray:
+    """Mark where each run of consecutive positions starts, as 3 and 9 do in 3 4 5 9 10."""
+    # With -2 before it, even position 0 starts a run.
+    return np.diff(positions, prepend=-2) > 1
+
+
 def consecutive_runs(positions: np.ndarray) -> np.ndarray:
     """Return the offsets that cut rising positions into runs of consecutive ones.
 
     ``[3, 4, 5, 9, 10]`` gives ``[0, 3, 5]``.
     """
-    # With -2 before it, even position 0 starts a run.
-    return runs(np.diff(positions, prepend=-2) > 1)
+    return runs(consecutive_starts(positions))
+
+
+def running_total(values: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    """Return the cumulative sum within each segment, of which none may be empty."""
+    totals = np.cumsum(values)
+    before_segment = (totals - values)[offsets[:-1]]
+    totals -= spread(before_segment, offsets)
+    return totals
 
 
 def kept_offsets(keep: np.ndarray, offsets: np.ndarray) -> np.ndarray:

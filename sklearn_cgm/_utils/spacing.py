@@ -60,10 +60,7 @@ def repeats(spacings: np.ndarray) -> np.ndarray:
     bursts = ragged.consecutive_runs(close)
 
     # The seconds from the first reading of its burst to each close reading.
-    elapsed = np.cumsum(spacings[close])
-    burst_starts = (elapsed - spacings[close])[bursts[:-1]]
-    elapsed -= ragged.spread(burst_starts, bursts)
-
+    elapsed = ragged.running_total(spacings[close], bursts)
     burst_lengths = elapsed[bursts[1:] - 1]
     in_short_burst = ragged.spread(burst_lengths <= _LONGEST_BURST, bursts)
 

@@ -6,13 +6,8 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from .._utils import as_datetimes, id_index, object_array, ragged
+from .._utils import as_datetimes, default_columns, id_index, object_array, ragged
 from ._samples import Samples, ids_and_items
-
-
-def _default_columns(width: int) -> tuple[str, ...]:
-    """Return the names x0, x1 and so on, which scikit-learn gives to unnamed columns."""
-    return tuple(f"x{i}" for i in range(width))
 
 
 def _common_width(arrays: list[np.ndarray]) -> int:
@@ -97,7 +92,7 @@ class DaySets(Samples):
             values=np.concatenate([np.empty((0, width)), *with_days]),
             dates=None,
             kind=None,
-            columns=_default_columns(width),
+            columns=default_columns(width),
             interval=None,
             settings={},
         )
@@ -157,7 +152,7 @@ class DaySets(Samples):
     ) -> tuple[str, ...]:
         """Return the names for the columns of `with_values`, by the rule that it describes."""
         if columns is None:
-            fallback = self.columns if width == len(self.columns) else _default_columns(width)
+            fallback = self.columns if width == len(self.columns) else default_columns(width)
             columns = getattr(values, "columns", fallback)
         names = (columns,) if isinstance(columns, str) else tuple(map(str, columns))
         if len(names) != width:
@@ -281,7 +276,7 @@ def build_day_sets(
     else:
         ids = subjects.ids
         made_up_ids = subjects._made_up_ids
-    names = _default_columns(values.shape[1]) if columns is None else tuple(columns)
+    names = default_columns(values.shape[1]) if columns is None else tuple(columns)
     # An empty container supplies the defaults of the attributes that are not given.
     return DaySets([])._replace(
         ids=ids, _made_up_ids=made_up_ids, offsets=offsets, values=values, columns=names, **fields

@@ -11,7 +11,7 @@ from sklearn import config_context
 from sklearn.base import clone
 
 from .._base import ANY_DAYS, Transformer
-from .._utils import argument, argument_error, ragged
+from .._utils import argument, argument_error, default_columns, ragged
 from ..containers import Cohort, DaySets, inside_each_day
 
 
@@ -68,7 +68,7 @@ def _column_names(transformer: Any, result: Any, width: int, names_in: list[str]
         return list(result.columns)
     if width == len(names_in):
         return names_in
-    return [f"x{i}" for i in range(width)]
+    return list(default_columns(width))
 
 
 class EachDay(Transformer):
@@ -135,7 +135,7 @@ class EachDay(Transformer):
             return list(data.columns)
         if hasattr(self, "feature_names_in_"):
             return list(self.feature_names_in_)
-        return [f"x{i}" for i in range(data.shape[1])]
+        return list(default_columns(data.shape[1]))
 
     def _like_input(self, matrix: np.ndarray, data: DaySets | np.ndarray) -> DaySets | np.ndarray:
         """Return the transformed rows as days, if days came in."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from .._utils import MG, MG_PER_MMOL, as_datetimes
+from .._utils import MG, MG_PER_MMOL, as_datetimes, ragged
 from ._catalogue import INDICES
 from ._context import IndexContext
 from ._records import Records
@@ -51,8 +51,8 @@ def _fill_catalogue_columns(table: np.ndarray, records: Records, selection: Inde
 def _apply_user_function(name: str, function: UserFunction, records: Records) -> np.ndarray:
     """Call a user's function on each record's readings. A record with none gets NaN."""
     results = np.full(len(records), np.nan)
-    for record in np.flatnonzero(np.diff(records.offsets)):
-        readings = slice(records.offsets[record], records.offsets[record + 1])
+    for record in np.flatnonzero(np.diff(records.offsets)).tolist():
+        readings = ragged.segment(records.offsets, record)
         times = as_datetimes(records.times[readings] + records.day_start, "time")
         # A copy, since the function may change what it is given.
         result = function(pd.Series(records.glucose[readings].copy(), times))

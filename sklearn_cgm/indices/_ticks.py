@@ -51,18 +51,13 @@ def grid_ticks(grid: DayGrid) -> Ticks:
     """Return the points of the day grid that are not blank, as iglu uses them."""
     points = np.flatnonzero(~np.isnan(grid.values))
     return Ticks(
-        cuts=_follows_a_skip(points) | ragged.changes(grid.window_ids[points]),
+        cuts=ragged.consecutive_starts(points) | ragged.changes(grid.window_ids[points]),
         values=grid.values[points],
         elapsed=np.arange(len(points) + 1) * grid.step,
         offsets=np.searchsorted(points, grid.offsets),
         times=grid.times(points),
         records=grid.records,
     )
-
-
-def _follows_a_skip(positions: np.ndarray) -> np.ndarray:
-    """Mark where each run of consecutive positions starts, as 0, 4 and 9 do in 0 1 4 5 6 9."""
-    return np.diff(positions, prepend=-2) > 1
 
 
 class _TickReadings(NamedTuple):
@@ -83,12 +78,10 @@ def _find_scans(to_next: np.ndarray, intervals: np.ndarray) -> np.ndarray:
     nearest to it, and the rest are scans.
     """
     short = np.flatnonzero(to_next < _SHORT_SPACING * intervals)
-    clusters = ragged.runs(_follows_a_skip(short))
+    clusters = ragged.consecutive_runs(short)
     # From here on, an entry describes the reading at the end of a short spacing.
     candidates = short + 1
-    elapsed = np.cumsum(to_next[short])
-    elapsed_at_cluster_start = (elapsed - to_next[short])[clusters[:-1]]
-    elapsed -= ragged.spread(elapsed_at_cluster_start, clusters)
+    elapsed = ragged.running_total(to_next[short], clusters)  # since its cluster's first reading
     n_intervals = elapsed / intervals[short]
     tick = np.floor(n_intervals + 0.5)
 

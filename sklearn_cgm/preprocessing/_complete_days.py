@@ -249,8 +249,8 @@ def _find_holes(rows: np.ndarray) -> _Holes:
     """Find the runs of NaN in each row."""
     width = rows.shape[1]
     slots = np.flatnonzero(np.isnan(rows))
-    follows_a_reading = np.diff(slots, prepend=-2) > 1
-    offsets = ragged.runs(follows_a_reading | (slots % width == 0))
+    starts_row = slots % width == 0  # a hole that runs over midnight is one in each day
+    offsets = ragged.runs(ragged.consecutive_starts(slots) | starts_row)
     first = slots[offsets[:-1]]
     after = slots[offsets[1:] - 1] + 1
     return _Holes(
