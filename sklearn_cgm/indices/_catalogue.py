@@ -181,7 +181,9 @@ SETS = {
     "consensus": [
         "mean", "gmi", "cv", "below_54", "in_54_69", "time_in_range", "in_181_250", "above_250",
         "in_70_140", "gri", "active_percent",
-        *(f"ep_{kind}_per_day" for kind in EPISODE_KINDS),
+        "ep_hypo_lv1_per_day", "ep_hypo_lv2_per_day", "ep_hypo_extended_per_day",
+        "ep_hyper_lv1_per_day", "ep_hyper_lv2_per_day", "ep_hypo_lv1_excl_per_day",
+        "ep_hyper_lv1_excl_per_day", "ep_hyper_extended_per_day",
         "gmi_mmol_mol", "sd", "time_below", "time_above",
     ],
     "all": list(INDICES),
