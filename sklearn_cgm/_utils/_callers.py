@@ -46,7 +46,7 @@ def encoded_classes() -> list[Any] | None:
             classes = _classes_of_encoder(frame) or classes
         elif _ENSEMBLES.match(module) and not classes:
             classes = list(getattr(frame.f_locals.get("self"), "classes_", ()))
-        # Classes of 0, 1, 2... may be an outer caller's codes, so the search goes on for those.
+        # If these are 0, 1, 2..., an outer caller may have encoded them first, so look further.
         if classes and classes != list(range(len(classes))):
             break
     return classes

@@ -1,4 +1,4 @@
-"""Checks of arguments, and the wording that errors and warnings share."""
+"""Checks of arguments, and of optional dependencies."""
 
 import importlib
 import math

@@ -22,7 +22,7 @@ USUAL_INTERVAL = 5
 # Seconds between the values of a meal window, whatever the sensor's interval.
 WINDOW_STEP = 5 * MINUTE
 
-# The longest spacing that a sensor keeps up: Libre's 15 minutes, and its jitter.
+# Seconds. The longest spacing that a sensor keeps up: Libre's 15 minutes, and its jitter.
 SLOWEST_SENSOR = 20 * MINUTE
 
 # mg/dL. Two copies of one reading differ by less, however they were rounded.

@@ -152,8 +152,9 @@ def _check_repeats_agree(
     """Refuse subjects that have several entries which differ. Equal ones do no harm."""
     if len(set(map(id_text, keys))) == len(keys):
         return
-    # All the entries of one key match at one position, which so names their group.
-    n_distinct = values.groupby(match(keys, keys)).nunique(dropna=False).reindex(positions)
+    # Group the entries by the position of their key's last entry, which is what `positions` holds.
+    entries_by_key = values.groupby(match(keys, keys))
+    n_distinct = entries_by_key.nunique(dropna=False).reindex(positions)
     differs = (n_distinct.to_numpy().reshape(len(ids), -1) > 1).any(axis=1)
     if differs.any():
         raise ValueError(
@@ -186,7 +187,7 @@ def by_id(
     keys = keys_of(values, ids, made_up=made_up)
     if keys is None:
         return values
-    # A dict goes on even when it is in order, to become a Series.
+    # A dict is never returned as it is, even in order: `take` makes a Series of it.
     if not isinstance(values, Mapping) and in_order(keys, ids):
         return values
     if may_lack:

@@ -9,8 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-# `timeline` gives each subject 2**35 seconds, so times must lie within half of that of 1970, which
-# is over 500 years.
+# `timeline` gives each subject a span of 2**35 seconds, centred on 1970. So a time may lie up to
+# `TIME_LIMIT` seconds, or over 500 years, before or after 1970.
 _TIMELINE_BITS = 35
 TIME_LIMIT = 1 << (_TIMELINE_BITS - 1)
 

@@ -206,7 +206,7 @@ class Timing:
         the record's interval at each tick.
         """
         unusual = np.flatnonzero(np.abs(self.ticks.to_next - usual) > usual // 4)
-        # A crowd is over half of the spacings in a run that is long enough to prove a sensor.
+        # Unusual spacings crowd where they are over half of `_RUN_OF_OTHER_SENSOR` in a row.
         half = _RUN_OF_OTHER_SENSOR // 2
         ends_crowd = unusual[half:] - unusual[:-half] < _RUN_OF_OTHER_SENSOR
         crowd_ends = unusual[half:][ends_crowd]
@@ -244,7 +244,7 @@ class Timing:
         intervals = self.intervals[rows]
         is_unsteady = 2 * to_next < intervals
         is_unsteady[1:] |= intervals[1:] != intervals[:-1]
-        # Another interval than the previous record's is no change of sensor.
+        # That compared each record's first reading with the previous record's last, so redo it.
         first = ragged.firsts(offsets)
         is_unsteady[first] = 2 * to_next[first] < intervals[first]
         if not is_unsteady.any():

@@ -16,8 +16,9 @@ from ._artefacts import two_streams
 from ._samples import ids_and_items
 
 # A moment clashes if it has several readings that are not copies of each other. A subject draws a
-# warning with more clashes than this, if they are also more than one in so many of its moments.
+# warning only if it has more clashes than this...
 _FEW_CLASHES = 24
+# ...and more than one in so many of its moments clash.
 _MOMENTS_PER_CLASH = 5
 
 # Stands between the formats, or the units, of a subject whose sources differ.

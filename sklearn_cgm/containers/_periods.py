@@ -18,8 +18,9 @@ def _find_periods(
     first = ragged.reduce(np.minimum, cohort.times, cohort.offsets, empty=0).astype(np.int64)
     last = ragged.reduce(np.maximum, cohort.times, cohort.offsets, empty=0).astype(np.int64)
     origin = first - (first - day_start) % DAY  # the start of the first reading's day
-    # The fewest periods of which the last ends after the last reading.
-    n_periods = np.maximum(last - origin - length + step, 0) // step + 1
+    # Periods are added until one ends after the last reading.
+    first_end = origin + length
+    n_periods = np.maximum(last - first_end + step, 0) // step + 1
 
     subject = np.repeat(np.arange(len(cohort)), n_periods)
     number = ragged.ranges(np.zeros_like(n_periods), n_periods)  # from 0 within each subject

@@ -16,7 +16,7 @@ S = TypeVar("S", bound="Samples")
 # A choice of rows: one slice, a mask, positions, or a slice for each subject.
 RowChoice = slice | np.ndarray | list[slice]
 
-# Rows a subject, over which copying a slice for each subject beats gathering rows by position.
+# Where subjects average more rows than this, copying a slice of each beats gathering by position.
 _MANY_ROWS = 200
 # The attributes that tie a container to others in this process, which a pickle leaves out.
 _UNSAVED = ("_study_ids", "_cache_link")
@@ -107,7 +107,7 @@ class Samples(Versioned, ABC):
         return new
 
     def _take(self: S, subjects: slice | np.ndarray, rows: RowChoice, offsets: np.ndarray) -> S:
-        """Return a container of some subjects and some rows, which `offsets` shares among them."""
+        """Return a container of some subjects and some rows. `offsets` are the new container's."""
         fields = {}
         for name in self._per_row:
             fields[name] = _take_entries(getattr(self, name), rows)

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 # mg/dL. What rounding to 0.1 mmol/L may leave between two uploads of one reading.
 _SAME_VALUE = 1
-# Wear is rounded so far before it is judged, so that a record exactly on a limit has enough.
+# Wear is rounded to so many decimals before it is judged, so that exactly on a limit is enough.
 _DECIMALS = 9
 
 

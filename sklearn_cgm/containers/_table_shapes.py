@@ -23,11 +23,10 @@ _ROWS_SAMPLED = 20
 # The names that show a column of numbers to be times.
 _TIME_NAMES = ("time", "timestamp", "datetime")
 
-# Rows further apart than a sensor's readings are still readings if over this share of their steps
-# are equal, there are at least so many steps, and the step is under so many seconds.
-_EVEN_SHARE = 0.9
-_FEWEST_EVEN_STEPS = 3
-_SLOWEST_SAMPLING = 4 * HOUR
+# Rows further apart than a sensor's readings are still readings if all three of these hold.
+_EVEN_SHARE = 0.9  # over this share of the steps between them are equal
+_FEWEST_EVEN_STEPS = 3  # there are at least so many steps
+_SLOWEST_SAMPLING = 4 * HOUR  # the usual step is shorter than this
 
 
 def holds_sequences(cells: Iterable[Any]) -> bool:
@@ -36,7 +35,10 @@ def holds_sequences(cells: Iterable[Any]) -> bool:
 
 
 def holds_traces(column: pd.Series) -> bool:
-    """Tell whether a column has a record in each cell. In a fold, all of them may be missing."""
+    """Tell whether a column has a record in each cell.
+
+    A column of nothing but missing values counts too: it may be a fold of subjects with no record.
+    """
     if column.dtype.kind != "O":
         return False
     return holds_sequences(column) or bool(column.isna().all())

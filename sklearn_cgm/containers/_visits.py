@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def _check_subjects_known(visits: Visits, subject: np.ndarray, unvisited: list[Any]) -> None:
-    """Refuse visits of subjects that the cohort lacks. They may be `unvisited` ones, mistyped."""
+    """Refuse visits of ids that the cohort lacks, and suggest `unvisited` subjects for them."""
     unknown = list(dict.fromkeys(keyed.unmatched(visits.ids, subject)))  # each once, in order
     if unknown:
         raise ValueError(

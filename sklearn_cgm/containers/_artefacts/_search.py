@@ -41,7 +41,7 @@ class ArtefactSearch:
         is_flat = np.abs(glucose[exact.last] - glucose[exact.first]) < _FLAT_TOLERANCE
         is_at_limit = is_flat & at_limit(glucose[exact.first])
 
-        # Intervals seldom change, so only the first of each run is sorted.
+        # `unique` would sort them all. Intervals seldom change, so one from each run will do.
         intervals = self.timing.tick_intervals
         distinct_intervals = np.unique(intervals[ragged.changes(intervals)]).tolist()
         near = near_lines(glucose, self.to_next, distinct_intervals)

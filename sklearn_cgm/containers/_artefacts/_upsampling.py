@@ -30,11 +30,15 @@ _SHORT_SEGMENT = 8
 # two such from meaning anything. One over the cap is a spike, and counts as the cap.
 _MISS_FLOOR = 1e-3
 _MISS_CAP = 4.0
-# The most for the best phase's median miss. Rounding leaves 0.1 to 0.4.
+
+# A record is upsampled if it passes three tests. First, the best phase's median miss is at most
+# this. Rounding leaves 0.1 to 0.4.
 _MAX_BEST_MISS = 0.6
-# The most for the best phase's miss over that of all phases. On raw cohorts it is 0.9 or more.
+# Second, the *contrast* is at most this: the best phase's mean miss, divided by that of all phases.
+# On raw cohorts it is 0.9 or more.
 _MAX_CONTRAST = 0.8
-# The least for the best phase's advantage, in standard errors. On raw cohorts it is under 4.
+# Third, the best phase beats the mean of all by so many standard errors, times the contrast. Raw
+# cohorts stay under 4.
 _MIN_Z = 6
 
 # In choosing a segment's phase, the weights of its own misses, its session's and the record's.
@@ -53,8 +57,8 @@ _WINDOW = _N_CYCLES * _CYCLE + 2
 _ROUNDING = 2.1
 # The least share of second differences that must be as small as that.
 _MIN_SMOOTH = 0.5
-# The least for the most bent place of a cycle less the least bent, as a share of the mean. Chance
-# seldom gives more.
+# A record is periodic if a cycle's most and least bent places differ by over this share of the
+# mean bend. Chance seldom gives more.
 _MIN_PERIODICITY = 0.2
 
 
@@ -62,7 +66,7 @@ class Upsampling(NamedTuple):
     """How a record was upsampled."""
 
     minutes: int  # the sensor's own interval
-    contrast: float  # the best phase's miss over that of all phases; lower is surer
+    contrast: float  # the best phase's miss divided by that of all phases; lower is surer
     is_own: np.ndarray  # marks the readings that the sensor measured
 
 
@@ -122,7 +126,7 @@ def _mean_misses(
 
 
 def _significant_contrast(chords: _Chords, segment: np.ndarray) -> float | None:
-    """Return the best phase's miss over that of all phases, or None unless it shows upsampling.
+    """Return the contrast if the record passes the three tests of upsampling, and else None.
 
     Some phase is always best by chance. So every other chord chooses each segment's best phase, and
     the rest measure how well that phase fits.
