@@ -17,12 +17,12 @@ from ..containers import Cohort, DaySets, inside_each_day
 
 @contextmanager
 def _rows_of(data: DaySets | np.ndarray) -> Iterator[np.ndarray]:
-    """Give the days as a bare array, while our steps and functions can ask what its rows are."""
+    """Yield the days as a bare array. Within, our steps and functions can look up its interval."""
     with config_context(transform_output="default"):
         if isinstance(data, np.ndarray):
             yield data
             return
-        # Only this thread can ask, so nested work must stay in it.
+        # Only this thread can look it up, so nested work must stay in it.
         with inside_each_day(data), parallel_config(backend="sequential"):
             yield data.values.copy()  # a transformer may write to its input
 
@@ -145,7 +145,7 @@ class EachDay(Transformer):
         with _rows_of(data) as rows:
             if len(rows):
                 result = self.transformer_.transform(rows)
-            else:  # which scikit-learn's transformers refuse
+            else:  # scikit-learn's transformers refuse an array with no rows
                 result = np.empty((0, len(self.columns_)))
         return self._like_input(_as_matrix(result, len(rows), self.transformer), data)
 

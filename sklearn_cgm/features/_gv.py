@@ -141,7 +141,7 @@ class GVIndices(Transformer):
 
         block_size = BLOCK_READINGS
         if isinstance(data, DaySets):
-            block_size //= len(data.columns)  # their blocks are measured in days
+            block_size //= len(data.columns)  # a block of DaySets is sized in days, not readings
         rows = np.concatenate(map_blocks(indices_of_block, data, block_size, self.n_jobs))
         if self.per_day:
             return data.with_values(rows, selection, kind="indices")

@@ -37,7 +37,7 @@ def _known_neighbours(known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def fill_gaps(windows: Any) -> np.ndarray:
     """Interpolate NaN linearly along each row; the ends repeat the nearest reading.
 
-    A row with no reading stays NaN throughout. So any one column of the result tells such rows.
+    Only a row with no reading keeps any NaN, so callers find such rows by their first column.
     """
     windows = check_rows("windows", windows, allow_nan=True)
     known = ~np.isnan(windows)

@@ -77,7 +77,7 @@ def _shape_features(windows: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def _column_names() -> list[str]:
-    """Name the columns by describing a blank window, so that names and values cannot disagree."""
+    """Name the columns from the features of a dummy window, so that the two cannot disagree."""
     names = []
     for name, values in _shape_features(np.zeros((1, _N_POINTS))).items():
         if values.ndim == 1:

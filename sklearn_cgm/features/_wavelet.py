@@ -34,8 +34,8 @@ SIGNATURE_COLUMNS = [
 # The paper predicts the finest details from their own level and the next two.
 _N_LEVELS = 3
 
-# The determinant of a Gram matrix that is scaled to a trace of 1. Its smallest eigenvalue is at
-# least that, so above this value the normal equations are safe to solve.
+# The normal equations are safe to solve if the Gram matrix, scaled to a trace of 1, has at least
+# this determinant. No eigenvalue of such a matrix is over 1, so none is under its determinant.
 _MIN_DETERMINANT = 1e-10
 
 # A smaller SD is rounding error, whose skewness and kurtosis would mean nothing.

@@ -53,7 +53,7 @@ def _columns_of_kind(
 
 def _find_all(data: Cohort | DaySets, settings: Settings, kinds: list[str]) -> _EpisodeColumns:
     """Return all subjects' episodes, sorted by subject, then by start, then by kind."""
-    parts = [np.empty((6, 0))]  # so that the six columns are there even if no part follows
+    parts = [np.empty((6, 0))]  # a row for each of `_EpisodeColumns`, in case no part follows
     for block in ragged.blocks(data.offsets, BLOCK_READINGS):
         for positions, context in contexts_by_step(Records.of(data[block], settings)):
             subjects = block.start + positions

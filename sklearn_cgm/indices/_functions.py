@@ -99,6 +99,7 @@ def _is_flat_sequence(glucose: Any) -> bool:
     """Tell a plain sequence of readings from a collection of recordings, even a collection of 1."""
     if not isinstance(glucose, pd.Series | np.ndarray | list | tuple):
         return False
+    # The first item tells. It is sliced, since there may be none and a Series has its own index.
     return all(np.ndim(first) == 0 for first in glucose[:1])
 
 

@@ -221,7 +221,7 @@ class DayGrid:
     def hourly_mag(self) -> np.ndarray:
         """Return the mean absolute change per hour, between points that lie an hour apart.
 
-        The points are every 60th minute from the record's first, whether or not that is blank.
+        The points are those at every 60th minute from the start of the record's first row.
         """
         n_steps = self.steps_in(60)
         # Points are counted by the calendar and not by the row, since empty dates may have none.

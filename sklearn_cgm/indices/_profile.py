@@ -29,8 +29,8 @@ class Profile(NamedTuple):
 def _pooled_weights(records: Records) -> np.ndarray | None:
     """Return each reading's weight, on a scale that holds across records.
 
-    Readings weigh seconds, except in an evenly spaced record, where each weighs 1. That does within
-    the record. Beside other records, such a reading must weigh its sensor's interval.
+    `Records.weights` gives seconds, except in a steady record, where each reading weighs 1. Pooled
+    with other records, those readings must weigh seconds too, and so take their sensor's interval.
     """
     if not records.settings.by_time:
         return None
@@ -38,8 +38,8 @@ def _pooled_weights(records: Records) -> np.ndarray | None:
     weights = records.weights()
     if weights is None:
         return intervals
-    is_evenly_spaced = ragged.reduce(np.maximum, weights, records.offsets) == 1
-    return np.where(ragged.spread(is_evenly_spaced, records.offsets), intervals, weights)
+    is_steady = ragged.reduce(np.maximum, weights, records.offsets) == 1
+    return np.where(ragged.spread(is_steady, records.offsets), intervals, weights)
 
 
 def _centiles_by_bin(

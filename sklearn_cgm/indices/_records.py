@@ -33,7 +33,7 @@ def _grid_steps(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Records:
-    """The readings of several records. A record is a subject or, with `per_day`, one day.
+    """The readings of several records. A record is a subject, or one day of a subject.
 
     Record i holds the readings ``offsets[i]:offsets[i + 1]``. Where the settings have `hours`, the
     readings of the other hours are left out, and only `all_hours` has them.

@@ -113,7 +113,7 @@ def _tick_readings(records: Records) -> _TickReadings:
 
 def _find_gaps(to_next: np.ndarray, intervals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the readings after which a tick was lost, and the whole intervals to the next."""
-    # In whole numbers: a spacing of 1.5 intervals or more, and its rounding to the nearest.
+    # In integers: a gap is 1.5 intervals or more, which rounds to two or more whole intervals.
     gaps = np.flatnonzero(2 * to_next >= 3 * intervals)
     n_intervals = (2 * to_next[gaps] + intervals[gaps]) // (2 * intervals[gaps])
     return gaps, n_intervals

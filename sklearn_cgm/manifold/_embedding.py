@@ -26,8 +26,8 @@ _MIN_AXIS_SPAN = 1e-12
 # Subjects are placed in blocks of about so many days, or fewer where the references are many.
 _MAX_BLOCK_DAYS = 8192
 
-# A block is sized in days, but has a row of distances for each subject. At so many days a
-# subject, it holds `BLOCK_CELLS` distances.
+# A block is sized in days, but its distances have a row a subject. To keep those to about
+# `BLOCK_CELLS`, each subject is assumed to have so many days.
 _ASSUMED_DAYS_PER_SUBJECT = 8
 
 

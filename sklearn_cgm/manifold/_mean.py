@@ -13,8 +13,8 @@ from ._days import as_day_sets, pooled_mean_and_sd
 # variance, which is 1, or of the largest variance within subjects.
 _MIN_VARIANCE = 1e-12
 
-# An axis whose products with the first column sum to less than this, either way, is unrelated
-# to it. Rounding error must not choose which way such an axis points.
+# An axis is flipped if the places on it fall as the first column rises. A sum of their products
+# within this of zero shows no such trend, and so rounding error flips nothing.
 _ZERO_COVARIANCE = 1e-9
 
 

@@ -131,9 +131,10 @@ def _candidate_days(cohort: Cohort, step: int, day_start: int, max_missing: int)
     is_early = step - phase < _PHASE_STANDARD_ERRORS * jitter / np.sqrt(n_readings)
     phase = np.where(is_early, phase - step, phase)
 
-    # A reading fills one slot, and excuses at most `max_missing` more. Two are added for the ends
-    # of the day. This spares a sparse record a row for each of its dates.
-    usable = (n_readings + 2) * (min(max_missing, width) + 1) >= width
+    # A day with too few readings ever to be complete gets no row, which saves memory. A reading
+    # accounts for its own slot and one hole. Two spare readings allow for the ends of the day.
+    slots_per_reading = 1 + min(max_missing, width)
+    usable = (n_readings + 2) * slots_per_reading >= width
     usable &= ~_are_coarse(times, day_offsets, step)
     usable &= ~_have_clock_change(times, day_offsets, clock_changed)
 

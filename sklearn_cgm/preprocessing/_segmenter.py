@@ -171,7 +171,7 @@ class DaySegmenter(Transformer):
         else:
             self.interval_ = int(self.interval)
 
-    # This is cached in place of `_transform`, so that remembered days still draw the warning.
+    # This is cached in place of `_transform`, so that cached days still draw the warning.
     @cached_by_subject
     def _segment(self, cohort: Cohort) -> DaySets:
         return segment_days(

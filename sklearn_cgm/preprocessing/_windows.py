@@ -120,14 +120,14 @@ def cut_windows(
     last = np.searchsorted(timeline, end, "right") - 1
     status = np.where(first <= last, "gap", "no readings").astype(object)
 
-    # Of the windows with readings, keep those with no break between them, nor a long bare end.
+    # Of the windows with readings, keep those that hold no break, and no long gap at either end.
     kept = np.flatnonzero(first <= last)
     breaks = _find_breaks(timeline, clock_changed)
     breaks_so_far = np.cumsum(breaks)
     is_unbroken = breaks_so_far[first[kept]] == breaks_so_far[last[kept]]
-    bare_start = timeline[first[kept]] - start[kept]
-    bare_end = end[kept] - timeline[last[kept]]
-    kept = kept[is_unbroken & (np.maximum(bare_start, bare_end) <= _MAX_GAP_IN_WINDOW)]
+    gap_at_start = timeline[first[kept]] - start[kept]
+    gap_at_end = end[kept] - timeline[last[kept]]
+    kept = kept[is_unbroken & (np.maximum(gap_at_start, gap_at_end) <= _MAX_GAP_IN_WINDOW)]
     status[kept] = KEPT
     if not len(kept):
         return np.empty((0, len(grid))), status
