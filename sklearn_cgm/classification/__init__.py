@@ -2,6 +2,7 @@
 
 from .._utils import set_public_module
 from ._cutoffs import best_cutoffs
+from ._factors import mean_factor
 from ._levels import LEVELS, apply_levels, fit_levels, level_statistics, wavelet_levels
 from ._pla_index import PLAIndexClassifier
 

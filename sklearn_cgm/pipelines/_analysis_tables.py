@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import ragged
-from ..classification import apply_levels, level_statistics
+from ..classification import apply_levels, level_statistics, mean_factor
 from ..containers import DaySets
 from ._subject_features import SubjectFeatures
 
@@ -28,7 +27,7 @@ def subject_table(
     """
     columns = {
         "days": features.days.n_days,
-        "pla_index": _mean_factor(features.factors),
+        "pla_index": mean_factor(features.factors),
         "pla_class": _pla_classes(features, steps["classifier"]),
         "wavelet_level": _wavelet_levels(features.kept, levels),
     }
@@ -45,7 +44,7 @@ def subject_table(
 
     if features.coarse is not None:
         spectrum_places = _place_on_map(features.coarse.spectra, steps.get("spectrum_map"))
-        columns["smooth_pla_index"] = _mean_factor(features.coarse.smooth_factors)
+        columns["smooth_pla_index"] = mean_factor(features.coarse.smooth_factors)
         columns["spectrum_1"] = spectrum_places[:, 0]
         columns["spectrum_2"] = spectrum_places[:, 1]
     return pd.DataFrame(columns, summary.index)
@@ -56,11 +55,6 @@ def day_table(features: SubjectFeatures) -> pd.DataFrame:
     table = features.signatures.to_frame().assign(trimmed=features.trimmed)
     table.insert(0, "pla_factor", features.factors.values[:, 0].astype(int))
     return table
-
-
-def _mean_factor(factors: DaySets) -> np.ndarray:
-    """Return each subject's PLA index, which is the mean of their days' factors."""
-    return ragged.mean(factors.values[:, 0], factors.offsets)
 
 
 def _pla_classes(features: SubjectFeatures, classifier: Any) -> np.ndarray:

@@ -12,6 +12,7 @@ from ._style import (
     RANGE_COLOURS,
     RED,
     SUBSTITUTE_NOTE,
+    format_clock_time,
     import_matplotlib,
     prepare_axes,
     printable,

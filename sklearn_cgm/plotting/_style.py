@@ -76,11 +76,11 @@ def range_names(limits: Sequence[float] | np.ndarray, units: str) -> list[str]:
 def clock_axis(ax: Any, start: float = 0.0) -> None:
     """Make the x axis a day that starts at the hour `start`, with a tick every six hours."""
     ticks = [start + hours for hours in (0, 6, 12, 18, 24)]
-    ax.set_xticks(ticks, [_clock_time(tick) for tick in ticks])
+    ax.set_xticks(ticks, [format_clock_time(tick) for tick in ticks])
     ax.set(xlim=(start, start + 24), xlabel="Time of day (h:min)")
 
 
-def _clock_time(hours: float) -> str:
+def format_clock_time(hours: float) -> str:
     """Format hours since a midnight as a time of day, so that 28.5 gives "04:30"."""
     hour = int(hours) % 24
     minute = round(hours % 1 * 60)

@@ -8,7 +8,7 @@ import numpy as np
 from .._utils import DAY, HOUR, MINUTE, USUAL_INTERVAL, ragged
 from ..containers import DaySets
 from ..features import pla_breakpoints, smooth_days
-from ..plotting import BLUE, GREY, RANGE_COLOURS
+from ..plotting import BLUE, GREY, RANGE_COLOURS, format_clock_time
 from ._data import HIGH, IN_RANGE, LOW, ReportData
 from ._figures import Axis, Band, ByteSteps, Level, Line, Lines, Panel
 
@@ -91,11 +91,7 @@ def typical_days(days: DaySets, factors: DaySets, pla_step: Any) -> dict[int, PL
 def clock_axis(start_hour: float = 0.0) -> Axis:
     """Return an axis of the 24 hours from `start_hour`, labelled with times of day."""
     ticks = [start_hour + hours for hours in range(0, _HOURS_A_DAY + 1, _CLOCK_TICK_HOURS)]
-    labels = []
-    for tick in ticks:
-        hour = int(tick) % _HOURS_A_DAY
-        minute = round(tick % 1 * _MINUTES_AN_HOUR)
-        labels.append(f"{hour:02d}:{minute:02d}")
+    labels = [format_clock_time(tick) for tick in ticks]
     return Axis(range=(ticks[0], ticks[-1]), ticks=ticks, tick_labels=labels, is_clock=True)
 
 

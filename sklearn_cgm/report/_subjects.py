@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from .._utils import DAY, HOUR, MINUTE
+from .._utils import HOUR, MINUTE, MINUTES_PER_DAY
 from ..study import TARGETS
 from ._content import SubjectPage, TitledTable
 from ._data import EPISODE_KINDS, EPISODE_STATISTICS, RANGE_NAMES, ReportData
 from ._formatting import MISSING, format_number
 from ._subject_figures import PLADay, SubjectFigures, typical_days
 
-_MINUTES_A_PERCENT = DAY / MINUTE / 100  # of a day
+_MINUTES_A_PERCENT = MINUTES_PER_DAY / 100  # of a day
 _WHAT_A_PLA_IS = "A piecewise linear approximation (PLA) follows a day with straight segments."
 
 
