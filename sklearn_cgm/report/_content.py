@@ -1,6 +1,9 @@
 """What a report shows: sections of tables, paragraphs and figures, and a page for each subject.
 
 All is ready to draw. Glucose is in the report's unit, and the numbers in tables are already text.
+
+The report has two forms. Throughout this package, "the page" alone is report.html, as against the
+PDF. "A subject's page" is the part about one subject, in either form.
 """
 
 from collections.abc import Sequence
@@ -48,8 +51,8 @@ class Section:
     blocks: Sequence[Block]
     half_width: bool = False  # on a wide page, it shares a row with a half-width neighbour
     cohort_only: bool = False  # a report that opens on its only subject leaves it out
-    page_note: str = ""  # continues the note on the page alone, as with what a click does
-    pdf_note: str = ""  # continues the note in the PDF alone
+    html_note: str = ""  # continues the note in report.html alone, such as what a click does
+    pdf_note: str = ""  # continues the note in report.pdf alone
 
 
 @dataclass(kw_only=True)
@@ -72,7 +75,8 @@ class SubjectPage(HoldsArrays):
     last_days: Lines | None  # all in one row, which each form breaks into rows that fit it
     pla_day: Lines | None
     pla_note: str
-    tables: dict[str, TitledTable]  # by the name of their place in the layout
+    # By their place in the layout: "facts", "ranges", "targets", "episodes" and "indices".
+    tables: dict[str, TitledTable]
 
 
 @dataclass

@@ -23,7 +23,7 @@ from ..plotting import BLUE
 
 @dataclass
 class ByteSteps:
-    """A precision of one byte a number, which counts steps of this size up from zero."""
+    """Asks the page to store each number in one byte, as a multiple of `step` from 0 to 254."""
 
     step: float
 

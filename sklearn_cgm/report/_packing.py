@@ -5,7 +5,8 @@ Three forms keep the page of a large cohort small:
 
 - ``{"shared": 3}`` stands for entry 3 of a list that the page holds once.
 - ``{"start": 0, "step": 0.5, "count": 48}`` stands for evenly spaced numbers.
-- ``{"bytes": "...", "step": 2, "gap": 255}`` holds, in base64, the steps in each number.
+- ``{"bytes": "...", "step": 2, "gap": 255}`` holds a byte for each number, in base64. The number
+  is that byte times the step, or NaN if the byte is the gap.
 """
 
 import base64
@@ -19,7 +20,7 @@ from ._figures import Axis, ByteSteps, Figure, Level
 
 _SHARED_TYPES = (Axis, Level)  # these are much the same in every subject's figures
 _GAP_BYTE = 255  # stands for NaN
-# Of a step. Numbers that stray less from even spacing differ from it only by rounding.
+# As a share of the step. Numbers this near to even spacing miss it only by rounding.
 _SPACING_TOLERANCE = 1e-9
 
 

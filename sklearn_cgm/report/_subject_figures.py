@@ -88,14 +88,14 @@ def typical_days(days: DaySets, factors: DaySets, pla_step: Any) -> dict[int, PL
     return typical
 
 
-def clock_axis(start_hour: float = 0.0) -> Axis:
+def _make_clock_axis(start_hour: float = 0.0) -> Axis:
     """Return an axis of the 24 hours from `start_hour`, labelled with times of day."""
     ticks = [start_hour + hours for hours in range(0, _HOURS_A_DAY + 1, _CLOCK_TICK_HOURS)]
     labels = [format_clock_time(tick) for tick in ticks]
     return Axis(range=(ticks[0], ticks[-1]), ticks=ticks, tick_labels=labels, is_clock=True)
 
 
-def glucose_axis(data: ReportData) -> Axis:
+def _make_glucose_axis(data: ReportData) -> Axis:
     """Return the fixed axis of glucose, which has a tick at each limit of the target range."""
     unit = data.unit
     low, high = data.target_range
@@ -117,8 +117,9 @@ class SubjectFigures:
     def __init__(self, data: ReportData) -> None:
         self._data = data
         self._unit_size = data.unit.size
-        self._glucose_axis = glucose_axis(data)
-        self._strip_axis = replace(self._glucose_axis, title=data.unit.name)  # too low for more
+        self._glucose_axis = _make_glucose_axis(data)
+        # A strip is not high enough for the whole title, so its axis names only the unit.
+        self._strip_axis = replace(self._glucose_axis, title=data.unit.name)
         self._strip_hours = np.arange(_LAST_DAYS * _SLOTS_A_DAY) * _HOURS_A_DAY / _SLOTS_A_DAY
 
         low, high = (float(limit / self._unit_size) for limit in data.target_range)
@@ -135,9 +136,9 @@ class SubjectFigures:
             Band(hours, p5, p95, "5th–95th centile", f"{BLUE}30", "#CFE4F0", precision=tenths),
             Band(hours, p25, p75, "25th–75th", f"{BLUE}60", "#8FC1DD", precision=tenths),
         ]
-        # The dots show a bin that has a gap on both sides.
+        # Without its dot, a bin that has a gap on both sides would not show.
         line = Line(hours, median, "Median", BLUE, "thick", dot_size=3, precision=tenths)
-        return Lines(clock_axis(), self._glucose_axis, [line], bands, guides=self._target)
+        return Lines(_make_clock_axis(), self._glucose_axis, [line], bands, guides=self._target)
 
     def strips(self, position: int) -> Lines:
         """Return a subject's last days end to end, a panel each, shaded where out of range."""
@@ -180,7 +181,7 @@ class SubjectFigures:
             dot_size=5,
             precision={"x": 2, "y": 1},
         )
-        x_axis = clock_axis(float(day.hours[0]))
+        x_axis = _make_clock_axis(float(day.hours[0]))
         return Lines(
             x_axis, self._glucose_axis, [readings, segments], guides=self._target, hover=False
         )

@@ -124,29 +124,31 @@ def _pla_notes_and_days(data: ReportData) -> Iterator[tuple[str, PLADay | None]]
     """
     results = data.results
     steps = data.model.steps_
-    plain_days = typical_days(results.days, results.factors, steps["pla"])
-    smooth_days = {}
+    typical_plain = typical_days(results.days, results.factors, steps["pla"])
+    typical_smooth = {}
     if "coarse_days" in results:  # a model of an older release has no smooth PLA
-        smooth_days = typical_days(results.coarse_days, results.smooth_factors, steps["smooth_pla"])
+        typical_smooth = typical_days(
+            results.coarse_days, results.smooth_factors, steps["smooth_pla"]
+        )
     plain_indices = data.subject_column("pla_index")
     smooth_indices = data.subject_column("smooth_pla_index")
     no_complete_day = f"no complete {results.days.interval}-minute day"
 
     for position, pla_class in enumerate(results.subjects["pla_class"]):
         sentences = [_WHAT_A_PLA_IS]
-        if position in plain_days:
+        if position in typical_plain:
             in_class = f" (class {pla_class})" if data.shows_pla_classes else ""
             index = plain_indices[position]
             sentences.append(f"The PLA index is {index:.1f} segments a day{in_class}.")
-        if position in smooth_days:
+        if position in typical_smooth:
             smooth_index = format_number(smooth_indices[position])
             sentences.append(f"The smooth PLA index, which suits any sensor, is {smooth_index}.")
 
-        if position in plain_days:
-            yield " ".join(sentences), plain_days[position]
-        elif position in smooth_days:
+        if position in typical_plain:
+            yield " ".join(sentences), typical_plain[position]
+        elif position in typical_smooth:
             sentences.append(f"The plain index is missing, with {no_complete_day}.")
-            yield " ".join(sentences), smooth_days[position]
+            yield " ".join(sentences), typical_smooth[position]
         else:
             yield f"This subject has {no_complete_day}, and so no PLA index.", None
 

@@ -55,7 +55,9 @@ def _add_paragraphs(paragraphs: Paragraphs, paginator: Paginator) -> None:
 
 def _fit_label(canvas: Canvas, text: str, max_width: float) -> str:
     """Return a text that matplotlib's font can show, shortened to about a width."""
-    return printable(canvas.printable(text), limit=int(max_width / _USUAL_LETTER_WIDTH))
+    shown = canvas.with_substitutes(text)  # through the canvas, so that its footer explains any
+    max_letters = int(max_width / _USUAL_LETTER_WIDTH)
+    return printable(shown, limit=max_letters)
 
 
 def _set_axis(canvas: Canvas, ax: Any, which: str, axis: Axis) -> None:
@@ -120,7 +122,7 @@ def _label_bars(canvas: Canvas, box: Box, figure: StackedBars) -> None:
     first_baseline = box.top + box.height + 9
     most_lines = 1
     for bar, name in enumerate(figure.bar_names):
-        lines = wrap(canvas.printable(name), LABEL_SIZE, max_width)
+        lines = wrap(canvas.with_substitutes(name), LABEL_SIZE, max_width)
         if len(lines) > _MOST_BAR_LABEL_LINES:
             # The last line takes all the rest, and the canvas shortens it.
             last = _MOST_BAR_LABEL_LINES - 1
@@ -242,9 +244,9 @@ def _name_rows(canvas: Canvas, box: Box, figure: HeatMap) -> None:
 def _add_heat_map(figure: HeatMap, paginator: Paginator) -> None:
     """Draw a heat map, whose height grows with its rows up to half a page."""
     n_rows, n_columns = figure.values.shape
-    names_rows = n_rows <= _MOST_NAMES
+    shows_row_names = n_rows <= _MOST_NAMES
     height = float(np.clip(9 * n_rows, 70, 400))
-    margin = 100 if names_rows else 32
+    margin = 100 if shows_row_names else 32
     top = paginator.take(height + 36) + 6
     canvas = paginator.canvas
     box = Box(LEFT + margin, top, FULL_WIDTH - margin - 48, height)
@@ -260,7 +262,7 @@ def _add_heat_map(figure: HeatMap, paginator: Paginator) -> None:
     ax.set(facecolor=_NO_VALUE_COLOUR, yticks=[])
     ax.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
     _set_axis(canvas, ax, "x", figure.x_axis)
-    if names_rows:
+    if shows_row_names:
         _name_rows(canvas, box, figure)
     colour_bar = Box(RIGHT - 40, top, _COLOUR_BAR_WIDTH, 70)
     _draw_colour_bar(canvas, colour_bar, image, figure.colour_scale)

@@ -97,7 +97,7 @@ class Canvas:
                     renderer.draw_text(pen, x, PAGE_HEIGHT - y, text, properties, angle)
         pen.restore()
 
-    def printable(self, text: str) -> str:
+    def with_substitutes(self, text: str) -> str:
         """Return a text as the fonts can show it, and remember if that took substitutes."""
         shown = with_substitutes(text)
         if shown != text:
@@ -122,7 +122,7 @@ class Canvas:
         """
         if not text:
             return
-        text, size = shrink_to_fit(self.printable(text), size, bold, max_width)
+        text, size = shrink_to_fit(self.with_substitutes(text), size, bold, max_width)
         left = x - text_width(text, size, bold) * _SHARE_BEFORE_ANCHOR[align]
         self._texts.append(_Text(round(float(left), 2), float(y), text, size, bold, colour))
 
@@ -130,7 +130,7 @@ class Canvas:
         """Write a line that reads upwards, with its baseline at `x` and its middle at `y`."""
         if not text:
             return
-        text, size = shrink_to_fit(self.printable(text), size, False, max_width)
+        text, size = shrink_to_fit(self.with_substitutes(text), size, False, max_width)
         start = y + text_width(text, size) / 2
         self._texts.append(_Text(x, start, text, size, bold=False, colour=INK, angle=90))
 

@@ -36,7 +36,7 @@ def draw_legend(canvas: Canvas, baseline: float, entries: list[LegendEntry]) -> 
 
 
 def _split_into_rows(entries: list[LegendEntry]) -> list[list[LegendEntry]]:
-    """Break a legend into rows that fit the page. There is always one, though it be empty."""
+    """Break a legend into rows that fit the page. With no entries, there is one empty row."""
     rows: list[list[LegendEntry]] = [[]]
     used_width = 0.0
     for entry in entries:

@@ -16,7 +16,7 @@ from ._canvas import FAINT, RULE, Box, Canvas
 from ._legend import LegendEntry
 
 _LINE_WIDTHS = {"thin": 0.5, "medium": 0.9, "thick": 1.6}
-_LABEL_SIZE = 6
+_TICK_LABEL_SIZE = 6
 _WIDEST_Y_LABEL = 30
 _MOST_TICK_SPACES = 8  # on an axis that chooses its own ticks
 
@@ -142,7 +142,9 @@ class PlotArea:
 
     def _label(self, x: Any, y: Any, text: str, align: str, max_width: float) -> None:
         """Write a small, faint text at a place on the canvas."""
-        self.canvas.text(x, y, text, _LABEL_SIZE, align=align, colour=FAINT, max_width=max_width)
+        self.canvas.text(
+            x, y, text, _TICK_LABEL_SIZE, align=align, colour=FAINT, max_width=max_width
+        )
 
     def y_labels(self) -> None:
         """Label the ticks at the left of the box."""

@@ -50,7 +50,7 @@ def _draw_range_bar(canvas: Canvas, left: float, bottom: float, percents: np.nda
     """Draw the time in ranges as one bar, and a swatch for each row of the table beside it."""
     width = 20
     height = (_TOP_TABLE_ROWS + 1) * ROW_HEIGHT
-    canvas.rectangle(Box(left, bottom - height, width, height), RULE)  # shows with no readings
+    canvas.rectangle(Box(left, bottom - height, width, height), RULE)  # for an empty record
     part_top = bottom
     for row_from_bottom, (percent, colour) in enumerate(zip(percents, RANGE_COLOURS, strict=True)):
         part_height = np.nan_to_num(percent) * height / 100

@@ -10,10 +10,9 @@ from .._content import Section
 from .._data import ReportData
 from .._figures import Axis, ColourScale, HeatMap
 
-# Days. The heat map cuts no record short before the first, and every record at the second, since
-# three years already fill its pixels.
+# The heat map cuts long records short, at a day between these two.
 _EARLIEST_CUT = 28
-_LATEST_CUT = 1096
+_LATEST_CUT = 1096  # three years already fill its pixels
 
 
 def _days_to_show(record_days: np.ndarray) -> int:
@@ -41,9 +40,10 @@ def wear_by_day(cohort: Cohort) -> tuple[np.ndarray, int]:
     is_in_record = np.arange(n_columns) < record_days[:, None]
     percent_worn = np.where(is_in_record, 0.0, np.nan)
 
-    days, day_ids = cohort.select(first=f"{n_columns + 1}D").periods("1D")
+    # Each day of each record becomes a record of its own, whose wear can then be computed.
+    days, subject_ids = cohort.select(first=f"{n_columns + 1}D").periods("1D")
     has_readings = np.diff(days.offsets) > 0
-    rows = keyed.match(day_ids[has_readings], cohort.ids)
+    rows = keyed.match(subject_ids[has_readings], cohort.ids)
     first_times = days.times[days.offsets[:-1][has_readings]]
     columns = (first_times // DAY - first_date[rows]).astype(int)
     active_percent = compute_indices(days, "active_percent").to_numpy()[has_readings, 0]

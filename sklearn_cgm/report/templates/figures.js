@@ -215,18 +215,18 @@ function drawHeatMap(place, figure) {
 
   const xaxis = plotlyAxis(figure.x_axis);
   if (!figure.x_axis.ticks && values[0].length < FEW_COLUMNS) xaxis.dtick = 1;
-  const namesRows = rowNames.length <= MOST_NAMED_ROWS;
+  const showsRowNames = rowNames.length <= MOST_NAMED_ROWS;
   const longestLabel = isNarrow() ? 14 : 40; // characters
   const yaxis = {
     autorange: "reversed",
     ticks: "",
-    showticklabels: namesRows,
+    showticklabels: showsRowNames,
     tickfont: { size: 10 },
-    tickvals: namesRows ? rowNames.map((_, row) => row) : [],
+    tickvals: showsRowNames ? rowNames.map((_, row) => row) : [],
     ticktext: rowNames.map((name) => plainText(name, longestLabel)),
   };
   const drawn = plot(place, [trace], {
-    height: namesRows ? Math.max(190, 70 + 13 * rowNames.length) : 480,
+    height: showsRowNames ? Math.max(190, 70 + 13 * rowNames.length) : 480,
     plot_bgcolor: "#ddd", // shows through the cells that have no value
     xaxis,
     yaxis,
