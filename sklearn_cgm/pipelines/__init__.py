@@ -1,4 +1,4 @@
-"""The analyses of the three texts, ready-made."""
+"""Ready-made estimators: the published analyses, the meal detector and the predictor."""
 
 from .._utils import set_public_module
 from ..study import TARGET_INDICES, TARGETS, meal_table, quality_table, targets_met, visit_table
@@ -29,5 +29,6 @@ __all__ = [
 set_public_module(__name__)
 
 
-# Programs import the study's tables from here too. Their home, for pickles, is `study`.
+# These belong to `study`, but programs import them from here too. They are added only now, so that
+# set_public_module does not make this their module.
 __all__ += ["meal_table", "visit_table"]

@@ -22,8 +22,8 @@ def subject_table(
     """Return a row a subject, as in ``subjects.csv``.
 
     `steps` and `levels` are the analysis' ``steps_`` and ``levels_``. Where one was not fitted,
-    its columns are there but missing. `map_places` are the subjects' places on the wavelet map,
-    if fitting it has just given them.
+    its columns hold only missing values. `map_places` are the subjects' places on the wavelet
+    map, if fitting it has just given them.
     """
     columns = {
         "days": features.days.n_days,
@@ -70,8 +70,8 @@ def _wavelet_levels(signatures: DaySets, levels: list[np.ndarray] | None) -> np.
     """Return each subject's wavelet level, or None for all if the levels were not fitted."""
     if levels is None:
         return np.full(len(signatures), None)
-    weights, cut_offs = levels
-    return apply_levels(level_statistics(signatures), weights, cut_offs)
+    weights, cutoffs = levels
+    return apply_levels(level_statistics(signatures), weights, cutoffs)
 
 
 def _place_on_map(days: DaySets, embedding: Any) -> np.ndarray:

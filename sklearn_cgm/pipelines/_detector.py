@@ -55,7 +55,7 @@ class _SubjectTimes(NamedTuple):
 
 
 def make_meal_detector(classifier: Any = None) -> Pipeline:
-    """Build a meal detector: a row a window in, whether a meal starts in it out.
+    """Build a meal detector, which tells for each window of readings whether a meal starts in it.
 
     It sees two hours past the meal, so it is for records after the fact, never for dosing.
 
@@ -130,6 +130,7 @@ def _hours_without_meal(meals: _SubjectTimes, clearance: int, hours: Any) -> _Su
 
     meal_line = np.sort(meals.timeline())
     candidate_line = candidates.timeline()
+    # The meals near a candidate are a run of the sorted ones. Find where it starts and ends.
     first_near_meal = np.searchsorted(meal_line, candidate_line - clearance, "right")
     first_later_meal = np.searchsorted(meal_line, candidate_line + clearance)
     n_near_meals = first_later_meal - first_near_meal

@@ -86,13 +86,13 @@ def make_sparse_indices() -> Pipeline:
 def make_meal_pca() -> Pipeline:
     """Build the analysis of Tale et al.: a row a meal window in, principal components out.
 
-    A sample is a window, so pass ``windows.stack()[0]``. The report analysed one person;
+    A sample is a window, so pass ``windows.stack()[0]``. Tale et al. analysed one person;
     ``range_difference`` is taken about the mean of all the training windows.
 
     Returns
     -------
     Pipeline
-        ``MealFeatures`` with the report's ``fft="complex_variance"``, ``StandardScaler``, ``PCA``.
+        ``MealFeatures`` with their ``fft="complex_variance"``, ``StandardScaler``, ``PCA``.
 
     Examples
     --------

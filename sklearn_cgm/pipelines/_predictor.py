@@ -93,7 +93,7 @@ def _fit_on_all_subjects(
     features = FeatureUnion([("baseline", baseline), *families.items()])
     model = AnchoredClassifier() if labelled.are_classes else AnchoredRegressor()
     predictor = Pipeline([("features", features), ("model", model)])
-    with capture_warnings():  # added_value has just given the same ones
+    with capture_warnings():  # added_value has just given the same warnings
         return predictor.fit(labelled.cohort, labelled.y)
 
 
@@ -163,7 +163,7 @@ def apply_model(model: Any, cohort: Any) -> pd.DataFrame:
 
     table = pd.DataFrame(predicted, id_index(cohort.ids), ["prediction"])
     if hasattr(model, "predict_proba") and hasattr(model, "classes_"):
-        with capture_warnings():  # predict has just given the same ones
+        with capture_warnings():  # predict has just given the same warnings
             probabilities = model.predict_proba(cohort)
         table = table.assign(**probability_columns(model.classes_, probabilities))
     return table
