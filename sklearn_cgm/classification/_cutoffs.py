@@ -118,9 +118,9 @@ def best_cutoffs(values: Any, ranks: Any) -> np.ndarray:
     candidates, share_under = _candidates_and_shares(numbers, ranks)
 
     # Balanced accuracy is the mean of the classes' recalls. A class's recall is its share under
-    # the cut-off above it, less its share under the one below. Collected by cut-off, each adds the
-    # share of the class below that is under it, and takes off that of the class above. So each
-    # cut-off has a gain of its own, and only their order ties them together.
+    # the cut-off above it, less its share under the one below. So the cut-off between classes k and
+    # k + 1 adds share_under[k] - share_under[k + 1] to the sum of recalls, wherever the others lie.
+    # Only their order ties the cut-offs together.
     gains = share_under[:-1] - share_under[1:]
     if len(gains) == 0:
         return np.empty(0)  # one class needs no cut-off

@@ -1,7 +1,8 @@
 """Wavelet levels: low, medium or high, by three statistics of the wavelet signature.
 
 Aboufadel et al. (2011) colour their map of subjects, Figure 3, by these statistics. They define
-only a high level, by values that belong to their sensor. Here the levels are thirds of a cohort.
+only a high level, by thresholds whose size depends on the sensor and on the rule for a day's edges.
+Here the levels are thirds of a cohort.
 """
 
 from typing import Any
@@ -52,14 +53,14 @@ def fit_levels(statistics: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return weights, np.quantile(scores, [1 / 3, 2 / 3])
 
 
-def apply_levels(statistics: np.ndarray, weights: np.ndarray, cuts: np.ndarray) -> np.ndarray:
+def apply_levels(statistics: np.ndarray, weights: np.ndarray, cutoffs: np.ndarray) -> np.ndarray:
     """Return each subject's level by the result of `fit_levels`; None for one with no day."""
     scores = (statistics * weights).sum(axis=1)
-    level_number = np.searchsorted(cuts, scores, side="right")
+    level_number = np.searchsorted(cutoffs, scores, side="right")
     levels = np.array(LEVELS, dtype=object)[level_number]
     # A score on a cut-off goes up. Where the two cut-offs coincide, that would call subjects
     # "high" who cannot be told from the rest.
-    levels[(scores == cuts[0]) & (scores == cuts[1])] = "medium"
+    levels[(scores == cutoffs[0]) & (scores == cutoffs[1])] = "medium"
     levels[np.isnan(scores)] = None
     return levels
 
@@ -89,5 +90,5 @@ def wavelet_levels(signatures: Any) -> np.ndarray:
     ['high', 'low', 'medium']
     """
     statistics = level_statistics(signatures)
-    weights, cuts = fit_levels(statistics)
-    return apply_levels(statistics, weights, cuts)
+    weights, cutoffs = fit_levels(statistics)
+    return apply_levels(statistics, weights, cutoffs)

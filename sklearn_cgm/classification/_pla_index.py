@@ -2,8 +2,9 @@
 
 Ensembles and ``cross_val_predict`` replace the classes in `y` by the codes 0, 1, 2... before they
 fit a classifier. The parameters `labels` and `fallback` name classes, and so must be encoded alike.
-Throughout this module, `original_classes` is what the codes stand for. It is None if `y` was not
-encoded, and empty if it was, but in another process or thread, where the classes are out of sight.
+Throughout this module, `original_classes` is what the codes stand for. It is None if no caller
+shows a sign of having encoded `y`. It is empty if an ensemble has, but in another process or
+thread, where the classes are out of sight.
 """
 
 from typing import Any
@@ -266,7 +267,8 @@ class PLAIndexClassifier(ChecksScoredLabels, ClassifierMixin, Estimator):
         original_classes = _find_original_classes(y)
         are_out_of_sight = original_classes == []
         self._fallback_in_doubt = are_out_of_sight and self.fallback not in (0, "most_frequent")
-        # Not every caller that encodes `y` can be seen, so codes from nowhere may be its work.
+        # Some callers, such as OneVsRestClassifier, encode `y` and leave no sign of it. So classes
+        # of 0, 1, 2... may be codes even where no original classes were found.
         self._y_may_be_codes = not original_classes and _looks_like_codes(y)
 
         index = self._checked_index(data, fitting=True)

@@ -6,8 +6,9 @@ scikit-learn's ``lars_path`` leaves the true path at two proportional columns, s
 
 import numpy as np
 
-# A column that gains on the penalty at a lower rate is a copy of active ones. It is not 0, so that
-# columns which differ only by rounding, as after single precision, count as copies too.
+# A column can join only if its correlation closes in on the penalty faster than this. A copy of an
+# active column does so at a rate of 0. The limit is above 0, so that columns which differ only by
+# rounding, as after single precision, count as copies too.
 _MIN_GAIN = 1e-6
 
 # As a share of the first penalty. Below it, rounding error would choose the columns, so the path
@@ -84,8 +85,8 @@ def lasso_path(gram: np.ndarray, moment: np.ndarray) -> np.ndarray:
         coefficients[active] += step * direction
         penalty -= step
 
-        # Of tied columns only the first changes now, a rule that cannot go round in a circle.
-        # The others follow with steps of zero, if they still should.
+        # Of tied columns only the first changes now. That fixed order keeps them from joining and
+        # leaving in a circle. The others follow with steps of zero, if they still should.
         is_next = steps <= step + _TIED_STEPS * first_penalty
         column = is_next.argmax()
         is_leaving = signs[column] != 0

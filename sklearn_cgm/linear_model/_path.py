@@ -66,7 +66,9 @@ def _inner_fold_weights(y: np.ndarray, are_classes: bool) -> np.ndarray:
             # A fit that lacked a class's only member would not know that class.
             is_only_member = np.bincount(y)[y] == 1
             held_out_in[is_only_member] = _NEVER_HELD_OUT
-        weights.append(held_out_in != np.arange(_INNER_FOLDS)[:, None])
+        fold_numbers = np.arange(_INNER_FOLDS)[:, None]
+        is_training = held_out_in != fold_numbers  # a row a fold, and a column a sample
+        weights.append(is_training)
     return np.vstack(weights).astype(float)
 
 
