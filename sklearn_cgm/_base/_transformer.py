@@ -35,6 +35,12 @@ def _output_index(data: Any, X: Any) -> pd.Index | None:
     return id_index(data.ids)
 
 
+def _fit_then_transform(self: Any, X: Any, y: Any = None) -> Any:
+    """Fit, then transform the same subjects."""
+    fitted = self.fit(X) if y is None else self.fit(X, y)
+    return fitted.transform(X)
+
+
 class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     """A step that defines ``_check_params``, ``_fit``, ``_transform`` and ``_names_out``."""
 
@@ -44,6 +50,11 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
     def __init_subclass__(cls, **kwargs: Any) -> None:
         # scikit-learn's own wrapper crashes on a container and loses the subjects' ids.
         super().__init_subclass__(**kwargs | {"auto_wrap_output_keys": None})
+        # Our fit_transform calls neither fit nor transform, so a subclass that overrides one of
+        # those gets another that does. One with a fit_transform of its own must see to that itself.
+        overrides = cls.fit is not Transformer.fit or cls.transform is not Transformer.transform
+        if overrides and cls.fit_transform is Transformer.fit_transform:
+            cls.fit_transform = _fit_then_transform  # type: ignore[method-assign]
 
     def __sklearn_is_fitted__(self) -> bool:
         return getattr(self, "_fitted", False)
@@ -51,7 +62,7 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
     def _fit(self, data: Any) -> Any:
         """Learn from the training subjects. Most steps have nothing to learn.
 
-        A step that transforms those subjects on the way returns the result, for ``fit_transform``.
+        Return None; or the transformed training data, if fitting computed it. Never return `self`.
         """
         return None
 
@@ -78,18 +89,6 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
         result = self._fit_with_labels(data, y)
         self._fitted = True
         return data, result
-
-    def _has_users_fit_or_transform(self) -> bool:
-        """Tell whether a subclass overrides `fit` or `transform`, and counts on them being called.
-
-        One that overrides `fit_transform` too has seen to that itself.
-        """
-        overridden = {
-            name
-            for name in ("fit", "transform", "fit_transform")
-            if getattr(type(self), name) is not getattr(Transformer, name)
-        }
-        return bool(overridden) and "fit_transform" not in overridden
 
     def fit(self: E, X: Any, y: Any = None) -> E:
         """Check the parameters, and learn whatever this step learns from the training subjects.
@@ -140,9 +139,7 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
         DaySets, ndarray or DataFrame
             One sample for each sample of `X`.
         """
-        if self._has_users_fit_or_transform():
-            return self.fit(X, y).transform(X)
-        # Going past those two, the input is converted once, and draws each warning once.
+        # Calling fit and then transform would convert the input twice, and warn twice.
         data, result = self._check_and_fit(X, y)
         if result is None:
             result = self._transform_checked(data, X)

@@ -77,7 +77,9 @@ class EachDay(Transformer):
     The transformer is fitted on all days of the training subjects. If ``fit`` gets ``y``, each day
     has its subject's label. Our own steps and index functions inside it, however deep, learn the
     days' interval or refuse; to that end, its ``n_jobs`` has no effect. As in a ``Pipeline``,
-    ``fit_transform`` calls the transformer's own, so one that cross-fits does so, over days.
+    ``fit_transform`` calls the transformer's own, so one such as ``TargetEncoder`` cross-fits. Its
+    folds are of days, not subjects: a value that marks a subject's every day still gives away that
+    subject's label in training. Held-out subjects are not affected.
 
     Takes and gives :class:`DaySets`. In a plain array a row is a day.
 

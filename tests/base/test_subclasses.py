@@ -12,13 +12,18 @@ class Logged(GVIndices):
 
 
 class Centred(GVIndices):
-    def fit(self, X, y=None):
-        super().fit(X, y)
-        self.centre_ = GVIndices.transform(self, X).mean()
+    def fit(self, X):
+        self.centre_ = super().fit_transform(X).mean()
         return self
 
+    def transform(self, X):
+        return super().transform(X) - self.centre_
 
-class LoggedInBoth(Logged):
+
+class LoggedInBoth(GVIndices):
+    def transform(self, X):
+        return np.log(super().transform(X))
+
     def fit_transform(self, X, y=None):
         return np.log(super().fit_transform(X, y))
 
@@ -34,9 +39,8 @@ def test_fit_transform_goes_through_a_subclasss_transform(cohort):
 
 
 def test_fit_transform_goes_through_a_subclasss_fit(cohort):
-    step = Centred("mean")
-    means = step.fit_transform(cohort)
-    assert step.centre_ == means.mean()
+    means = np.array([[trace.mean()] for trace in cohort])
+    np.testing.assert_allclose(Centred("mean").fit_transform(cohort), means - means.mean())
 
 
 def test_a_subclass_with_its_own_fit_transform_is_not_applied_twice(cohort):
