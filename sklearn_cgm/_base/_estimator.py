@@ -97,10 +97,8 @@ class Estimator(Versioned, BaseEstimator):
         if self._takes == ("array",) and is_frame(X) and X.shape[1] > 1:
             return None
         takes_cohort = self._takes[0] == "cohort"
-        # Subjects' own arrays may differ in length, even where those in training happened not to.
-        # But a step that was fitted on days takes equal arrays as more of those days.
-        takes_recordings = takes_cohort and self._row_format is None
-        allows_any_length = not reset and (takes_recordings or self._vectors_are_days)
+        # After fit, a list of arrays is a list of subjects, even if they have equal lengths.
+        allows_any_length = not reset and (takes_cohort or self._vectors_are_days)
         container = to_container(
             X,
             vectors_are_days=self._vectors_are_days,

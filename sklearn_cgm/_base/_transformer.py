@@ -14,11 +14,13 @@ from ..containers import (
     Cohort,
     DaySets,
     cached_result,
+    each_day_input,
     is_cached,
     row_format,
     rows_as_days,
     rows_in_format,
     timed_rows,
+    with_array_times,
 )
 from ._estimator import Estimator
 
@@ -83,8 +85,8 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
         self._fitted = False
         self._check_params()
         data = self._check_input(X, y, reset=True)
-        days = self._as_timed_days(data, X)
-        if days is not None and days.interval is not None:
+        days = self._with_times(data, X)
+        if self._needs_interval() and isinstance(days, DaySets) and days.interval:
             self._row_format = row_format(days)
         result = self._fit_with_labels(data, y)
         self._fitted = True
@@ -179,28 +181,39 @@ class Transformer(TransformerMixin, Estimator, auto_wrap_output_keys=None):  # t
             self._sklearn_output_config = {"transform": transform}
         return self
 
-    def _as_timed_days(self, data: Any, X: Any) -> DaySets | None:
-        """Return rows as days, if the step needs their interval and anything tells what it is."""
-        if not self._needs_interval() or isinstance(data, Cohort):
-            return None
-        if isinstance(data, DaySets):
-            lacks_interval = data.interval is None and len(data.values) > 0
-            if lacks_interval and self._row_format is not None:
-                return data._replace(**self._row_format)
+    def _fitted_row_format(self) -> dict[str, Any] | None:
+        """Return the `row_format` of the days in ``fit``, or None if it had no timed days."""
+        interval = getattr(self, "day_interval_", None)
+        if self._row_format is None and interval:  # as in steps that older releases saved
+            columns = tuple(self.day_columns_)
+            return {"columns": columns, "kind": None, "interval": interval, "settings": {}}
+        return self._row_format
+
+    def _with_times(self, data: Any, X: Any) -> Any:
+        """Give bare rows or arrays their interval, if the step needs it and anything tells it."""
+        if not self._needs_interval():
             return data
-        days = rows_as_days(data, type(self).__name__)
-        if days is None:
-            days = timed_rows(X, data)
-        if days is None and self._row_format is not None:
-            days = rows_in_format(data, self._row_format)
-        return days
+        if isinstance(data, np.ndarray):
+            days = rows_as_days(data, type(self).__name__) or timed_rows(X, data)
+            if days is not None:
+                return days
+        fitted = self._fitted_row_format()
+        if fitted is None:
+            return data
+        if isinstance(data, np.ndarray):
+            return rows_in_format(data, fitted)
+        if isinstance(data, Cohort):
+            return with_array_times(data, fitted)
+        lacks_interval = data.interval is None and len(data.values) > 0
+        return data._replace(**fitted) if lacks_interval else data
 
     def _transform_checked(self, data: Any, X: Any) -> Any:
         """Transform `data`, which is the input `X` once it has been checked."""
-        days = self._as_timed_days(data, X)
-        result = self._transform(data if days is None else days)
-        if days is not None and isinstance(data, np.ndarray) and isinstance(result, DaySets):
-            return result.values.copy()  # an array came in, so an array goes out
+        result = self._transform(self._with_times(data, X))
+        # Rows that are days give rows. Rows that are whole recordings may give each one's days.
+        rows_are_days = "cohort" not in self._takes or each_day_input() is not None
+        if isinstance(data, np.ndarray) and isinstance(result, DaySets) and rows_are_days:
+            return result.values.copy()
         return result
 
     def _wrap(self, result: Any, data: Any, X: Any) -> Any:

@@ -16,6 +16,7 @@ from ._row_interval import (
     rows_as_days,
     rows_as_recordings,
     rows_in_format,
+    with_array_times,
 )
 from ._samples import by_subject, check_labels
 

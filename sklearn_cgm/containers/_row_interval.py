@@ -18,8 +18,9 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import USUAL_INTERVAL, warn
+from .._utils import MINUTE, USUAL_INTERVAL, ragged, warn
 from ._cohort import Cohort
+from ._convert import timed_rows
 from ._day_sets import DaySets, build_day_sets
 
 # The readings in a day of each other kind of sensor, and the minutes between them.
@@ -103,12 +104,34 @@ def rows_as_recordings(rows: np.ndarray) -> Cohort:
     return Cohort(rows)
 
 
-def interval_of_rows(rows: np.ndarray, interval: float, user: str) -> float:
-    """Return the interval that a function's caller passed, or else that of the rows."""
+def with_array_times(cohort: Cohort, fields: dict[str, Any]) -> Cohort:
+    """Space the recordings that came as bare arrays as the days of a `row_format` were spaced."""
+    is_array = cohort.notes["format"] == "array"
+    if not is_array.any():
+        return cohort
+    slots = cohort.times // (USUAL_INTERVAL * MINUTE)
+    times = fields["settings"].get("day_start", 0) + slots * fields["interval"] * MINUTE
+    times = np.where(ragged.spread(is_array, cohort.offsets), times, cohort.times)
+    return cohort._replace(times=times)._with_new_intervals()
+
+
+def interval_of_rows(table: Any, rows: np.ndarray, interval: float, user: str) -> float:
+    """Return the interval that a function's caller passed, or else that of its input.
+
+    `table` is that input as it was passed, and `rows` the same as a 2-D array.
+    """
     if interval is not DEFAULT_INTERVAL:
         return interval
-    days = rows_as_days(rows, user)
-    if days is not None:
+    days = each_day_input()
+    if days is not None and row_interval(days) != USUAL_INTERVAL:
+        if rows.shape[1] != len(days.columns):
+            raise ValueError(
+                f"{user} received rows of {rows.shape[1]} columns inside EachDay, whose days have "
+                f"{len(days.columns)}. Pass interval=, the minutes between the values."
+            )
         return row_interval(days)
+    timed = timed_rows(table, rows)
+    if timed is not None:
+        return row_interval(timed)
     _warn_if_another_sensors_day(rows.shape[1], "Pass interval=.")
     return USUAL_INTERVAL

@@ -232,7 +232,7 @@ def pla_factor(
     """
     _check_arguments(tolerance, method, smoothing)
     if smoothing:
-        interval = interval_of_rows(check_rows("days", days), interval, "pla_factor")
+        interval = interval_of_rows(days, check_rows("days", days), interval, "pla_factor")
         days = smooth_days(days, smoothing, interval)
     n_breakpoints = _mark_breakpoints(days, tolerance, method).sum(axis=0, dtype=np.int32)
     # A day of a single reading has one breakpoint, and counts as straight.

@@ -90,7 +90,7 @@ def wavelet_spectrum(
     array([ 6., 12.])
     """
     rows = check_rows("days", days)
-    widths = _readings_per_scale(scales, interval_of_rows(rows, interval, "wavelet_spectrum"))
+    widths = _readings_per_scale(scales, interval_of_rows(days, rows, interval, "wavelet_spectrum"))
     n_days, n_readings = rows.shape
     spectra = np.full((n_days, len(widths)), np.nan)
     for block in ragged.chunks(n_days, _BLOCK_DAYS):

@@ -1,6 +1,7 @@
 """What interval the rows of a bare array are taken to have."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.ndimage import gaussian_filter1d
 from sklearn.preprocessing import FunctionTransformer
@@ -91,3 +92,41 @@ def test_the_remedies_of_that_warning_silence_it(days):
     np.testing.assert_allclose(found[:, 0], change_an_hour(days.values, 5))
     finer = cgm.pla_factor(days.values, smoothing=30, interval=5)
     np.testing.assert_array_equal(finer, cgm.pla_factor(days.values, smoothing=90, interval=15))
+
+
+def test_recordings_of_any_length_take_the_fitted_interval(days):
+    rows = [days.values[0], days.values[1, :-7]]
+    expected = [change_an_hour(row[None], 15) for row in rows]
+    step = GVIndices("mag").fit(days)
+    for recordings in (rows, dict(zip("ab", rows, strict=True))):
+        np.testing.assert_allclose(step.transform(recordings), expected)
+
+
+def test_a_step_saved_without_its_row_format_still_knows_the_interval(days):
+    step = GVIndices("mag").fit(days)
+    del step._row_format
+    np.testing.assert_allclose(step.transform(days.values)[:, 0], change_an_hour(days.values, 15))
+
+
+def test_functions_take_the_interval_from_columns_that_are_times(cohort):
+    days = cgm.DaySegmenter(interval=30).fit_transform(cohort[:2])
+    table = pd.DataFrame(days.values, columns=days.columns)
+    factors = cgm.pla_factor(days.values, smoothing=30, interval=30)
+    np.testing.assert_array_equal(cgm.pla_factor(table, smoothing=30), factors)
+
+
+def test_a_part_of_each_day_needs_its_interval_unless_that_is_five_minutes(cohort, days):
+    def nights(rows):
+        return cgm.wavelet_spectrum(rows[:, :72], [30])
+
+    usual = cgm.DaySegmenter().fit_transform(cohort[:2])
+    found = EachDay(FunctionTransformer(nights)).fit_transform(usual)
+    np.testing.assert_allclose(found.values, nights(usual.values))
+    with pytest.raises(ValueError, match="Pass interval="):
+        EachDay(FunctionTransformer(nights)).fit(days)
+
+
+def test_indices_by_day_of_bare_rows_are_still_days(days):
+    found = GVIndices("mean", per_day=True).fit(days).transform(days.values)
+    np.testing.assert_allclose(found.values[:, 0], days.values.mean(axis=1))
+    assert isinstance(found, cgm.DaySets)
