@@ -26,6 +26,11 @@ def in_cross_validation() -> bool:
     return any(module == _CROSS_VALIDATION for module, _ in frames())
 
 
+def in_multiclass_wrapper() -> bool:
+    """Tell whether OneVsRestClassifier, or one of its kind, is fitting one of its members."""
+    return any(module == "sklearn.multiclass" for module, _ in frames())
+
+
 def _classes_of_encoder(frame: FrameType) -> list[Any] | None:
     """Return the classes that ``cross_val_predict`` has encoded in this frame, if it has."""
     for value in frame.f_locals.values():

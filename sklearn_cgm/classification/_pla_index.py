@@ -15,7 +15,7 @@ from sklearn.utils import Tags, check_array, check_consistent_length, column_or_
 from sklearn.utils.multiclass import check_classification_targets
 
 from .._base import ChecksScoredLabels, Estimator
-from .._utils import argument, encoded_classes, format_names, warn
+from .._utils import argument, encoded_classes, format_names, in_multiclass_wrapper, warn
 from ..containers import DaySets
 from ._cutoffs import best_cutoffs, fixed_cutoffs
 from ._factors import as_daily_factors, check_factors, mean_factor
@@ -158,8 +158,8 @@ class PLAIndexClassifier(ChecksScoredLabels, ClassifierMixin, Estimator):
             warn(
                 f"{format_names(ids)} have no complete day, and got fallback={self.fallback!r} "
                 "among the classes 0, 1... If scikit-learn encoded other labels as these, as "
-                "OneVsRestClassifier and cross_val_predict do, that may be the wrong class. Use "
-                "fallback='most_frequent', or classes that are words."
+                "OneVsRestClassifier and cross_val_predict do, that may be the wrong class. Leave "
+                f"those subjects out, or raise DaySegmenter's {argument('max_missing')}."
             )
         return index
 
@@ -267,9 +267,10 @@ class PLAIndexClassifier(ChecksScoredLabels, ClassifierMixin, Estimator):
         original_classes = _find_original_classes(y)
         are_out_of_sight = original_classes == []
         self._fallback_in_doubt = are_out_of_sight and self.fallback not in (0, "most_frequent")
-        # Some callers, such as OneVsRestClassifier, encode `y` and leave no sign of it. So classes
-        # of 0, 1, 2... may be codes even where no original classes were found.
-        self._y_may_be_codes = not original_classes and _looks_like_codes(y)
+        # Not every encoder can be detected, so labels 0, 1... may be codes. The wrappers in
+        # sklearn.multiclass encode them anew, whatever an outer caller's classes were.
+        are_classes_known = bool(original_classes) and not in_multiclass_wrapper()
+        self._y_may_be_codes = _looks_like_codes(y) and not are_classes_known
 
         index = self._checked_index(data, fitting=True)
         if cutoffs is None:

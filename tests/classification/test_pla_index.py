@@ -5,6 +5,7 @@ from itertools import combinations_with_replacement
 import joblib
 import numpy as np
 import pytest
+from sklearn.ensemble import VotingClassifier
 from sklearn.metrics import balanced_accuracy_score, get_scorer
 from sklearn.model_selection import cross_val_predict
 from sklearn.multiclass import OneVsRestClassifier
@@ -106,3 +107,10 @@ def test_a_fallback_that_encoding_cannot_have_changed_is_silent(y, fallback):
 def test_factors_of_a_users_own_step_need_no_settings():
     factors = DaySets([[[20]], [[30]]]).with_values([20, 30], ["own"], kind="factors")
     assert PLAIndexClassifier().fit(factors).predict(factors).tolist() == ["low", "high"]
+
+
+def test_an_encoder_inside_an_ensemble_is_warned_of_too():
+    inner = OneVsRestClassifier(PLAIndexClassifier(fallback=1))
+    model = VotingClassifier([("inner", inner)]).fit(INDEX, ONE_OR_TWO)
+    with pytest.warns(CGMWarning, match="encoded other labels.*Leave those subjects out"):
+        model.predict([[np.nan]])
