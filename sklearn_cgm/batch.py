@@ -50,6 +50,7 @@ from .pipelines import feature_table
 __all__ = ["extract_features"]
 
 _CHUNK_BYTES = 64 << 20  # 64 MiB of files end a chunk, so that large files do not fill the memory
+_VERSION = "version of sklearn_cgm"  # a part of the job that a checkpoint belongs to
 _WARNINGS_SHOWN = 3  # each chunk may give its own, so the rest are only kept with the result
 
 
@@ -69,7 +70,7 @@ class _ChunkResult(NamedTuple):
 
 
 def _find_inputs(paths: Any, outputs: list[Any]) -> list[File]:
-    """List the files to read, but for this run's own `outputs` and the files in them."""
+    """List the files to read, except this run's own `outputs` and the files in them."""
     own_paths = {Path(path).resolve() for path in outputs if path is not None}
     inputs = []
     for file in find_files(paths):
@@ -128,7 +129,7 @@ def _file_stamps(files: list[File]) -> list[tuple[str, int, int]]:
 
 
 def _digests(job: dict[str, Any]) -> tuple[dict[str, str | None], list[str]]:
-    """Return the fingerprint of each part of a job, or None; and why any part has none."""
+    """Return each part's fingerprint, None if it is opaque; and a phrase for each opaque part."""
     digests: dict[str, str | None] = {}
     obstacles = []
     for name, item in job.items():
@@ -152,6 +153,8 @@ def _open_checkpoint(folder: Path, job: dict[str, Any]) -> None:
         if any(not path.name.startswith(".") for path in folder.iterdir()):
             raise ValueError(f"'{folder}' is not a checkpoint. Name a new or empty folder.")
         write_whole(manifest, lambda stream: stream.write(json.dumps(digests).encode()))
+        if obstacles:
+            warn(f"This run cannot be resumed: {' and '.join(obstacles)} cannot be compared.")
         return
     if obstacles:
         raise ValueError(
@@ -160,6 +163,8 @@ def _open_checkpoint(folder: Path, job: dict[str, Any]) -> None:
         )
     saved = json.loads(manifest.read_text())
     changed = [name for name in digests if saved.get(name) != digests[name]]
+    if _VERSION in changed:  # another version may describe the same job in another way
+        changed = [_VERSION]
     if changed:
         raise ValueError(
             f"Cannot resume from '{folder}': it was made with different {' and '.join(changed)}. "
@@ -294,7 +299,7 @@ def extract_features(
     checkpoint : path, optional
         A folder that keeps finished chunks, so that the same call resumes after an interruption.
         It refuses another model or other files, and a model that holds what cannot be compared,
-        such as a connection. It cannot see into a file that your own function opens.
+        such as a connection. It cannot see a file or an environment variable that your code reads.
         With `out`, it defaults to ``OUT.parts``, which is removed at the end. It holds pickles:
         resume only from your own.
     chunk_size : int, default=100
@@ -344,7 +349,7 @@ def extract_features(
             "model": transformer,
             "files": _file_stamps(files),
             "options": [repr(options), errors, ids, chunk_size],
-            "version of sklearn_cgm": __version__,
+            _VERSION: __version__,
         }
         _open_checkpoint(folder, job)
 

@@ -149,6 +149,7 @@ def test_every_warning_comes_back_from_threads(folder, cohort):
 def test_a_model_that_cannot_be_told_unchanged_runs_but_does_not_resume(folder, cohort, tmp_path):
     limits = (140 for _ in range(99))
     model = GVIndices([("own", lambda readings: next(limits))]).fit(cohort)
-    assert (extract_features(folder, model, checkpoint=tmp_path / "parts")["own"] == 140).all()
+    with pytest.warns(UserWarning, match="cannot be resumed"):
+        assert (extract_features(folder, model, checkpoint=tmp_path / "parts")["own"] == 140).all()
     with pytest.raises(ValueError, match="a generator in the model cannot be compared"):
         extract_features(folder, model, checkpoint=tmp_path / "parts")

@@ -239,7 +239,7 @@ def cached_by_subject(method: Callable[[E, Any], Any]) -> Callable[[E, Any], Any
         if not is_ours or not is_cached(data) or step._runs_users_code():
             return method(step, data)
         # A pipeline sets private attributes of its own on its steps while it fits them.
-        state = {name: value for name, value in vars(step).items() if not name.startswith("_")}
+        state = {name: vars(step)[name] for name in sorted(vars(step)) if not name.startswith("_")}
         return cached_result(data, fingerprint([type(step), state]), partial(method, step))
 
     return with_cache

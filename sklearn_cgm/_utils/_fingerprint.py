@@ -10,12 +10,15 @@ import dis
 import hashlib
 import importlib
 import json
+import os
+import pickle
 import sys
 import sysconfig
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
+from pathlib import Path
 from types import (
     CodeType,
     FunctionType,
@@ -31,6 +34,7 @@ import pandas as pd
 from sklearn.base import BaseEstimator
 
 _INSTALLED = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+_PACKAGE = f"{Path(__file__).parents[1]}{os.sep}"
 _PARAMETERS_WITHOUT_EFFECT = ("n_jobs", "memory", "verbose")
 # These cannot be pickled, but hold nothing that a result could depend on.
 _STATELESS = (
@@ -90,29 +94,29 @@ def _imported_inside(function: FunctionType) -> list[ModuleType]:
     return [module for module in modules if not _is_installed(module.__name__)]
 
 
-def _as_read(value: Any, names: set[str], outer: tuple[Any, ...] = ()) -> Any:
-    """Narrow a user's module to the members with these names, and return all else as it is."""
-    if not isinstance(value, ModuleType) or _is_installed(value.__name__):
-        return value
-    if value in outer:
-        return value.__name__
-    members = {name: member for name, member in vars(value).items() if name in names}
-    return {name: _as_read(member, names, (*outer, value)) for name, member in members.items()}
+def _globals_read(function: FunctionType) -> dict[str, Any]:
+    """Return the global variables that a function's body reads."""
+    names = {
+        instruction.argval
+        for code in _nested_code(function.__code__)
+        for instruction in dis.get_instructions(code)
+        if instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME")
+    }
+    return {name: function.__globals__[name] for name in sorted(names & set(function.__globals__))}
 
 
 def _function_parts(function: FunctionType) -> list[Any]:
     """Return a function's code, and all that it may read."""
     enclosed = [cell.cell_contents for cell in function.__closure__ or ()]
-    if _is_installed(function.__module__):
+    # A decorator copies the name and the module of what it wraps, so only the file can be trusted.
+    if function.__code__.co_filename.startswith((*_INSTALLED, _PACKAGE, "<frozen")):
         # What a library's decorator or factory returns has the user's function in its closure.
-        was_made_by_a_call = "<locals>" in function.__qualname__
-        return [function.__module__, function.__qualname__, enclosed if was_made_by_a_call else []]
-    names = {name for code in _nested_code(function.__code__) for name in code.co_names}
-    used = {name: value for name, value in function.__globals__.items() if name in names}
+        return [function.__module__, function.__qualname__, enclosed]
     return [
         function.__code__,
-        {name: _as_read(value, names) for name, value in used.items()},
-        [_as_read(value, names) for value in [*enclosed, *_imported_inside(function)]],
+        _globals_read(function),
+        enclosed,
+        _imported_inside(function),
         function.__defaults__,
         function.__kwdefaults__,
         vars(function),
@@ -157,6 +161,8 @@ def _pickled_parts(value: Any) -> list[Any]:
     reduce = copyreg.dispatch_table.get(type(value))
     try:
         reduced = reduce(value) if reduce else value.__reduce_ex__(4)
+        if isinstance(reduced, str) and not hasattr(value, "__wrapped__"):
+            pickle.dumps(value)  # which fails if the name leads nowhere, as for np.frompyfunc
     except Exception as error:  # an object may refuse in any way that it likes
         raise OpaqueError(f"a {type(value).__name__}") from error
     if isinstance(reduced, str):  # it is saved by name, as a function under lru_cache is
@@ -171,10 +177,9 @@ def _object_parts(value: Any) -> list[Any]:
     inner = _wrapper_parts(value)
     if inner is not None:
         return inner
-    is_users = hasattr(value, "__dict__") and not _is_installed(type(value).__module__)
-    if isinstance(value, BaseEstimator) or is_users:
-        state = vars(value)
-        return [{name: state[name] for name in state if name not in _PARAMETERS_WITHOUT_EFFECT}]
+    if isinstance(value, BaseEstimator) and _is_installed(type(value).__module__):
+        names = sorted(set(vars(value)) - set(_PARAMETERS_WITHOUT_EFFECT))
+        return [type(value), {name: vars(value)[name] for name in names}]
     return _pickled_parts(value)
 
 
@@ -189,7 +194,7 @@ def _parts(value: Any) -> list[Any]:
     if isinstance(value, ModuleType):
         return _module_parts(value)
     if isinstance(value, Mapping):
-        return [(repr(key), value[key]) for key in sorted(value, key=repr)]
+        return [*value.items(), getattr(value, "default_factory", None)]
     if isinstance(value, set | frozenset):
         return sorted(value, key=repr)
     if isinstance(value, list | tuple):
@@ -230,9 +235,13 @@ class _Describer:
 
 
 def fingerprint(value: Any) -> str:
-    """Return a digest that changes whenever the value, or any of a user's code in it, does.
+    """Return a digest that changes with the value, and with any of a user's code in it.
 
-    It raises `OpaqueError` for a value that holds an open file, a connection or the like.
+    It cannot see what that code fetches as it runs, such as a file or an environment variable. It
+    raises `OpaqueError` for a value that holds an open file, a connection or the like.
     """
-    description = _Describer().describe(value)
+    try:
+        description = _Describer().describe(value)
+    except RecursionError:
+        raise OpaqueError("code that reaches too far") from None
     return hashlib.sha256(json.dumps(description).encode()).hexdigest()

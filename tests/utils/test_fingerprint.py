@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from sklearn_cgm._utils import fingerprint
+from sklearn_cgm._utils import OpaqueError, fingerprint
 
 IMPORTS = """
 import collections, dataclasses, functools, logging, re, threading, types
@@ -31,6 +31,13 @@ PROGRAMS = {
     "namespace": "box = types.SimpleNamespace(f=lambda: LIMIT)\nmeasure = lambda x: box.f()",
     "deque": "box = collections.deque([lambda: LIMIT])\nmeasure = lambda x: box[0]()",
     "estimator": "measure = FunctionTransformer(lambda x: x > LIMIT).transform",
+    "a library's decorator": "@np.errstate(all='ignore')\ndef measure(x): return x > LIMIT",
+    "a library's name": "@functools.wraps(np.mean)\ndef measure(x): return x > LIMIT",
+    "memory": "class C: pass\nc = C()\nc.memory = LIMIT\nmeasure = lambda x: c.memory",
+    "own partial": "class P(functools.partial): pass\nmeasure = P(max, LIMIT)",
+    "own float": "class F(float): pass\nhigh = F(LIMIT)\nmeasure = lambda x: high",
+    "defaultdict": "d = collections.defaultdict(lambda: LIMIT)\nmeasure = lambda x: d.copy()[0]",
+    "beside a generator": "real = (n for n in ())\nmeasure = lambda x: x.real > LIMIT",
     "beside a lock": (
         "lock, log, word = threading.Lock(), logging.getLogger('a'), re.compile('a')\n"
         "measure = lambda x: (lock, log, word, {'a', 'b', 'c'}, LIMIT)"
@@ -67,6 +74,7 @@ def test_it_is_the_same_in_another_process(request):
     "program",
     [
         "import own.limits\nmeasure = lambda x: own.limits.HIGH",
+        "import own.limits as limits\nmeasure = lambda x: getattr(limits, 'HIGH')",
         "def measure(x):\n from own.limits import HIGH\n return HIGH",
         "def measure(x):\n from own import limits\n return limits.HIGH",
     ],
@@ -82,3 +90,8 @@ def test_it_follows_the_users_own_modules(program, tmp_path, monkeypatch):
     after = fingerprint(measure)
     del sys.modules["own"], sys.modules["own.limits"]
     assert after != before
+
+
+def test_a_function_that_hides_its_code_is_opaque():
+    with pytest.raises(OpaqueError, match="a ufunc"):
+        fingerprint(measure_of("measure = np.frompyfunc(lambda v: v > LIMIT, 1, 1)", 140))
