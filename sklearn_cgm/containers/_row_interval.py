@@ -18,13 +18,15 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import MINUTE, USUAL_INTERVAL, ragged, warn
+from .._utils import MINUTE, MINUTES_PER_DAY, USUAL_INTERVAL, ragged, warn
 from ._cohort import Cohort
 from ._convert import timed_rows
 from ._day_sets import DaySets, build_day_sets
 
 # The readings in a day of each other kind of sensor, and the minutes between them.
 _INTERVAL_OF_WIDTH = {1440: 1, 480: 3, 144: 10, 96: 15}
+# The values in a day at 20, 30 and 60 minutes. No sensor is so slow, but a study may resample.
+_COARSE_WIDTHS = (72, 48, 24)
 
 _each_day_input: ContextVar[DaySets | None] = ContextVar("each_day_input", default=None)
 
@@ -81,9 +83,16 @@ def rows_as_days(rows: np.ndarray, user: str) -> DaySets | None:
 
 def row_interval(data: DaySets | np.ndarray) -> int:
     """Return the minutes between the values of rows that are whole days."""
-    if isinstance(data, DaySets):
-        return data.interval or _INTERVAL_OF_WIDTH.get(len(data.columns), USUAL_INTERVAL)
-    return _INTERVAL_OF_WIDTH.get(data.shape[1], USUAL_INTERVAL)
+    if not isinstance(data, DaySets):
+        return _INTERVAL_OF_WIDTH.get(data.shape[1], USUAL_INTERVAL)
+    width = len(data.columns)
+    if data.interval is None and width in _COARSE_WIDTHS:
+        warn(
+            f"Days of {width} values were taken as {USUAL_INTERVAL}-minute readings, though the "
+            f"indices would take them as {MINUTES_PER_DAY // width}-minute ones. Cut the days "
+            "with DaySegmenter, which records their interval."
+        )
+    return data.interval or _INTERVAL_OF_WIDTH.get(width, USUAL_INTERVAL)
 
 
 def _warn_if_another_sensors_day(width: int, remedy: str) -> None:

@@ -20,7 +20,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from .._base import Transformer, cached_by_subject
-from .._utils import MINUTES_PER_DAY, check_number, check_option, check_rows, ragged
+from .._utils import MINUTES_PER_DAY, USUAL_INTERVAL, check_number, check_option, check_rows, ragged
 from ..containers import DEFAULT_INTERVAL, DaySets, interval_of_rows, row_interval
 
 # Minutes. The Gaussian's SD for the smooth PLA index, at which two sensors on one person agree.
@@ -289,7 +289,7 @@ class PLAFactor(Transformer):
     @cached_by_subject
     def _transform(self, data: DaySets | np.ndarray) -> DaySets | np.ndarray:
         rows = data.values if isinstance(data, DaySets) else data
-        interval = row_interval(data)
+        interval = row_interval(data) if self.smoothing else USUAL_INTERVAL
         counts = pla_factor(rows, self.tolerance, self.method, self.smoothing, interval)
         factors = counts[:, None].astype(float)
         if isinstance(data, np.ndarray):

@@ -130,3 +130,10 @@ def test_indices_by_day_of_bare_rows_are_still_days(days):
     found = GVIndices("mean", per_day=True).fit(days).transform(days.values)
     np.testing.assert_allclose(found.values[:, 0], days.values.mean(axis=1))
     assert isinstance(found, cgm.DaySets)
+
+
+def test_bare_days_that_the_steps_would_read_differently_draw_a_warning():
+    days = cgm.DaySets([[np.arange(48) + 100]])
+    with pytest.warns(CGMWarning, match="indices would take them as 30-minute"):
+        cgm.WaveletSpectrum([60]).fit_transform(days)
+    assert cgm.PLAFactor().fit_transform(days).values.item() == 1
