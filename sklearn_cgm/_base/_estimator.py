@@ -186,7 +186,7 @@ class Estimator(Versioned, BaseEstimator):
             return  # it was fitted on an array with a column a day
         width = getattr(self, "n_features_in_", len(days.columns))
         columns = getattr(self, "day_columns_", ["x0"])
-        are_both_named = days.kind is not None and columns[0] != "x0"
+        are_both_named = days.kind is not None and columns[0] != "x0"  # the first made-up name
         has_other_names = are_both_named and list(days.columns) != columns
         has_other_width = len(days.values) > 0 and len(days.columns) != width
         if has_other_width or has_other_names:

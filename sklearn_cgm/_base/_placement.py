@@ -1,7 +1,7 @@
 """Refusing a step that stands in the wrong place in a pipeline, and naming the step that it lacks.
 
 Each step lists what it `takes`, the usual first: "cohort", any kinds of `DaySets`, and "array" for
-a plain 2-D array.
+a plain 2-D array. Where `data` is None below, the step received such an array.
 """
 
 import re

@@ -22,7 +22,7 @@ USUAL_INTERVAL = 5
 # Seconds between the values of a meal window, whatever the sensor's interval.
 WINDOW_STEP = 5 * MINUTE
 
-# Seconds. The longest spacing that a sensor keeps up: Libre's 15 minutes, and its jitter.
+# Seconds. The longest regular interval of any sensor: Libre's 15 minutes, and its jitter.
 SLOWEST_SENSOR = 20 * MINUTE
 
 # mg/dL. Two copies of one reading differ by less, however they were rounded.
@@ -32,5 +32,5 @@ COPY_TOLERANCE = 5
 ENOUGH_WEAR = 70
 ENOUGH_DAYS = 9.8
 
-# Kernels take whole subjects, about so many readings at a time, which stay in the CPU's cache.
+# Kernels take whole subjects, about this many readings at a time, which stay in the CPU's cache.
 BLOCK_READINGS = 1 << 17

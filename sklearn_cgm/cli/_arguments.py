@@ -263,7 +263,7 @@ def _as_typed(value: Any) -> str:
 
 
 def spell_as_flags(parser: argparse.ArgumentParser) -> Callable[[str, Any], str | None]:
-    """Return what names the library's arguments, in its messages, as this parser's flags."""
+    """Return a function that turns one of the library's arguments into its flag, for messages."""
     flags = {name: flag(name) for name in vars(parser.parse_args([]))} | _OTHER_FLAGS
 
     def spell(name: str, value: Any) -> str | None:
@@ -271,7 +271,7 @@ def spell_as_flags(parser: argparse.ArgumentParser) -> Callable[[str, Any], str 
             return "--monthfirst" if value is False else "--dayfirst"
         if name not in flags:
             return None
-        if value is ...:
+        if value is ...:  # the name alone is wanted
             return flags[name]
         return f"{flags[name]} {shlex.quote(_as_typed(value))}"
 

@@ -128,7 +128,7 @@ def _describe_uneven_map(embedding: Any, n_days: np.ndarray) -> list[str]:
     on_the_map = n_days[n_days > 0].clip(1, embedding.max_days)
     fewest = on_the_map.min()
     most = on_the_map.max()
-    # Half as many again matters only if that is several days; over twice as many always does.
+    # Uneven is over twice the fewest days, or at least 1.5 times as many and 5 days more.
     is_uneven = most >= max(1.5 * fewest, fewest + 5) or most > 2 * fewest
     if not is_uneven:
         return []
@@ -175,4 +175,4 @@ def describe_analysis(model: CohortAnalysis, analysis: Any) -> list[str]:
         lines += _describe_uneven_map(steps["embedding"], analysis.kept.n_days)
     if "sparse_pca" in steps:
         lines += _describe_sparse_indices(steps["sparse_pca"], analysis.indices)
-    return lines + model.unmet_
+    return lines + model.unmet_  # the analyses that the cohort was too small for

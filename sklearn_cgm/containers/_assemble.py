@@ -112,7 +112,7 @@ def _sorting_times(
     """
     if readings.utc_offsets is None:
         return readings.times
-    is_exact = np.array([all(part.exact for part in own) for own in sources], dtype=bool)
+    is_exact = np.array([all(part.offset_is_exact for part in own) for own in sources], dtype=bool)
     # A device with readings in an hour that its zone skipped did not follow that zone.
     is_exact &= n_in_skipped_hour == 0
     return readings.times - np.where(is_exact[readings.owner], readings.utc_offsets, 0)

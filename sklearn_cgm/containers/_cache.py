@@ -30,7 +30,7 @@ class LRUCache:
             return entry
 
     def put(self, key: Hashable, entry: Any, size: int) -> None:
-        """Add an entry of so many bytes, and then drop the oldest until the rest fit."""
+        """Add a new entry of `size` bytes; then drop the least recently used until the rest fit."""
         with self._lock:
             if key not in self._entries:  # another thread may have added it meanwhile
                 self._entries[key] = (entry, size + _OVERHEAD)
@@ -41,10 +41,10 @@ class LRUCache:
 
 
 class CacheLink(NamedTuple):
-    """A container's cache, and what names its subjects there.
+    """A container's cache, and the parts of its subjects' keys in it.
 
     The container was made from a cached cohort, by choosing subjects and by applying steps. So a
-    subject's data is named by those steps and by its position in that cohort.
+    subject's data is keyed by those steps and by its position in that cohort.
     """
 
     cache: LRUCache
@@ -56,7 +56,7 @@ class CacheLink(NamedTuple):
         return self._replace(subjects=self.subjects[subjects])
 
     def after_step(self, step: str) -> "CacheLink":
-        """Return the link of what a step with this fingerprint makes of the container."""
+        """Return a copy with the fingerprint of one more step."""
         return self._replace(steps=(*self.steps, step))
 
     def keys(self) -> list[Hashable]:

@@ -16,7 +16,7 @@ from ._style import (
     import_matplotlib,
     prepare_axes,
     printable,
-    range_names,
+    range_spans,
 )
 
 __all__ = [

@@ -15,7 +15,7 @@ from ._style import (
     glucose_axis,
     legend,
     prepare_axes,
-    range_names,
+    range_spans,
     show_empty,
 )
 
@@ -138,7 +138,7 @@ class AGPDisplay:
         rows = range(len(RANGE_COLOURS))
         self.bars_ = ranges_ax.barh(rows, self.ranges, height=0.35, color=RANGE_COLOURS)
 
-        names = range_names(self.limits, units)
+        names = range_spans(self.limits, units)
         unit = check_units("units", units)
         for row, name, percent in zip(rows, names, self.ranges, strict=True):
             label = f"{name} {unit}: {percent:.1f}%"

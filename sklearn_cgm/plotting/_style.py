@@ -48,7 +48,7 @@ def glucose_axis(ax: Any, units: str, low: float = 70, high: float = 180) -> flo
     return scale
 
 
-def range_names(limits: Sequence[float] | np.ndarray, units: str) -> list[str]:
+def range_spans(limits: Sequence[float] | np.ndarray, units: str) -> list[str]:
     """Name the five ranges between four limits in mg/dL, as numbers in `units`.
 
     The usual limits give names from "under 54" to "over 250". A range that a user's own limits

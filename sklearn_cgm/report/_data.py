@@ -1,4 +1,4 @@
-"""All that a report is made from, which every section and every subject's page is handed."""
+"""The data of a report, which is passed to every section and to every subject's page."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -11,7 +11,7 @@ from .._utils import MG, check_units
 from ..containers import quality_flags
 from ..indices import catalogue, compute_indices, daily_profile
 from ..pipelines import CohortAnalysis
-from ..plotting import range_names
+from ..plotting import range_spans
 from ..study import TARGET_INDICES, targets_met
 from ._formatting import Unit
 
@@ -117,7 +117,7 @@ class ReportData:
     @property
     def range_spans(self) -> list[str]:
         """The limits of each of the five ranges as text, such as "under 54", or "none" if empty."""
-        return range_names(self.profile.limits, self.unit.name)
+        return range_spans(self.profile.limits, self.unit.name)
 
     @property
     def hours_label(self) -> str:
@@ -130,11 +130,14 @@ class ReportData:
 
     @property
     def shows_pla_classes(self) -> bool:
-        """Whether the user chose the PLA's cut-offs. The paper's suit only its own sensor."""
+        """Whether to show the classes of the PLA index, which takes thresholds of the user's own.
+
+        A string names the published thresholds, and those fit only the sensor that they came from.
+        """
         return not isinstance(self.model.steps_["classifier"].thresholds, str)
 
     def subject_column(self, name: str) -> np.ndarray:
-        """Return a column of subjects.csv, or NaN if a model of an older release has none."""
+        """Return a column of subjects.csv, or all NaN if an older release's model lacks it."""
         absent = pd.Series(np.nan, self.summary.index)
         return self.results.subjects.get(name, absent).to_numpy(float)
 

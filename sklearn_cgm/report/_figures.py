@@ -6,7 +6,7 @@ the PDF with the function that is registered for it in ``_pdf/_blocks.py``.
 In all of them:
 
 - Numbers are NumPy arrays, in which NaN is a gap.
-- A title, name or label is plain text. Neither form reads markup or formulas in it.
+- A title, name or label is plain text. Neither the page nor the PDF reads markup in it.
 - A colour is "#RRGGBB", or "#RRGGBBAA" if it is transparent.
 - `subjects` gives, for each bar, point or row, the position in the cohort of the subject whom a
   click on it opens.
@@ -75,7 +75,7 @@ class Level:
 
 @dataclass
 class Line(HoldsArrays):
-    """A line through points whose `x` never falls. With a name, it is in the legend."""
+    """A line through points sorted by `x`. With a name, it is in the legend."""
 
     x: np.ndarray
     y: np.ndarray
@@ -118,7 +118,7 @@ class Lines(Figure):
     lines: Sequence[Line]
     bands: Sequence[Band] = ()
     guides: Sequence[Level] = ()  # horizontal lines, such as the limits of a target
-    # One for each space between the x axis' ticks, which then have no labels. Give its range too.
+    # One panel between each pair of x ticks. They hide the ticks' labels, and need `x_axis.range`.
     panels: Sequence[Panel] = ()
     hover: bool = True  # whether the page shows the values under the pointer
 

@@ -145,7 +145,7 @@ def _refuse_bare_dates(
         return
 
     remedy = "Add the times."
-    if columns.has_others:
+    if columns.has_unused_columns:
         remedy = f"Name both columns, as in {keyword('time_col', ('Date', 'Time'))}."
     message = f"The times are dates with no time of day. {remedy}"
 
@@ -191,7 +191,7 @@ def _refuse_many_bad_cells(
 
     first_bad = getattr(columns, name).iloc[is_bad.argmax()]
     remedy = "Correct them"
-    if columns.has_others:
+    if columns.has_unused_columns:
         remedy += f", or name the right column with {keyword(name + '_col')}"
     raise ValueError(
         f"{n_bad} of {n_rows} {name} cells cannot be read; the first has the form "

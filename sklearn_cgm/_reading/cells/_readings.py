@@ -1,4 +1,4 @@
-"""What this stage takes, which is a table's chosen columns, and the readings that it gives."""
+"""The input and the output of parsing a table's cells: `Columns` and `Readings`."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -38,7 +38,7 @@ class Columns:
     # What the layout or the file itself says. The caller's `tz` and `dayfirst` overrule these.
     zone: str | None = None
     dayfirst: bool | None = None
-    has_others: bool = False  # whether there are other columns, which an error may suggest
+    has_unused_columns: bool = False  # if so, an error message may suggest naming one
 
 
 @dataclass
@@ -46,15 +46,15 @@ class Readings:
     """One table's valid readings, in the order of its rows."""
 
     ids: list[Any] | None  # of the subjects; None where the table names none
-    subject: np.ndarray  # each reading's place in `ids`
+    subject: np.ndarray  # each reading's place in `ids`; all 0 if there are no ids
     wall: np.ndarray  # seconds since 1970 on the wearer's clock
     glucose: np.ndarray  # mg/dL
     offset: np.ndarray | None = None  # of that clock, in seconds east of UTC, where it is known
-    exact: bool = False  # whether wall - offset is the true moment, and so the true order
+    offset_is_exact: bool = False  # whether wall - offset is the true moment
     zone: str = ""  # the name of the time zone, for times that came with UTC offsets
     kept_utc: bool = False  # whether the times stayed in UTC, for want of the wearer's zone
     format: str = ""  # the name of the table's layout
     units: str = MG  # as the table had them
     counts: dict[str, np.ndarray] = field(default_factory=dict)  # some of COUNTS, by subject
     kept: np.ndarray | None = None  # marks the table's rows that became these readings
-    date_order: str = ""  # such as "day first", where the dates could be read in another
+    date_order: str = ""  # such as "day first"; empty unless the dates were ambiguous

@@ -32,7 +32,7 @@ def set_wall_clock(
         return {"repeated_hour": guess_second_pass(readings.wall, readings.subject)}
     placement = place_in_zone(readings.wall, readings.subject, zone)
     readings.offset = placement.offset
-    readings.exact = True
+    readings.offset_is_exact = True
     return {"repeated_hour": placement.is_repeated, "skipped_hour": placement.is_skipped}
 
 
@@ -60,7 +60,7 @@ def _move_to_local_time(
 
     readings.offset = offset.astype(np.int64)
     readings.wall = instants + readings.offset
-    readings.exact = True
+    readings.offset_is_exact = True
 
 
 def _local_or_own(local_offset: np.ndarray, own_offset: np.ndarray) -> np.ndarray:

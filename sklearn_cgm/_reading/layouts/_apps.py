@@ -61,7 +61,7 @@ def _is_tandem_sensor_header(row: Sequence[Any]) -> bool:
 
 
 def _tandem_sensor_section(sheet: Sheet) -> Iterator[Table]:
-    """Yield the table under the sensor's header, which other sections may precede."""
+    """Yield candidate tables under a sensor's header: from the file's head, then from all of it."""
     first_cells = (row[0].lower() for row in sheet.head[:PREAMBLE_ROWS])
     if not any(cell.startswith(_TANDEM_FIRST_CELLS) for cell in first_cells):
         return
@@ -69,7 +69,7 @@ def _tandem_sensor_section(sheet: Sheet) -> Iterator[Table]:
         if _is_tandem_sensor_header(row):
             yield Table(sheet, number)
 
-    # Splitting the whole file into rows is slow, and is reached only if no table above fitted.
+    # The caller stops at the first table that fits, so this slow pass runs only if none did.
     rows = sheet.rows()
     for number, later_row in enumerate(rows):
         if _is_tandem_sensor_header(later_row):
@@ -98,7 +98,7 @@ _STARRED_TITLE = re.compile(r"(\w+) \*{5,}")  # such as "Insulin_infusion ******
 
 
 def _lines_under_title(sheet: Sheet, wanted: str) -> Iterator[str]:
-    """Yield the lines of the sections that have one starred title."""
+    """Yield the lines of every section whose starred title is `wanted`."""
     section = ""
     for row in sheet.rows():
         line = " ".join(map(cell_text, row)).strip()
@@ -126,8 +126,8 @@ def _camaps_sensor_section(sheet: Sheet) -> Iterator[Table]:
     yield Table(GridSheet([header, *readings]), 0)
 
 
-# Text in sections, which is probably CamAPS FX's. The sensor's may start thousands of lines down,
-# and the meter's, "Fingerstick_glucose_concentration", looks the same:
+# A text file in sections, believed to come from CamAPS FX. The sensor's section may start thousands
+# of lines down. The meter's, "Fingerstick_glucose_concentration", looks the same:
 #     Glucose_concentration ******************************
 #     Time      conc
 #     (dd/mm/yyyy hh:mm)   (mmol/L)

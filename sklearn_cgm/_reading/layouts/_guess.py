@@ -93,7 +93,9 @@ def _load(table: Table, positions: _Positions) -> dict[int, pd.Series]:
 def _readings_columns(table: Table, positions: _Positions, cells: dict[int, pd.Series]) -> Columns:
     """Put together the time, the glucose, its unit, and the offset of times that are in UTC."""
     time = join_time_columns(positions.time, cells)
-    columns = Columns(GUESSED, time, cells[positions.glucose], has_others=bool(positions.others))
+    columns = Columns(
+        GUESSED, time, cells[positions.glucose], has_unused_columns=bool(positions.others)
+    )
     if positions.unit:
         columns.unit = cells[positions.unit[0]]
     else:

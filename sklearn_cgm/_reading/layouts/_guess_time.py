@@ -1,7 +1,7 @@
 """Guessing which columns hold the time.
 
 Each of `_RULES` returns the columns of one way to write a time, or none. The first to find any
-decides. Their number says what they are, which is how `join_time_columns` puts them together:
+decides. The number of columns tells `join_time_columns` what they hold:
 
 1. a timestamp, or a clock time alone;
 2. a date, and a clock time or an hour;
@@ -53,8 +53,11 @@ def _varies(table: Table, column: int) -> bool:
     return len(set(table.sample(column))) > 1
 
 
-def _holding(table: Table, kind: str) -> list[int]:
-    """Return the columns with one kind of time. Those that vary, and say "time", are preferred."""
+def _columns_of_kind(table: Table, kind: str) -> list[int]:
+    """Return the columns with one kind of time.
+
+    Where it leaves any, they are narrowed to those that vary, and then to those named for time.
+    """
     of_kind = [i for i in _eligible(table) if table.kind(i) == kind]
     varying = [i for i in of_kind if _varies(table, i)]
     found = varying or of_kind
@@ -83,12 +86,12 @@ def _preferred(table: Table, found: list[int]) -> int:
 
 def _dates(table: Table) -> list[int]:
     """Return the columns of dates, or else of numbered days or a spreadsheet's serial dates."""
-    return _holding(table, "date") or _numeric_named(table, _DAY_NAME, _eligible(table))
+    return _columns_of_kind(table, "date") or _numeric_named(table, _DAY_NAME, _eligible(table))
 
 
 def _clocks(table: Table) -> list[int]:
     """Return the columns of clock times."""
-    clocks = _holding(table, "clock")
+    clocks = _columns_of_kind(table, "clock")
     if clocks:
         return clocks
     # Beside a date, numbers under "time" will do: a spreadsheet writes fractions of a day.
@@ -105,19 +108,19 @@ def _year_month_day(table: Table) -> list[int]:
 
 
 def _year_month_day_and_clock(table: Table) -> list[int]:
-    """Take a date that stands in three columns, whose day alone would pass for a day's number."""
+    """Take year, month, day and clock columns. It runs early, or "day" would be a study's day."""
     date = _year_month_day(table)
-    clocks = _holding(table, "clock")
+    clocks = _columns_of_kind(table, "clock")
     if not date or not clocks:
         return []
-    if _holding(table, "datetime") or _holding(table, "date"):
+    if _columns_of_kind(table, "datetime") or _columns_of_kind(table, "date"):
         return []
     return [*date, _preferred(table, clocks)]
 
 
 def _timestamp(table: Table) -> list[int]:
     """Take a column that has both the date and the time of day."""
-    stamps = _holding(table, "datetime")
+    stamps = _columns_of_kind(table, "datetime")
     if not stamps:
         return []
     is_constant = not any(_varies(table, i) for i in stamps)
@@ -127,7 +130,7 @@ def _timestamp(table: Table) -> list[int]:
 
 
 def _date_and_clock(table: Table) -> list[int]:
-    """Take a clock time, and a date if there is one. A clock alone rolls over at midnight."""
+    """Take a clock time, and a date if there is one."""
     clocks = _clocks(table)
     if not clocks:
         return []
@@ -138,7 +141,7 @@ def _date_and_clock(table: Table) -> list[int]:
 
 
 def _date_and_hour(table: Table) -> list[int]:
-    """Take a whole hour, and any minute, beside a date that alone would read as midnight."""
+    """Take a date, a column of hours and, if there is one, a column of minutes."""
     hour = _numeric_named(table, _HOUR_NAME)[:1]
     minute = _numeric_named(table, _MINUTE_NAME)[:1]
     if not hour:
@@ -152,10 +155,10 @@ def _date_and_hour(table: Table) -> list[int]:
     return [_preferred(table, dates), *hour, *minute]
 
 
-def _serial_number(table: Table) -> list[int]:
+def _numeric_timestamp(table: Table) -> list[int]:
     """Take Unix or spreadsheet times. Other large numbers look alike, so a name must say time."""
     time_or_no_name = f"{TIME.pattern}|^$"
-    found = table.matching(time_or_no_name, _holding(table, "number"))
+    found = table.matching(time_or_no_name, _columns_of_kind(table, "number"))
     return [_preferred(table, found)] if found else []
 
 
@@ -169,14 +172,14 @@ _RULES = (
     _timestamp,
     _date_and_clock,
     _date_and_hour,
-    _serial_number,
+    _numeric_timestamp,
     _named_for_time,
 )
 
 
 def _refuse_separate_am_pm(table: Table) -> None:
     """Refuse clock times whose AM or PM is in another column: afternoons would pass as mornings."""
-    if not _holding(table, "clock"):
+    if not _columns_of_kind(table, "clock"):
         return
     for column in range(len(table.names)):
         if {cell.lower() for cell in table.sample(column)} == {"am", "pm"}:
@@ -184,7 +187,7 @@ def _refuse_separate_am_pm(table: Table) -> None:
 
 
 def _is_sensor_record(table: Table, glucose: int) -> bool:
-    """Tell whether a table has many readings a subject, unlike one with a row for each person."""
+    """Tell whether a table has many readings per subject, unlike one with a row for each person."""
     id_column = named_id(table)
     ids = [] if id_column is None else table.sample(id_column)
     has_many_readings = len(table.sample(glucose)) >= _FEWEST_READINGS
@@ -201,10 +204,12 @@ def _no_time_error(table: Table) -> ValueError:
     columns = range(len(table.names))
     has_times_under_odd_name = any(table.kind(i) for i in columns)
     # Three columns of numbers could be a day, an hour and the glucose.
-    could_be_named = has_times_under_odd_name or sum(table.is_numeric(i) for i in columns) >= 3
+    may_have_time_column = (
+        has_times_under_odd_name or sum(table.is_numeric(i) for i in columns) >= 3
+    )
 
     glucose = glucose_named(table.names)
-    if not glucose and not could_be_named:
+    if not glucose and not may_have_time_column:
         return NotGlucoseError(
             "It has no column of times or of glucose. Check that it is the right file."
         )
@@ -214,7 +219,7 @@ def _no_time_error(table: Table) -> ValueError:
             f"{keyword('glucose_col')}.{table.listing()}"
         )
 
-    remedy = f"Name it with {keyword('time_col')}." if could_be_named else "Add one."
+    remedy = f"Name it with {keyword('time_col')}." if may_have_time_column else "Add one."
     message = f"No column of times was found. {remedy}{table.listing()}"
     if _is_sensor_record(table, glucose[0]):
         return ValueError(message)
@@ -229,7 +234,7 @@ def _asked_time(table: Table, asked: Any) -> list[int]:
         return [table.named(asked, "time_col")]
     if len(asked) not in (1, 2, 3):
         raise argument_error(
-            "time_col", "be one column; or a date with a time, or with an hour and a minute", asked
+            "time_col", "be one column, (date, time) or (date, hour, minute)", asked
         )
     return [table.named(name, "time_col") for name in asked]
 

@@ -32,7 +32,10 @@ def _is_tidepool(table: Table) -> bool:
 
 
 def _offset(cells: Cells) -> np.ndarray:
-    """Return the seconds that the device's clock is ahead of UTC, or else the stated offset."""
+    """Return each row's offset from UTC, in seconds.
+
+    It is "deviceTime" less "time"; or "timezoneOffset", where that is missing or implausible.
+    """
     n_rows = len(cells["time"])
     stated = unknown_offsets(n_rows)
     if "offset" in cells:

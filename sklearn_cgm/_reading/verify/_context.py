@@ -42,7 +42,7 @@ class CheckContext:
         self.options = options
 
         times = readings.wall
-        if readings.exact and readings.offset is not None:
+        if readings.offset_is_exact and readings.offset is not None:
             times = times - readings.offset  # in UTC, where no clock change repeats an hour
         has_one_subject = len(readings.ids or ()) < 2
         self.timeline = times if has_one_subject else ragged.timeline(times, readings.subject)

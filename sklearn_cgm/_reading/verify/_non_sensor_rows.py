@@ -21,8 +21,10 @@ from ._context import GAP_BETWEEN_SUBJECTS, CheckContext
 
 _MIN_STREAM_READINGS = 5  # fewer show no interval
 _JITTER = 0.25  # the share of the interval by which a gap may differ from it
-_MIN_STEADY_SHARE = 0.6  # of a stream's readings, which have a neighbour one interval away
-_MIN_MISFIT_SHARE = 0.7  # of a label's rows, which must not fit the stream to count as foreign
+# A stream is steady if this share of its readings have a neighbour one interval away.
+_MIN_STEADY_SHARE = 0.6
+# A group of rows is foreign to the stream if this share of them do not fit it.
+_MIN_MISFIT_SHARE = 0.7
 
 
 def _has_neighbour_at(times: np.ndarray, interval: float) -> np.ndarray:
@@ -44,7 +46,7 @@ def _steady_interval(times: np.ndarray) -> float | None:
     return interval if is_steady else None
 
 
-def _misfits_stream(
+def _is_foreign_to_stream(
     timeline: np.ndarray,
     glucose: np.ndarray,
     in_group: np.ndarray,
@@ -53,9 +55,9 @@ def _misfits_stream(
 ) -> bool:
     """Tell whether most of a group's readings cannot belong to the sensor's stream.
 
-    A reading does not belong if it lies within half an interval of one of the stream's. Nor does
-    one that stands alone, in a group with no steady interval of its own. So the readings of a
-    second sensor, worn after the first, do belong.
+    A reading is foreign if it lies within half an interval of one of the stream's without copying
+    it, or if it is isolated and its group is not steady. Those of a second sensor, worn after the
+    first, are neither.
     """
     stream_times = timeline[in_stream]
     group_times = timeline[in_group]
@@ -77,7 +79,7 @@ def _misfits_stream(
 
 
 def _names_other_source(label: str) -> bool:
-    """Tell a label that names a meter, a scan or a measure other than glucose."""
+    """Tell whether a label names a meter, a scan or a measure other than glucose."""
     return bool(METER.search(header_words(label)) or OTHER_MEASURE.search(header_words(label)))
 
 
@@ -89,7 +91,7 @@ def _group_by_label(context: CheckContext, column: int) -> dict[str, np.ndarray]
         return {}
     labels, label_of_text = np.unique(texts, return_inverse=True)
     codes = context.at_readings(label_of_text[codes])
-    if len(labels) > FEW_LABELS + 1:
+    if len(labels) > FEW_LABELS + 1:  # the blank label comes on top
         # Free text, such as notes, tells only whether a row has any. The blank label sorts first.
         labels = np.array(["", "any"])
         codes = (codes > 0).astype(int)
@@ -110,7 +112,7 @@ def _label_to_keep(context: CheckContext, column: int) -> str | None:
     if not intervals:
         return None
 
-    # The sensor's is the largest stream among those with the most promising labels.
+    # Labels that name a sensor come first, then neutral ones. Of those, the largest stream is kept.
     sensor_labels = find_sensor_labels(intervals)
     neutral_labels = [label for label in intervals if not _names_other_source(label)]
     candidates = sensor_labels or neutral_labels or list(intervals)
@@ -121,13 +123,15 @@ def _label_to_keep(context: CheckContext, column: int) -> str | None:
         return kept  # the labels themselves say so, whatever the times
     glucose = context.readings.glucose[context.order]
     for label in other_labels:
-        if _misfits_stream(context.timeline, glucose, groups[label], groups[kept], intervals[kept]):
+        if _is_foreign_to_stream(
+            context.timeline, glucose, groups[label], groups[kept], intervals[kept]
+        ):
             return kept
     return None
 
 
 def check_non_sensor_rows(context: CheckContext) -> str | None:
-    """Find an unused column that marks meter values, scans or another measure."""
+    """Return a warning if an unused column marks meter values, scans or another measure."""
     table = context.table
     filtered = {table.named(name, "where") for name in context.options.where or ()}
     unfiltered = [column for column in context.choice.unused if column not in filtered]

@@ -1,6 +1,6 @@
 """Every file that a run can write, each declared once.
 
-To add a table, write its builder and add a `TableFile` to the list of the module on its subject.
+To add a table, write its builder and add a `TableFile` to the list of the module for its topic.
 The check of the folder, the removal of stale results, ``columns.csv`` and the summary all follow.
 """
 

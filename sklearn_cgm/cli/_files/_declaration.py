@@ -11,7 +11,7 @@ from ..._utils import MG, Writer
 from ...indices import catalogue
 from .._state import Request, Run
 
-# Stands for mg/dL or mmol/L, as the run's indices have it. Whatever says mg/dL is always in mg/dL.
+# Stands for mg/dL or mmol/L, as the run's indices have it. A column declared in MG never changes.
 OUTPUT_UNIT = "the unit of the indices"
 
 

@@ -10,15 +10,15 @@ from .._content import Section
 from .._data import ReportData
 from .._figures import Axis, ColourScale, HeatMap
 
-# The heat map cuts long records short, at a day between these two.
-_EARLIEST_CUT = 28
-_LATEST_CUT = 1096  # three years already fill its pixels
+_EARLIEST_CUT = 28  # days; a record this short is always shown whole
+_LATEST_CUT = 1096  # days; three years already fill the heat map's pixels
 
 
 def _days_to_show(record_days: np.ndarray) -> int:
     """Return the number of columns, given how many days each record spans.
 
-    They stop at twice the upper quartile, so that a few long records cannot squeeze the rest.
+    It is the longest record's, up to twice the upper quartile, so that a few long records cannot
+    squeeze the rest. That limit is kept between `_EARLIEST_CUT` and `_LATEST_CUT`.
     """
     cut = np.clip(2 * np.percentile(record_days, 75), _EARLIEST_CUT, _LATEST_CUT)
     return int(min(record_days.max(initial=1), cut))
@@ -40,11 +40,13 @@ def wear_by_day(cohort: Cohort) -> tuple[np.ndarray, int]:
     is_in_record = np.arange(n_columns) < record_days[:, None]
     percent_worn = np.where(is_in_record, 0.0, np.nan)
 
-    # Each day of each record becomes a record of its own, whose wear can then be computed.
+    # Each day of each record becomes a record of its own, whose wear can then be computed. The
+    # selection runs from the first reading, and not from midnight, so it takes a day to spare.
     days, subject_ids = cohort.select(first=f"{n_columns + 1}D").periods("1D")
     has_readings = np.diff(days.offsets) > 0
     rows = keyed.match(subject_ids[has_readings], cohort.ids)
-    first_times = days.times[days.offsets[:-1][has_readings]]
+    first_readings = days.offsets[:-1][has_readings]
+    first_times = days.times[first_readings]
     columns = (first_times // DAY - first_date[rows]).astype(int)
     active_percent = compute_indices(days, "active_percent").to_numpy()[has_readings, 0]
 
