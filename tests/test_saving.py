@@ -111,3 +111,15 @@ def test_skops(make, cohort):
     method = "transform" if hasattr(model, "transform") else "predict"
     before, after = (pd.DataFrame(getattr(m, method)(cohort)) for m in (model, loaded))
     assert after.equals(before)
+
+
+@pytest.mark.filterwarnings("ignore:Some times are in UTC")
+@pytest.mark.parametrize("suffix", ["", "Z", "+02:00"])
+def test_a_cohort_of_format_2_learns_what_its_clock_is(suffix):
+    times = [f"2024-03-01T08:0{minute}{suffix}" for minute in (0, 5)]
+    cohort = cgm.Cohort.from_frame(pd.DataFrame({"time": times, "glucose": [100, 110]}))
+    state = cohort.__getstate__() | {"_sklearn_cgm_format": 2}
+    del state["clocks"]
+    older = object.__new__(cgm.Cohort)
+    older.__setstate__(state)
+    assert older.clocks.tolist() == cohort.clocks.tolist() == [["", "+02:00", "Z"].index(suffix)]

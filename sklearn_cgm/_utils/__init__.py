@@ -27,7 +27,10 @@ from ._constants import (
     SENSOR_FLOOR,
     SLOWEST_SENSOR,
     USUAL_INTERVAL,
+    UTC_CLOCK,
+    WALL_CLOCK,
     WINDOW_STEP,
+    ZONED_CLOCK,
 )
 from ._disk import RUN_RECORD, STAGING_PREFIX, Writer, checksum, recorded_outputs, write_whole
 from ._fingerprint import OpaqueError, fingerprint

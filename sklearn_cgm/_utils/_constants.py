@@ -7,6 +7,11 @@ DAY = 24 * HOUR
 
 MINUTES_PER_DAY = DAY // MINUTE
 
+# What is known of the clock that a subject's times are on. Saved cohorts hold these numbers.
+WALL_CLOCK = 0  # it is the wearer's, and its offset from UTC is not known
+ZONED_CLOCK = 1  # it is the wearer's, and its offset is known
+UTC_CLOCK = 2  # the times came in UTC and stayed so, for want of the wearer's zone
+
 # mg/dL. Every sensor stops at the floor. Dexcom and Medtronic read up to 400, Libre to 500, and
 # meters to 600.
 SENSOR_FLOOR = 40.0

@@ -4,14 +4,17 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from .._version import __version__
-from . import spacing
+from . import ragged, spacing
+from ._constants import UTC_CLOCK, WALL_CLOCK, ZONED_CLOCK
 
 # An object's attributes, as a pickle holds them.
 State = dict[str, Any]
 
 # The layout of saved objects. It rises whenever an older pickle would need a change to load.
-FORMAT = 2
+FORMAT = 3
 
 # The parameter that each of these classes gained in format 2. None behaves as format 1 did.
 _PARAMETERS_NEW_IN_FORMAT_2 = {
@@ -37,8 +40,19 @@ def _from_format_1(name: str, state: State) -> State:
     return state | added
 
 
+def _from_format_2(name: str, state: State) -> State:
+    """Add a cohort's `clocks`, as far as its offsets and the account of its files tell them."""
+    if "glucose" not in state:  # which only a cohort has, under whatever name a user subclassed it
+        return state
+    are_all_utc = {account["zone"] for account in state["accounts"]} == {"UTC"}
+    clocks = np.full(len(state["ids"]), UTC_CLOCK if are_all_utc else WALL_CLOCK, dtype=np.int8)
+    if state["utc_offsets"] is not None:
+        clocks[ragged.total(state["utc_offsets"] != 0, state["offsets"]) > 0] = ZONED_CLOCK
+    return state | {"clocks": clocks}
+
+
 # MIGRATIONS[n](class name, state) rewrites a state of format n as one of format n + 1.
-MIGRATIONS: dict[int, Callable[[str, State], State]] = {1: _from_format_1}
+MIGRATIONS: dict[int, Callable[[str, State], State]] = {1: _from_format_1, 2: _from_format_2}
 
 
 class Versioned:

@@ -2,7 +2,7 @@
 
 from ._artefacts import STRETCHES, ArtefactSearch, quality_flags, warn_of_quality
 from ._cached_results import cached_result, is_cached
-from ._clocks import drop_repeated_hours, local_utc_offsets
+from ._clocks import drop_repeated_hours, on_wearers_clocks, warn_of_utc
 from ._cohort import Cohort, build_cohort, drop_readings
 from ._convert import as_cohort, check_day_width, timed_rows, to_container, warn_if_mmol
 from ._day_sets import DaySets, build_day_sets

@@ -11,7 +11,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._reading import COUNTS, Options, Readings, ReadResult, read_trace
-from .._utils import COPY_TOLERANCE, format_names, object_array, ragged, spacing, warn
+from .._utils import (
+    COPY_TOLERANCE,
+    UTC_CLOCK,
+    WALL_CLOCK,
+    ZONED_CLOCK,
+    format_names,
+    object_array,
+    ragged,
+    spacing,
+    warn,
+)
 from ._artefacts import two_streams
 from ._samples import ids_and_items
 
@@ -213,11 +223,19 @@ def _zones(sources: list[list[Readings]]) -> np.ndarray:
     return np.array(["" if _SEPARATOR in zone else zone for zone in zones], dtype=str)
 
 
+def _clock_of(sources: list[Readings]) -> int:
+    """Say what is known of the clock of a subject with these sources."""
+    if any(part.offset is None for part in sources):
+        return WALL_CLOCK
+    return UTC_CLOCK if all(part.kept_utc for part in sources) else ZONED_CLOCK
+
+
 def assemble(result: ReadResult) -> dict[str, Any]:
     """Return the attributes of a cohort of all that was read. The parts give up their arrays."""
     n_subjects = len(result.ids)
     sources = _sources_by_subject(result)
     counts = _counts_by_subject(result)
+    clocks = np.array([_clock_of(own) for own in sources], dtype=np.int8)
     readings = _readings_in_order(result, sources, counts)
     offsets = ragged.offsets_by_owner(readings.owner, n_subjects)
     _warn_of_two_streams(result.ids, sources, readings, offsets)
@@ -236,6 +254,7 @@ def assemble(result: ReadResult) -> dict[str, Any]:
         "glucose": readings.glucose,
         "utc_offsets": readings.utc_offsets,
         "zones": _zones(sources),
+        "clocks": clocks,
         "intervals": spacing.sensor_intervals(readings.times, offsets),
         "notes": notes,
         "skipped": result.skipped,

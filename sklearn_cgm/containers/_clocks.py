@@ -2,6 +2,7 @@
 
 A cohort's `times` are on each wearer's wall clock. Its `zones` name the time zones that are known,
 and its `utc_offsets` have each reading's seconds east of UTC, or zeros for a subject with none.
+Its `clocks` tell those zeros from the true ones of a subject whose times are in UTC.
 """
 
 from typing import TYPE_CHECKING
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .._reading import offsets_at, parse_zone
-from .._utils import as_datetimes, format_names, ragged, spacing, warn
+from .._utils import WALL_CLOCK, as_datetimes, format_names, keyword, ragged, spacing, warn
 
 if TYPE_CHECKING:
     from ._cohort import Cohort
@@ -27,16 +28,18 @@ def time_index(cohort: "Cohort", rows: slice, zone: str) -> pd.DatetimeIndex:
     return as_datetimes(times, "time").tz_localize("UTC").tz_convert(parse_zone(zone))
 
 
-def local_utc_offsets(cohort: "Cohort", subject: np.ndarray, instants: np.ndarray) -> np.ndarray:
+def _local_utc_offsets(cohort: "Cohort", subject: np.ndarray, instants: np.ndarray) -> np.ndarray:
     """Return the UTC offset of each subject's clock at a moment in UTC; NaN where it is not known.
 
     A named zone tells it. Failing that, it is the offset of the subject's next reading, or of its
     last if there is no next.
     """
     found = np.full(len(subject), np.nan)
+    has_offsets = ((cohort.clocks != WALL_CLOCK) & (np.diff(cohort.offsets) > 0))[subject]
     utc_offsets = cohort.utc_offsets
-    if utc_offsets is not None:
-        has_offsets = (ragged.total(utc_offsets != 0, cohort.offsets) > 0)[subject]
+    if utc_offsets is None:
+        found[has_offsets] = 0
+    else:
         timeline = ragged.timeline(cohort.times - utc_offsets, ragged.owners(cohort.offsets))
         next_reading = np.searchsorted(timeline, ragged.timeline(instants, subject))
         last_reading = cohort.offsets[subject + 1] - 1
@@ -48,6 +51,34 @@ def local_utc_offsets(cohort: "Cohort", subject: np.ndarray, instants: np.ndarra
         in_zone = zones == zone
         found[in_zone] = offsets_at(instants[in_zone], parse_zone(zone))
     return found
+
+
+def on_wearers_clocks(
+    cohort: "Cohort", subject: np.ndarray, wall: np.ndarray, offset: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Move times from another table, such as meals or visits, to the clocks of their subjects.
+
+    `wall` has the times as written, and `offset` their seconds east of UTC. A time stays as it is
+    if either is NaN, if its `subject` is -1, or if that subject's offset is not known. The mask
+    that is returned with the times marks those that stayed for the last of these reasons.
+    """
+    utc = wall - offset
+    rows = np.flatnonzero((subject >= 0) & ~np.isnan(utc))
+    wearer_offsets = _local_utc_offsets(cohort, subject[rows], utc[rows].astype(np.int64))
+    is_unknown = np.isnan(wearer_offsets)
+    moved = wall.copy()
+    moved[rows] = np.where(is_unknown, wall[rows], utc[rows] + wearer_offsets)
+    stayed = np.zeros(len(wall), dtype=bool)
+    stayed[rows] = is_unknown
+    return moved, stayed
+
+
+def warn_of_utc(what: str) -> None:
+    """Warn that some times in UTC, named by `what`, met readings with no known zone."""
+    warn(
+        f"{what} in UTC and the readings have no zone, so both were taken as one clock. If that "
+        f"is wrong, read the readings with {keyword('tz')}."
+    )
 
 
 def drop_repeated_hours(cohort: "Cohort") -> tuple["Cohort", np.ndarray]:

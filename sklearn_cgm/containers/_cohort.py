@@ -79,13 +79,14 @@ class Cohort(Samples):
     glucose: np.ndarray
     utc_offsets: np.ndarray | None  # each reading's seconds east of UTC; None if none has any
     zones: np.ndarray  # each subject's time zone, or ""
+    clocks: np.ndarray  # each subject's WALL_CLOCK, ZONED_CLOCK or UTC_CLOCK
     intervals: np.ndarray
     notes: dict[str, np.ndarray]  # columns of `summary` that the readings alone cannot give
     skipped: dict[str, str]
     accounts: tuple[dict[str, Any], ...]  # the rows of `account`
     bounds: np.ndarray | None
     _per_row = ("times", "glucose", "utc_offsets")
-    _per_subject = ("ids", "zones", "intervals", "notes", "bounds")
+    _per_subject = ("ids", "zones", "clocks", "intervals", "notes", "bounds")
 
     def __init__(
         self, traces: Any, ids: Iterable[Any] | None = None, *, units: str | None = None

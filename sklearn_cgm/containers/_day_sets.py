@@ -74,7 +74,10 @@ class DaySets(Samples):
     columns: tuple[str, ...]
     interval: int | None
     settings: dict[str, Any]
-    _per_row = ("values", "dates")
+    # For meal windows, the number of values at the start and at the end of each row that only
+    # repeat the nearest reading, because the sensor had stopped. Shape (n_rows, 2).
+    n_padded: np.ndarray | None = None
+    _per_row = ("values", "dates", "n_padded")
 
     def __init__(self, sets: Any, ids: Iterable[Any] | None = None) -> None:
         ids, sets = ids_and_items(sets, ids)

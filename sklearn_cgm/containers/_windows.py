@@ -11,7 +11,7 @@ import numpy as np
 
 from .._reading import Times
 from .._utils import DAY, argument, object_array, ragged
-from ._clocks import local_utc_offsets
+from ._clocks import on_wearers_clocks, warn_of_utc
 
 if TYPE_CHECKING:
     from ._cohort import Cohort
@@ -40,20 +40,20 @@ def window_edges(
 
     `times` has one for each window, or one for all. An end with no time of day includes that day.
     """
-    wall = np.broadcast_to(times.wall, len(subject)).astype(np.int64)
+    wall = np.broadcast_to(times.wall, len(subject))
     is_date = np.zeros(len(subject), dtype=bool)
     if times.date_only is not None:
         is_date[:] = times.date_only
 
     if times.offset is not None:
         # A time with a UTC offset is a moment, which the wearer's clock may show as another time.
-        instants = wall - times.offset.astype(np.int64)
-        wearer_offsets = local_utc_offsets(cohort, subject, instants)
-        moves = ~np.isnan(wearer_offsets) & ~is_date
-        wall[moves] = instants[moves] + wearer_offsets[moves]
+        offset = np.where(is_date, np.nan, times.offset)
+        wall, stayed = on_wearers_clocks(cohort, subject, wall, offset)
+        if stayed.any() and not times.offset.any():
+            warn_of_utc("The ends are" if is_end else "The starts are")
     if is_end:
-        wall[is_date] += DAY
-    return wall
+        wall = wall + DAY * is_date
+    return wall.astype(np.int64)
 
 
 def _cut(cohort: "Cohort", subject: np.ndarray, bounds: np.ndarray) -> "Cohort":

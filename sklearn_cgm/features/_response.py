@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._base import Transformer
+from .._utils import check_rows
 from ..containers import DaySets, each_day_input
 from ._meal_windows import STEP_MINUTES, TIE_DECIMALS, fill_gaps
 
@@ -17,6 +18,11 @@ _RESPONSE_READINGS = _RESPONSE_MINUTES // STEP_MINUTES + 1
 
 # The name that `meal_windows` gives to the column at the time of the meal.
 _MEAL_COLUMN = "+0min"
+
+
+# Where a sensor starts late or stops early, the nearest reading stands for at most this many
+# values. Any further away, glucose may have moved too far for it to serve as the missing end.
+_MAX_PADDED = 1
 
 
 def _incremental_area(curves: np.ndarray) -> np.ndarray:
@@ -35,13 +41,33 @@ def _incremental_area(curves: np.ndarray) -> np.ndarray:
     return areas.sum(axis=1)
 
 
+def _count_padding(windows: np.ndarray) -> np.ndarray:
+    """Count the NaN at the start and at the end of each row, as `DaySets.n_padded` does."""
+    is_known = ~np.isnan(windows)
+    return np.column_stack([is_known.argmax(axis=1), is_known[:, ::-1].argmax(axis=1)])
+
+
+def _responses(rows: np.ndarray, n_padded: np.ndarray) -> np.ndarray:
+    """Return the columns of `MealResponse` for filled curves that start at the meal."""
+    baseline = np.where(n_padded[:, 0] > _MAX_PADDED, np.nan, rows[:, 0])
+    last = np.where(n_padded[:, 1] > _MAX_PADDED, np.nan, rows[:, -1])
+    peak = rows.max(axis=1)
+    # Rounded, so that the error of an interpolation does not move the peak along a plateau.
+    time_to_peak = STEP_MINUTES * rows.round(TIE_DECIMALS).argmax(axis=1)
+    area = np.where(np.isnan(baseline) | np.isnan(last), np.nan, _incremental_area(rows))
+    responses = np.column_stack([baseline, peak, peak - baseline, time_to_peak, last, area])
+    responses[np.isnan(peak)] = np.nan  # argmax gives even an empty curve a time
+    return responses
+
+
 def meal_response(curves: Any) -> np.ndarray:
     """Describe the curves that follow meals by six numbers.
 
     Parameters
     ----------
     curves : array-like of shape (n_readings,) or (n_meals, n_readings)
-        Readings 5 minutes apart, the first at the meal. NaN is interpolated.
+        Readings 5 minutes apart, the first at the meal. NaN is interpolated. Two or more at an
+        end leave what depends on that end missing.
 
     Returns
     -------
@@ -54,34 +80,39 @@ def meal_response(curves: Any) -> np.ndarray:
     >>> meal_response([100, 130, 160, 130, 100]).tolist()
     [100.0, 160.0, 60.0, 10.0, 100.0, 600.0]
     """
-    rows = fill_gaps(curves)
-    baseline = rows[:, 0]
-    peak = rows.max(axis=1)
-    # Rounded, so that the error of an interpolation does not move the peak along a plateau.
-    time_to_peak = STEP_MINUTES * rows.round(TIE_DECIMALS).argmax(axis=1)
-    last = rows[:, -1]
-    area = _incremental_area(rows)
-    responses = np.column_stack([baseline, peak, peak - baseline, time_to_peak, last, area])
-    responses[np.isnan(baseline)] = np.nan  # argmax gives even an empty curve a time
+    rows = check_rows("windows", curves, allow_nan=True)
+    responses = _responses(fill_gaps(rows), _count_padding(rows))
     return responses[0] if np.ndim(curves) < 2 else responses
 
 
-def _after_the_meal(windows: np.ndarray, columns: Sequence[str]) -> np.ndarray:
-    """Return the two hours of each window that start at its meal.
+def _after_the_meal(width: int, columns: Sequence[str]) -> tuple[int, int]:
+    """Return the start and the stop of the columns that cover the two hours from the meal.
 
     The columns' names tell where the meal is. If they do not, the last two hours are taken.
     """
-    # Filled before the cut, so that a gap at the meal can draw on the readings before it.
-    windows = fill_gaps(windows)
-    if len(columns) != windows.shape[1] or _MEAL_COLUMN not in columns:
-        return windows[:, -_RESPONSE_READINGS:]
+    if len(columns) != width or _MEAL_COLUMN not in columns:
+        return max(width - _RESPONSE_READINGS, 0), width
     start = list(columns).index(_MEAL_COLUMN)
     stop = start + _RESPONSE_READINGS
-    if stop > len(columns):
+    if stop > width:
         raise ValueError(
             "MealResponse needs two hours after the meal. Give meal_windows after='2h' or more."
         )
-    return windows[:, start:stop]
+    return start, stop
+
+
+def _window_responses(
+    rows: np.ndarray, columns: Sequence[str], windows: DaySets | None
+) -> np.ndarray:
+    """Return the response in each row. `windows` are those that the rows came from, if known."""
+    width = rows.shape[1]
+    n_padded = _count_padding(rows)
+    if windows is not None and windows.n_padded is not None and windows.values.shape == rows.shape:
+        n_padded = np.maximum(n_padded, windows.n_padded)
+    start, stop = _after_the_meal(width, columns)
+    # Filled before the cut, so that a gap at the meal can draw on the readings before it.
+    curves = fill_gaps(rows)[:, start:stop]
+    return _responses(curves, n_padded - [start, width - stop])
 
 
 class MealResponse(Transformer):
@@ -89,7 +120,8 @@ class MealResponse(Transformer):
 
     The columns are ``baseline``, the value at the meal; ``peak``; ``rise``, their difference;
     ``time_to_peak`` in minutes; ``at_2h``; and ``iauc``, the area above the baseline in mg/dL
-    times minutes, ignoring all area beneath it.
+    times minutes, ignoring all area beneath it. Where the sensor stopped over five minutes short
+    of the two hours, ``at_2h`` and ``iauc`` are missing.
 
     Takes the :class:`DaySets` of :func:`meal_windows`. In a plain array a row is a window of
     5-minute readings that ends two hours after its meal.
@@ -119,9 +151,9 @@ class MealResponse(Transformer):
 
     def _transform(self, data: DaySets | np.ndarray) -> DaySets | np.ndarray:
         if isinstance(data, DaySets):
-            responses = meal_response(_after_the_meal(data.values, data.columns))
+            responses = _window_responses(data.values, data.columns, data)
             return data.with_values(responses, _COLUMNS, kind="window features")
-        return meal_response(_after_the_meal(data, self._columns_of_array()))
+        return _window_responses(data, self._columns_of_array(), each_day_input())
 
     def _columns_of_array(self) -> Any:
         """Return the names of a plain array's columns: an enclosing EachDay's, or those in fit."""

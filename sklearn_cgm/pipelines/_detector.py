@@ -251,7 +251,7 @@ def _score_windows(
 ) -> tuple[_SubjectTimes, np.ndarray]:
     """Return each fifth minute that has a window, and the probability of a meal at it."""
     moments = _times_to_scan(cohort)
-    windows, status = cut_windows(cohort, moments.subject, moments.times, grid)
+    windows, _, status = cut_windows(cohort, moments.subject, moments.times, grid)
     scores = model.predict_proba(windows)[:, 1] if len(windows) else np.empty(0)
     return moments.select(status == KEPT), scores
 

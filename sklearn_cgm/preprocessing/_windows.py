@@ -22,7 +22,8 @@ from ..containers import (
     as_cohort,
     build_day_sets,
     drop_repeated_hours,
-    local_utc_offsets,
+    on_wearers_clocks,
+    warn_of_utc,
 )
 
 # A window is left out if it goes for longer without a reading: 20 minutes, and 30 seconds that
@@ -41,6 +42,14 @@ class WindowsAndStatus(NamedTuple):
     status: np.ndarray  # for each meal
 
 
+class Cuts(NamedTuple):
+    """The readings around some times."""
+
+    rows: np.ndarray  # one for each window that has no long gap
+    n_padded: np.ndarray  # for each row, as in `DaySets`
+    status: np.ndarray  # for each window that was asked for
+
+
 def window_grid(before: Any, after: Any) -> np.ndarray:
     """Return the times of a window's values, in seconds from its meal."""
     seconds_before = duration_seconds("before", before, allow_zero=True)
@@ -57,24 +66,13 @@ def locate_meals(cohort: Cohort, meals: Meals) -> tuple[np.ndarray, np.ndarray]:
     The position is -1 for an id that the cohort lacks, and the time is NaN where the log has none.
     """
     subject = _subjects_of_meals(cohort, meals)
-    wall = meals.times.wall.copy()
-    log_offsets = meals.times.offset
-    if log_offsets is None:
-        return subject, wall
-
-    # The log has a time zone, which need not be the wearer's. Where the wearer's is known too, the
-    # meal is moved to it by way of UTC.
-    known = (subject >= 0) & ~np.isnan(wall)
-    utc = (wall - log_offsets)[known].astype(np.int64)
-    wearer_offsets = local_utc_offsets(cohort, subject[known], utc)
-    lacks_zone = np.isnan(wearer_offsets)
-    wall[known] = np.where(lacks_zone, wall[known], utc + wearer_offsets)
-    log_is_in_utc = not log_offsets.any()
-    if log_is_in_utc and lacks_zone.any():
-        warn(
-            "The meals are in UTC and the readings have no zone, so both were taken as one "
-            "clock. Convert the meals to the wearer's clock if that is wrong."
-        )
+    times = meals.times
+    if times.offset is None:
+        return subject, times.wall.copy()
+    wall, stayed = on_wearers_clocks(cohort, subject, times.wall, times.offset)
+    is_in_utc = not np.nan_to_num(times.offset).any()
+    if stayed.any() and is_in_utc:
+        warn_of_utc("The meals are")
     return subject, wall
 
 
@@ -102,13 +100,8 @@ def _find_breaks(timeline: np.ndarray, clock_changed: np.ndarray) -> np.ndarray:
     return breaks
 
 
-def cut_windows(
-    cohort: Cohort, subject: np.ndarray, times: np.ndarray, grid: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Interpolate glucose at ``time + grid``, for each pair of a subject and a time.
-
-    Returns a row for each window that has no long gap, and the status of every window asked for.
-    """
+def cut_windows(cohort: Cohort, subject: np.ndarray, times: np.ndarray, grid: np.ndarray) -> Cuts:
+    """Interpolate glucose at ``time + grid``, for each pair of a subject and a time."""
     cohort, clock_changed = drop_repeated_hours(cohort)
     # With the subjects end to end on one timeline, one search serves them all.
     timeline = ragged.timeline(cohort.times, ragged.owners(cohort.offsets))
@@ -130,7 +123,7 @@ def cut_windows(
     kept = kept[is_unbroken & (np.maximum(gap_at_start, gap_at_end) <= _MAX_GAP_IN_WINDOW)]
     status[kept] = KEPT
     if not len(kept):
-        return np.empty((0, len(grid))), status
+        return Cuts(np.empty((0, len(grid))), np.empty((0, 2), dtype=int), status)
 
     # A window's ends are interpolated towards the readings outside it. Where a break lies between,
     # the times are clipped instead, so that the nearest reading repeats.
@@ -138,8 +131,10 @@ def cut_windows(
     last = last[kept]
     earliest = np.where(breaks[first], timeline[first], start[kept])
     latest = np.where(breaks[last + 1], timeline[last], end[kept])
-    points = np.clip(meal_times[kept, None] + grid, earliest[:, None], latest[:, None])
-    return np.interp(points, timeline, cohort.glucose), status
+    wanted = meal_times[kept, None] + grid
+    points = np.clip(wanted, earliest[:, None], latest[:, None])
+    n_padded = np.column_stack([(wanted < points).sum(axis=1), (wanted > points).sum(axis=1)])
+    return Cuts(np.interp(points, timeline, cohort.glucose), n_padded, status)
 
 
 def windows_at(
@@ -157,17 +152,18 @@ def windows_at(
         meals = placed[meal_offsets[block.start] : meal_offsets[block.stop]]
         subject_in_block = subject[meals] - block.start
         seconds = times[meals].astype(np.int64)
-        rows, block_status = cut_windows(cohort[block], subject_in_block, seconds, grid)
-        parts.append(rows)
-        status[meals] = block_status
+        cuts = cut_windows(cohort[block], subject_in_block, seconds, grid)
+        parts.append(cuts)
+        status[meals] = cuts.status
 
     kept = placed[status[placed] == KEPT]
     windows = build_day_sets(
-        np.concatenate(parts),
+        np.concatenate([part.rows for part in parts]),
         ragged.offsets_by_owner(subject[kept], len(cohort)),
         cohort,
         [f"{minutes:+d}min" for minutes in grid // MINUTE],
         dates=times[kept].astype("M8[s]"),
+        n_padded=np.concatenate([part.n_padded for part in parts]),
         kind="windows",
         interval=WINDOW_STEP // MINUTE,
         settings={"before": int(-grid[0])},

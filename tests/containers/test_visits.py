@@ -96,3 +96,8 @@ def test_visits_whose_dates_fit_both_orders_are_refused():
     rows = [("a", "V", "02/03/2024", "04/03/2024"), ("a", "W", "05/03/2024", "06/03/2024")]
     with pytest.raises(ValueError, match="dayfirst"):
         one(trace(walk(288))).windows(pd.DataFrame(rows, columns=["id", "visit", "start", "end"]))
+
+
+def test_times_in_utc_that_cannot_be_moved_draw_a_warning():
+    with pytest.warns(CGMWarning, match="ends are in UTC and the readings have no zone.*tz="):
+        TRIAL.select(end="2024-03-02T08:00Z")

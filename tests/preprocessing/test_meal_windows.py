@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from sklearn_cgm import (
+    Cohort,
     meal_windows,
 )
 from sklearn_cgm.exceptions import CGMWarning
@@ -57,3 +58,12 @@ def test_meals_in_utc_meet_readings_in_a_zone_without_a_warning():
     assert (
         meal_windows(one(readings.tz_localize(None)), elsewhere).values[0, 6] == readings.iloc[144]
     )
+
+
+def test_meals_in_a_zone_move_to_readings_that_stayed_in_utc():
+    readings = trace(np.arange(288) + 100)
+    frame = pd.DataFrame({"time": readings.index.strftime("%Y-%m-%dT%H:%MZ"), "gl": readings})
+    with pytest.warns(CGMWarning, match="in UTC with no local time"):
+        cohort = Cohort.from_frame(frame.reset_index(drop=True))
+    meals = pd.DataFrame({"time": ["2024-03-01 06:00-04:00"]})
+    assert meal_windows(cohort, meals).values[0, 6] == readings["2024-03-01 10:00"]
