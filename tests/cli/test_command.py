@@ -339,7 +339,7 @@ def test_visits_meals_and_what_every_column_means():
     np.testing.assert_allclose(
         table("meals")[["out_of_range_count", "iauc"]], expected[["out_of_range_count", "iauc"]]
     )
-    assert table("meals").iloc[0, -2:].to_dict() == {"'=food": "'+rice", "mean": -1}
+    assert table("meals").iloc[0, -3:-1].to_dict() == {"'=food": "'+rice", "mean": -1}
 
     columns = table("columns").fillna("").set_index(["file", "column"])
     written = {

@@ -6,7 +6,7 @@ import pytest
 
 from sklearn_cgm.study import meal_table
 
-from ..helpers import one, trace, walk
+from ..helpers import meal_log, one, trace, walk
 
 
 def test_the_table_of_meals_keeps_the_log_and_marks_crowded_meals():
@@ -22,3 +22,10 @@ def test_another_meal_counts_for_two_hours(minutes, expected):
     times = pd.Timestamp("2024-03-01 08:00") + pd.to_timedelta([0, minutes], "min")
     table = meal_table(one(trace(walk(288))), pd.DataFrame({"id": "a", "time": times}))
     assert table["another_within_2h"].tolist() == [expected, False]
+
+
+def test_the_second_of_two_meals_is_marked_and_foods_at_one_time_are_one_meal():
+    log = meal_log("08:00", "08:00", "12:00", "13:00", "13:00", "15:01")
+    table = meal_table(one(trace(walk(288))), log)
+    assert table["another_within_2h"].tolist() == [False, False, True, False, False, False]
+    assert table["another_before"].tolist() == [False, False, False, True, True, False]

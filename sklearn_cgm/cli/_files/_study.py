@@ -62,6 +62,7 @@ TABLES = [
                 "Area above the baseline in the two hours after the meal", f"{MG} × min"
             ),
             "another_within_2h": Column("Whether another meal was logged in those two hours"),
+            "another_before": Column("Whether another meal was logged in the two hours before"),
         },
         other_columns="As in the meal log",
         summary=_describe_meals,
