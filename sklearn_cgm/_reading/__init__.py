@@ -11,12 +11,13 @@ A table of readings passes through four stages, once and in this order:
 read the other kinds of table.
 """
 
-from ._each_file import nothing_found_error
-from ._meal_log import Meals, read_meal_frame, read_meal_logs
-from ._metadata import infer_column_type, read_metadata
+from ._each_file import ACCOUNT, nothing_found_error
+from ._meal_frame import Meals, read_meal_frame
+from ._meal_log import MealLog, read_meal_logs
+from ._metadata import read_metadata
 from ._naming import check_ids, ids_from_paths
-from ._options import Options
-from ._provenance import PROVENANCE_FIELDS
+from ._options import MealOptions, Options
+from ._provenance import PROVENANCE_FIELDS, describe_provenance
 from ._reader import ReadResult, read_files, read_frame
 from ._traces import (
     is_timed_series,
@@ -27,6 +28,6 @@ from ._traces import (
     time_level,
 )
 from ._visits import Visits, read_date, read_visits
-from .cells import COUNTS, Readings, Times, header_key, offsets_at, parse_zone
+from .cells import COUNTS, Readings, Times, header_key, infer_column_type, offsets_at, parse_zone
 from .layouts import glucose_named, is_id_name
 from .sources import IGNORED_FILE, File, as_pandas, find_files, is_frame

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
-from .._utils import format_names, warn
+from .._utils import argument, format_names, warn
 from .cells import NotGlucoseError
 from .sources import IGNORED_FILE, File, unpack
 
@@ -11,6 +11,7 @@ T = TypeVar("T")
 
 # What a bad file can cause. ImportError is for a format whose optional package is missing.
 _FILE_ERRORS = (ValueError, ImportError, OSError)
+ACCOUNT = 'attrs["account"]'  # where a table that we return says how it was read
 _REASONS_SHOWN = 3  # skipped files that an error lists, so that it stays short
 
 
@@ -39,12 +40,14 @@ def read_each(
     errors: str,
     skipped: dict[str, str],
     encoding: str | None = None,
+    *,
+    what: str = "readings",
 ) -> Iterator[tuple[File, T]]:
     """Yield each file, those in zips too, with what `read` returns for it.
 
     A file that fails stops the loop if `errors` is "raise", unless it is an unrelated file in a
     folder or zip. Each file that is passed over is added to `skipped`, as its path and the reason,
-    and one warning at the end names them.
+    and one warning at the end names them. `what` is the data sought.
     """
     names_to_warn_of = []
     for file, unpacking_error in _unpack_all(files, encoding):
@@ -59,10 +62,11 @@ def read_each(
             if reason != IGNORED_FILE:  # nobody expects data in a hidden or system file
                 names_to_warn_of.append(file.path.name)
     if names_to_warn_of:
-        warn(
-            f"Files that gave no data were skipped: {format_names(names_to_warn_of)}. See .skipped "
-            "for why."
-        )
+        names = format_names(names_to_warn_of)
+        if what == "readings":
+            warn(f"Files that gave no data were skipped: {names}. See .skipped for why.")
+        else:
+            warn(f"Files that gave no {what} were skipped: {names}. {argument(ACCOUNT)} says why.")
 
 
 def nothing_found_error(what: str, skipped: dict[str, str]) -> ValueError:

@@ -1,7 +1,7 @@
-"""Meal logs, from files or a DataFrame: whose each meal was, its time and its carbohydrate."""
+"""The reader of meals: it takes each table through sources, layouts, cells and verify."""
 
 import re
-from collections import Counter
+from collections.abc import Collection, Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,266 +9,237 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._utils import as_datetimes, keyword, warn
+from .._utils import argument, as_datetimes, keyword, object_array, warn
 from ._each_file import nothing_found_error, read_each
-from ._metadata import infer_column_type
-from ._options import Options
-from ._path_names import absolute, shortest_names
-from .cells import (
-    NotGlucoseError,
-    Times,
-    cell_text,
-    mark_filled,
-    number_subjects,
-    offsets_at,
-    parse_numbers,
-    parse_times,
+from ._meal_owners import LogOrigin, name_owners
+from ._naming import Origin, callers_ids
+from ._options import MealOptions
+from ._provenance import add_file, describe_provenance, meal_provenance
+from ._sheets import named_sheets, sheet_title
+from .cells import LoggedMeals, NotGlucoseError, header_words, infer_column_type, to_meals
+from .layouts import GUESSED, MealChoice, choose_meals, known_meal_layout
+from .sources import File, FrameSheet, Sheet, find_files, is_frame, open_sheets
+from .verify import find_meal_problems, warn_of_problems
+
+# Columns that number or date an upload, and so differ between two uploads of one meal.
+_UPLOAD_COLUMN = re.compile(
+    r"id|index|row|no|nr|[ug]uid|identifier|unnamed \d+|srv \w+|(upload|sync)\w*( \w+)?|"
+    r"(record|entry|row|event|log|meal) ?(id|no|number)"
 )
-from .layouts import (
-    Table,
-    asked_or_usual_id,
-    find_table,
-    find_time,
-    glucose_named,
-    is_utc,
-    join_time_columns,
-    named_id,
-)
-from .sources import File, FrameSheet, open_sheets
-
-# Headers for carbohydrate: "Carbs", "CHO", "Kohlenhydrate", "Glucides".
-_CARBS = r"carb|\bcho\b|kohlenhydrat|glucid"
-# Those that hold no grams eaten: "Carb Ratio", "Carbs on board", "Non-numeric Carbs".
-_NOT_GRAMS = r"ratio|factor|serving|portion|board|numeri"
-_GRAMS_SUFFIX = re.compile(r"\s*g(rams?)?$")  # the end of "45 g" or "45grams"
+_FRAME = Path("subject")  # stands for the file of a DataFrame, and so names its one subject
 
 
-class Meals(NamedTuple):
-    """The meals of a DataFrame. Each array has an entry for each of its rows."""
+class MealLog(NamedTuple):
+    """The meals of all the tables that were read."""
 
-    ids: list[Any] | None  # the distinct ids; None if there is no column of them
-    owner: np.ndarray  # the place of the row's id in `ids`; -1 if its cell is missing
-    times: Times
-    carbs: np.ndarray  # grams, or NaN
-
-
-class _MealColumns(NamedTuple):
-    """The places of a log's columns in its table."""
-
-    time: list[int]  # one column, or a date and a clock time
-    id: int | None
-    carbs: int | None
+    table: pd.DataFrame  # `id`, `time` and `carbs`, and any other columns that were asked for
+    offset: np.ndarray  # of each time, in seconds east of UTC; NaN where it is not known
+    account: list[str]  # a line of totals, and then how each table was read
 
 
-def _find_carb_column(table: Table) -> int | None:
-    """Return the first column that holds grams of carbohydrate, if any does."""
-    not_grams = table.matching(_NOT_GRAMS)
-    return next((column for column in table.matching(_CARBS) if column not in not_grams), None)
+class _Log(NamedTuple):
+    """What one sheet gave."""
+
+    meals: LoggedMeals
+    others: pd.DataFrame
+    details: list[str]  # for each meal, what tells it from another with the same time and grams
+    provenance: dict[str, Any]
+    problems: list[str]
+    ids_may_number_rows: bool
 
 
-def _read_grams(cells: pd.Series) -> np.ndarray:
-    """Read amounts such as ``45,5`` or ``45 g``; anything else is NaN."""
-    amounts = cells.astype(object).map(lambda cell: _GRAMS_SUFFIX.sub("", cell_text(cell)))
-    return parse_numbers(amounts)
+def _details(choice: MealChoice) -> list[str]:
+    """Return each meal's other cells as one text.
+
+    An export may write one meal in two ways, or for two devices, so its other cells do not count.
+    """
+    others = choice.others
+    telling = [name for name in others if not _UPLOAD_COLUMN.fullmatch(header_words(name))]
+    if choice.columns.format != GUESSED:
+        telling = []
+    rows = others[sorted(telling)].to_numpy().tolist()
+    return ["\0".join(filter(None, row)) for row in rows]
 
 
-def _read_times(
-    time_columns: list[int],
-    cells: dict[int, pd.Series],
-    subject: np.ndarray,
-    dayfirst: bool | None = None,
-) -> Times:
-    """Read the meals' times, given the number of each row's subject."""
-    times = parse_times(join_time_columns(time_columns, cells), subject, dayfirst)
-    if times.date_only is not None:
-        times.wall[times.date_only] = np.nan  # a date alone cannot place a meal
-    return times
-
-
-def read_meal_frame(frame: Any) -> Meals:
-    """Read a DataFrame of meals, and keep all its rows. A date with no time of day is no time."""
-    table = find_table(FrameSheet(frame))
-    columns = _MealColumns(
-        id=named_id(table), time=find_time(table), carbs=_find_carb_column(table)
+def _read_log(choice: MealChoice, options: MealOptions) -> _Log:
+    """Read the cells of a table whose columns are chosen, and check the result."""
+    meals = to_meals(choice.columns, options.tz, options.dayfirst)
+    problems = find_meal_problems(choice, meals)
+    all_ids_differ = len(meals.ids or ()) == len(meals.subject) > 1
+    return _Log(
+        meals,
+        choice.others,
+        _details(choice),
+        meal_provenance(choice, meals, options),
+        problems,
+        ids_may_number_rows=choice.ids_may_number_rows and all_ids_differ,
     )
-    cells = table.load([*columns.time, columns.id, columns.carbs])
-
-    ids = None
-    owner = np.zeros(len(frame), dtype=np.int64)
-    if columns.id is not None:
-        owner, distinct_ids = pd.factorize(cells[columns.id])
-        # One missing cell makes floats of a column of whole numbers, so 7.0 goes back to "7".
-        ids = [
-            cell_text(name) if isinstance(name, float) else name for name in distinct_ids.tolist()
-        ]
-
-    times = _read_times(columns.time, cells, owner + 1)  # subjects' numbers cannot be negative
-    if columns.carbs is None:
-        return Meals(ids, owner, times, np.full(len(owner), np.nan))
-    return Meals(ids, owner, times, _read_grams(cells[columns.carbs]))
 
 
-def _find_log_columns(table: Table, options: Options) -> _MealColumns:
-    """Find the columns of a log in a file, where the caller may have named some."""
-    try:
-        time_columns = find_time(table, options.time_col)
-    except NotGlucoseError:
-        if options.time_col is not None:
-            raise
-        raise NotGlucoseError("No one column holds the meals' times. Head it 'time'.") from None
-    id_column = asked_or_usual_id(table, options.id_col, "A meal log")
-    return _MealColumns(time_columns, id_column, _find_carb_column(table))
+def _choose_sheets(
+    sheets: list[Sheet], options: MealOptions, subjects: Collection[str]
+) -> dict[Sheet, MealChoice]:
+    """Return the sheets that are logs, with their columns. Raise the first one's error if none is.
 
-
-def _find_meal_rows(table: Table, columns: _MealColumns, cells: dict[int, pd.Series]) -> np.ndarray:
-    """Mark the rows that are meals.
-
-    In a diary, these are all rows with a time, an id or carbohydrate. A table with a column of
-    glucose, and carbohydrate in under half of its rows, is a device's export. Its other rows are
-    readings, so only those with carbohydrate are meals.
+    They are those with a known layout; or else those that tell of food; or else those that have the
+    same columns as the first with any times.
     """
-    if columns.carbs is not None and glucose_named(table.names):
-        has_carbs = mark_filled(cells[columns.carbs])
-        if has_carbs.sum() < len(has_carbs) / 2:
-            return has_carbs
-    return np.any([mark_filled(column) for column in cells.values()], axis=0)
+    known = [sheet for sheet in sheets if known_meal_layout(sheet)] if len(sheets) > 1 else []
+    choices = {}
+    errors = []
+    for sheet in known or sheets:
+        try:
+            choices[sheet] = choose_meals(sheet, options, subjects)
+        except NotGlucoseError as error:
+            errors.append(error)
+    if not choices:
+        raise errors[0] if errors else NotGlucoseError("It is empty.")
+    of_food = {sheet: choice for sheet, choice in choices.items() if choice.tells_of_food}
+    first = next(iter(choices.values())).table.keys
+    return of_food or {sheet: c for sheet, c in choices.items() if c.table.keys == first}
 
 
-def _on_wearers_clock(times: Times, tz: Any, *, header_says_utc: bool) -> np.ndarray:
-    """Return the meals' times in seconds on the wall clock, or NaN.
+def _read_file(
+    file: File, options: MealOptions, subjects: Collection[str], skipped: dict[str, str]
+) -> dict[str, _Log]:
+    """Return the log on each sheet that has one, by its name. Add the other sheets to `skipped`."""
+    sheets = open_sheets(file, options.encoding)
+    allowed = named_sheets(sheets, options.sheet)
+    choices = _choose_sheets(allowed, options, subjects)
+    if not file.named and all(choice.is_of_a_device for choice in choices.values()):
+        raise NotGlucoseError("It tells of glucose or insulin, but not of food.")
 
-    Times with a known offset from UTC move to the zone `tz`, as readings do. Others stay.
-    """
-    offset = times.offset
-    if offset is None and header_says_utc:
-        offset = np.zeros(len(times.wall))
-    if offset is None:
-        return times.wall
-    if tz is None:
-        if not offset.any():
-            warn(
-                f"A meal log is in UTC, and was left so. Pass the {keyword('tz')} that the "
-                "readings were given."
-            )
-        return times.wall
-    has_time = ~np.isnan(times.wall)
-    utc = (times.wall - offset)[has_time].astype(np.int64)
-    wall = times.wall.copy()
-    wall[has_time] = utc + offsets_at(utc, tz)
-    return wall
-
-
-def _add_other_columns(log: pd.DataFrame, table: Table, already_read: set[int]) -> None:
-    """Add the table's remaining named columns to the log, in place."""
-    others = [i for i, name in enumerate(table.names) if i not in already_read and name]
-    for column, cells in table.load(others).items():
-        name = cell_text(table.names[column])
-        # A log with no ids gets its column "id" later, so that name is never free.
-        if name == "id" or name in log:
-            name = f"{name}_logged"
-        log[name] = infer_column_type(cells.astype(object).map(cell_text))
+    logs = {}
+    for sheet in allowed:
+        title = sheet_title(sheets, sheet)
+        if sheet in choices:
+            log = _read_log(choices[sheet], options)
+            add_file(log.provenance, str(file.path), title, is_sheet_guessed=len(allowed) > 1)
+            logs[sheet.name] = log
+        elif not sheet.is_branch:
+            reason = f"Another sheet is the log; {argument('sheet')} overrules that."
+            skipped[f"{file.path} ({title})"] = reason
+    return logs
 
 
-def _read_log(file: File, options: Options, keep_other_columns: bool) -> pd.DataFrame:
-    """Return the meals on a file's first sheet: `id` if it has any, `time` and `carbs`."""
-    table = find_table(open_sheets(file, options.encoding)[0])
-    columns = _find_log_columns(table, options)
-    cells = table.load([*columns.time, columns.id, columns.carbs])
-    is_meal = _find_meal_rows(table, columns, cells)
-    if not is_meal.any():
-        raise NotGlucoseError("The table holds no meals.")
-
-    # The other rows stay until the end: their dates help to settle the order of day and month.
-    log = pd.DataFrame(index=range(len(is_meal)))
-    subject = np.zeros(len(is_meal), dtype=int)
-    if columns.id is not None:
-        subject, ids = number_subjects(cells[columns.id], is_meal)
-        log["id"] = np.array([cell_text(name) for name in ids], dtype=object)[subject]
-
-    times = _read_times(columns.time, cells, subject, options.dayfirst)
-    wall = _on_wearers_clock(times, options.tz, header_says_utc=is_utc(table, columns.time))
-    log["time"] = as_datetimes(wall.astype("M8[s]"))
-    log["carbs"] = np.nan if columns.carbs is None else _read_grams(cells[columns.carbs])
-    if keep_other_columns:
-        _add_other_columns(log, table, already_read=set(cells))
-    return log[is_meal]
+def _read_files(
+    files: Iterable[File],
+    options: MealOptions,
+    subjects: Collection[str],
+    errors: str,
+    skipped: dict[str, str],
+) -> list[tuple[Origin, _Log]]:
+    """Return each log in some files, with where it came from."""
+    read_file = partial(_read_file, options=options, subjects=subjects, skipped=skipped)
+    found = []
+    each_file = read_each(files, read_file, errors, skipped, options.encoding, what="meals")
+    for file, logs in each_file:
+        for name, log in logs.items():
+            sheet = name if len(logs) > 1 else ""
+            found.append((Origin(file.path, file.archive, log.meals.ids, sheet), log))
+    return found
 
 
-def _by_number(names: list[Any]) -> dict[str, Any]:
-    """Index the names that hold just one number by its digits, unless another has the same."""
-    numbered = []
-    for name in names:
-        digit_runs = re.findall(r"\d+", str(name))
-        if len(digit_runs) == 1:
-            numbered.append((digit_runs[0], name))
-    counts = Counter(number for number, _ in numbered)
-    return {number: name for number, name in numbered if counts[number] == 1}
-
-
-def _match_logs_to_subjects(log_names: list[str], subjects: list[Any]) -> dict[str, Any]:
-    """Guess whose each log is, with a warning, if no log has the name of a subject.
-
-    A lone log is a lone subject's. Otherwise they pair up by number, as "meals07" and "glucose07".
-    """
-    if set(log_names) & set(map(str, subjects)):
-        return {}
-    if len(log_names) == len(subjects) == 1:
-        warn(f"The log '{log_names[0]}' names nobody, so it was taken for that of '{subjects[0]}'.")
-        return {log_names[0]: subjects[0]}
-
-    numbered_subjects = _by_number(subjects)
-    matches = {
-        log_name: numbered_subjects[number]
-        for number, log_name in _by_number(log_names).items()
-        if number in numbered_subjects
-    }
-    if matches:
-        log_name, subject = next(iter(matches.items()))
-        warn(
-            f"{len(matches)} meal logs were matched to subjects by the number in their names, as "
-            f"'{log_name}' to '{subject}'. Give the logs a column 'id' if that is wrong."
+def _no_meals_error(logs: list[_Log], skipped: dict[str, str], options: MealOptions) -> ValueError:
+    """Return the error for an input that gave no meal at all."""
+    if not logs:
+        return nothing_found_error("meals", skipped)
+    if options.where:
+        return ValueError(
+            f"No meal is in the rows that {argument('where')} keeps. Check its values."
         )
-    return matches
+    rows = logs[0].provenance["rows"]
+    sought = "" if rows == "all" else f" The rows sought were: {rows}."
+    return ValueError(
+        f"The input holds no meals.{sought} Check the file, or name the column of carbohydrate "
+        f"with {keyword('carbs_col')}."
+    )
 
 
-def _name_logs(paths: list[Path], subjects: list[Any] | None, by_folder: bool) -> dict[Path, Any]:
-    """Return an id for each log: the name of its file or folder, or the subject that this fits."""
-    named_after = {path: path.parent if by_folder else path for path in paths}
-    names = shortest_names(list(named_after.values()), drop_extensions=not by_folder)
-    matches = {}
-    if subjects is not None:
-        matches = _match_logs_to_subjects(list(names.values()), subjects)
-    ids = {}
-    for path in paths:
-        name = names[named_after[path]]
-        ids[path] = matches.get(name, name)
-    return ids
+def _join(logs: list[_Log], owners: list[list[Any]]) -> pd.DataFrame:
+    """Return the meals of all logs, with all that says whether two of them are one."""
+    tables = []
+    for log, names in zip(logs, owners, strict=True):
+        times = log.meals.times
+        columns = {
+            "id": object_array(names)[log.meals.subject],
+            "wall": times.wall,
+            "offset": np.nan if times.offset is None else times.offset,
+            "carbs": log.meals.grams,
+            "details": log.details,
+        }
+        tables.append(pd.DataFrame(columns))
+    return pd.concat(tables, ignore_index=True)
+
+
+def _typed_other_columns(logs: list[_Log], is_kept: np.ndarray) -> pd.DataFrame:
+    """Return the logs' other columns under names that are free, as numbers if they hold those."""
+    texts = pd.concat([log.others for log in logs], ignore_index=True)[is_kept]
+    columns = {}
+    for name, cells in texts.items():
+        free_name = f"{name}_logged" if name in ("id", "time", "carbs") else name
+        columns[free_name] = infer_column_type(cells.astype(object).fillna("").tolist())
+    return pd.DataFrame(columns, index=range(is_kept.sum())).infer_objects()
+
+
+def _describe_totals(logs: list[_Log], meals: pd.DataFrame, n_doubles: int) -> str:
+    """Account for every row that was read."""
+    n_rows = sum(log.provenance["rows_read"] for log in logs)
+    left_out = {"are no meals": n_rows - len(meals) - n_doubles, "repeat another": n_doubles}
+    lacking = {"time": meals["time"].isna().sum(), "carbohydrate": meals["carbs"].isna().sum()}
+    parts = [f"Meals read: {len(meals):,}."]
+    parts += [f"Rows that {reason}: {n:,}." for reason, n in left_out.items() if n]
+    parts += [f"Meals with no {what}: {n:,}." for what, n in lacking.items() if n]
+    return " ".join(parts)
 
 
 def read_meal_logs(
-    files: list[File],
-    options: Options,
-    subjects: list[Any] | None,
-    by_folder: bool,
+    source: Any,
+    options: MealOptions,
+    subjects: Collection[str],
+    ids: Any,
     errors: str,
     keep_other_columns: bool,
-) -> pd.DataFrame:
-    """Return the meals in some files as one table, which starts with `id`, `time` and `carbs`.
+) -> MealLog:
+    """Return the meals in some files, or in a DataFrame, with exact doubles counted once.
 
-    A log with no column of ids is named after its file, or its folder if `by_folder`. Such names
-    are matched to `subjects`, the ids of a cohort, where those are given.
+    `subjects` are a cohort's ids as text, or empty. `ids` and `errors` are those of `read_meals`.
     """
     skipped: dict[str, str] = {}
-    read_log = partial(_read_log, options=options, keep_other_columns=keep_other_columns)
-    logs = {
-        absolute(file.path): log
-        for file, log in read_each(files, read_log, errors, skipped, options.encoding)
-    }
+    if is_frame(source):
+        log = _read_log(choose_meals(FrameSheet(source), options, subjects), options)
+        found = [(Origin(_FRAME, None, log.meals.ids), log)]
+    else:
+        found = _read_files(find_files(source), options, subjects, errors, skipped)
+    all_logs = [log for _, log in found]
+    # An export in which nothing was logged is no fault, as long as some other has meals.
+    logs = [log for log in all_logs if len(log.meals.subject)]
     if not logs:
-        raise nothing_found_error("meals", skipped)
+        raise _no_meals_error(all_logs, skipped, options)
+    warn_of_problems(
+        (Path(log.provenance["file"]).name, problem) for log in all_logs for problem in log.problems
+    )
 
-    without_ids = [path for path, log in logs.items() if "id" not in log]
-    for path, subject in _name_logs(without_ids, subjects, by_folder).items():
-        logs[path] = logs[path].assign(id=subject)
-    meals = pd.concat(logs.values(), ignore_index=True)
-    return meals[["id", *meals.columns.drop("id")]]
+    origins = [
+        LogOrigin(origin, log.ids_may_number_rows)
+        for origin, log in found
+        if len(log.meals.subject)
+    ]
+    # The caller's `ids` may be those of the readings, and so name files that gave no meal.
+    without_logs = [Origin(Path(place), None, None) for place in skipped]
+    given_id = callers_ids([origin for origin, _ in found] + without_logs, ids)
+    joined = _join(logs, name_owners(origins, given_id, subjects))
+    is_double = (joined.duplicated() & joined["wall"].notna()).to_numpy()
+    if is_double.any():
+        warn(f"Meals that repeat another exactly were left out: {is_double.sum():,}.")
+    kept = joined[~is_double].reset_index(drop=True)
+
+    time = as_datetimes(kept["wall"].to_numpy().astype("M8[s]"))
+    meals = pd.DataFrame({"id": kept["id"], "time": time, "carbs": kept["carbs"]})
+    if keep_other_columns:
+        meals = pd.concat([meals, _typed_other_columns(logs, ~is_double)], axis=1)
+    account = [_describe_totals(all_logs, meals, is_double.sum())]
+    for log in all_logs:
+        account += describe_provenance(log.provenance)
+    account += [f"Skipped '{place}': {reason}" for place, reason in skipped.items()]
+    return MealLog(meals, kept["offset"].to_numpy(dtype=float), account)

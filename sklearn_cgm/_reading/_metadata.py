@@ -6,7 +6,6 @@ sought above it.
 """
 
 import datetime
-import re
 from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import zip_longest
@@ -18,15 +17,9 @@ from .._utils import format_names, keyed, keyword, warn
 from ._each_file import read_each
 from ._options import Options
 from ._sheets import named_sheets
-from .cells import BLANKS, NUMBER, cell_text, header_key, parse_numbers
+from .cells import NUMBER, cell_text, header_key
 from .layouts import PREAMBLE_ROWS, is_id_name
 from .sources import FrameSheet, Sheet, find_files, is_frame, open_sheets
-
-# Blanks among numbers, but in a column of words they may be a category, as a treatment of "none".
-_POSSIBLE_CATEGORIES = {"none", "-", "--"}
-# Digits that a number would not keep: a leading zero, as in 007, or more than a float's 15.
-_CODE = re.compile(r"0\d|\d{16}")
-_AMBIGUOUS_COMMA = re.compile(r"-?[1-9]\d{0,2},\d{3}")  # 1,250 may be a thousand or a decimal
 
 
 class _IdColumn(NamedTuple):
@@ -170,27 +163,3 @@ def read_metadata(source: Any, ids: Iterable[Any], options: Options) -> pd.DataF
     grids = [_to_grid(sheet) for sheet in _open_source(source, options)]
     id_column = _find_id_column(grids, ids, options.id_col)
     return _index_by_id(grids[id_column.sheet], id_column)
-
-
-def _are_numbers(values: list[str]) -> bool:
-    """Tell whether some cells, none of them blank, can be read as numbers with no loss or doubt."""
-    if not all(map(NUMBER.fullmatch, values)) or any(map(_CODE.match, values)):
-        return False
-    with_comma = [value for value in values if "," in value]
-    if not with_comma:
-        return True
-    # One cell such as 7,5 shows that the column's commas are decimal marks.
-    return not all(map(_AMBIGUOUS_COMMA.fullmatch, with_comma))
-
-
-def infer_column_type(cells: pd.Series) -> pd.Series:
-    """Return a column of text as numbers or booleans if it holds nothing else. Blanks are NaN."""
-    lower_case = cells.str.lower()
-    values = cells[~lower_case.isin(BLANKS)].tolist()
-    if _are_numbers(values):
-        as_floats = pd.Series(parse_numbers(cells), cells.index)
-        are_all_whole = (as_floats % 1 == 0).all()  # false with a blank, which no int can hold
-        return as_floats.astype(int) if are_all_whole else as_floats
-    if {value.lower() for value in values} <= {"true", "false"}:
-        return lower_case.map({"true": True, "false": False})
-    return cells.mask(lower_case.isin(BLANKS - _POSSIBLE_CATEGORIES))

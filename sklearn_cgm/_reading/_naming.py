@@ -83,7 +83,7 @@ def _id_from_function(function: Callable[[Any], Any], origin: Origin) -> Any:
     return function(origin.path)
 
 
-def _callers_ids(origins: list[Origin], ids: Any) -> Callable[[Origin], Any]:
+def callers_ids(origins: list[Origin], ids: Any) -> Callable[[Origin], Any]:
     """Turn any form of `ids` into one function, which returns a table's id or None."""
     if isinstance(ids, Mapping):
         files = [origin.path for origin in origins]
@@ -117,7 +117,7 @@ def _own_ids(origin: Origin, file_name: str, *, trust_column: bool) -> list[_Pro
 
 def _propose_ids(origins: list[Origin], ids: Any) -> list[list[_ProposedId]]:
     """Return, for each table, an id for each of its subjects."""
-    callers_id = _callers_ids(origins, ids)
+    callers_id = callers_ids(origins, ids)
     file_names = shortest_names([origin.export_path for origin in origins])
     files_of_several = _files_of_several_subjects(origins)
     proposals = []

@@ -49,3 +49,10 @@ class Options:
             object.__setattr__(self, "units", check_units("units", self.units))
         if self.tz is not None:
             object.__setattr__(self, "tz", parse_zone(self.tz))
+
+
+@dataclass(frozen=True)
+class MealOptions(Options):
+    """The arguments of `read_meals` that concern one table."""
+
+    carbs_col: Any = None

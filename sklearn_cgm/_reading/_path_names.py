@@ -72,6 +72,15 @@ def shortest_names(paths: list[Path], *, drop_extensions: bool = True) -> dict[P
     return names | {path: str(path) for path in clashing}
 
 
+def longer_names(path: Path, shortest: str) -> list[str]:
+    """Return the names that a file could get among more files, down to its `shortest` here."""
+    names = []
+    for n_folders in reversed(range(shortest.count("/"), len(path.parts))):
+        names.append(_with_folders(path, path.name, n_folders))
+        names.append(_with_folders(path, _without_extension(path), n_folders))
+    return list(dict.fromkeys([*names, shortest]))
+
+
 def _spellings(path: Path) -> set[str]:
     """Return the ways to refer to a path: all of it or any end of it, with its extension or not."""
     spellings = set()

@@ -1,17 +1,20 @@
 """The provenance of a table: what was decided in reading it, and which of that was guessed.
 
-It is a dict with the keys `PROVENANCE_FIELDS`, which users see as a row of ``Cohort.account()``.
+For readings it is a dict with the keys `PROVENANCE_FIELDS`, which users see as a row of
+``Cohort.account()``. Other tables have keys of their own, and users see those as text.
 It holds no cell that could be a name or a birth date.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._utils import unit_in
 from ._options import Options
-from .cells import CLOCK_ONLY, Readings
-from .layouts import Choice
+from .cells import CLOCK_ONLY, LoggedMeals, Readings, Times
+from .layouts import Choice, MealChoice, Table
 
 PROVENANCE_FIELDS = (
     "file", "sheet", "layout", "header_row", "time", "glucose", "id", "rows", "rows_read",
@@ -22,8 +25,8 @@ _MOST_COLUMNS_NAMED = 5  # more, as in a wide table, are given as a range
 _UNIT_ROWS = 200  # a column of units is searched for a unit in this many rows
 
 
-def _describe_columns(choice: Choice, role: str) -> str:
-    """Name the columns that gave the "time", the "glucose" or the "id"."""
+def _describe_columns(choice: Choice | MealChoice, role: str) -> str:
+    """Name the columns that have a role, such as "time" or "id"."""
     columns = choice.used.get(role, [])
     if len(columns) > _MOST_COLUMNS_NAMED:
         return f"columns {columns[0] + 1} to {columns[-1] + 1}"
@@ -60,13 +63,16 @@ def _guessed_fields(choice: Choice, readings: Readings, options: Options) -> lis
     return guessed
 
 
+def _header_line(table: Table) -> int:
+    """Return the header's line in the file, from 1, or 0 if there is no header."""
+    return table.sheet.line(table.header) if table.header >= 0 else 0
+
+
 def table_provenance(choice: Choice, readings: Readings, options: Options) -> dict[str, Any]:
     """Return a table's provenance, but for its file and sheet."""
-    table = choice.table
-    has_header = table.header >= 0
     return {
         "layout": readings.format,
-        "header_row": table.sheet.line(table.header) if has_header else 0,
+        "header_row": _header_line(choice.table),
         "time": _describe_columns(choice, "time"),
         "glucose": _describe_columns(choice, "glucose"),
         "id": _describe_columns(choice, "id"),
@@ -78,6 +84,45 @@ def table_provenance(choice: Choice, readings: Readings, options: Options) -> di
         "zone": _describe_zone(readings, options),
         "guessed": ", ".join(_guessed_fields(choice, readings, options)),
     }
+
+
+def describe_times(times: Times, options: Options) -> tuple[dict[str, str], list[str]]:
+    """Return the `date_order` and `zone` of a side table's times, and which of them is a guess."""
+    zone = "wall clock"
+    if times.offset is not None:
+        has_offsets = np.nan_to_num(times.offset).any()
+        zone = str(options.tz or ("the file's offsets" if has_offsets else "UTC"))
+    is_order_guessed = times.order not in ("", CLOCK_ONLY) and options.dayfirst is None
+    facts = {"date_order": times.order or "not in doubt", "zone": zone}
+    return facts, ["date_order"] if is_order_guessed else []
+
+
+def meal_provenance(choice: MealChoice, meals: LoggedMeals, options: Options) -> dict[str, Any]:
+    """Return the provenance of a log of meals, with its file and sheet still blank."""
+    of_times, guessed = describe_times(meals.times, options)
+    return {
+        "file": "",
+        "sheet": "",
+        "layout": choice.columns.format,
+        "header_row": _header_line(choice.table),
+        **{role: _describe_columns(choice, role) for role in ("time", "carbs", "id")},
+        "rows": choice.rows or "all",
+        "rows_read": choice.n_rows,
+        "rows_kept": len(meals.subject),
+        **of_times,
+        "guessed": ", ".join(choice.guessed + guessed),
+    }
+
+
+def describe_provenance(provenance: Mapping[str, Any]) -> list[str]:
+    """Return a table's provenance as two lines: its file, and the rest. "(?)" follows a guess."""
+    guessed = provenance["guessed"].split(", ")
+    facts = []
+    for name, value in provenance.items():
+        if name not in ("file", "guessed") and value != "":
+            mark = " (?)" if name in guessed else ""
+            facts.append(f"{name.replace('_', ' ')}: {value}{mark}")
+    return [f"  {provenance['file'] or 'DataFrame'}", f"    {'; '.join(facts)}"]
 
 
 def join_batches(provenances: list[dict[str, Any]]) -> dict[str, Any]:

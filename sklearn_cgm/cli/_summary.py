@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._reading import IGNORED_FILE, PROVENANCE_FIELDS
+from .._reading import IGNORED_FILE, PROVENANCE_FIELDS, describe_provenance
 from .._utils import ENOUGH_DAYS, ENOUGH_WEAR, HIGHEST_VALID, LOWEST_VALID, format_names
 from ..containers import Cohort
 from ..pipelines import CohortAnalysis
@@ -103,14 +103,7 @@ def describe_accounts(cohort: Cohort) -> list[str]:
         return []
     lines = ["How each file was read; (?) marks a guess:"]
     for account in cohort.accounts:
-        guessed = account["guessed"].split(", ")
-        facts = []
-        for name in PROVENANCE_FIELDS:
-            if name in ("file", "guessed") or account[name] == "":
-                continue
-            mark = " (?)" if name in guessed else ""
-            facts.append(f"{name.replace('_', ' ')}: {account[name]}{mark}")
-        lines += [f"  {account['file']}", f"    {'; '.join(facts)}"]
+        lines += describe_provenance({name: account[name] for name in PROVENANCE_FIELDS})
     return lines
 
 

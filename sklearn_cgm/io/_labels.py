@@ -81,7 +81,7 @@ def read_labels(
     rows = rows.set_axis(np.flatnonzero(has_row))  # each subject's position in the cohort
 
     # Types are inferred only now, so that a row such as "Total" cannot turn numbers into text.
-    columns = {name: infer_column_type(cells) for name, cells in rows.items()}
-    labels = pd.DataFrame(columns, rows.index)
+    columns = {name: infer_column_type(cells.tolist()) for name, cells in rows.items()}
+    labels = pd.DataFrame(columns, range(len(rows))).set_axis(rows.index)
     with_all_subjects = labels.reindex(range(len(has_row)))
     return with_all_subjects.set_axis(id_index(cohort.ids))

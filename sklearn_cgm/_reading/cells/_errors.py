@@ -2,7 +2,7 @@
 
 
 class NotGlucoseError(ValueError):
-    """The file or sheet is not a sensor's record. If it was found in a folder, it is skipped."""
+    """The file or sheet is not the kind of table sought. If found in a folder, it is skipped."""
 
 
 class NoReadingsError(ValueError):

@@ -77,7 +77,7 @@ def _refuse_missing_ids(has_id: np.ndarray, needed: np.ndarray) -> None:
     most_rows_have_id = 2 * has_id.sum() > needed.sum() + 2
     if not first_row_has_id or most_rows_have_id:
         raise ValueError(
-            f"{(needed & ~has_id).sum()} rows with a reading have no subject id. Fill them "
+            f"{(needed & ~has_id).sum()} rows have no subject id. Fill them "
             f"in, or pass {keyword('id_col', False)} if the table holds one person."
         )
 

@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -76,6 +77,26 @@ def factorize_text(cells: pd.Series) -> tuple[np.ndarray, list[str]]:
     texts = [cell_text(value) for value in values.tolist()]
     texts.append("")  # for the missing cells, whose code is -1
     return codes, texts
+
+
+def as_text(cells: pd.Series) -> pd.Series:
+    """Return a column as strings, converting each distinct value only once."""
+    codes, texts = factorize_text(cells)
+    return pd.Series(np.array(texts, dtype=object)[codes], dtype=object)
+
+
+def numbered_apart(names: list[str]) -> list[str]:
+    """Tell equal names apart as pandas does: x, x.1, x.2."""
+    taken = set(names)
+    seen = set()
+    apart = []
+    for name in names:
+        if name in seen:
+            name = next(f"{name}.{n}" for n in count(1) if f"{name}.{n}" not in taken)
+            taken.add(name)
+        seen.add(name)
+        apart.append(name)
+    return apart
 
 
 def label_keys(cells: pd.Series) -> np.ndarray:

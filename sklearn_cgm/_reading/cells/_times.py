@@ -50,6 +50,12 @@ class Times:
     date_only: np.ndarray | None = None  # marks dates with no clock, where the times were text
     order: str = ""  # of the dates, where the cells could be read in another; or CLOCK_ONLY
 
+    def take(self, rows: slice | np.ndarray) -> "Times":
+        """Return the times of some rows."""
+        offset = None if self.offset is None else self.offset[rows]
+        date_only = None if self.date_only is None else self.date_only[rows]
+        return Times(self.wall[rows], offset, self.zone, date_only, self.order)
+
 
 def parse_times(cells: pd.Series, subject: np.ndarray, dayfirst: bool | None = None) -> Times:
     """Read a column of times, given the number of each row's subject."""

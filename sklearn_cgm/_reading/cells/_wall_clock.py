@@ -1,5 +1,6 @@
-"""Put readings on the wearer's clock, from whatever is known of their time zone."""
+"""Put readings and meals on the wearer's clock, from whatever is known of their time zone."""
 
+from dataclasses import replace
 from datetime import tzinfo
 
 import numpy as np
@@ -39,20 +40,17 @@ def set_wall_clock(
 def _move_to_local_time(
     readings: Readings, times: Times, local_offset: np.ndarray | None, zone: tzinfo | None
 ) -> None:
-    """Give readings whose true moments are known the wearer's offset and wall clock.
-
-    That offset is the zone's, or else the table's `local_offset`, or else the times' own.
-    """
+    """Give readings whose true moments are known the wearer's offset and wall clock."""
     n_readings = len(readings.wall)
-    offset = np.zeros(n_readings) if times.offset is None else times.offset[readings.kept]
-    instants = readings.wall - offset.astype(np.int64)
+    own_offset = np.zeros(n_readings) if times.offset is None else times.offset[readings.kept]
+    instants = readings.wall - own_offset.astype(np.int64)
+    if local_offset is not None:
+        local_offset = local_offset[readings.kept] if n_readings else None
+    offset = _wearers_offsets(instants, own_offset, local_offset, zone)
 
     if zone is not None:
-        offset = offsets_at(instants, zone)
         readings.zone = zone_name(zone)
-    elif local_offset is not None and n_readings:
-        offset = _local_or_own(local_offset[readings.kept], offset)
-        offset = _fill_offsets(instants, offset)
+    elif local_offset is not None:
         readings.kept_utc = not offset.any()
     else:
         readings.zone = times.zone
@@ -61,6 +59,39 @@ def _move_to_local_time(
     readings.offset = offset.astype(np.int64)
     readings.wall = instants + readings.offset
     readings.offset_is_exact = True
+
+
+def to_local_times(times: Times, local_offset: np.ndarray | None, zone: tzinfo | None) -> Times:
+    """Return times whose true moments are known on the wearer's clock, and others as they are."""
+    if times.offset is None and local_offset is None:
+        return times
+    has_time = ~np.isnan(times.wall)
+    if not has_time.any():
+        return times
+    own_offset = np.zeros(has_time.sum()) if times.offset is None else times.offset[has_time]
+    instants = (times.wall[has_time] - own_offset).astype(np.int64)
+    if local_offset is not None:
+        local_offset = local_offset[has_time]
+
+    offset = np.full(len(has_time), np.nan)
+    offset[has_time] = _wearers_offsets(instants, own_offset, local_offset, zone)
+    wall = offset.copy()
+    wall[has_time] += instants
+    return replace(times, wall=wall, offset=offset)
+
+
+def _wearers_offsets(
+    instants: np.ndarray,
+    own_offset: np.ndarray,
+    local_offset: np.ndarray | None,
+    zone: tzinfo | None,
+) -> np.ndarray:
+    """Return the zone's offsets; or else the table's `local_offset`; or else the times' own."""
+    if zone is not None:
+        return offsets_at(instants, zone)
+    if local_offset is not None:
+        return _fill_offsets(instants, _local_or_own(local_offset, own_offset))
+    return own_offset
 
 
 def _local_or_own(local_offset: np.ndarray, own_offset: np.ndarray) -> np.ndarray:

@@ -10,11 +10,15 @@ The first two share four columns, which keep their order in every language::
 whenever the wearer looks. Other types of record are insulin, food and so on.
 """
 
+import re
+from dataclasses import replace
+
 import numpy as np
 
 from ..._utils import MG, unit_in
-from ..cells import label_keys, mark_filled, time_text_kind
-from ._declared import Cells, Layout, Roles, never
+from ..cells import cell_text, label_keys, mark_filled, time_text_kind
+from ._declared import Cells, Layout, MealLayout, Roles, never, rows_with_carbs
+from ._food_names import INSULIN
 from ._guess_id import named_id
 from ._guess_time import find_time
 from ._table import Table
@@ -22,6 +26,10 @@ from ._table import Table
 # Both words in any order: "Historic Glucose", "Glukosewert-Verlauf", "Historial de glucosa".
 _HISTORIC_GLUCOSE = "(?=.*(histor|verlauf|storic))(?=.*(glu|gl[iy]c))"
 _RECORD_TYPE = "recordtype|aufzeichnungstyp|tipoderegistro|gegevenstype"
+
+_FOOD_RECORD = "5"
+_CARBS_AFTER_GLUCOSE = 5  # a scan, two columns of insulin and a mark for food lie between
+_BRACKET = re.compile("[(\uff08]")  # the second is the wide one of Chinese and Japanese
 
 # A full export is wider than this. In a narrower table, order alone is too little to go by.
 _FEWEST_COLUMNS = 10
@@ -113,6 +121,26 @@ LIBRE_DESKTOP = Layout(
     rows_description="automatic readings",
     may_have_ids=lambda table: named_id(table) != 0,
 )
+
+
+def _locate_food(table: Table, roles: Roles) -> Roles:
+    """Find the grams by their position, in a full export whose columns are in Abbott's order."""
+    carbs = roles["glucose"] + _CARBS_AFTER_GLUCOSE
+    if carbs >= len(table.keys) or not _is_in_abbotts_order(table, roles["glucose"]):
+        return {}
+    # In every language the grams have their unit in brackets, and what marks food before them none.
+    marker, amount = map(cell_text, table.names[carbs - 1 : carbs + 1])
+    is_in_place = _BRACKET.search(amount) and not _BRACKET.search(marker)
+    return {"carbs": carbs} if is_in_place and not table.matching(INSULIN, [carbs]) else {}
+
+
+def _food_records(cells: Cells) -> np.ndarray:
+    """Mark the records of food, which often have no grams, and any other row that has some."""
+    return (label_keys(cells["row_type"]) == _FOOD_RECORD) | rows_with_carbs(cells)
+
+
+LIBREVIEW_MEALS = MealLayout(LIBREVIEW, _food_records, "records of food", locate=_locate_food)
+LIBRE_DESKTOP_MEALS = replace(LIBREVIEW_MEALS, export=LIBRE_DESKTOP)
 
 # JSON, with the readings in data.graphData. "Timestamp" is the wearer's clock, month first, as in
 # "3/14/2024 11:30:00 PM". "FactoryTimestamp" is in UTC, and only serves to mark the layout.

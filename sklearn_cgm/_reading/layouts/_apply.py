@@ -11,7 +11,7 @@ from ..cells import Columns, NotGlucoseError, header_key, mark_filled
 from ._declared import Cells, Layout, Roles
 from ._guess_id import asked_or_usual_id, may_number_rows
 from ._header import refuse_split_numbers
-from ._result import Choice
+from ._result import Choice, listed
 from ._table import Table
 from ._where import Where, describe_where, resolve_where, where_masks
 
@@ -24,12 +24,12 @@ _LEAST_FILLED_SHARE = 0.9
 def _identifies_records(table: Table, roles: Roles, column: int) -> bool:
     """Tell whether a column's values are too many, or too often blank, to be subjects."""
     # The other columns are needed next, and load in the same pass over the file.
-    ids = table.load([*roles.values(), column], numeric=[roles["glucose"]])[column]
+    ids = table.load([*roles.values(), column], numeric=listed(roles.get("glucose")))[column]
     has_too_many_values = ids.nunique() > len(ids) / _FEWEST_ROWS_PER_ID
     return bool(has_too_many_values or mark_filled(ids).mean() < _LEAST_FILLED_SHARE)
 
 
-def _with_ids(layout: Layout, table: Table, roles: Roles, id_col: Any) -> Roles:
+def with_ids(layout: Layout, table: Table, roles: Roles, id_col: Any) -> Roles:
     """Return the roles with the column of ids: the caller's, the layout's, or an added one."""
     if id_col is None and ("ids" in roles or not layout.may_have_ids(table)):
         return roles
@@ -70,7 +70,7 @@ def _apply_to_section(layout: Layout, table: Table, options: Options) -> tuple[C
     roles = layout.roles(table)
     if roles is None:
         raise ValueError("A section lacks the columns of the first. Export the file again.")
-    roles = _with_ids(layout, table, roles, options.id_col)
+    roles = with_ids(layout, table, roles, options.id_col)
     where = resolve_where(table, options.where)
 
     loaded = table.load([*roles.values(), *where], numeric=[roles["glucose"]])
@@ -119,8 +119,8 @@ def _join_sections(parts: list[Columns]) -> Columns:
     )
 
 
-def _used_columns(roles: Roles) -> dict[str, list[int]]:
-    """Return the columns that gave the time, the glucose, the id and the unit."""
+def used_columns(roles: Roles) -> dict[str, list[int]]:
+    """Return the columns that gave the time, the glucose or carbohydrate, the id and the unit."""
 
     def columns_of(*wanted: str) -> list[int]:
         return [roles[role] for role in wanted if role in roles]
@@ -132,6 +132,7 @@ def _used_columns(roles: Roles) -> dict[str, list[int]]:
     return {
         "time": time,
         "glucose": columns_of("glucose"),
+        "carbs": columns_of("carbs", "marker"),
         "id": columns_of("ids"),
         "unit": columns_of("unit"),
     }
@@ -159,7 +160,7 @@ def apply_layout(layout: Layout, table: Table, options: Options) -> Choice:
     return Choice(
         _join_sections([columns for columns, _ in applied]),
         table,
-        used=_used_columns(roles),
+        used=used_columns(roles),
         rows=_describe_rows(layout, sections[0], roles, where),
         unused=[roles["source"]] if "source" in roles else [],
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ..cells import join_date_and_clock, label_keys, mark_filled
+from ..cells import join_date_and_clock, label_keys, mark_filled, parse_grams
 from ..sources import Sheet
 from ._table import Table
 
@@ -140,3 +140,29 @@ def _find_roles(table: Table, patterns: dict[str, str]) -> Roles:
     """Return the column for each role whose pattern matches one."""
     found = {role: table.find(pattern) for role, pattern in patterns.items()}
     return {role: column for role, column in found.items() if column is not None}
+
+
+def rows_with_carbs(cells: Cells) -> np.ndarray:
+    """Mark the rows with any carbohydrate, be it in grams or in exchanges."""
+    n_rows = len(next(iter(cells.values())))
+    has_carbs = np.zeros(n_rows, dtype=bool)
+    for role in ("carbs", "exchanges"):
+        if role in cells:
+            has_carbs |= parse_grams(cells[role]) > 0
+    return has_carbs
+
+
+@dataclass(frozen=True)
+class MealLayout:
+    """Where a known export keeps its meals.
+
+    It adds the role ``carbs``, for grams, or else ``exchanges``. Either is found by its name, in
+    many languages, and failing that by `locate`.
+    """
+
+    export: Layout  # recognises the table, and gives its sections, times and ids
+    rows: Callable[[Cells], np.ndarray]  # marks the meals
+    rows_description: str
+    # Finds further columns, given those that `export` found.
+    locate: Callable[[Table, Roles], Roles] = lambda table, roles: {}
+    grams: Callable[[Cells], pd.Series | None] = lambda cells: cells.get("carbs")

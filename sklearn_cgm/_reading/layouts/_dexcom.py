@@ -19,8 +19,9 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import MG_PER_MMOL, MMOL, unit_in
-from ..cells import factorize_text, header_key, mark_filled, parse_glucose
-from ._declared import Cells, Layout, Roles, never, rows_with_glucose
+from ..cells import factorize_text, header_key, header_words, mark_filled, parse_glucose
+from ._declared import Cells, Layout, MealLayout, Roles, never, rows_with_carbs, rows_with_glucose
+from ._food_names import MENTIONS_FOOD
 from ._table import Table
 
 # The name of the time ends in its format, in the language's own letters: YYYY-MM-DDThh:mm:ss, or
@@ -28,6 +29,7 @@ from ._table import Table
 _TIMESTAMP = r".*(\D)\1{3}(\D)\2(\D)\3t(\D)\4(\D)\5(\D)\6$"
 _EVENT_TYPE = "eventtype|ereignisart|typedevenement|tipod[ie]evento"
 _GLUCOSE_AFTER_TIME = 6  # columns from the one to the other, in an export as Clarity wrote it
+_CARBS_AFTER_GLUCOSE = 2  # the insulin lies between
 
 # "EGV", "Valeur de glycémie estimée" or "Niveles estimados de glucosa".
 _READING_EVENT = re.compile("egv|.*estim")
@@ -118,6 +120,25 @@ CLARITY = Layout(
     rows_description="estimated glucose values",
     glucose=_with_limits_translated,
 )
+
+
+def _locate_carbs(table: Table, roles: Roles) -> Roles:
+    """Find the grams by their position, in an export from which no column was removed."""
+    carbs = roles["glucose"] + _CARBS_AFTER_GLUCOSE
+    is_whole = roles["glucose"] == roles["time"] + _GLUCOSE_AFTER_TIME
+    # Were the insulin's column gone, this would be the duration's, whose name has its format.
+    is_in_place = is_whole and carbs < len(table.keys) and "mm" not in table.words[carbs].split()
+    return {"carbs": carbs} if is_in_place else {}
+
+
+def _meal_events(cells: Cells) -> np.ndarray:
+    """Mark the rows whose event is carbohydrate; in any language, those that have some."""
+    codes, texts = factorize_text(cells["row_type"])
+    is_food = np.array([bool(MENTIONS_FOOD.search(header_words(event))) for event in texts])
+    return is_food[codes] | rows_with_carbs(cells)
+
+
+CLARITY_MEALS = MealLayout(CLARITY, _meal_events, "carbohydrate events", locate=_locate_carbs)
 
 # Studio's text has three unrelated lists side by side: the patient's details, the sensor's
 # readings and the meter's. A row with no "GlucoseValue" belongs only to another list. The display

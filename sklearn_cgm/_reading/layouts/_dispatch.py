@@ -1,9 +1,10 @@
 """Sending a sheet to the code that can read it: a known layout, a wide table, or guessing."""
 
+from collections.abc import Collection
 from contextlib import suppress
 
 from ..._utils import warn
-from .._options import Options
+from .._options import MealOptions, Options
 from ..cells import NotGlucoseError, header_key
 from ..sources import Sheet
 from . import (
@@ -18,10 +19,12 @@ from . import (
     _trials,
 )
 from ._apply import apply_layout
-from ._declared import Layout
+from ._apply_meals import apply_meal_layout
+from ._declared import Layout, MealLayout
 from ._guess import guess
+from ._guess_meals import guess_meals
 from ._header import candidate_tables, find_table
-from ._result import Choice
+from ._result import Choice, MealChoice
 from ._table import Table
 from ._wide import subjects_across, table_with_times_across, times_across
 
@@ -52,6 +55,18 @@ KNOWN = (
     _standards.OPEN_MHEALTH,
     _trials.OHIO,
     _standards.FHIR,
+)
+
+
+# The exports that hold meals too, or only meals.
+KNOWN_MEALS = (
+    _dexcom.CLARITY_MEALS,
+    _abbott.LIBRE_DESKTOP_MEALS,
+    _abbott.LIBREVIEW_MEALS,
+    _medtronic.IPRO_MEALS,
+    _medtronic.CARELINK_MEALS,
+    _nightscout.EXPORTER_MEALS,
+    _nightscout.TREATMENTS,
 )
 
 
@@ -118,3 +133,30 @@ def choose_columns(sheet: Sheet, options: Options) -> Choice:
     if options.layout == "wide":
         return subjects_across(table, options)
     return guess(table, options)
+
+
+def known_meal_layout(sheet: Sheet) -> tuple[MealLayout, Table] | None:
+    """Return the known layout of meals that a sheet has, and its table; or None if it has none."""
+    candidates = candidate_tables(sheet)
+    for layout in KNOWN_MEALS:
+        table = layout.export.find(sheet, candidates)
+        if table is not None:
+            return layout, table
+    return None
+
+
+def choose_meals(sheet: Sheet, options: MealOptions, subjects: Collection[str]) -> MealChoice:
+    """Return the columns and rows that hold a sheet's meals: by its layout, or else by guessing.
+
+    `subjects` are a cohort's ids as text, which help to find a column of ids.
+    """
+    known = known_meal_layout(sheet)
+    if known is not None:
+        layout, table = known
+        if _reads_named_columns(layout.export, table, options):
+            return apply_meal_layout(layout, table, options)
+    table = find_table(sheet, [options.time_col, options.carbs_col])
+    choice = guess_meals(table, options, subjects)
+    if not choice.tells_of_food and known_layout(sheet) is not None:
+        raise NotGlucoseError("It is an export of readings, and tells of no food.")
+    return choice

@@ -11,9 +11,8 @@ from ..cells import Columns
 from ._guess_glucose import find_glucose
 from ._guess_id import are_row_numbers, id_by_content, id_candidates, may_number_rows, named_id
 from ._guess_rows import ROW_TYPE, row_label_columns, row_type_masks, section_mask
-from ._guess_time import find_time, is_utc, join_time_columns
-from ._offsets import holds_offsets, offset_columns, offset_seconds, stamps_are_utc, unknown_offsets
-from ._result import Choice
+from ._guess_time import find_time_and_offset, join_time_columns, local_offsets
+from ._result import Choice, listed
 from ._table import Table
 from ._where import Where, describe_where, resolve_where, where_masks
 
@@ -34,20 +33,6 @@ class _Positions(NamedTuple):
     where: Where
 
 
-def _time_and_offset(table: Table, time_col: Any) -> tuple[list[int], list[int]]:
-    """Return the columns of the time; and that of the wearer's offset, if the time is in UTC."""
-    time = find_time(table, time_col)
-
-    # The caller may name both, as in time_col=("time", "utc_offset").
-    has_more_than_timestamp = len(time) > 1 and table.kind(time[0]) in ("datetime", "number")
-    if has_more_than_timestamp and holds_offsets(table, time[-1]):
-        return time[:-1], time[-1:]
-
-    if is_utc(table, time) or stamps_are_utc(table, time):
-        return time, offset_columns(table, table.columns_except(time))[:1]
-    return time, []
-
-
 def _unit_column(table: Table, among: list[int]) -> list[int]:
     """Return the first column that is named for units and holds one of glucose, if any."""
     named = table.matching(r"\bunits?$", among)
@@ -56,7 +41,7 @@ def _unit_column(table: Table, among: list[int]) -> list[int]:
 
 def _find_positions(table: Table, options: Options) -> _Positions:
     """Find the time, then the glucose, and then what else the table has."""
-    time, offset = _time_and_offset(table, options.time_col)
+    time, offset = find_time_and_offset(table, options.time_col)
     glucose = find_glucose(table, options.glucose_col, time)
     if table.matching(r"\bg l$", [glucose]):
         raise ValueError("Glucose is in g/L. Multiply it by 100, and head the column mg/dL.")
@@ -100,10 +85,7 @@ def _readings_columns(table: Table, positions: _Positions, cells: dict[int, pd.S
         columns.unit = cells[positions.unit[0]]
     else:
         columns.unit = unit_in(table.names[positions.glucose])
-    if positions.offset:
-        columns.local_offset = offset_seconds(cells[positions.offset[0]])
-    elif is_utc(table, positions.time):
-        columns.local_offset = unknown_offsets(len(time))
+    columns.local_offset = local_offsets(table, positions.time, positions.offset)
     return columns
 
 
@@ -113,7 +95,7 @@ def _settle_id(table: Table, positions: _Positions, id_col: Any, time: pd.Series
     if column is None:
         return id_by_content(table, table.load(positions.id_candidates), time)
     is_doubtful = id_col is None and may_number_rows(table, column)
-    if is_doubtful and are_row_numbers(table.load([column])[column], time):
+    if is_doubtful and are_row_numbers(table.column(column), time):
         return None
     return column
 
@@ -155,7 +137,7 @@ def guess(table: Table, options: Options) -> Choice:
         used={
             "time": positions.time + positions.offset,
             "glucose": [positions.glucose],
-            "id": [] if id_column is None else [id_column],
+            "id": listed(id_column),
             "unit": positions.unit,
         },
         rows="; ".join(types_kept + describe_where(table, positions.where)),

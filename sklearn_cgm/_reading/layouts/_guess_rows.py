@@ -79,8 +79,8 @@ def _is_another_header(time_cell: str, glucose_cell: str) -> bool:
 
 def _later_headers(table: Table, time: int, glucose: int) -> dict[int, bool]:
     """Find the rows that are headers, and tell for each whether it repeats the table's own."""
-    times = table.load([time])[time]
-    values = table.load([glucose])[glucose]
+    times = table.column(time)
+    values = table.column(glucose)
     if pd.api.types.is_numeric_dtype(values):
         return {}
 
@@ -118,7 +118,7 @@ def section_mask(table: Table, time: int, glucose: int) -> np.ndarray | None:
 
     # Each header opens a section that runs to the next. The first section is the table's own.
     header_rows = list(headers)
-    n_rows = len(table.load([glucose])[glucose])
+    n_rows = len(table.column(glucose))
     section_lengths = np.diff([0, *header_rows, n_rows])
     is_own = np.repeat([True, *headers.values()], section_lengths)
     is_own[header_rows] = False

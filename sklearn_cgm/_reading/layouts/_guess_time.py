@@ -16,9 +16,10 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import argument_error, keyword
-from ..cells import NotGlucoseError, factorize_text, join_date_and_clock
+from ..cells import NotGlucoseError, as_text, join_date_and_clock
 from ._guess_id import named_id
 from ._names import TIME, glucose_named
+from ._offsets import holds_offsets, offset_columns, offset_seconds, stamps_are_utc, unknown_offsets
 from ._table import Table
 
 # Any name but those of a birth date or a duration, whose cells also look like times.
@@ -251,12 +252,6 @@ def find_time(table: Table, asked: Any = None) -> list[int]:
     raise _no_time_error(table)
 
 
-def _as_text(cells: pd.Series) -> pd.Series:
-    """Return a column as strings, converting each distinct value only once."""
-    codes, texts = factorize_text(cells)
-    return pd.Series(np.array(texts, dtype=object)[codes], dtype=object)
-
-
 def join_time_columns(time: list[int], cells: dict[int, pd.Series]) -> pd.Series:
     """Join the columns that `find_time` returned into one. `cells` holds them, loaded."""
     parts = [cells[i] for i in time]
@@ -266,12 +261,12 @@ def join_time_columns(time: list[int], cells: dict[int, pd.Series]) -> pd.Series
     has_hour_and_minute = len(parts) in (3, 5)
     if has_hour_and_minute:
         *date_parts, hour, minute = parts
-        clock = _as_text(hour) + ":" + _as_text(minute)
+        clock = as_text(hour) + ":" + as_text(minute)
     else:
         *date_parts, clock = parts
 
     if len(date_parts) == 3:
-        year, month, day = map(_as_text, date_parts)
+        year, month, day = map(as_text, date_parts)
         date = year + "-" + month + "-" + day
     else:
         date = date_parts[0]
@@ -282,3 +277,29 @@ def is_utc(table: Table, time: list[int]) -> bool:
     """Tell whether the header says that the times are in UTC."""
     # "time utc" does. "local time from utc" does not, nor does "time utc 2", which was "UTC+2".
     return bool(table.matching(r"^(?!.*local).*\b(utc|gmt)\b(?! \d)", time))
+
+
+def find_time_and_offset(table: Table, time_col: Any = None) -> tuple[list[int], list[int]]:
+    """Return the columns of the time; and that of the wearer's offset, if the time is in UTC."""
+    time = find_time(table, time_col)
+
+    # The caller may name both, as in time_col=("time", "utc_offset").
+    has_more_than_timestamp = len(time) > 1 and table.kind(time[0]) in ("datetime", "number")
+    if has_more_than_timestamp and holds_offsets(table, time[-1]):
+        return time[:-1], time[-1:]
+
+    if is_utc(table, time) or stamps_are_utc(table, time):
+        return time, offset_columns(table, table.columns_except(time))[:1]
+    return time, []
+
+
+def local_offsets(table: Table, time: list[int], offset: list[int]) -> np.ndarray | None:
+    """Return the wearer's offsets, NaN where not known, if the header says that times are in UTC.
+
+    `time` and `offset` are the columns that `find_time_and_offset` returned.
+    """
+    if offset:
+        return offset_seconds(table.column(offset[0]))
+    if is_utc(table, time):
+        return unknown_offsets(len(table.column(time[0])))
+    return None

@@ -1,4 +1,4 @@
-"""Nightscout's entries: as JSON, as a CSV with no header, or from a third party's exporter.
+"""Nightscout's entries and treatments: as JSON, as a CSV with no header, or from an exporter.
 
 An entry looks like this::
 
@@ -8,10 +8,15 @@ An entry looks like this::
 "sgv" is the sensor's glucose value, always in mg/dL. Other types are a meter's values (mbg) and
 calibrations (cal). "date" is a Unix time in milliseconds. Only some uploaders give the wearer's
 offset from UTC, in minutes as "utcOffset" or at the end of "dateString".
+
+Meals are among the treatments, with basal rates, boluses and notes::
+
+    {"eventType": "Meal Bolus", "created_at": "2024-03-14T22:30:00.000Z", "carbs": 45}
 """
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import takewhile
 from typing import Any
 
@@ -25,13 +30,14 @@ from ..cells import (
     NUMBER,
     cell_text,
     header_key,
+    label_keys,
     parse_numbers,
     read_fields,
     time_text_kind,
     to_float,
 )
 from ..sources import GridSheet, Sheet
-from ._declared import Cells, Layout, never, rows_of_type
+from ._declared import Cells, Layout, MealLayout, never, rows_of_type, rows_with_carbs
 from ._header import PREAMBLE_ROWS
 from ._offsets import unknown_offsets
 from ._table import Table
@@ -120,17 +126,50 @@ def _is_within_section(row: Sequence[Any]) -> bool:
     return not cell_text(row[0]).startswith("#")
 
 
-def _entries_section(sheet: Sheet) -> Iterator[Table]:
-    """Yield the table between the title "# CGM ENTRIES" and the next title."""
+def _section_below(sheet: Sheet, title_row: int) -> list[Sequence[Any]]:
+    """Return the rows between one of the exporter's titles and the next."""
+    return list(takewhile(_is_within_section, sheet.rows()[title_row + 1 :]))
+
+
+def _entries_title(sheet: Sheet) -> int | None:
+    """Return the row of the title "# CGM ENTRIES", which marks a file as the exporter's."""
     for number, row in enumerate(sheet.head[:PREAMBLE_ROWS]):
         # Every sheet comes here, and the first test is much the quicker.
         if "CGM" in row[0].upper() and header_key("".join(row)) == "cgmentries":
-            section = list(takewhile(_is_within_section, sheet.rows()[number + 1 :]))
-            if not section:
-                raise ValueError(
-                    "This Nightscout export holds no readings. Export dates when a sensor was worn."
-                )
-            yield Table(GridSheet(section), 0)
+            return number
+    return None
+
+
+def _entries_section(sheet: Sheet) -> Iterator[Table]:
+    """Yield the exporter's table of entries."""
+    title_row = _entries_title(sheet)
+    if title_row is None:
+        return
+    section = _section_below(sheet, title_row)
+    if not section:
+        raise ValueError(
+            "This Nightscout export holds no readings. Export dates when a sensor was worn."
+        )
+    yield Table(GridSheet(section), 0)
+
+
+def _treatments_section(sheet: Sheet) -> Iterator[Table]:
+    """Yield the exporter's table under the title "# TREATMENTS", if it has one."""
+    if _entries_title(sheet) is None:
+        return
+    for number, row in enumerate(sheet.rows()):
+        if not _is_within_section(row) and header_key(row[0]).startswith("treatments"):
+            section = _section_below(sheet, number)
+            if section:
+                yield Table(GridSheet(section), 0)
+
+
+def _treatments_with_carbs(cells: Cells) -> np.ndarray:
+    """Mark the treatments with carbohydrate. One that was deleted stays, but is marked invalid."""
+    is_meal = rows_with_carbs(cells)
+    if "is_valid" in cells:
+        is_meal &= label_keys(cells["is_valid"]) != "false"
+    return is_meal
 
 
 # Entries as JSON, or any table with the same names. An entry with no type is taken as a reading.
@@ -174,4 +213,29 @@ EXPORTER = Layout(
     rows=rows_of_type("sgv", ""),
     rows_description="entries of type sgv",
     may_have_ids=never,  # its "ID" is the entry's
+)
+
+
+# A "Meal Bolus" may be insulin alone, and a "Correction Bolus" may have food, so only grams tell.
+TREATMENTS = MealLayout(
+    Layout(
+        "Nightscout",
+        required={"time_text": "createdat$", "row_type": "eventtype$"},
+        optional={"offset": "utcoffset$", "is_valid": "isvalid$", "carbs": "carbs$"},
+        # Other apps' tables have "event_type" and "created_at" too, on the wearer's own clock.
+        when=lambda table: "eventType" in table.names,
+        time=_time,
+        offset=_offset,
+    ),
+    _treatments_with_carbs,
+    "treatments with carbohydrate",
+)
+EXPORTER_MEALS = replace(
+    TREATMENTS,
+    export=Layout(
+        "Nightscout",
+        required={"date": "date$", "clock": "time$"},
+        find_tables=_treatments_section,
+        may_have_ids=never,
+    ),
 )

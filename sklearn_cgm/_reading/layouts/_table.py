@@ -11,6 +11,7 @@ from ..._utils import argument, format_names
 from ..cells import BLANKS, NotGlucoseError, cell_text, header_key, header_words
 from ..sources import Sheet
 from ._cell_kinds import column_kind, count_numbers
+from ._food_names import ABOUT_FOOD, CARBS
 from ._names import TIME, glucose_named
 
 _MOST_NAMES_LISTED = 12  # columns; a message names no more
@@ -90,12 +91,17 @@ class Table:
             self._loaded.update(zip(new, cells, strict=True))
         return {column: self._loaded[column] for column in wanted}
 
+    def column(self, position: int) -> pd.Series:
+        """Return one whole column, as `load` does."""
+        return self.load([position])[position]
+
     @cached_property
     def is_surely_header(self) -> bool:
         """Whether the names may be shown. A guessed "header" may hold a name and a birth date."""
         if self.sheet.has_header:
             return True
-        return bool(glucose_named(self.names)) and any(TIME.search(name) for name in self.words)
+        names_content = glucose_named(self.names) or self.matching(f"{CARBS}|{ABOUT_FOOD}")
+        return bool(names_content) and any(TIME.search(name) for name in self.words)
 
     def label(self, column: int) -> str:
         """Return what a message calls a column: its name if that is safe, or else "column 3".

@@ -115,7 +115,7 @@ def _row_ids(
 ) -> pd.Series | None:
     """Return the subject of each row, or None if all the rows are one person's."""
     if id_column is not None:
-        return table.load([id_column])[id_column]
+        return table.column(id_column)
     if date is None and n_rows > 1:
         warn("A wide table has no column of ids or dates, so each row was taken for a subject.")
         return pd.Series(range(1, n_rows + 1))
@@ -134,7 +134,7 @@ def _cell_times(
 
     midnights = np.zeros(n_rows)
     if date is not None and time_kind(names[0]) == "clock":
-        dates = join_date_and_clock(table.load([date])[date], pd.Series(["00:00"] * n_rows))
+        dates = join_date_and_clock(table.column(date), pd.Series(["00:00"] * n_rows))
         midnights = parse_times(dates, np.zeros(n_rows, int), dayfirst).wall
     return pd.Series((midnights[:, None] + header_times.wall).ravel().astype("M8[s]"))
 

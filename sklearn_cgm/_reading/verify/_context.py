@@ -73,7 +73,7 @@ class CheckContext:
         sample = self.table.sample(column)
         if not sample or not all(map(_WHOLE_NUMBER.fullmatch, sample)):
             return None
-        codes, texts = factorize_text(self.table.load([column])[column])
+        codes, texts = factorize_text(self.table.column(column))
         digits = pd.Series([_BEFORE_NUMBER.sub("", cell) for cell in texts], dtype=object)
         return self.at_readings(parse_numbers(digits)[codes])
 

@@ -85,7 +85,7 @@ def _names_other_source(label: str) -> bool:
 
 def _group_by_label(context: CheckContext, column: int) -> dict[str, np.ndarray]:
     """Return each label in a column with the mask of its readings; nothing if all rows agree."""
-    codes, texts = factorize_text(context.table.load([column])[column])
+    codes, texts = factorize_text(context.table.column(column))
     # `texts` ends with an extra entry for missing cells, so two entries are one value.
     if len(texts) <= 2 and codes.min() == codes.max():
         return {}

@@ -1,0 +1,80 @@
+"""Read a column of facts, such as HbA1c or a diagnosis, as numbers, booleans or text."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from ._text import BLANKS
+
+# What people and spreadsheets write for a missing value, in lower case. "ND" is not among them,
+# since it stands for "no diabetes" as often as for "not done".
+_MISSING = BLANKS | {
+    *("/", "\\", "?", "??", "n.a.", "n.a", "n.d.", "missing", "not available", "not done"),
+    *("unknown", "---", "\u2013", "\u2014"),  # the last two are dashes
+    *("#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#nv", "#wert!"),
+}
+# Those that, in a column of words, may be a category, as a treatment of "none" is.
+_POSSIBLE_CATEGORIES = {"none", "unknown", "-", "--", "---", "\u2013", "\u2014"}
+
+# The patterns below search a whole column at once, with this before each cell and after the last.
+# That is several times as quick as a search of each cell.
+_EDGE = "\0"
+_NOT_A_NUMBER = re.compile(
+    r"\0(?![-+]?(?:[0-9]+[.,]?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?\0)([^\0]*)"
+)
+# Digits that a number would not keep: a leading zero, as in 007, or more than a float's 15.
+_CODE = re.compile(r"\0(?:0[0-9]|[0-9]{16})")
+_AMBIGUOUS_COMMA = re.compile(r"-?[1-9]\d{0,2},\d{3}")  # 1,250 may be a thousand or a decimal
+
+
+def _joined(cells: list[str]) -> str:
+    return _EDGE + _EDGE.join(cells) + _EDGE
+
+
+def non_numbers(cells: list[str]) -> list[str]:
+    """Return the cells that are not numbers, blank ones too, in order."""
+    return _NOT_A_NUMBER.findall(_joined(cells))[:-1] if cells else []  # the last is the end
+
+
+def is_missing_mark(cell: str) -> bool:
+    """Tell whether a cell in a column of numbers says that its value is missing."""
+    return cell.lower() in _MISSING
+
+
+def _as_numbers(cells: list[str], blanks: Collection[str]) -> np.ndarray | None:
+    """Read cells that are numbers or `blanks`. Return None if that would lose digits, or guess."""
+    text = _joined(cells)
+    if _CODE.search(text):
+        return None
+    if "," in text:
+        # One cell such as 7,5 shows that the column's commas are decimal marks.
+        with_comma = [cell for cell in cells if "," in cell and cell not in blanks]
+        if with_comma and all(map(_AMBIGUOUS_COMMA.fullmatch, with_comma)):
+            return None
+        cells = [cell if cell in blanks else cell.replace(",", ".") for cell in cells]
+    if blanks:
+        cells = ["nan" if cell in blanks else cell for cell in cells]
+    values = np.fromiter(map(float, cells), float, len(cells))
+    are_all_whole = not blanks and (values % 1 == 0).all()  # no integer can hold a blank
+    return values.astype(int) if are_all_whole else values
+
+
+def _as_text(cells: list[str]) -> pd.Series:
+    """Return cells with NaN for those that are missing."""
+    missing = _MISSING - _POSSIBLE_CATEGORIES
+    return pd.Series([np.nan if cell.lower() in missing else cell for cell in cells], dtype=object)
+
+
+def infer_column_type(cells: list[str]) -> np.ndarray | pd.Series:
+    """Return a column of text as numbers or booleans if it holds nothing else. Blanks are NaN."""
+    words = set(non_numbers(cells))
+    blanks = set(filter(is_missing_mark, words))
+    if words == blanks:
+        numbers = _as_numbers(cells, blanks)
+        if numbers is not None:
+            return numbers
+    if {cell.lower() for cell in set(cells) - blanks} <= {"true", "false"}:
+        return pd.Series(cells, dtype=object).str.lower().map({"true": True, "false": False})
+    return _as_text(cells)
