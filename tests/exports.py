@@ -1,6 +1,7 @@
 """Made-up exports in every layout. Each holds the same twelve readings, over a midnight."""
 
 import dataclasses
+import datetime
 import io
 import json
 import tempfile
@@ -44,11 +45,12 @@ def xlsx(sheets):
 
 def xls(sheets):
     book, stream = xlwt.Workbook(), io.BytesIO()
+    formats = {datetime.date: "DD/MM/YYYY", datetime.datetime: "DD/MM/YYYY hh:mm"}
     for name, rows in sheets.items():
         sheet = book.add_sheet(name)
         for r, row in enumerate(rows):
             for c, value in enumerate(row):
-                sheet.write(r, c, value)
+                sheet.write(r, c, value, xlwt.easyxf(num_format_str=formats.get(type(value))))
     book.save(stream)
     return stream.getvalue()
 

@@ -56,3 +56,19 @@ class MealOptions(Options):
     """The arguments of `read_meals` that concern one table."""
 
     carbs_col: Any = None
+
+
+@dataclass(frozen=True)
+class LabelOptions(Options):
+    """The arguments of `read_labels`."""
+
+    na_values: Any = None
+
+
+@dataclass(frozen=True)
+class VisitOptions(Options):
+    """The arguments of `Cohort.windows`."""
+
+    visit_col: Any = None
+    start_col: Any = None
+    end_col: Any = None

@@ -63,7 +63,7 @@ def _guessed_fields(choice: Choice, readings: Readings, options: Options) -> lis
     return guessed
 
 
-def _header_line(table: Table) -> int:
+def header_line(table: Table) -> int:
     """Return the header's line in the file, from 1, or 0 if there is no header."""
     return table.sheet.line(table.header) if table.header >= 0 else 0
 
@@ -72,7 +72,7 @@ def table_provenance(choice: Choice, readings: Readings, options: Options) -> di
     """Return a table's provenance, but for its file and sheet."""
     return {
         "layout": readings.format,
-        "header_row": _header_line(choice.table),
+        "header_row": header_line(choice.table),
         "time": _describe_columns(choice, "time"),
         "glucose": _describe_columns(choice, "glucose"),
         "id": _describe_columns(choice, "id"),
@@ -104,7 +104,7 @@ def meal_provenance(choice: MealChoice, meals: LoggedMeals, options: Options) ->
         "file": "",
         "sheet": "",
         "layout": choice.columns.format,
-        "header_row": _header_line(choice.table),
+        "header_row": header_line(choice.table),
         **{role: _describe_columns(choice, role) for role in ("time", "carbs", "id")},
         "rows": choice.rows or "all",
         "rows_read": choice.n_rows,

@@ -1,145 +1,165 @@
 """Dates that a caller gives: the two ends of a selection, or a table of visits."""
 
 import datetime
-import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .._utils import argument_error, format_names
-from ._metadata import read_metadata
-from ._options import Options
-from .cells import CLOCK_ONLY, NUMBER, Times, cell_text, header_words, parse_times
-
-# The words that mark each column of a table of visits, where none has exactly that name.
-_HEADER_WORDS = {
-    "visit": r"\b(visit|period|phase|window|time ?point|event)\b",
-    "start": r"\b(start|from|begin)\b",
-    "end": r"\b(end|to|stop|until)\b",
-}
-_COMPACT_DATE = r"^((?:19|20)\d\d)(\d\d)(\d\d)$"  # the year, month and day of 20240301
-_COLUMNS_SHOWN = 12  # in an error, so that it stays short
+from .._utils import argument_error, warn
+from ._options import VisitOptions
+from ._provenance import describe_provenance, describe_times
+from ._subject_source import SubjectSource, open_subject_source, subject_provenance
+from .cells import (
+    CLOCK_ONLY,
+    Times,
+    edge_texts,
+    has_time_of_day,
+    infer_column_type,
+    is_naive_midnight,
+    parse_edges,
+    parse_times,
+    with_clocks,
+)
+from .layouts import SubjectTable, VisitColumns, choose_subject_table, find_visit_columns, is_utc
+from .verify import check_visit_names, refuse_undated, with_plain_spaces
 
 
 class Visits(NamedTuple):
-    """A table of visits. Each field has an entry for each of its rows."""
+    """A table of visits. Each field but the last has an entry for each of its rows."""
 
     ids: list[str]
     names: list[str]
     start: Times
     end: Times
+    others: pd.DataFrame  # its remaining columns, such as the arm
+    account: list[str]  # a line of totals, and then how the table was read
 
 
-class _VisitColumns(NamedTuple):
-    """The names of the columns in a table of visits."""
-
-    start: str
-    end: str
-    visit: str  # the column that names each visit
-
-
-def _moment_as_text(value: Any) -> str:
-    """Return a date or time as it would be typed. A datetime at midnight gives its date alone."""
-    if not isinstance(value, datetime.date | np.datetime64):
-        return cell_text(value)
-    stamp = pd.Timestamp(value)
-    if stamp is not pd.NaT and stamp == stamp.normalize():
-        return cell_text(stamp.date())
-    return cell_text(stamp)
-
-
-def _parse_date(cell: str) -> Times | None:
-    """Read one date, with a time of day or without; None for anything else."""
-    try:
-        times = parse_times(pd.Series([cell], dtype=object), np.zeros(1, int))
-    except ValueError:
-        return None
-    # Numbers, durations and bare clocks also pass for times, but only dates set `date_only`.
-    is_date = times.order != CLOCK_ONLY and times.date_only is not None
-    return times if is_date and np.isfinite(times.wall[0]) else None
-
-
-def read_date(name: str, value: Any) -> Times | None:
-    """Read the date or time that the argument `name` gave. A datetime at midnight is its date."""
+def _parse_date(name: str, value: Any, midnight_is_date: bool) -> Times | None:
+    """Read the date or time that the argument `name` gave, if it gave one."""
     if value is None:
         return None
-    times = _parse_date(_moment_as_text(value))
-    if times is None:
+    cells = pd.Series(edge_texts([value], midnight_is_date=midnight_is_date), dtype=object)
+    try:
+        times = parse_times(cells, np.zeros(1, int))
+    except ValueError:
+        times = Times(np.full(1, np.nan))
+    # Numbers, durations and bare clocks also pass for times, but only dates set `date_only`.
+    if times.order == CLOCK_ONLY or times.date_only is None or np.isnan(times.wall[0]):
         raise argument_error(
             name, "be a date such as '2024-03-01', with a time of day or without", value
         )
     return times
 
 
-def _columns_for(role: str, table: pd.DataFrame, taken: list[str]) -> list[str]:
-    """Return the free columns that are named `role`; or else those with a word for it."""
-    free = [name for name in table if name not in taken]
-    exact = [name for name in free if header_words(name) == role]
-    return exact or [name for name in free if re.search(_HEADER_WORDS[role], header_words(name))]
+def read_start_and_end(start: Any, end: Any) -> tuple[Times | None, Times | None]:
+    """Read the arguments `start` and `end` as those of one visit. Either may be None."""
+    midnight_is_date = not (has_time_of_day(start) or has_time_of_day(end))
+    return _parse_date("start", start, midnight_is_date), _parse_date("end", end, midnight_is_date)
 
 
-def _only_column(role: str, candidates: list[str], table: pd.DataFrame) -> str:
-    """Return the one candidate for a role, and refuse none or several."""
-    if len(candidates) != 1:
-        raise ValueError(
-            f"The visits need one column each of id, visit, start and end, but {len(candidates)} "
-            f"could be '{role}'. Their other columns are {format_names(table, _COLUMNS_SHOWN)}."
-        )
-    return candidates[0]
+def _find_visits(source: SubjectSource, options: VisitOptions) -> tuple[SubjectTable, VisitColumns]:
+    """Return the likeliest sheet that has a start and an end, or raise the first one's error."""
+    errors = []
+    for candidate in source.candidates:
+        try:
+            found = choose_subject_table(candidate, options)
+            columns = find_visit_columns(found, options)
+        except ValueError as error:
+            errors.append(error)
+        else:
+            if found.id_column in (*columns.start, *columns.end, columns.visit):
+                raise ValueError(
+                    "The column of ids cannot also be the visit, its start or its end."
+                )
+            return found, columns
+    raise errors[0]
 
 
-def _find_columns(table: pd.DataFrame) -> _VisitColumns:
-    """Find the columns by their names. Visits with no column of names go by their starts."""
-    # The dates come first, so that "Visit start" and "Visit end" are not taken for the names.
-    start = _only_column("start", _columns_for("start", table, taken=[]), table)
-    end = _only_column("end", _columns_for("end", table, taken=[start]), table)
-    named_for_visit = _columns_for("visit", table, taken=[start, end])
-    visit = _only_column("visit", named_for_visit, table) if named_for_visit else start
-    return _VisitColumns(start, end, visit)
+def _cells_as_held(found: SubjectTable, column: int) -> list[Any]:
+    """Return a column's cells in the source's own types, which tell a datetime from text."""
+    sheet = found.table.sheet
+    if sheet.separator:
+        return found.columns[column]
+    rows = sheet.rows()
+    return [rows[row][column] if column < len(rows[row]) else "" for row in found.rows]
 
 
-def _take_rows(times: Times, rows: slice) -> Times:
-    """Return some of a column of times."""
-    offset = None if times.offset is None else times.offset[rows]
-    date_only = None if times.date_only is None else times.date_only[rows]
-    return Times(times.wall[rows], offset, date_only=date_only)
+def _with_dates_as_shown(found: SubjectTable, column: int, cells: list[Any]) -> list[Any]:
+    """Return cells with a date in place of each midnight that a workbook shows as a date."""
+    shows_date = found.table.sheet.shows_only_date
+    return [
+        datetime.date(cell.year, cell.month, cell.day)
+        if is_naive_midnight(cell) and shows_date(row, column)
+        else cell
+        for row, cell in zip(found.rows, cells, strict=True)
+    ]
 
 
-def _read_dates(starts: pd.Series, ends: pd.Series, dayfirst: bool | None) -> tuple[Times, Times]:
-    """Read the visits' starts and their ends, with NaN where a cell holds no date."""
-    n_visits = len(starts)
-    if not n_visits:
-        return Times(np.empty(0)), Times(np.empty(0))
-    # Read as one column, the starts and the ends settle their order of day and month together.
-    cells = pd.Series([*starts, *ends], dtype=object)
-    cells = cells.str.replace(_COMPACT_DATE, r"\1-\2-\3", regex=True)
-    if all(NUMBER.fullmatch(cell) for cell in cells if cell):
-        raise ValueError("The visits' starts and ends are numbers. Write them as dates.")
-    # Each cell counts as a subject of its own, since these are no record that runs day after day.
-    times = parse_times(cells, np.arange(len(cells)), dayfirst)
-    if times.order == CLOCK_ONLY:
-        times = Times(np.full(len(cells), np.nan))
-    return _take_rows(times, slice(n_visits)), _take_rows(times, slice(n_visits, None))
+def _read_edges(
+    found: SubjectTable, columns: VisitColumns, dayfirst: bool | None
+) -> tuple[Times, Times]:
+    """Read the starts and the ends, each with its column of clock times if it has one."""
+    held = {date: _cells_as_held(found, date) for date, *_ in (columns.start, columns.end)}
+    has_times = any(has_time_of_day(cell) for cells in held.values() for cell in cells)
+    texts = []
+    for date, *clock in (columns.start, columns.end):
+        cells = _with_dates_as_shown(found, date, held[date]) if has_times else held[date]
+        dates = edge_texts(cells, midnight_is_date=bool(clock) or not has_times)
+        texts.append(with_clocks(dates, found.columns[clock[0]]) if clock else dates)
+
+    start, end = parse_edges(texts[0], texts[1], dayfirst)
+    return _as_headed(found, columns.start, start), _as_headed(found, columns.end, end)
 
 
-def _refuse_undated(visits: Visits) -> None:
-    """Refuse a table in which any visit lacks its start or its end."""
-    is_undated = np.isnan(visits.start.wall) | np.isnan(visits.end.wall)
-    undated = [f"{visits.ids[row]} {visits.names[row]}" for row in np.flatnonzero(is_undated)]
-    if undated:
-        raise ValueError(
-            f"The visits {format_names(undated)} lack a start or an end that is a date. Fill them "
-            "in, or remove those rows."
-        )
+def _as_headed(found: SubjectTable, columns: list[int], times: Times) -> Times:
+    """Give times the offset of UTC, if their header says UTC and their cells say nothing."""
+    if times.offset is None and is_utc(found.table, columns):
+        return replace(times, offset=np.zeros(len(times.wall)))
+    return times
 
 
-def read_visits(source: Any, ids: Iterable[Any], options: Options) -> Visits:
+def _other_columns(found: SubjectTable, columns: VisitColumns) -> pd.DataFrame:
+    """Return the columns that have no role, as numbers where they hold those."""
+    others = {}
+    for column, cells in found.columns.items():
+        if column not in (*columns.start, *columns.end, columns.visit):
+            values = infer_column_type(cells)
+            is_text = isinstance(values, pd.Series) and values.dtype == object
+            others[found.table.names[column]] = with_plain_spaces(values) if is_text else values
+    return pd.DataFrame(others, range(len(found.ids)))
+
+
+def _account(
+    source: SubjectSource,
+    found: SubjectTable,
+    columns: VisitColumns,
+    start: Times,
+    options: VisitOptions,
+) -> list[str]:
+    """Say how many visits there are, and how they were read."""
+    roles = {"visit": [columns.visit], "start": columns.start, "end": columns.end}
+    facts = {role: " + ".join(map(found.table.label, used)) for role, used in roles.items()}
+    guessed = [role for role in roles if getattr(options, f"{role}_col") is None]
+    of_times, guessed_of_times = describe_times(start, options)
+    provenance = subject_provenance(
+        source, found, options, facts | of_times, guessed + guessed_of_times
+    )
+    totals = f"Visits read: {len(found.ids):,}. Subjects with a visit: {len(set(found.ids)):,}."
+    return [totals, *describe_provenance(provenance)]
+
+
+def read_visits(source: Any, ids: Iterable[Any], options: VisitOptions) -> Visits:
     """Read a table of visits, from a file or a DataFrame. A cohort's `ids` help to find its own."""
-    table = read_metadata(source, ids, options)
-    columns = _find_columns(table)
-    start, end = _read_dates(table[columns.start], table[columns.end], options.dayfirst)
-    visits = Visits(table.index.tolist(), table[columns.visit].tolist(), start, end)
-    _refuse_undated(visits)
-    return visits
+    opened = open_subject_source(source, ids, options)
+    found, columns = _find_visits(opened, options)
+    start, end = _read_edges(found, columns, options.dayfirst)
+    names = [" ".join(name.split()) for name in found.columns[columns.visit]]
+    refuse_undated(found.ids, names, start, end)
+    for problem in found.doubts + check_visit_names(names):
+        warn(problem)
+    account = _account(opened, found, columns, start, options)
+    return Visits(found.ids, names, start, end, _other_columns(found, columns), account)

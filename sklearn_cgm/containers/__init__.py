@@ -21,3 +21,6 @@ from ._row_interval import (
 from ._samples import by_subject, check_labels
 
 __all__ = ["Cohort", "DaySets"]
+
+
+from ._visits import cut_visits

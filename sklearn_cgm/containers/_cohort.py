@@ -6,7 +6,15 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from .._reading import PROVENANCE_FIELDS, Options, ReadResult, read_date, read_frame, read_visits
+from .._reading import (
+    PROVENANCE_FIELDS,
+    Options,
+    ReadResult,
+    VisitOptions,
+    read_frame,
+    read_start_and_end,
+    read_visits,
+)
 from .._utils import (
     check_number,
     clock_seconds,
@@ -373,7 +381,17 @@ class Cohort(Samples):
         return cut_periods(self, length, step, clock_seconds("day_start", day_start))
 
     def windows(
-        self, table: Any, *, dayfirst: bool | None = None, encoding: str | None = None
+        self,
+        table: Any,
+        *,
+        dayfirst: bool | None = None,
+        encoding: str | None = None,
+        id_col: Any = None,
+        visit_col: Any = None,
+        start_col: Any = None,
+        end_col: Any = None,
+        where: Mapping[Any, Any] | None = None,
+        sheet: str | int | None = None,
     ) -> tuple["Cohort", np.ndarray]:
         """Cut each record to its visits.
 
@@ -381,10 +399,14 @@ class Cohort(Samples):
         ----------
         table : DataFrame or path
             A row a visit, with the columns ``id``, ``visit``, ``start`` and ``end``. An end with
-            no time of day includes that day; one with a time stops just before it. A file is read
-            as :func:`read_labels` reads one.
-        dayfirst, encoding : optional
+            no time of day includes that day; one with a time stops just before it. A datetime at
+            midnight is a date only if it has no zone, and no start or end has a time. A file is
+            read as :func:`read_labels` reads one.
+        dayfirst, encoding, where, sheet : optional
             As for :func:`read_cgm`.
+        id_col, visit_col, start_col, end_col : str, optional
+            The columns, where their names do not tell. A start or an end may be a pair of
+            columns, (date, time), as ``start`` and ``start_time`` are by default.
 
         Returns
         -------
@@ -405,8 +427,17 @@ class Cohort(Samples):
         >>> visits.summary()["wear_percent"].round().to_dict()
         {'sim-001 A': 50.0}
         """
-        visits = read_visits(table, self.ids, Options(dayfirst=dayfirst, encoding=encoding))
-        return cut_visits(self, visits)
+        options = VisitOptions(
+            id_col=id_col,
+            visit_col=visit_col,
+            start_col=start_col,
+            end_col=end_col,
+            where=where,
+            sheet=sheet,
+            dayfirst=dayfirst,
+            encoding=encoding,
+        )
+        return cut_visits(self, read_visits(table, self.ids, options))
 
     def select(
         self, ids: Any = None, start: Any = None, end: Any = None, first: Any = None
@@ -441,8 +472,7 @@ class Cohort(Samples):
             chosen = self[self._mask_or_positions(ids, are_ids=True)]
         if start is None and end is None and first is None:
             return chosen
-        start = read_date("start", start)
-        end = read_date("end", end)
+        start, end = read_start_and_end(start, end)
         length = None if first is None else duration_seconds("first", first)
         return select_dates(chosen, start, end, length)
 

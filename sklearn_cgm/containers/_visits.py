@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from .._reading import Visits
-from .._utils import format_names, keyed, warn
-from ._windows import window_edges, windows_as_samples
+from .._utils import format_names, keyed, keyword, warn
+from ._windows import rows_within, window_edges, windows_as_samples
 
 if TYPE_CHECKING:
     from ._cohort import Cohort
@@ -43,12 +43,34 @@ def _visit_bounds(cohort: "Cohort", visits: Visits, subject: np.ndarray) -> np.n
     return np.column_stack([starts, ends])
 
 
+def _warn_of_shared_readings(
+    cohort: "Cohort", visits: Visits, subject: np.ndarray, bounds: np.ndarray
+) -> None:
+    """Warn where two visits of one subject hold the same readings."""
+    first, counts = rows_within(cohort, subject, bounds)
+    # Each subject has rows of its own in the cohort, so only its own visits can overlap.
+    order = np.argsort(first, kind="stable")
+    stops = (first + counts)[order]
+    reached = np.maximum.accumulate(np.append(0, stops))[:-1]  # by the visits before each
+    n_shared = (np.minimum(reached, stops) - first[order]).clip(0)
+    if n_shared.any():
+        labels = [f"{visits.ids[row]} {visits.names[row]}" for row in order[n_shared > 0]]
+        warn(
+            f"The visits {format_names(labels)} overlap an earlier one, so {n_shared.sum():,} "
+            "readings count twice. An end with no time of day includes that day: if they should "
+            "not overlap, end the earlier visit sooner."
+        )
+
+
 def cut_visits(cohort: "Cohort", visits: Visits) -> tuple["Cohort", np.ndarray]:
     """Return the result of `Cohort.windows`, given the visits as they were read."""
     subject = keyed.match(visits.ids, cohort.ids)
     unvisited = np.delete(cohort.ids, subject[subject >= 0]).tolist()
     _check_subjects_known(visits, subject, unvisited)
     bounds = _visit_bounds(cohort, visits, subject)
+    _warn_of_shared_readings(cohort, visits, subject, bounds)
+    if len(subject) and not rows_within(cohort, subject, bounds)[1].any():
+        warn(f"No visit has any reading. Check their dates, and {keyword('dayfirst')}.")
     if unvisited:
         warn(
             f"{len(unvisited)} subjects have no visit, and were left out: "

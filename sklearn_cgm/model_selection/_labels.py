@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._reading import check_label_values
 from .._utils import check_option, format_names, keyword, warn
 from ..containers import Cohort, by_subject
 
@@ -61,7 +62,7 @@ def check_labelled_cohort(cohort: Cohort, y: Any, task: str = "auto") -> Labelle
     Subjects with no label are left out, and a warning names them.
     """
     check_option("task", task, TASKS)
-    labels = _align_labels(cohort, y)
+    labels = check_label_values(_align_labels(cohort, y), may_be_numbers=task != "classification")
     is_missing = labels.isna().to_numpy()
     if is_missing.any():
         warn(

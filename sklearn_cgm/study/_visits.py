@@ -1,15 +1,23 @@
 """A study's table: the consensus indices and targets, for each visit and part of the day."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from ..containers import as_cohort
+from .._reading import VisitOptions, read_visits
+from ..containers import as_cohort, cut_visits
 from ..indices import compute_indices
 from ._targets import TARGET_INDICES, targets_met
 
 # The parts of the day that a study reports, with their hours (Danne et al. 2017).
 BLOCKS = {"whole day": None, "day": ("06:00", "24:00"), "night": ("00:00", "06:00")}
+
+
+def _with_other_columns(table: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
+    """Add the visits' other columns. One that has the name of ours gives way, as "mean_logged"."""
+    free_names = {name: f"{name}_logged" for name in table}
+    return pd.concat([table, others.rename(columns=free_names)], axis=1)
 
 
 def visit_table(
@@ -23,6 +31,12 @@ def visit_table(
     day_closed: str = "left",
     dayfirst: bool | None = None,
     encoding: str | None = None,
+    id_col: Any = None,
+    visit_col: Any = None,
+    start_col: Any = None,
+    end_col: Any = None,
+    where: Mapping[Any, Any] | None = None,
+    sheet: str | int | None = None,
 ) -> pd.DataFrame:
     """Give the consensus indices for each visit and part of the day, as in ``visits.csv``.
 
@@ -30,7 +44,7 @@ def visit_table(
     ----------
     cohort : Cohort
         The records.
-    visits, dayfirst, encoding
+    visits, dayfirst, encoding, id_col, visit_col, start_col, end_col, where, sheet
         As for :meth:`~sklearn_cgm.Cohort.windows`.
     low, high, output_units, convention, day_closed : optional
         As for :class:`~sklearn_cgm.GVIndices`. The targets keep their own limits.
@@ -41,6 +55,8 @@ def visit_table(
         A row for each ``id``, ``visit`` and ``block``: the whole day, the day from 06:00, and the
         night. It has the block's ``wear_percent``, whether the whole visit has ``enough``, the
         ``"consensus"`` indices, a column for each target, and the number of ``targets_met``.
+        The visits' other columns, such as the arm, follow. ``attrs["account"]`` says how the
+        visits were read.
 
     Examples
     --------
@@ -53,7 +69,19 @@ def visit_table(
     >>> visit_table(make_cohort(1, 14), visits)[["block", "enough"]].to_numpy().tolist()
     [['whole day', True], ['day', True], ['night', True]]
     """
-    windows, subjects = as_cohort(cohort).windows(visits, dayfirst=dayfirst, encoding=encoding)
+    cohort = as_cohort(cohort)
+    options = VisitOptions(
+        id_col=id_col,
+        visit_col=visit_col,
+        start_col=start_col,
+        end_col=end_col,
+        where=where,
+        sheet=sheet,
+        dayfirst=dayfirst,
+        encoding=encoding,
+    )
+    listed = read_visits(visits, cohort.ids, options)
+    windows, subjects = cut_visits(cohort, listed)
     has_enough = ~windows.summary()["short_record"].to_numpy()
     tables = []
     for block, hours in BLOCKS.items():
@@ -75,6 +103,8 @@ def visit_table(
         )
         met = targets_met(compute_indices(windows, TARGET_INDICES, **settings))
         table = pd.concat([pd.DataFrame(about, wear.index), indices, met], axis=1)
-        tables.append(table.reset_index(drop=True))
+        tables.append(_with_other_columns(table.reset_index(drop=True), listed.others))
     # Each block's rows are numbered by visit, so a stable sort brings a visit's blocks together.
-    return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
+    by_visit = pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
+    by_visit.attrs["account"] = "\n".join(listed.account)
+    return by_visit

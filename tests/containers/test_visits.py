@@ -1,14 +1,17 @@
 """Cutting records to visits, or to chosen dates."""
 
 import datetime
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 from sklearn_cgm.exceptions import CGMWarning
 
-from ..exports import xlsx
+from ..exports import xls, xlsx
 from ..helpers import TRIAL, VISITS, one, trace, walk
 
 
@@ -101,3 +104,131 @@ def test_visits_whose_dates_fit_both_orders_are_refused():
 def test_times_in_utc_that_cannot_be_moved_draw_a_warning():
     with pytest.warns(CGMWarning, match="ends are in UTC and the readings have no zone.*tz="):
         TRIAL.select(end="2024-03-02T08:00Z")
+
+
+FORTNIGHTS = one(trace(walk(288 * 30), tz="Europe/Berlin"))
+
+
+def lengths(table, cohort=FORTNIGHTS, **options):
+    if isinstance(table, list):
+        table = pd.DataFrame(table[1:], columns=table[0]).assign(id="a")
+    return np.diff(cohort.windows(table, **options)[0].offsets).tolist()
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "n"),
+    [
+        (pd.Timestamp("2024-03-01 22:00"), pd.Timestamp("2024-03-02"), 24),
+        ("2024-03-01 22:00", datetime.datetime(2024, 3, 2), 24),
+        (pd.Timestamp("2024-03-01 22:00"), "2024-03-02", 312),
+        (pd.Timestamp("2024-03-01 22:00"), datetime.date(2024, 3, 2), 312),
+        (pd.Timestamp("2024-03-01"), pd.Timestamp("2024-03-02"), 576),
+        (pd.Timestamp("2024-03-01", tz="CET"), pd.Timestamp("2024-03-02", tz="CET"), 288),
+    ],
+)
+def test_midnight_is_a_date_only_with_no_zone_and_no_other_time(start, end, n):
+    assert lengths([["start", "end"], [start, end]]) == [n]
+    assert len(FORTNIGHTS.select(start=start, end=end)[0]) == n
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xls"])
+def test_a_workbooks_format_tells_a_date_from_a_midnight(tmp_path, kind):
+    rows = [
+        [],
+        ["", "id", "start", "end"],
+        ["", "a", datetime.datetime(2024, 3, 1, 22), datetime.datetime(2024, 3, 2)],
+        ["", "a", datetime.date(2024, 3, 5), datetime.date(2024, 3, 6)],
+    ]
+    (tmp_path / "v").write_bytes({"xlsx": xlsx, "xls": xls}[kind]({"V": rows}))
+    assert lengths(tmp_path / "v") == [24, 576]
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["start", "start_time", "end", "end_time"],
+        ["Start date", "Start time", "End date", "End time"],
+        ["StartDate", "StartTime", "StopDate", "StopTime"],
+    ],
+)
+def test_times_of_day_beside_the_dates_are_used(names):
+    day = pd.Timestamp
+    rows = [
+        [day("2024-03-01"), datetime.time(22), day("2024-03-02"), "06:00"],
+        [day("2024-03-05"), "", day("2024-03-06"), ""],
+        [day("2024-03-08"), "23:00", day("2024-03-08"), "24:00"],
+    ]
+    assert lengths([names, *rows]) == [96, 576, 12]
+
+
+def test_the_columns_and_rows_may_be_named():
+    header = ["was", "a", "b", "c", "done", "Reason to stop"]
+    table = [
+        header,
+        ["V1", "2024-03-01", "23:00", "2024-03-01", "y", ""],
+        ["V2", "", "", "", "n", ""],
+    ]
+    with pytest.raises(ValueError, match=r"0 could be 'start'\. Name it with start_col="):
+        lengths(table)
+    options = {"visit_col": "was", "start_col": ("a", "b"), "end_col": "c", "where": {"done": "y"}}
+    assert lengths(table, **options) == [12]
+    with pytest.raises(ValueError, match="2 could be 'end'"):
+        lengths([["start", "end", "end"], ["2024-03-01", "2024-03-02", "2024-03-03"]])
+
+
+def test_a_header_may_say_that_the_times_are_in_utc():
+    table = [["start (UTC)", "end (UTC)"], ["2024-02-29 22:00", "2024-03-01 00:00"]]
+    assert lengths(table) == [12]
+
+
+def test_visits_that_share_readings_draw_a_warning():
+    first = ["2024-03-01", "2024-03-15"]
+    with pytest.warns(CGMWarning, match="'a 2024-03-15' overlap an earlier one, so 288 readings"):
+        lengths([["start", "end"], ["2024-03-15", "2024-03-29"], first])
+    assert lengths([["start", "end"], ["2024-03-16", "2024-03-16"], first]) == [288, 4320]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"visit": ["first", "last", "First", "last"]}, "'first', 'First' differ only in case"),
+        ({"visit": ["first", "", "first", "last"]}, "1 visits have no name"),
+        ({"start": "2023-01-01", "end": "2023-01-02"}, "No visit has any reading"),
+    ],
+)
+def test_doubtful_visits_are_told(change, message):
+    with pytest.warns(CGMWarning, match=message):
+        TRIAL.windows(VISITS.assign(**change))
+
+
+@given(
+    st.lists(st.integers(0, 29 * 4), min_size=2, max_size=6, unique=True),
+    st.booleans(),
+    st.sampled_from([None, "UTC", "America/New_York", "Europe/Berlin"]),
+)
+def test_visits_give_the_same_windows_in_every_form(tmp_path_factory, edges, whole_days, zone):
+    # Quarters of a day put many an edge at midnight. Dates are two days apart, and so share none.
+    step = pd.Timedelta("48h" if whole_days else "6h")
+    edges = sorted(edges) if not whole_days else sorted({0, 1, *(edge % 15 for edge in edges)})
+    assume(whole_days or any(edge % 4 for edge in edges))
+    moments = pd.Timestamp("2024-03-01") + step * pd.Index(edges)
+    readings = FORTNIGHTS[0].tz_localize(None)
+    expected = [((readings.index >= a) & (readings.index < b)).sum() for a, b in pairwise(moments)]
+
+    starts, ends = moments[:-1], moments[1:]
+    spelling = "%Y-%m-%d %H:%M"
+    if zone is not None:
+        starts, ends = (t.tz_localize("Europe/Berlin").tz_convert(zone) for t in (starts, ends))
+        spelling += "%z"
+    elif whole_days:
+        ends -= pd.Timedelta("24h")  # the last day is included
+        spelling = "%Y-%m-%d"
+    frame = pd.DataFrame({"id": "a", "visit": range(len(starts)), "start": starts, "end": ends})
+    as_text = frame.assign(start=starts.strftime(spelling), end=ends.strftime(spelling))
+
+    folder = tmp_path_factory.mktemp("visits")
+    as_text.to_csv(folder / "v.csv", index=False)
+    # A workbook's datetimes can hold no zone.
+    (frame if zone is None else as_text).to_excel(folder / "v.xlsx", index=False)
+    for form in (frame, as_text, folder / "v.csv", folder / "v.xlsx"):
+        assert lengths(form) == expected

@@ -47,3 +47,10 @@ def test_a_target_on_its_bound_is_missed_whatever_the_limits():
     visit = pd.DataFrame({"id": ["a"], "start": ["2024-03-01"], "end": ["2024-03-01"]})
     row = visit_table(cohort, visit, low=55).iloc[0]
     assert row[["time_below", "meets_below_70", "meets_below_54"]].tolist() == [0, False, True]
+
+
+def test_the_visits_other_columns_come_last():
+    table = visit_table(TRIAL, VISITS.assign(arm=["a", "a", "b\xa0c", "/"], mean=[1, 2, 3, 4]))
+    assert list(table)[-3:] == ["targets_met", "arm", "mean_logged"]
+    assert table["arm"].fillna("").tolist() == ["a"] * 6 + ["b c"] * 3 + [""] * 3
+    assert table["mean_logged"].tolist() == np.repeat([1, 2, 3, 4], 3).tolist()

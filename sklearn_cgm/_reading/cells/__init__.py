@@ -31,5 +31,6 @@ from ._text import (
 )
 from ._times import CLOCK_ONLY, EARLIEST_UNIX_TIME, LATEST_UNIX_TIME, Times, parse_times
 from ._values import infer_column_type, is_missing_mark, non_numbers
+from ._visit_dates import edge_texts, has_time_of_day, is_naive_midnight, parse_edges, with_clocks
 from ._wall_clock import to_local_times
 from ._zones import offsets_at, parse_zone

@@ -33,9 +33,14 @@ def _joined(cells: list[str]) -> str:
     return _EDGE + _EDGE.join(cells) + _EDGE
 
 
+def _words_in(text: str) -> list[str]:
+    """Return those of some joined cells that are not numbers."""
+    return _NOT_A_NUMBER.findall(text)[:-1]  # the last match is the closing edge
+
+
 def non_numbers(cells: list[str]) -> list[str]:
     """Return the cells that are not numbers, blank ones too, in order."""
-    return _NOT_A_NUMBER.findall(_joined(cells))[:-1] if cells else []  # the last is the end
+    return _words_in(_joined(cells)) if cells else []
 
 
 def is_missing_mark(cell: str) -> bool:
@@ -43,9 +48,11 @@ def is_missing_mark(cell: str) -> bool:
     return cell.lower() in _MISSING
 
 
-def _as_numbers(cells: list[str], blanks: Collection[str]) -> np.ndarray | None:
-    """Read cells that are numbers or `blanks`. Return None if that would lose digits, or guess."""
-    text = _joined(cells)
+def _as_numbers(cells: list[str], text: str, blanks: Collection[str]) -> np.ndarray | None:
+    """Read cells that are numbers or `blanks`, given them joined as `text` too.
+
+    Return None if that would lose digits, or be a guess.
+    """
     if _CODE.search(text):
         return None
     if "," in text:
@@ -69,10 +76,11 @@ def _as_text(cells: list[str]) -> pd.Series:
 
 def infer_column_type(cells: list[str]) -> np.ndarray | pd.Series:
     """Return a column of text as numbers or booleans if it holds nothing else. Blanks are NaN."""
-    words = set(non_numbers(cells))
+    text = _joined(cells)
+    words = set(_words_in(text))
     blanks = set(filter(is_missing_mark, words))
     if words == blanks:
-        numbers = _as_numbers(cells, blanks)
+        numbers = _as_numbers(cells, text, blanks)
         if numbers is not None:
             return numbers
     if {cell.lower() for cell in set(cells) - blanks} <= {"true", "false"}:

@@ -7,6 +7,7 @@
 - Any other table. `_header` finds its header, and `_guess` its columns and rows.
 
 `choose_meals` has the first and the last of those routes, in `_apply_meals` and `_guess_meals`.
+Labels and visits have no known layouts: `_subject_table` finds either by a cohort's ids.
 """
 
 from ._cell_kinds import column_kind, time_kind
@@ -23,5 +24,8 @@ from ._header import PREAMBLE_ROWS, find_table
 from ._names import METER, OTHER_MEASURE, SUGAR, glucose_named, is_id_name
 from ._offsets import holds_offsets, offset_columns
 from ._result import Choice, MealChoice
+from ._subject_table import Candidate, SubjectTable, choose_subject_table, find_candidates
 from ._table import Table, may_show_values
+from ._visits import VisitColumns, find_visit_columns
+from ._where import rows_with
 from ._wide import WIDE

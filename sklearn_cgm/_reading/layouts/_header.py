@@ -145,7 +145,7 @@ def _find_header(sheet: Sheet, wanted: list[str]) -> int:
     return _row_above_data(sheet)
 
 
-def _has_bare_row_numbers(names: list[str], body: list[list[str]]) -> bool:
+def has_bare_row_numbers(names: list[str], body: list[list[str]]) -> bool:
     """Tell whether every row starts with a number of its own that has no header, as R writes."""
     longer_rows = [row for row in body if len(row) == len(names) + 1 and row[-1]]
     row_numbers = {row[0] for row in longer_rows if row[0].isdigit()}
@@ -190,7 +190,7 @@ def find_table(sheet: Sheet, wanted: Iterable[Any] = ()) -> Table:
         return Table(sheet, 0)
 
     header = _find_header(sheet, [name for name in wanted if isinstance(name, str)])
-    if header >= 0 and _has_bare_row_numbers(sheet.head[header], sheet.head[header + 1 :]):
+    if header >= 0 and has_bare_row_numbers(sheet.head[header], sheet.head[header + 1 :]):
         sheet.head[header].insert(0, "")  # puts each name back above its own column
     table = Table(sheet, header)
     refuse_split_numbers(table)

@@ -20,7 +20,7 @@ def resolve_where(table: Table, where: Mapping[Any, Any] | None) -> Where:
     return {table.named(name, "where"): wanted for name, wanted in where.items()}
 
 
-def _rows_with(cells: pd.Series, wanted: Any) -> np.ndarray:
+def rows_with(cells: pd.Series, wanted: Any) -> np.ndarray:
     """Mark the cells that hold a wanted value, whatever their case or decimal mark."""
     values = wanted if isinstance(wanted, list | tuple | set) else [wanted]
     wanted_texts = [cell_text(value).casefold() for value in values]
@@ -36,7 +36,7 @@ def _rows_with(cells: pd.Series, wanted: Any) -> np.ndarray:
 
 def where_masks(table: Table, where: Where) -> list[np.ndarray]:
     """Return a mask of the rows to keep for each column in `where`."""
-    return [_rows_with(cells, where[column]) for column, cells in table.load(where).items()]
+    return [rows_with(cells, where[column]) for column, cells in table.load(where).items()]
 
 
 def describe_where(table: Table, where: Where) -> list[str]:

@@ -176,7 +176,8 @@ class TextSheet(Sheet):
             rows = [row for row, _ in _split_rows(self.data.decode(), self.separator)]
         except csv.Error:
             raise ValueError(_UNCLOSED_QUOTE) from None
-        _refuse_hidden_rows(rows, self.separator)
+        if b'"' in self.data:
+            _refuse_hidden_rows(rows, self.separator)
         return rows
 
     def columns(

@@ -66,6 +66,10 @@ class Sheet(ABC):
         """Return the number that a row of the head has in the file, counting from 1."""
         return row + 1
 
+    def shows_only_date(self, row: int, column: int) -> bool:
+        """Tell whether a cell of `rows` is formatted as a bare date, as a workbook's may be."""
+        return False
+
     def batches(self) -> Sequence["Sheet"]:
         """Return the sheet in consecutive parts, of which only a very large sheet has several."""
         return [self]

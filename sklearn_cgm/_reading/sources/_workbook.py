@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -15,6 +16,38 @@ Rows = list[list[Any]]
 
 # Cells that are merged within one column, as in <mergeCell ref="A2:A13"/>.
 _VERTICAL_MERGE = re.compile(rb'<mergeCell ref="([A-Z]+)\d+:\1\d')
+# What a number format shows as it is, or does not show: "th", [$-409].
+_LITERALS_IN_FORMAT = re.compile(r'"[^"]*"|\[\$[^\]]*\]')
+
+
+class _WorkbookSheet(GridSheet):
+    """A workbook's sheet. Its cells' formats are slow to read, and so wait until asked for."""
+
+    def __init__(self, rows: Rows, name: str, data: bytes, engine: str) -> None:
+        super().__init__(rows, name)
+        self.data = data
+        self.engine = engine
+
+    @cached_property
+    def _formats(self) -> list[list[str]]:
+        """The number format of each cell, with the blank rows too."""
+        library = import_optional(self.engine, "excel", "Reading an Excel workbook")
+        if self.engine == "xlrd":
+            book = library.open_workbook(
+                file_contents=self.data, formatting_info=True, logfile=io.StringIO()
+            )
+            formats = [book.format_map[style.format_key].format_str for style in book.xf_list]
+            rows = book.sheet_by_name(self.name).get_rows()
+            return [[formats[cell.xf_index] or "" for cell in row] for row in rows]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles other than number formats
+            sheet = library.load_workbook(io.BytesIO(self.data))[self.name]
+        return [[cell.number_format for cell in row] for row in sheet.iter_rows(1, None, 1)]
+
+    def shows_only_date(self, row: int, column: int) -> bool:
+        """Tell whether a cell's format has no hour in it."""
+        number_format = self._formats[self.line(row) - 1][column]
+        return "h" not in _LITERALS_IN_FORMAT.sub("", number_format).lower()
 
 
 def workbook_sheets(data: bytes, engine: str) -> list[Sheet]:
@@ -28,7 +61,7 @@ def workbook_sheets(data: bytes, engine: str) -> list[Sheet]:
                 _fill_vertical_merges(data, rows_by_sheet)
     except Exception:
         raise ValueError("The workbook is damaged or encrypted. Save it again, as CSV.") from None
-    return [GridSheet(rows, name) for name, rows in rows_by_sheet.items()]
+    return [_WorkbookSheet(rows, name, data, engine) for name, rows in rows_by_sheet.items()]
 
 
 def _read_rows(data: bytes, engine: str) -> dict[str, Rows]:

@@ -87,6 +87,7 @@ TABLES = [
             },
             "targets_met": Column("How many of the six targets the block meets", "count"),
         },
+        other_columns="As in the table of visits",
         summary=_describe_visits,
     ),
 ]
