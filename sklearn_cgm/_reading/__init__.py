@@ -15,6 +15,7 @@ from ._each_file import ACCOUNT, nothing_found_error
 from ._labels import Labels, check_label_values, read_label_table
 from ._meal_frame import Meals, read_meal_frame
 from ._meal_log import MealLog, read_meal_logs
+from ._mixed_files import holds_readings
 from ._naming import check_ids, ids_from_paths
 from ._options import LabelOptions, MealOptions, Options, VisitOptions
 from ._provenance import PROVENANCE_FIELDS, describe_provenance

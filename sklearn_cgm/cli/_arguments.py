@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
 from .._base import check_parameters
+from .._reading import ACCOUNT
 from .._version import __version__
 from ..model_selection import TASKS
 from ..pipelines import ANALYSIS_STEPS, CohortAnalysis
@@ -108,6 +109,49 @@ ANALYSIS_FLAGS = {
 }
 
 
+def _column_or_none(text: str) -> Any:
+    """Parse a column's name, where '' says that there is no such column."""
+    return text or False
+
+
+class TableFlag(NamedTuple):
+    """A flag that overrules a guess about the meals, the visits or the labels."""
+
+    parse: Callable[[str], Any]
+    metavar: str
+    help: str
+    is_repeatable: bool = False
+
+
+_WHERE = TableFlag(_condition, "COL=VALUE", "rows to keep", is_repeatable=True)
+_SHEET = TableFlag(str, "NAME", "the one sheet to read")
+
+# By the table's own flag, and then by the reader's argument: --meals-id-col sets the meals' id_col.
+TABLE_FLAGS = {
+    "meals": {
+        "id_col": TableFlag(_column_or_none, "NAME", "column of ids; '' if there is none"),
+        "time_col": TableFlag(_names, "NAME", "column of times, or DATE,TIME"),
+        "carbs_col": TableFlag(_column_or_none, "NAME", "column of grams; '' if there is none"),
+        "where": _WHERE,
+        "sheet": _SHEET,
+    },
+    "visits": {
+        "id_col": TableFlag(str, "NAME", "column of ids"),
+        "visit_col": TableFlag(str, "NAME", "column of the visits' names"),
+        "start_col": TableFlag(_names, "NAME", "column of starts, or DATE,TIME"),
+        "end_col": TableFlag(_names, "NAME", "column of ends, or DATE,TIME"),
+        "where": _WHERE,
+        "sheet": _SHEET,
+    },
+    "labels": {
+        "id_col": TableFlag(str, "NAME", "column of ids"),
+        "na_values": TableFlag(str, "CELL", "a cell to read as missing", is_repeatable=True),
+        "where": _WHERE,
+        "sheet": _SHEET,
+    },
+}
+
+
 class _Parser(argparse.ArgumentParser):
     """Raises its errors, where argparse would exit, so that they are reported like any other."""
 
@@ -127,7 +171,7 @@ def _add_main_flags(parser: argparse.ArgumentParser) -> None:
     add("--check", action="store_true", help="describe the input, and analyse nothing")
     add("--model", type=Path, metavar="FILE", help="apply a saved model that you trust")
     add("--period", metavar="LENGTH", help="also write periods.csv, for periods such as 90D")
-    add("--meals", metavar="LOG", help="also write meals.csv, from a log of ids and times")
+    add("--meals", metavar="LOG", help="also write meals.csv, from diaries or exports")
     add(
         "--visits",
         type=Path,
@@ -169,6 +213,19 @@ def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add("--skip-bad", action="store_true", help="go on past glucose files that cannot be read")
 
 
+def _add_table_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading meals, visits and labels").add_argument
+    for table, flags in TABLE_FLAGS.items():
+        for name, declared in flags.items():
+            add(
+                flag(f"{table}_{name}"),
+                type=declared.parse,
+                action="append" if declared.is_repeatable else "store",
+                metavar=declared.metavar,
+                help=declared.help,
+            )
+
+
 def _add_cleaning_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("cleaning, and then cutting").add_argument
     add("--clean", action="store_true", help="undo upsampling; drop straight and flat stretches")
@@ -198,6 +255,7 @@ def make_parser() -> argparse.ArgumentParser:
     _add_main_flags(parser)
     _add_label_flags(parser)
     _add_reading_flags(parser)
+    _add_table_flags(parser)
     _add_cleaning_flags(parser)
     _add_analysis_flags(parser)
     return parser
@@ -213,7 +271,26 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     args = parser.parse_intermixed_args(words)
     if (args.target or args.task) and not args.labels:
         parser.error("--target and --task need --labels, the table that holds the column")
+    for table in TABLE_FLAGS:
+        given = list(table_arguments(args, table))
+        if given and not getattr(args, table):
+            parser.error(f"{flag(f'{table}_{given[0]}')} needs {flag(table)}")
     return args
+
+
+def as_where(conditions: list[tuple[str, str]] | None) -> dict[str, list[str]] | None:
+    """Return the pairs of a repeated COLUMN=VALUE as the readers' argument `where`."""
+    where: dict[str, list[str]] = {}
+    for column, value in conditions or ():
+        where.setdefault(column, []).append(value)
+    return where or None
+
+
+def table_arguments(args: argparse.Namespace, table: str) -> dict[str, Any]:
+    """Return the arguments that flags give to the reader of "meals", "visits" or "labels"."""
+    given = {name: getattr(args, f"{table}_{name}") for name in TABLE_FLAGS[table]}
+    given["where"] = as_where(given["where"])
+    return {name: value for name, value in given.items() if value is not None}
 
 
 def chosen_parameters(args: argparse.Namespace) -> dict[str, Any]:
@@ -245,6 +322,8 @@ _OTHER_FLAGS = {
     "start": "--from",
     "end": "--to",
     "summary()": "--check",
+    ACCOUNT: "--check",
+    "na_values": "--labels-na-values",
     "quality()": "quality.csv",
     "ReadingCleaner": "--clean",
 }
@@ -262,9 +341,14 @@ def _as_typed(value: Any) -> str:
     return str(value)
 
 
-def spell_as_flags(parser: argparse.ArgumentParser) -> Callable[[str, Any], str | None]:
-    """Return a function that turns one of the library's arguments into its flag, for messages."""
-    flags = {name: flag(name) for name in vars(parser.parse_args([]))} | _OTHER_FLAGS
+def spell_as_flags(table: str | None = None) -> Callable[[str, Any], str | None]:
+    """Return a function that turns one of the library's arguments into its flag, for messages.
+
+    While a `table` of `TABLE_FLAGS` is read, its own flags stand for the arguments that they set.
+    """
+    flags = {name: flag(name) for name in vars(make_parser().parse_args([]))} | _OTHER_FLAGS
+    if table is not None:
+        flags |= {name: flag(f"{table}_{name}") for name in TABLE_FLAGS[table]}
 
     def spell(name: str, value: Any) -> str | None:
         if name == "dayfirst":

@@ -1,4 +1,4 @@
-"""What a run is given: readings, other tables, and a saved model."""
+"""What a run is given: its files, their readings, and a saved model."""
 
 import argparse
 import io
@@ -7,18 +7,23 @@ from pathlib import Path
 from typing import Any
 
 import joblib
-import pandas as pd
 from sklearn.exceptions import NotFittedError
 from sklearn.utils.validation import check_is_fitted
 
-from .._reading import File, Options, find_files, header_key, nothing_found_error, read_files
-from .._utils import format_names, progress_bar
+from .._reading import (
+    File,
+    Options,
+    find_files,
+    holds_readings,
+    nothing_found_error,
+    read_files,
+)
+from .._utils import progress_bar
 from ..containers import Cohort, build_cohort, warn_of_quality
 from ..datasets import make_cohort
 from ..exceptions import CGMWarning
-from ..io import read_labels, read_meals
 from ..pipelines import CohortAnalysis
-from ._arguments import chosen_parameters, flag
+from ._arguments import as_where, chosen_parameters, flag
 
 # The first bytes of a pickle, and of one that joblib compressed.
 _PICKLE_STARTS = (
@@ -30,7 +35,6 @@ _PICKLE_STARTS = (
     b"]\0",  # lzma
     b"\x04\x22M",  # lz4
 )
-_COLUMNS_SHOWN = 40  # of the labels, where --target names none of them
 
 
 def other_files(args: argparse.Namespace) -> list[File]:
@@ -43,18 +47,23 @@ def input_files(args: argparse.Namespace) -> list[File]:
     """List the input, without any other table that merely lies in one of its folders."""
     files = find_files(args.inputs)
     others = {file.path.resolve() for file in other_files(args)}
-    readings = [file for file in files if file.named or file.path.resolve() not in others]
-    return readings or files
+    logs = {file.path.resolve() for file in find_files(args.meals or [])}
+
+    def is_input(file: File) -> bool:
+        path = file.path.resolve()
+        if file.named or path not in others:
+            return True
+        return path in logs and holds_readings(file, args.encoding)  # as an export does
+
+    return list(filter(is_input, files)) or files
 
 
-def _errors(args: argparse.Namespace) -> str:
+def on_errors(args: argparse.Namespace) -> str:
+    """Return the readers' argument `errors`."""
     return "skip" if args.skip_bad else "raise"
 
 
 def _reading_options(args: argparse.Namespace) -> Options:
-    where: dict[str, list[str]] = {}
-    for column, value in args.where or ():
-        where.setdefault(column, []).append(value)
     return Options(
         id_col=False if args.id_col == "" else args.id_col,
         time_col=args.time_col,
@@ -62,7 +71,7 @@ def _reading_options(args: argparse.Namespace) -> Options:
         units=args.units,
         tz=args.tz,
         dayfirst=args.dayfirst,
-        where=where or None,
+        where=as_where(args.where),
         sheet=args.sheet,
         layout=args.layout,
         encoding=args.encoding,
@@ -79,7 +88,7 @@ def read_cohort(args: argparse.Namespace, files: list[File]) -> Cohort:
         # The summary lists those files itself, each with its reason.
         warnings.filterwarnings("ignore", "Files that gave no data", CGMWarning)
         cohort = build_cohort(
-            read_files(progress_bar(files, "Reading"), options, ids, _errors(args))
+            read_files(progress_bar(files, "Reading"), options, ids, on_errors(args))
         )
     if not len(cohort):
         raise nothing_found_error("readings", cohort.skipped)
@@ -136,31 +145,3 @@ def load_model(args: argparse.Namespace) -> tuple[Any, bytes]:
                 f"{flag(name)} needs a run's model.joblib, or no --model. Leave one out."
             )
     return model, data
-
-
-def read_meal_log(args: argparse.Namespace, cohort: Cohort) -> pd.DataFrame:
-    """Return the logged meals, with all their columns."""
-    return read_meals(
-        args.meals,
-        cohort,
-        id_col=args.id_col or None,
-        tz=args.tz,
-        dayfirst=args.dayfirst,
-        ids="folder" if args.id_from == "folder" else None,
-        errors=_errors(args),
-        encoding=args.encoding,
-        other_columns=True,
-    )
-
-
-def read_target(args: argparse.Namespace, cohort: Cohort) -> pd.Series:
-    """Return the column to predict. Its name may differ from --target in case and punctuation."""
-    table = read_labels(args.labels, cohort, encoding=args.encoding)
-    matches = [name for name in table if name == args.target]
-    if args.target and not matches:
-        matches = [name for name in table if header_key(name) == header_key(args.target)]
-    if len(matches) != 1:
-        problem = f"has no column '{args.target}'" if args.target else "needs --target"
-        columns = format_names(table, _COLUMNS_SHOWN)
-        raise ValueError(f"'{args.labels.name}' {problem}. Its columns are {columns}.")
-    return table[matches[0]]

@@ -8,7 +8,7 @@ from typing import TextIO
 
 from .._utils import naming_arguments_with
 from ..exceptions import CGMWarning
-from ._arguments import make_parser, parse, spell_as_flags
+from ._arguments import parse, spell_as_flags
 from ._run import run_command
 
 _BAD_INPUT = 2  # the exit status that argparse uses too
@@ -49,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     ...
     0
     """
-    as_flags = naming_arguments_with(spell_as_flags(make_parser()))
+    as_flags = naming_arguments_with(spell_as_flags())
     with warnings.catch_warnings(record=True) as caught, as_flags:
         warnings.simplefilter("always", CGMWarning)
 

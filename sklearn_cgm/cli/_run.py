@@ -14,8 +14,9 @@ from ..containers import Cohort
 from ..pipelines import fit_predictor
 from ._arguments import make_analysis
 from ._files import OTHER_FILES, TABLE_FILES, OtherFile, TableFile, missing_report_libraries
-from ._inputs import input_files, load_model, other_files, read_cohort, read_target
+from ._inputs import input_files, load_model, other_files, read_cohort
 from ._output import check_folder, csv_writer, write_run
+from ._side_tables import check_side_tables, read_facts, target_column
 from ._state import Request, Run
 from ._summary import describe_accounts, describe_input, describe_origin
 
@@ -60,7 +61,7 @@ def _analyse(run: Run) -> None:
     args = run.args
     if args.labels:  # first, since bad labels should not wait for the rest
         run.cohort = run.cohort.cached()  # the analysis reuses what the predictor computes
-        run.label = read_target(args, run.cohort)
+        run.label = target_column(args, read_facts(args, run.cohort))
         task = args.task or "auto"
         run.prediction = fit_predictor(run.cohort, run.label, task, analysis=run.model, clean=False)
     if run.saved_model is None:
@@ -125,7 +126,9 @@ def _run_record(run: Run, inputs: list[File]) -> dict[str, Any]:
         "parameters": _parameters(run),
         "simulated": not args.inputs,
         "inputs": [
-            {"path": str(path), "sha256": checksum(path)} for path in paths if path.is_file()
+            {"path": str(path), "sha256": checksum(path)}
+            for path in dict.fromkeys(paths)
+            if path.is_file()
         ],
         "skipped": run.raw.skipped,
     }
@@ -140,6 +143,7 @@ def _check_only(args: argparse.Namespace, warning_lines: WarningLines) -> list[s
         *table.split("\n"),
         *describe_accounts(cohort),
         *describe_input(cohort, in_full=True),
+        *check_side_tables(args, cohort),
         *warning_lines(),
     ]
 

@@ -10,5 +10,5 @@ from ._labels import (
     odd_cells,
     with_plain_spaces,
 )
-from ._meals import find_meal_problems
+from ._meals import find_meal_problems, is_at_sensors_pace
 from ._visits import check_visit_names, refuse_undated

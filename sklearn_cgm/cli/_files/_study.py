@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from ..._utils import ENOUGH_DAYS, ENOUGH_WEAR, MG
+from ..._utils import ENOUGH_DAYS, ENOUGH_WEAR, MG, check_units
 from ...study import TARGETS, meal_table, visit_table
-from .._inputs import read_meal_log
+from .._side_tables import read_meal_log, reading, visit_arguments
 from .._state import Run
 from .._summary import counted
 from ._analysis import WEAR_COLUMN
@@ -13,20 +13,24 @@ from ._declaration import ID_COLUMN, INDEX_COLUMNS, TIME_COLUMN, Column, TableFi
 
 def _meals(run: Run) -> pd.DataFrame:
     log = read_meal_log(run.args, run.cohort)
-    return meal_table(run.cohort, log, **run.index_settings("low", "high"))
+    table = meal_table(run.cohort, log, **run.index_settings("low", "high"))
+    table.attrs = log.attrs
+    return table
 
 
 def _describe_meals(run: Run, meals: pd.DataFrame) -> list[str]:
+    totals, *_ = meals.attrs["account"].split("\n")
     n_kept = (meals["status"] == "kept").sum()
-    return [f"{n_kept:,} of {counted(len(meals), 'meal')} have a window."]
+    lines = [totals, f"{n_kept:,} of {counted(len(meals), 'meal')} have a window."]
+    if check_units("output_units", run.output_units) != MG:
+        lines.append(f"meals.csv is in {MG}, whatever --output-units is.")
+    return lines
 
 
 def _visits(run: Run) -> pd.DataFrame:
-    args = run.args
     settings = run.index_settings("low", "high", "output_units", "convention", "day_closed")
-    return visit_table(
-        run.cohort, args.visits, dayfirst=args.dayfirst, encoding=args.encoding, **settings
-    )
+    with reading("visits"):
+        return visit_table(run.cohort, run.args.visits, **visit_arguments(run.args), **settings)
 
 
 def _describe_visits(run: Run, visits: pd.DataFrame) -> list[str]:
