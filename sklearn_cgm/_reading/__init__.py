@@ -29,6 +29,6 @@ from ._traces import (
     time_level,
 )
 from ._visits import Visits, read_start_and_end, read_visits
-from .cells import COUNTS, Readings, Times, header_key, offsets_at, parse_zone
+from .cells import COUNTS, Readings, Times, header_key, header_words, offsets_at, parse_zone
 from .layouts import glucose_named, is_id_name
 from .sources import IGNORED_FILE, File, as_pandas, find_files, is_frame

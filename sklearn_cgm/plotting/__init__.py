@@ -8,7 +8,10 @@ from ._report import write_report
 from ._sparse_pca import SparsePCADisplay
 from ._style import (
     BLUE,
+    GREEN,
     GREY,
+    ORANGE,
+    PURPLE,
     RANGE_COLOURS,
     RED,
     SUBSTITUTE_NOTE,

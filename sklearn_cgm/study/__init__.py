@@ -1,6 +1,7 @@
 """A study's tables, which need no fitted analysis: visits, meals, quality and targets."""
 
 from .._utils import set_public_module
+from ._meal_responses import OTHER_KIND, MealResponses, meal_responses
 from ._meals import meal_table
 from ._quality import quality_table
 from ._targets import TARGET_INDICES, TARGETS, targets_met

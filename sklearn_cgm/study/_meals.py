@@ -15,7 +15,7 @@ from ..preprocessing import locate_meals, warn_of_lost_meals, window_grid, windo
 _RESPONSE_LENGTH = 2 * HOUR
 
 
-def _neighbouring_meals(subject: np.ndarray, times: np.ndarray) -> tuple[Any, Any]:
+def neighbouring_meals(subject: np.ndarray, times: np.ndarray) -> tuple[Any, Any]:
     """Mark the meals that have another in the two hours before them, and in the two hours after.
 
     Rows at one time are the foods of one meal. The marks are missing where the time or subject is.
@@ -69,7 +69,7 @@ def meal_table(cohort: Any, meals: Any, low: float = 70, high: float = 180) -> p
     measured = pd.concat([pd.DataFrame(f.values, kept, f.columns) for f in features], axis=1)
     measured = measured.reindex(range(len(log)))
     measured.insert(0, "status", status)
-    another_before, measured["another_within_2h"] = _neighbouring_meals(subject, times)
+    another_before, measured["another_within_2h"] = neighbouring_meals(subject, times)
 
     # A column of the log gives way to ours of the same name.
     logged = log.rename(columns={name: f"{name}_logged" for name in [*measured, "another_before"]})

@@ -15,7 +15,9 @@ BOTTOM = PAGE_HEIGHT - 40
 FULL_WIDTH = RIGHT - LEFT
 
 _LINE_SPACING = 1.35  # times the size of the text
-_HEADING_ALLOWANCE = 50  # for a heading and a note of two lines
+_HEADING_HEIGHT = 26
+_NOTE_SIZE = 7
+_GAP_UNDER_NOTE = 3
 _LEAST_UNDER_HEADING = 33  # three rows of a table; with less room, a heading starts the next page
 _IMAGE_DPI = 300  # of what matplotlib draws as an image, such as a colour bar
 
@@ -84,11 +86,13 @@ class Paginator:
             return
         title, note = self._waiting_heading
         self._waiting_heading = None
-        self.make_room(_HEADING_ALLOWANCE + max(height_below, _LEAST_UNDER_HEADING))
-        top = self.take(26)
+        note_height = len(wrap(note, _NOTE_SIZE, FULL_WIDTH)) * _LINE_SPACING * _NOTE_SIZE
+        own_height = _HEADING_HEIGHT + note_height + _GAP_UNDER_NOTE
+        self.make_room(own_height + max(height_below, _LEAST_UNDER_HEADING))
+        top = self.take(_HEADING_HEIGHT)
         self.canvas.text(LEFT, top + 21, title, size=10, bold=True, max_width=FULL_WIDTH)
-        self.paragraph(note, size=7, colour=FAINT)
-        self.y += 3
+        self.paragraph(note, size=_NOTE_SIZE, colour=FAINT)
+        self.y += _GAP_UNDER_NOTE
 
     def paragraph(self, text: str, size: float = 7.5, colour: str = INK) -> None:
         """Write running text, which may go on to the next page."""

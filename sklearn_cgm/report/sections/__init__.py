@@ -6,7 +6,8 @@ from .._content import Section
 from .._data import ReportData
 from ._cohort import subject_list, summary, time_in_ranges
 from ._maps import spectrum_map, unmet_needs, wavelet_map
-from ._results import meals, scores, sparse_indices, visits
+from ._meals import meals
+from ._results import scores, sparse_indices, visits
 from ._run import about_this_run, caution, headline
 from ._wear import wear
 

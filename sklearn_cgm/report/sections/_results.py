@@ -1,12 +1,11 @@
-"""The sections of a run's further results: scores, sparse indices, visits and meals."""
+"""The sections of a run's further results: scores, sparse indices and visits."""
 
-import numpy as np
 import pandas as pd
 
 from ...model_selection import describe_gains
 from .._content import Section, TextTable
 from .._data import ReportData
-from .._formatting import MISSING, Unit, format_number
+from .._formatting import MISSING, format_number
 
 # The columns of visits.csv that are shown as plain numbers, and their headings.
 _VISIT_HEADINGS = {
@@ -57,7 +56,8 @@ def sparse_indices(data: ReportData) -> Section | None:
 def _visit_row(visit: dict) -> list[str]:
     """Return a row of visits.csv as text."""
     numbers = [format_number(visit[column]) for column in _VISIT_HEADINGS]
-    n_targets_met = MISSING if pd.isna(visit["targets_met"]) else str(visit["targets_met"])
+    has_verdict = visit["enough"] and not pd.isna(visit["targets_met"])
+    n_targets_met = str(visit["targets_met"]) if has_verdict else MISSING
     enough = "yes" if visit["enough"] else "no"
     return [str(visit["id"]), str(visit["visit"]), *numbers, n_targets_met, enough]
 
@@ -72,42 +72,7 @@ def visits(data: ReportData) -> Section | None:
     header = ["Subject", "Visit", *_VISIT_HEADINGS.values(), "Targets met", "Enough"]
     note = (
         f"These are whole days, with the mean in {data.unit.name}. "
-        "visits.csv has day and night too."
+        "Targets are judged only where a visit has enough readings. visits.csv has day and night "
+        "too."
     )
     return Section("Visits", note, [TextTable(header, rows, "llrrrrrrrl")])
-
-
-def _meal_row(name: str, logged: pd.DataFrame, unit: Unit) -> list[str]:
-    """Return how many of these meals were logged and measured, and their median response."""
-    columns = ["baseline", "peak", "rise", "time_to_peak", "iauc"]
-    measured = logged.loc[logged["status"] == "kept", columns]
-    medians = measured.median().to_dict() if len(measured) else dict.fromkeys(columns, np.nan)
-    # meals.csv is in mg/dL, whatever the report's unit.
-    return [
-        name,
-        f"{len(logged):,}",
-        f"{len(measured):,}",
-        unit.format(medians["baseline"]),
-        unit.format(medians["peak"]),
-        unit.format(medians["rise"]),
-        format_number(medians["time_to_peak"], 0),
-        format_number(medians["iauc"] / unit.size, 0),
-    ]
-
-
-def meals(data: ReportData) -> Section | None:
-    """Show the median response to all meals, and to each subject's if there are several."""
-    if "meals.csv" not in data.tables:
-        return None
-    table = data.tables["meals.csv"]
-    unit = data.unit
-    rows = [_meal_row("All meals", table, unit)]
-    if "id" in table and table["id"].nunique() > 1:
-        for subject_id, own_meals in table.groupby("id", sort=False):
-            rows.append(_meal_row(str(subject_id), own_meals, unit))
-    header = ["Subject", "Logged", "Measured", "Before", "Peak", "Rise", "Minutes to peak", "Area"]
-    note = (
-        f"These are medians over the two hours after a meal, in {unit.name}. The area is that "
-        f"above the level before the meal, in {unit.name} × min."
-    )
-    return Section("Meals", note, [TextTable(header, rows, "lrrrrrrr")])
