@@ -117,6 +117,8 @@ def read_label_table(source: Any, subjects: list[Any], options: LabelOptions) ->
     """Return the facts about each of a cohort's `subjects`, from a file or a DataFrame."""
     opened = open_subject_source(source, subjects, options)
     found = choose_subject_table(opened.candidates[0], options)
+    if not found.ids:
+        raise ValueError("The table has a header but no rows. Check that it is the right file.")
     for doubt in found.doubts:
         warn(doubt)
     _warn_of_other_sheets(opened, found)

@@ -16,9 +16,23 @@ from ._naming import Origin, callers_ids
 from ._options import MealOptions
 from ._provenance import add_file, describe_provenance, meal_provenance
 from ._sheets import named_sheets, sheet_title
-from .cells import LoggedMeals, NotGlucoseError, header_words, infer_column_type, to_meals
+from .cells import (
+    LoggedMeals,
+    NotGlucoseError,
+    header_words,
+    infer_column_type,
+    to_meals,
+)
 from .layouts import GUESSED, MealChoice, choose_meals, known_meal_layout
-from .sources import File, FrameSheet, Sheet, find_files, is_frame, open_sheets
+from .sources import (
+    File,
+    FrameSheet,
+    Sheet,
+    find_files,
+    is_frame,
+    open_sheets,
+    warn_if_cells_garbled,
+)
 from .verify import find_meal_problems, warn_of_problems
 
 # Columns that number or date an upload, and so differ between two uploads of one meal.
@@ -219,6 +233,10 @@ def read_meal_logs(
     warn_of_problems(
         (Path(log.provenance["file"]).name, problem) for log in all_logs for problem in log.problems
     )
+
+    if options.encoding is None and not is_frame(source):
+        others = [log.others.to_numpy().ravel() for log in logs if keep_other_columns]
+        warn_if_cells_garbled(others + [map(str, log.meals.ids or ()) for log in logs])
 
     origins = [
         LogOrigin(origin, log.ids_may_number_rows)

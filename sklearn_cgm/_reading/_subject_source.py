@@ -10,7 +10,7 @@ from ._options import Options
 from ._provenance import add_file, header_line
 from ._sheets import named_sheets, sheet_title
 from .layouts import Candidate, SubjectTable, find_candidates
-from .sources import FrameSheet, Sheet, find_files, is_frame, open_sheets
+from .sources import FrameSheet, Sheet, find_files, is_frame, open_sheets, warn_if_cells_garbled
 
 
 class SubjectSource(NamedTuple):
@@ -34,6 +34,8 @@ def open_subject_source(source: Any, ids: Iterable[Any], options: Options) -> Su
         [(file, sheets)] = opened
         path = str(file.path)
     allowed = named_sheets(sheets, options.sheet)
+    if options.encoding is None:
+        warn_if_cells_garbled(row for sheet in allowed if sheet.separator for row in sheet.head)
     candidates = find_candidates(allowed, set(map(keyed.id_text, ids)), options.id_col)
     return SubjectSource(path, sheets, candidates)
 

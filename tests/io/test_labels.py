@@ -80,6 +80,7 @@ def test_codes_and_doubtful_numbers_stay_text(tmp_path):
     [
         ("id,age\n0007,1\n", "none of the cohort's.*Did you mean"),
         ("id,age\n7,1\n7,2\n007,3\n", "'7' have more than one"),
+        ("id,age\n", "a header but no rows"),
         ("name,age\nx,1\n", "No column under a header holds"),
         ("id,a1c\n7,7,5\n007,6\n", "both the separator and the decimal mark"),
     ],
@@ -199,3 +200,10 @@ def test_the_shared_tables_of_labels(data):
     assert slash.iloc[:, 0].fillna(0).tolist() == [48.5, 0, 61.2]
     repeated = read_labels(data / "side-tables/labels_repeated_name.csv", cohort)
     assert repeated["Time (t).1"].tolist() == ["9:10", "9:25", "9:00"]
+
+
+def test_text_in_another_code_page_is_told(tmp_path):
+    content = "id,arm\n7,помпа\n".encode("cp1251")
+    with pytest.warns(CGMWarning, match=r"looks garbled.*encoding="):
+        read(tmp_path, content, COHORT[:1])
+    assert read(tmp_path, content, COHORT[:1], encoding="cp1251")["arm"].item() == "помпа"

@@ -274,3 +274,16 @@ def test_every_row_of_t1d_uoms_diaries_is_a_meal(data):
         logs = [pd.read_csv(archive.open(name)).dropna(how="all") for name in names]
     grams = pd.concat([log.drop_duplicates() for log in logs])["carbs_g"]
     np.testing.assert_array_equal(read_meals(path, dayfirst=True)["carbs"], grams)
+
+
+def test_rows_of_sums_are_no_meals(read):
+    log = "date,time,food,carbs\n2024-03-01,08:00,Total,30\n2024-03-01,,Daily total,30\nTotal,,,30"
+    assert read(log)["time"].tolist() == [pd.Timestamp("2024-03-01 08:00")]
+    with pytest.raises(ValueError, match="holds no meals"):
+        read("id,time,carbs\n")
+
+
+def test_text_in_another_code_page_is_told(tmp_path):
+    (tmp_path / "a").write_bytes(lines(diary(["food"], ["Гречка"])).encode("cp1251"))
+    with pytest.warns(CGMWarning, match="encoding="):
+        read_meals(tmp_path / "a", other_columns=True)

@@ -15,6 +15,7 @@ from ..cells import (
     as_text,
     cell_text,
     factorize_text,
+    label_keys,
     mark_filled,
     numbered_apart,
 )
@@ -26,6 +27,9 @@ from ._guess_time import find_time_and_offset, join_time_columns, local_offsets
 from ._result import MealChoice, listed
 from ._table import Table
 from ._where import Where, describe_where, resolve_where, where_masks
+
+# The keys of the words that head a row of sums.
+_TOTALS = ("total", "totals", "dailytotal", "daytotal", "sum", "summe", "gesamt", "mean", "average")
 
 
 class _Positions(NamedTuple):
@@ -105,11 +109,22 @@ def _find_positions(table: Table, options: MealOptions, subjects: Collection[str
     return _Positions(time, offset, carbs, amount, id_column, where, others)
 
 
+def _are_totals(table: Table, positions: _Positions) -> np.ndarray:
+    """Mark the rows that sum up a day or the whole log: they say so, and have no time of day."""
+    codes, times = factorize_text(table.column(positions.time[-1]))
+    is_total = np.array([":" not in time for time in times])[codes]
+    columns = table.load(range(len(table.names))).values()
+    says_total = [np.isin(label_keys(cells[is_total]), _TOTALS) for cells in columns]
+    is_total[is_total] = np.any(says_total, axis=0)
+    return is_total
+
+
 def _rows_with_content(table: Table, positions: _Positions) -> np.ndarray:
-    """Mark the rows that have a time, an id or carbohydrate, and do not repeat the header."""
+    """Mark the rows that have a time, an id or carbohydrate, and are no header or total."""
     cells = table.load([*positions.time, positions.id, positions.amount])
     is_filled = np.any([mark_filled(column) for column in cells.values()], axis=0)
-    return is_filled & ~_repeats_header(table, positions.time[-1])
+    is_header = _repeats_header(table, positions.time[-1])
+    return is_filled & ~is_header & ~_are_totals(table, positions)
 
 
 def _settle_id(
@@ -119,7 +134,7 @@ def _settle_id(
     if column is None or id_col is not None or not may_number_rows(table, column):
         return column, False
     # A study may have one meal a person, but not where most rows are a device's.
-    if is_meal.mean() < 1 / 2 and are_row_numbers(table.column(column), time):
+    if is_meal.sum() < len(is_meal) / 2 and are_row_numbers(table.column(column), time):
         return None, False
     return column, True
 

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from ..._utils import format_names, keyword, warn
@@ -110,12 +111,22 @@ def as_utf8(data: bytes, encoding: str | None = None) -> bytes:
     return decode(data, encoding).encode()
 
 
+def _explain_garbling() -> str:
+    return (
+        "a file that is not Unicode is read as Windows-1252. Save it as UTF-8, or name its "
+        f"encoding, as in {keyword('encoding', 'gbk')}."
+    )
+
+
 def warn_if_garbled(ids: list[Any]) -> None:
     """Warn of ids that look like text in another encoding which was read as Windows-1252."""
     garbled = [subject for subject in ids if _GARBLED.search(str(subject))]
     if garbled:
-        warn(
-            f"The ids {format_names(garbled, 3)} look garbled: a file that is not Unicode is read "
-            "as Windows-1252. Save it as UTF-8, or name its encoding, as in "
-            f"{keyword('encoding', 'gbk')}."
-        )
+        warn(f"The ids {format_names(garbled, 3)} look garbled: {_explain_garbling()}")
+
+
+def warn_if_cells_garbled(rows: Iterable[Iterable[str]]) -> None:
+    """Warn likewise of any cells, which are not shown since they may be personal."""
+    lines = map(" ".join, rows)
+    if any(_GARBLED.search(line) for line in lines if not line.isascii()):
+        warn(f"Some text in the table looks garbled: {_explain_garbling()}")

@@ -1,6 +1,7 @@
 """The checks of a column of labels: that its numbers are measured, and its classes distinct."""
 
 import re
+import unicodedata
 from collections import Counter
 from typing import Any
 
@@ -66,9 +67,11 @@ def check_missing_codes(name: Any, values: np.ndarray) -> str | None:
     return None
 
 
-def _class_key(spelling: str) -> str:
-    """Return what two spellings of one class share."""
-    return spelling if _GENOTYPE.fullmatch(spelling) else spelling.casefold()
+def class_key(spelling: str) -> str:
+    """Return a class without its case, the width of its letters, or a full stop at its end."""
+    if _GENOTYPE.fullmatch(spelling):
+        return spelling
+    return unicodedata.normalize("NFKC", spelling).casefold().removesuffix(".")
 
 
 def with_plain_spaces(cells: pd.Series) -> pd.Series:
@@ -83,14 +86,14 @@ def merge_spellings(name: Any, cells: pd.Series) -> tuple[pd.Series, str | None]
     counts = Counter(cell for cell in cells if isinstance(cell, str))
     commonest: dict[str, str] = {}
     for spelling, _ in counts.most_common():
-        commonest.setdefault(_class_key(spelling), spelling)
-    merged = {spelling: commonest[_class_key(spelling)] for spelling in counts}
+        commonest.setdefault(class_key(spelling), spelling)
+    merged = {spelling: commonest[class_key(spelling)] for spelling in counts}
     pairs = [f"'{old}' as '{new}'" for old, new in merged.items() if old != new]
     if not pairs or len(commonest) > max(_MOST_CLASSES, counts.total() / 2):
         return cells, None
     problem = (
-        f"'{name}' has classes that differ only in case, and was read with {', '.join(pairs[:3])}. "
-        "If they are different classes, rename one."
+        f"'{name}' has classes that differ only in case or form, and was read with "
+        f"{', '.join(pairs[:3])}. If they are different classes, rename one."
     )
     one_spelling = [merged.get(cell, cell) for cell in cells]
     return pd.Series(one_spelling, cells.index, object, cells.name), problem

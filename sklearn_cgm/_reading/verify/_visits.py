@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._utils import format_names, keyword
 from ..cells import Times
+from ._labels import class_key
 
 
 def refuse_undated(ids: list[str], names: list[str], start: Times, end: Times) -> None:
@@ -24,11 +25,11 @@ def check_visit_names(names: list[str]) -> list[str]:
         problems.append(f"{names.count('')} visits have no name. Fill them in.")
     spellings: dict[str, dict[str, None]] = {}
     for name in names:
-        spellings.setdefault(name.casefold(), {})[name] = None
+        spellings.setdefault(class_key(name), {})[name] = None
     for alike in spellings.values():
         if len(alike) > 1:
             problems.append(
-                f"The visits {format_names(alike)} differ only in case, and were kept apart. If "
-                "they are one, spell them alike."
+                f"The visits {format_names(alike)} differ only in case or form, and were kept "
+                "apart. If they are one, spell them alike."
             )
     return problems
