@@ -41,8 +41,11 @@ def _from_format_1(name: str, state: State) -> State:
 
 
 def _from_format_2(name: str, state: State) -> State:
-    """Add a cohort's `clocks`, as far as its offsets and the account of its files tell them."""
-    if "glucose" not in state:  # which only a cohort has, under whatever name a user subclassed it
+    """Add the days' `n_padded`; and a cohort's `clocks`, as far as what it holds tells them."""
+    # A container is told by its attributes, since a user's subclass has a name of its own.
+    if "offsets" in state and "dates" in state:
+        return state | {"n_padded": None}
+    if "glucose" not in state:
         return state
     are_all_utc = {account["zone"] for account in state["accounts"]} == {"UTC"}
     clocks = np.full(len(state["ids"]), UTC_CLOCK if are_all_utc else WALL_CLOCK, dtype=np.int8)

@@ -59,6 +59,9 @@ class DaySets(Samples):
         The minutes between the readings behind the rows.
     settings : dict
         The parameters behind the rows, such as the PLA's ``tolerance``.
+    n_padded : ndarray of shape (n_rows, 2) or None
+        For meal windows, how many values at the start and at the end of each row only repeat the
+        nearest reading, because the sensor had stopped.
 
     Examples
     --------
@@ -74,9 +77,7 @@ class DaySets(Samples):
     columns: tuple[str, ...]
     interval: int | None
     settings: dict[str, Any]
-    # For meal windows, the number of values at the start and at the end of each row that only
-    # repeat the nearest reading, because the sensor had stopped. Shape (n_rows, 2).
-    n_padded: np.ndarray | None = None
+    n_padded: np.ndarray | None
     _per_row = ("values", "dates", "n_padded")
 
     def __init__(self, sets: Any, ids: Iterable[Any] | None = None) -> None:
@@ -98,6 +99,7 @@ class DaySets(Samples):
             columns=default_columns(width),
             interval=None,
             settings={},
+            n_padded=None,
         )
 
     def with_values(
