@@ -170,6 +170,34 @@ def _no_meals_error(logs: list[_Log], skipped: dict[str, str], options: MealOpti
     )
 
 
+def _warn_of_doubts(logs: list[_Log], options: MealOptions, keep_other_columns: bool) -> None:
+    """Warn of each log's problems, and of garbled text among the cells that the caller will get."""
+    warn_of_problems(
+        (Path(log.provenance["file"]).name, problem) for log in logs for problem in log.problems
+    )
+    if options.encoding is not None:
+        return
+    texts = [list(map(str, log.meals.ids or ())) for log in logs]
+    if keep_other_columns:
+        texts += [log.others.to_numpy().ravel().tolist() for log in logs]
+    warn_if_cells_garbled(texts)
+
+
+def _owners(
+    found: list[tuple[Origin, _Log]], skipped: dict[str, str], ids: Any, subjects: Collection[str]
+) -> list[list[Any]]:
+    """Return `name_owners` for the logs that have any meal."""
+    with_meals = [
+        LogOrigin(origin, log.ids_may_number_rows)
+        for origin, log in found
+        if len(log.meals.subject)
+    ]
+    # The caller's `ids` may be those of the readings, and so name files that gave no meal.
+    every_origin = [origin for origin, _ in found]
+    every_origin += [Origin(Path(place), None, None) for place in skipped]
+    return name_owners(with_meals, callers_ids(every_origin, ids), subjects)
+
+
 def _join(logs: list[_Log], owners: list[list[Any]]) -> pd.DataFrame:
     """Return the meals of all logs, with all that says whether two of them are one."""
     tables = []
@@ -230,23 +258,9 @@ def read_meal_logs(
     logs = [log for log in all_logs if len(log.meals.subject)]
     if not logs:
         raise _no_meals_error(all_logs, skipped, options)
-    warn_of_problems(
-        (Path(log.provenance["file"]).name, problem) for log in all_logs for problem in log.problems
-    )
+    _warn_of_doubts(all_logs, options, keep_other_columns)
 
-    if options.encoding is None and not is_frame(source):
-        others = [log.others.to_numpy().ravel() for log in logs if keep_other_columns]
-        warn_if_cells_garbled(others + [map(str, log.meals.ids or ()) for log in logs])
-
-    origins = [
-        LogOrigin(origin, log.ids_may_number_rows)
-        for origin, log in found
-        if len(log.meals.subject)
-    ]
-    # The caller's `ids` may be those of the readings, and so name files that gave no meal.
-    without_logs = [Origin(Path(place), None, None) for place in skipped]
-    given_id = callers_ids([origin for origin, _ in found] + without_logs, ids)
-    joined = _join(logs, name_owners(origins, given_id, subjects))
+    joined = _join(logs, _owners(found, skipped, ids, subjects))
     is_double = (joined.duplicated() & joined["wall"].notna()).to_numpy()
     if is_double.any():
         warn(f"Meals that repeat another exactly were left out: {is_double.sum():,}.")

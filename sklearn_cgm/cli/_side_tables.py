@@ -48,7 +48,7 @@ def read_facts(args: argparse.Namespace, cohort: Cohort) -> Labels:
     options = LabelOptions(encoding=args.encoding, **table_arguments(args, "labels"))
     with reading("labels"):
         labels = read_label_table(args.labels, cohort.ids.tolist(), options)
-    return labels._replace(table=labels.table.set_axis(id_index(cohort.ids)))
+    return Labels(labels.table.set_axis(id_index(cohort.ids)), labels.problems, labels.account)
 
 
 def target_column(args: argparse.Namespace, labels: Labels) -> pd.Series:

@@ -48,21 +48,19 @@ def is_missing_mark(cell: str) -> bool:
     return cell.lower() in _MISSING
 
 
-def _as_numbers(cells: list[str], text: str, blanks: Collection[str]) -> np.ndarray | None:
-    """Read cells that are numbers or `blanks`, given them joined as `text` too.
-
-    Return None if that would lose digits, or be a guess.
-    """
+def _would_mislead(cells: list[str], text: str) -> bool:
+    """Tell whether numbers, given joined as `text` too, would lose digits or be a guess."""
     if _CODE.search(text):
-        return None
-    if "," in text:
-        # One cell such as 7,5 shows that the column's commas are decimal marks.
-        with_comma = [cell for cell in cells if "," in cell and cell not in blanks]
-        if with_comma and all(map(_AMBIGUOUS_COMMA.fullmatch, with_comma)):
-            return None
-        cells = [cell if cell in blanks else cell.replace(",", ".") for cell in cells]
-    if blanks:
-        cells = ["nan" if cell in blanks else cell for cell in cells]
+        return True
+    # One cell such as 7,5 shows that the column's commas are decimal marks.
+    with_comma = [cell for cell in cells if "," in cell] if "," in text else []
+    return bool(with_comma) and all(map(_AMBIGUOUS_COMMA.fullmatch, with_comma))
+
+
+def _as_numbers(cells: list[str], text: str, blanks: Collection[str]) -> np.ndarray:
+    """Read cells that are numbers or `blanks`, as integers if they allow it."""
+    if blanks or "," in text:
+        cells = ["nan" if cell in blanks else cell.replace(",", ".") for cell in cells]
     values = np.fromiter(map(float, cells), float, len(cells))
     are_all_whole = not blanks and (values % 1 == 0).all()  # no integer can hold a blank
     return values.astype(int) if are_all_whole else values
@@ -79,10 +77,8 @@ def infer_column_type(cells: list[str]) -> np.ndarray | pd.Series:
     text = _joined(cells)
     words = set(_words_in(text))
     blanks = set(filter(is_missing_mark, words))
-    if words == blanks:
-        numbers = _as_numbers(cells, text, blanks)
-        if numbers is not None:
-            return numbers
+    if words == blanks and not _would_mislead(cells, text):
+        return _as_numbers(cells, text, blanks)
     if {cell.lower() for cell in set(cells) - blanks} <= {"true", "false"}:
         return pd.Series(cells, dtype=object).str.lower().map({"true": True, "false": False})
     return _as_text(cells)

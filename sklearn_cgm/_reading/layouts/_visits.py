@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from ..._utils import format_names, keyword
+from ..._utils import argument_error, format_names, keyword
 from .._options import VisitOptions
 from ..cells import BLANKS
 from ._cell_kinds import column_kind
@@ -48,12 +48,19 @@ def _only_column(found: SubjectTable, role: str, candidates: list[int]) -> int:
     return candidates[0]
 
 
+def _asked_edge(found: SubjectTable, parameter: str, asked: Any) -> list[int]:
+    """Return the column, or the pair of them, that the caller named in an argument."""
+    names = asked if isinstance(asked, list | tuple) else [asked]
+    if len(names) not in (1, 2):
+        raise argument_error(parameter, "be one column, or (date, time)", asked)
+    return [found.table.named(name, parameter) for name in names]
+
+
 def _find_edge(found: SubjectTable, role: str, asked: Any, taken: list[int]) -> list[int]:
     """Return the column of the "start" or the "end", and any column with its time of day."""
     table = found.table
     if asked is not None:
-        names = asked if isinstance(asked, list | tuple) else [asked]
-        return [table.named(name, f"{role}_col") for name in names[:2]]
+        return _asked_edge(found, f"{role}_col", asked)
 
     named = table.matching(_HEADER_WORDS[role], [i for i in found.columns if i not in taken])
     named_for_clock = table.matching(_CLOCK_WORD, named)

@@ -30,11 +30,13 @@ _CHARACTERS_PER_CONTROL = 50
 
 # What Windows-1252 makes of text in another encoding.
 _BEYOND_ASCII = re.escape(bytes(range(128, 256)).decode("cp1252", "replace"))
-_GARBLED = re.compile(
+_GARBLED_TEXT = re.compile(
     f"[{_BEYOND_ASCII}]{{3}}"  # three such characters in a row, as Èâàí for Иван
     f"|Ã[{_BEYOND_ASCII}]"  # an accented letter of UTF-8, as Ã© for é
-    f"|[{_REPLACEMENT_CHARACTER}‚ƒ„…†‡ˆ‰‹“”•˜™›]"  # signs that no id is likely to have
+    f"|[{_REPLACEMENT_CHARACTER}ƒ]"  # the second starts most of Japanese katakana
 )
+# A note may have quotation marks and bullets, but no id is likely to.
+_GARBLED_ID = re.compile(f"{_GARBLED_TEXT.pattern}|[‚„…†‡ˆ‰‹“”•˜™›]")
 
 
 def _wide_encoding(start: bytes) -> str | None:
@@ -120,7 +122,7 @@ def _explain_garbling() -> str:
 
 def warn_if_garbled(ids: list[Any]) -> None:
     """Warn of ids that look like text in another encoding which was read as Windows-1252."""
-    garbled = [subject for subject in ids if _GARBLED.search(str(subject))]
+    garbled = [subject for subject in ids if _GARBLED_ID.search(str(subject))]
     if garbled:
         warn(f"The ids {format_names(garbled, 3)} look garbled: {_explain_garbling()}")
 
@@ -128,5 +130,5 @@ def warn_if_garbled(ids: list[Any]) -> None:
 def warn_if_cells_garbled(rows: Iterable[Iterable[str]]) -> None:
     """Warn likewise of any cells, which are not shown since they may be personal."""
     lines = map(" ".join, rows)
-    if any(_GARBLED.search(line) for line in lines if not line.isascii()):
+    if any(_GARBLED_TEXT.search(line) for line in lines if not line.isascii()):
         warn(f"Some text in the table looks garbled: {_explain_garbling()}")
