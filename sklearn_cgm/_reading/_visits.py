@@ -23,7 +23,14 @@ from .cells import (
     parse_times,
     with_clocks,
 )
-from .layouts import SubjectTable, VisitColumns, choose_subject_table, find_visit_columns, is_utc
+from .layouts import (
+    SubjectTable,
+    VisitColumns,
+    choose_subject_table,
+    doubts_about_clocks,
+    find_visit_columns,
+    is_utc,
+)
 from .verify import check_visit_names, refuse_undated, with_plain_spaces
 
 
@@ -106,10 +113,12 @@ def _read_edges(
     held = {date: _cells_as_held(found, date) for date, *_ in (columns.start, columns.end)}
     has_times = any(has_time_of_day(cell) for cells in held.values() for cell in cells)
     texts = []
-    for date, *clock in (columns.start, columns.end):
+    for edge in (columns.start, columns.end):
+        date = edge[0]
+        has_clock = len(edge) > 1
         cells = _with_dates_as_shown(found, date, held[date]) if has_times else held[date]
-        dates = edge_texts(cells, midnight_is_date=bool(clock) or not has_times)
-        texts.append(with_clocks(dates, found.columns[clock[0]]) if clock else dates)
+        dates = edge_texts(cells, midnight_is_date=has_clock or not has_times)
+        texts.append(with_clocks(dates, found.columns[edge[1]]) if has_clock else dates)
 
     start, end = parse_edges(texts[0], texts[1], dayfirst)
     return _as_headed(found, columns.start, start), _as_headed(found, columns.end, end)
@@ -159,7 +168,7 @@ def read_visits(source: Any, ids: Iterable[Any], options: VisitOptions) -> Visit
     start, end = _read_edges(found, columns, options.dayfirst)
     names = [" ".join(name.split()) for name in found.columns[columns.visit]]
     refuse_undated(found.ids, names, start, end)
-    for problem in found.doubts + check_visit_names(names):
+    for problem in found.doubts + doubts_about_clocks(found, columns) + check_visit_names(names):
         warn(problem)
     account = _account(opened, found, columns, start, options)
     return Visits(found.ids, names, start, end, _other_columns(found, columns), account)

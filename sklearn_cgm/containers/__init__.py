@@ -19,8 +19,6 @@ from ._row_interval import (
     with_array_times,
 )
 from ._samples import by_subject, check_labels
+from ._visits import cut_visits
 
 __all__ = ["Cohort", "DaySets"]
-
-
-from ._visits import cut_visits

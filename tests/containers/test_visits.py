@@ -148,6 +148,8 @@ def test_a_workbooks_format_tells_a_date_from_a_midnight(tmp_path, kind):
     [
         ["start", "start_time", "end", "end_time"],
         ["Start date", "Start time", "End date", "End time"],
+        ["StartDt", "StartTm", "EndDt", "EndTm"],
+        ["Start", "Time", "End", "Time"],
         ["StartDate", "StartTime", "StopDate", "StopTime"],
     ],
 )
@@ -159,6 +161,20 @@ def test_times_of_day_beside_the_dates_are_used(names):
         [day("2024-03-08"), "23:00", day("2024-03-08"), "24:00"],
     ]
     assert lengths([names, *rows]) == [96, 576, 12]
+    assert lengths([names, *rows], start_col=names[0], end_col=names[2]) == [96, 576, 12]
+
+
+def test_other_times_of_day_are_not_the_visits_own():
+    dates = ["2024-03-01", "2024-03-02", "02:30"]
+    assert lengths([["start", "end", "Time to first hypo"], dates]) == [576]
+    with pytest.warns(CGMWarning, match="'infusion start time' were not used"):
+        assert lengths([["start", "end", "infusion start time"], dates]) == [576]
+
+
+def test_one_date_may_serve_a_start_and_an_end():
+    assert lengths([["date", "start", "end"], ["2024-03-01", "08:00", "10:00"]]) == [24]
+    table = [["start", "start_time", "end", "end_time"], ["2024-03-01", 800, "2024-03-01", 1000]]
+    assert lengths(table) == [24]
 
 
 def test_the_columns_and_rows_may_be_named():

@@ -19,6 +19,7 @@ from ._text import BLANKS, NUMBER, cell_text
 from ._times import CLOCK_ONLY, Times, parse_times
 
 _COMPACT_DATE = re.compile(r"^((?:19|20)\d\d)(\d\d)(\d\d)$")  # the parts of 20240301
+_COMPACT_CLOCK = re.compile(r"^([012]?\d)([0-5]\d)$")  # the parts of 2200
 
 
 def _as_stamp(cell: Any) -> pd.Timestamp | None:
@@ -58,7 +59,9 @@ def edge_texts(cells: Sequence[Any], *, midnight_is_date: bool) -> list[str]:
 
 def with_clocks(dates: list[str], clocks: list[str]) -> list[str]:
     """Join dates and their times of day. One whose clock is blank stays a date."""
-    clocks = ["" if clock.lower() in BLANKS else clock for clock in clocks]
+    clocks = [
+        "" if cell.lower() in BLANKS else _COMPACT_CLOCK.sub(r"\1:\2", cell) for cell in clocks
+    ]
     joined = join_date_and_clock(pd.Series(dates, dtype=object), pd.Series(clocks, dtype=object))
     return [
         both if clock else date for date, clock, both in zip(dates, clocks, joined, strict=True)

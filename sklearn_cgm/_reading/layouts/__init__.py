@@ -26,6 +26,6 @@ from ._offsets import holds_offsets, offset_columns
 from ._result import Choice, MealChoice
 from ._subject_table import Candidate, SubjectTable, choose_subject_table, find_candidates
 from ._table import Table, may_show_values
-from ._visits import VisitColumns, find_visit_columns
+from ._visits import VisitColumns, doubts_about_clocks, find_visit_columns
 from ._where import rows_with
 from ._wide import WIDE
