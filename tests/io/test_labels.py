@@ -207,3 +207,17 @@ def test_text_in_another_code_page_is_told(tmp_path):
     with pytest.warns(CGMWarning, match=r"looks garbled.*encoding="):
         read(tmp_path, content, COHORT[:1])
     assert read(tmp_path, content, COHORT[:1], encoding="cp1251")["arm"].item() == "помпа"
+
+
+@pytest.mark.parametrize(
+    "cells", [("done", "not done"), ("None", "None"), ("T/T", "T/t", "t/t"), ("0", "1", "2", "3+")]
+)
+def test_classes_that_look_like_faults_stay(tmp_path, cells):
+    assert column(tmp_path, *cells).tolist() == list(cells)
+
+
+def test_every_code_is_named_and_bounds_are_however_many(tmp_path):
+    with pytest.warns(CGMWarning, match=r"-99 \(1 times\) and 999 \(2 times\)"):
+        column(tmp_path, 5, 9, -99, 999, 999)
+    with pytest.warns(CGMWarning, match="holds '<5' among"):
+        column(tmp_path, "<5", "<5", "<5", 6.5)

@@ -16,7 +16,10 @@ _MISSING = BLANKS | {
     *("#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#nv", "#wert!"),
 }
 # Those that, in a column of words, may be a category, as a treatment of "none" is.
-_POSSIBLE_CATEGORIES = {"none", "unknown", "-", "--", "---", "\u2013", "\u2014"}
+_POSSIBLE_CATEGORIES = {
+    *("none", "unknown", "missing", "not available", "not done"),
+    *("-", "--", "---", "\u2013", "\u2014"),
+}
 
 # The patterns below search a whole column at once, with this before each cell and after the last.
 # That is several times as quick as a search of each cell.
@@ -77,6 +80,9 @@ def infer_column_type(cells: list[str]) -> np.ndarray | pd.Series:
     text = _joined(cells)
     words = set(_words_in(text))
     blanks = set(filter(is_missing_mark, words))
+    may_be_categories = any(cell.lower() in _POSSIBLE_CATEGORIES for cell in blanks)
+    if may_be_categories and words.issuperset(cells):  # with no number, they are a column of words
+        blanks = {cell for cell in blanks if cell.lower() not in _POSSIBLE_CATEGORIES}
     if words == blanks and not _would_mislead(cells, text):
         return _as_numbers(cells, text, blanks)
     if {cell.lower() for cell in set(cells) - blanks} <= {"true", "false"}:

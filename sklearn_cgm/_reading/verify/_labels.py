@@ -17,24 +17,35 @@ _ALL_CODES = np.array([*_MISSING_CODES, *(-code for code in _MISSING_CODES), -7,
 
 # Whole numbers with more distinct values than this are no classes. Nor is text: it is remarks.
 _MOST_CLASSES = 12
-_GENOTYPE = re.compile(r"(?i)([a-z])\1")  # AA, Aa and aa are three classes
+_GENOTYPE = re.compile(r"(?i)([a-z])[/|]?\1")  # AA, Aa and aa are three classes, as are T/T and T/t
+_BOUND = re.compile(r"[<>≤≥]=?\s*\d+([.,]\d+)?")  # a laboratory's "<5", which is a measurement too
+_TOP_GRADE = re.compile(r"\d\+")  # the "3+" of a scale from 0, which is a class
+
+
+def _are_mostly_numbers(cells: list[str], odd: list[str], n_words: int) -> bool:
+    """Tell whether a column has numbers, and those and its bounds make up half of it or more."""
+    n_numbers = len(cells) - n_words
+    n_bounds = sum(bool(_BOUND.fullmatch(cell)) for cell in odd)
+    return n_numbers > 0 and n_numbers + n_bounds >= len(odd) - n_bounds
 
 
 def odd_cells(cells: list[str]) -> list[str]:
-    """Return the distinct cells that are neither numbers nor missing, if numbers are as many."""
+    """Return the distinct cells that are neither numbers nor missing, in a column of numbers."""
     words = non_numbers(cells)
     odd = [cell for cell in words if not is_missing_mark(cell)]
-    n_numbers = len(cells) - len(words)
-    return list(dict.fromkeys(odd)) if n_numbers >= len(odd) else []
+    if not _are_mostly_numbers(cells, odd, len(words)) or all(map(_TOP_GRADE.fullmatch, odd)):
+        return []
+    return list(dict.fromkeys(odd))
 
 
 def are_measurements(cells: list[str]) -> bool:
     """Tell whether most cells are numbers that, by their fractions or variety, are no classes."""
     words = non_numbers(cells)
-    n_odd = sum(not is_missing_mark(cell) for cell in words)
+    odd = [cell for cell in words if not is_missing_mark(cell)]
     numbers = set(cells).difference(words)
     has_fractions = any(re.search(r"[.,]\d*[1-9]", number) for number in numbers)
-    return len(cells) - len(words) > n_odd and (has_fractions or len(numbers) > _MOST_CLASSES)
+    are_no_classes = has_fractions or len(numbers) > _MOST_CLASSES
+    return are_no_classes and _are_mostly_numbers(cells, odd, len(words))
 
 
 def describe_odd_cells(name: Any, odd: list[str]) -> str:
@@ -54,17 +65,20 @@ def check_missing_codes(name: Any, values: np.ndarray) -> str | None:
     lowest = others.min()
     highest = others.max()
     spread = highest - lowest
-    for code in np.unique(values[is_candidate]).tolist():
-        is_far_above = code > highest + max(spread, abs(highest))
-        is_far_below = code < lowest - max(spread, abs(lowest))
-        # A change may well be -9, but then it would not be the only value below zero.
-        if is_far_above or is_far_below or code < 0 <= lowest:
-            return (
-                f"'{name}' holds {code:g} ({(values == code).sum()} times) among values from "
-                f"{lowest:g} to {highest:g}. If that is a code for a missing value, blank it, or "
-                f"read the table with {keyword('na_values', f'{code:g}')}."
-            )
-    return None
+    candidates = np.unique(values[is_candidate])
+    is_far_above = candidates > highest + max(spread, abs(highest))
+    is_far_below = candidates < lowest - max(spread, abs(lowest))
+    # A change may well be -9, but then it would not be the only value below zero.
+    is_lone_negative = (candidates < 0) & (lowest >= 0)
+    codes = candidates[is_far_above | is_far_below | is_lone_negative].tolist()
+    if not codes:
+        return None
+    listed = " and ".join(f"{code:g} ({(values == code).sum()} times)" for code in codes)
+    return (
+        f"'{name}' holds {listed} among values from {lowest:g} to {highest:g}. If such a number is "
+        "a code for a missing value, blank it, or read the table with "
+        f"{keyword('na_values', f'{codes[0]:g}')}."
+    )
 
 
 def class_key(spelling: str) -> str:
@@ -89,7 +103,8 @@ def merge_spellings(name: Any, cells: pd.Series) -> tuple[pd.Series, str | None]
         commonest.setdefault(class_key(spelling), spelling)
     merged = {spelling: commonest[class_key(spelling)] for spelling in counts}
     pairs = [f"'{old}' as '{new}'" for old, new in merged.items() if old != new]
-    if not pairs or len(commonest) > max(_MOST_CLASSES, counts.total() / 2):
+    are_remarks = len(commonest) > max(_MOST_CLASSES, counts.total() / 2)
+    if not pairs or are_remarks:
         return cells, None
     problem = (
         f"'{name}' has classes that differ only in case or form, and was read with "
