@@ -1,6 +1,5 @@
 """The reader of meals: it takes each table through sources, layouts, cells and verify."""
 
-import re
 from collections.abc import Collection, Iterable
 from functools import partial
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._utils import argument, as_datetimes, keyword, object_array, warn
+from .._utils import argument, as_datetimes, format_names, keyword, object_array, warn
 from ._each_file import nothing_found_error, read_each
 from ._meal_owners import LogOrigin, name_owners
 from ._naming import Origin, callers_ids
@@ -19,11 +18,10 @@ from ._sheets import named_sheets, sheet_title
 from .cells import (
     LoggedMeals,
     NotGlucoseError,
-    header_words,
     infer_column_type,
     to_meals,
 )
-from .layouts import GUESSED, MealChoice, choose_meals, known_meal_layout
+from .layouts import MealChoice, choose_meals, known_meal_layout
 from .sources import (
     File,
     FrameSheet,
@@ -35,11 +33,6 @@ from .sources import (
 )
 from .verify import find_meal_problems, warn_of_problems
 
-# Columns that number or date an upload, and so differ between two uploads of one meal.
-_UPLOAD_COLUMN = re.compile(
-    r"id|index|row|no|nr|[ug]uid|identifier|unnamed \d+|srv \w+|(upload|sync)\w*( \w+)?|"
-    r"(record|entry|row|event|log|meal) ?(id|no|number)"
-)
 _FRAME = Path("subject")  # stands for the file of a DataFrame, and so names its one subject
 
 
@@ -60,33 +53,23 @@ class _Log(NamedTuple):
     provenance: dict[str, Any]
     problems: list[str]
     ids_may_number_rows: bool
-
-
-def _details(choice: MealChoice) -> list[str]:
-    """Return each meal's other cells as one text.
-
-    An export may write one meal in two ways, or for two devices, so its other cells do not count.
-    """
-    others = choice.others
-    telling = [name for name in others if not _UPLOAD_COLUMN.fullmatch(header_words(name))]
-    if choice.columns.format != GUESSED:
-        telling = []
-    rows = others[sorted(telling)].to_numpy().tolist()
-    return ["\0".join(filter(None, row)) for row in rows]
+    tells_of_food: bool
 
 
 def _read_log(choice: MealChoice, options: MealOptions) -> _Log:
     """Read the cells of a table whose columns are chosen, and check the result."""
     meals = to_meals(choice.columns, options.tz, options.dayfirst)
     problems = find_meal_problems(choice, meals)
-    all_ids_differ = len(meals.ids or ()) == len(meals.subject) > 1
+    n_meals = len(meals.subject)
+    all_ids_differ = n_meals > 1 and len(meals.ids or ()) == n_meals
     return _Log(
         meals,
         choice.others,
-        _details(choice),
+        choice.details,
         meal_provenance(choice, meals, options),
         problems,
         ids_may_number_rows=choice.ids_may_number_rows and all_ids_differ,
+        tells_of_food=choice.tells_of_food,
     )
 
 
@@ -95,8 +78,7 @@ def _choose_sheets(
 ) -> dict[Sheet, MealChoice]:
     """Return the sheets that are logs, with their columns. Raise the first one's error if none is.
 
-    They are those with a known layout; or else those that tell of food; or else those that have the
-    same columns as the first with any times.
+    If any sheet has a known layout, no other is tried.
     """
     known = [sheet for sheet in sheets if known_meal_layout(sheet)] if len(sheets) > 1 else []
     choices = {}
@@ -108,9 +90,16 @@ def _choose_sheets(
             errors.append(error)
     if not choices:
         raise errors[0] if errors else NotGlucoseError("It is empty.")
+    return _likeliest_logs(choices)
+
+
+def _likeliest_logs(choices: dict[Sheet, MealChoice]) -> dict[Sheet, MealChoice]:
+    """Return the sheets that tell of food; or else those with the same columns as the first."""
     of_food = {sheet: choice for sheet, choice in choices.items() if choice.tells_of_food}
+    if of_food:
+        return of_food
     first = next(iter(choices.values())).table.keys
-    return of_food or {sheet: c for sheet, c in choices.items() if c.table.keys == first}
+    return {sheet: choice for sheet, choice in choices.items() if choice.table.keys == first}
 
 
 def _read_file(
@@ -175,6 +164,12 @@ def _warn_of_doubts(logs: list[_Log], options: MealOptions, keep_other_columns: 
     warn_of_problems(
         (Path(log.provenance["file"]).name, problem) for log in logs for problem in log.problems
     )
+    unlike = [Path(log.provenance["file"]).name for log in logs if not log.tells_of_food]
+    if 0 < len(unlike) < len(logs):
+        warn(
+            f"Nothing in {format_names(unlike)} tells of food, unlike the other logs, but every "
+            "row was taken for a meal. If they are other tables, move them away from the logs."
+        )
     if options.encoding is not None:
         return
     texts = [list(map(str, log.meals.ids or ())) for log in logs]
@@ -212,6 +207,17 @@ def _join(logs: list[_Log], owners: list[list[Any]]) -> pd.DataFrame:
         }
         tables.append(pd.DataFrame(columns))
     return pd.concat(tables, ignore_index=True)
+
+
+def _mark_doubles(joined: pd.DataFrame) -> np.ndarray:
+    """Mark the meals that say nothing that another, at the same time, does not say."""
+    same_but_for_grams = joined.groupby(
+        ["id", "wall", "offset", "details"], dropna=False, sort=False
+    )
+    is_fuller_elsewhere = joined["carbs"].isna() & (
+        same_but_for_grams["carbs"].transform("count") > 0
+    )
+    return ((joined.duplicated() | is_fuller_elsewhere) & joined["wall"].notna()).to_numpy()
 
 
 def _typed_other_columns(logs: list[_Log], is_kept: np.ndarray) -> pd.DataFrame:
@@ -261,9 +267,12 @@ def read_meal_logs(
     _warn_of_doubts(all_logs, options, keep_other_columns)
 
     joined = _join(logs, _owners(found, skipped, ids, subjects))
-    is_double = (joined.duplicated() & joined["wall"].notna()).to_numpy()
+    is_double = _mark_doubles(joined)
     if is_double.any():
-        warn(f"Meals that repeat another exactly were left out: {is_double.sum():,}.")
+        warn(
+            f"Meals that repeat another were left out: {is_double.sum():,}. If they are second "
+            "helpings, add their grams to the first."
+        )
     kept = joined[~is_double].reset_index(drop=True)
 
     time = as_datetimes(kept["wall"].to_numpy().astype("M8[s]"))

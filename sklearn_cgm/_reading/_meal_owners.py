@@ -107,11 +107,11 @@ def _ids_only_number_rows(log: LogOrigin, file_name: Any, subjects: Collection[s
 def _warn_of_joined_sheets(origins: list[Origin], owners: list[list[Any]]) -> None:
     """Warn where several sheets of a workbook gave one subject meals, as a copy of a log would."""
     n_sheets = Counter(
-        (origin.path.name, origin.path, owner)
+        (origin.path, owner)
         for origin, of_log in zip(origins, owners, strict=True)
         for owner in set(of_log)
     )
-    files = sorted({name for (name, _, _), count in n_sheets.items() if count > 1})
+    files = sorted({path.name for (path, _), count in n_sheets.items() if count > 1})
     if files:
         warn(
             f"In {format_names(files)}, several sheets hold one subject's meals, and all were "

@@ -6,7 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from .._reading import LabelOptions, Labels, VisitOptions, header_key, read_label_table, read_visits
+from .._reading import (
+    LabelOptions,
+    Labels,
+    VisitOptions,
+    find_files,
+    header_key,
+    read_label_table,
+    read_visits,
+)
 from .._utils import format_names, id_index, naming_arguments_with, warn
 from ..containers import Cohort, cut_visits
 from ..io import read_meals
@@ -24,9 +32,11 @@ def reading(table: str) -> AbstractContextManager[None]:
 
 def read_meal_log(args: argparse.Namespace, cohort: Cohort) -> pd.DataFrame:
     """Return the logged meals, with all their columns."""
+    other_tables = {path.resolve() for path in (args.visits, args.labels, args.model) if path}
+    logs = [f for f in find_files(args.meals) if f.named or f.path.resolve() not in other_tables]
     with reading("meals"):
         return read_meals(
-            args.meals,
+            logs,
             cohort,
             tz=args.tz,
             dayfirst=args.dayfirst,

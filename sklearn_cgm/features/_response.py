@@ -22,7 +22,7 @@ _MEAL_COLUMN = "+0min"
 
 # Where a sensor starts late or stops early, the nearest reading stands for at most this many
 # values. Any further away, glucose may have moved too far for it to serve as the missing end.
-_MAX_PADDED = 1
+MAX_PADDED = 1
 
 
 def _incremental_area(curves: np.ndarray) -> np.ndarray:
@@ -49,8 +49,8 @@ def _count_padding(windows: np.ndarray) -> np.ndarray:
 
 def _responses(rows: np.ndarray, n_padded: np.ndarray) -> np.ndarray:
     """Return the columns of `MealResponse` for filled curves that start at the meal."""
-    baseline = np.where(n_padded[:, 0] > _MAX_PADDED, np.nan, rows[:, 0])
-    last = np.where(n_padded[:, 1] > _MAX_PADDED, np.nan, rows[:, -1])
+    baseline = np.where(n_padded[:, 0] > MAX_PADDED, np.nan, rows[:, 0])
+    last = np.where(n_padded[:, 1] > MAX_PADDED, np.nan, rows[:, -1])
     peak = rows.max(axis=1)
     # Rounded, so that the error of an interpolation does not move the peak along a plateau.
     time_to_peak = STEP_MINUTES * rows.round(TIE_DECIMALS).argmax(axis=1)

@@ -7,8 +7,14 @@ import numpy as np
 import pandas as pd
 
 from .._reading import MealLog, MealOptions, check_ids, read_meal_logs
-from .._utils import UTC_CLOCK, as_datetimes, check_option, format_names, keyed, keyword, warn
+from .._utils import HOUR, UTC_CLOCK, as_datetimes, check_option, format_names, keyed, keyword, warn
 from ..containers import Cohort, on_wearers_clocks, warn_of_utc
+
+
+def _some_are_in_utc(offsets: np.ndarray) -> bool:
+    """Tell whether offsets of 0 stand for an unknown zone, and not for Britain's winter time."""
+    known = set(offsets[~np.isnan(offsets)].tolist())
+    return 0 in known and known != {0, HOUR}
 
 
 def _warn_of_clocks_in_utc(cohort: Cohort, subject: np.ndarray) -> None:
@@ -29,8 +35,8 @@ def _times_on_cohorts_clocks(log: MealLog, cohort: Cohort, tz: Any) -> pd.Dateti
     wall = np.where(np.isnat(times), np.nan, times.view("i8"))
     subject = keyed.match(log.table["id"], cohort.ids)
     moved, stayed = on_wearers_clocks(cohort, subject, wall, log.offset)
-    if tz is None and stayed.any() and not log.offset[stayed].any():
-        warn_of_utc("The meals are")
+    if tz is None and _some_are_in_utc(log.offset[stayed]):
+        warn_of_utc("Some meals are")
     _warn_of_clocks_in_utc(cohort, subject[np.isnan(log.offset) & ~np.isnan(wall)])
     return as_datetimes(moved.astype("M8[s]"))
 
@@ -107,7 +113,7 @@ def read_meals(
     meals = log.table
     if cohort is not None:
         meals["time"] = _times_on_cohorts_clocks(log, cohort, tz)
-    elif tz is None and (log.offset == 0).any() and not np.nan_to_num(log.offset).any():
+    elif tz is None and _some_are_in_utc(log.offset):
         warn(
             f"A meal log is in UTC, and was left so. Pass the cohort, or the {keyword('tz')} that "
             "the readings were given."

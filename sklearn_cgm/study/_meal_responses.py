@@ -9,6 +9,7 @@ import pandas as pd
 from .._reading import header_words, read_meal_frame
 from .._utils import MINUTE, capture_warnings
 from ..containers import Cohort
+from ..features import MAX_PADDED
 from ..preprocessing import locate_meals, window_grid, windows_at
 from ._meals import neighbouring_meals
 
@@ -68,11 +69,12 @@ def _changes(
     windows, kept, _ = windows_at(cohort, subject, times, grid)
     values = windows.values.copy()
     if windows.n_padded is not None:
+        n_at_start, n_at_end = windows.n_padded.T[:, :, None]
+        steps_from_start = np.arange(len(grid))
+        steps_from_end = steps_from_start[::-1]
         # As in `MealResponse`, a reading may stand for the next value, but not for more.
-        place = np.arange(len(grid))
-        is_made_up = place < windows.n_padded[:, :1] - 1
-        is_made_up |= place > len(grid) - windows.n_padded[:, 1:]
-        values[is_made_up] = np.nan
+        values[steps_from_start < n_at_start - MAX_PADDED] = np.nan
+        values[steps_from_end < n_at_end - MAX_PADDED] = np.nan
     changes = np.full((len(times), len(grid)), np.nan)
     changes[kept] = values - values[:, grid == 0]
     return changes
@@ -87,6 +89,7 @@ def meal_responses(cohort: Cohort, table: pd.DataFrame) -> MealResponses:
     with capture_warnings():  # `meal_table` gave them already
         subject, times = locate_meals(cohort, log)
     before, after = neighbouring_meals(subject, times)
+    # A row with no id has the owner -1, which picks the blank at the end.
     names = [str(cohort.ids[0])] if log.ids is None else [*map(str, log.ids), ""]
     rows = pd.DataFrame(
         {
@@ -98,8 +101,9 @@ def meal_responses(cohort: Cohort, table: pd.DataFrame) -> MealResponses:
     )
 
     # A row with no time is a meal of its own, since nothing says which others were eaten with it.
-    moment = np.where(np.isnan(times), -np.arange(len(times)) - 0.5, times)
-    _, first, meal = np.unique([log.owner, moment], axis=1, return_index=True, return_inverse=True)
+    own_number = np.where(np.isnan(times), np.arange(len(times)), -1)
+    keys = [log.owner, own_number, np.nan_to_num(times)]
+    _, first, meal = np.unique(keys, axis=1, return_index=True, return_inverse=True)
     meals = rows.iloc[first].reset_index(drop=True)
     meals["carbs"] = np.bincount(meal.ravel(), log.carbs)  # NaN if any food's is
     grid = window_grid("30min", "2h")

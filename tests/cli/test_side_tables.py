@@ -84,3 +84,10 @@ def test_check_gives_the_account_of_every_table(run):
     expected = ["Meals read: 2.", "Visits read: 1.", "start: start (?); end: last;"]
     expected += ["Subjects with labels: 3 of 3.", "'a1c' holds '>14'", "2 subjects have no visit"]
     assert [words for words in expected if words not in said] == []
+
+
+def test_the_visits_in_a_folder_of_logs_are_no_meals(run):
+    Path("logs").mkdir()
+    Path("log.csv").rename("logs/log.csv")
+    Path("logs/v.csv").write_text("id,start,end\nsim-001,2024-01-01 10:00,2024-01-02 10:00")
+    assert "Meals read: 2." in run("cgm.csv --check --meals logs --visits logs/v.csv")

@@ -82,7 +82,7 @@ def test_rows_at_a_sensors_pace_are_never_a_log(read):
     rows = [["time", "Qa"], *([t, 30 if n == 7 else ""] for n, t in enumerate(EVERY_5_MINUTES))]
     with pytest.raises(ValueError, match=r"sensor's pace.*carbs_col="):
         read(rows)
-    with pytest.warns(CGMWarning, match="Most rows have no carbohydrate"):
+    with pytest.warns(CGMWarning, match="taken for a pump's"):
         assert read(rows, carbs_col="Qa")["carbs"].tolist() == [30]
 
 
@@ -120,7 +120,15 @@ def test_in_a_diary_a_meal_of_no_grams_is_a_meal(read):
 
 
 def test_insulin_alone_is_no_meal_even_in_a_diary(read):
-    assert read(diary(["insulin", "carbs"], [4, 45], [3, 30], [2, 0]))["carbs"].tolist() == [45, 30]
+    with pytest.warns(CGMWarning, match="insulin alone"):
+        meals = read(diary(["insulin", "carbs"], [4, 45], [3, 30], [2, 0]))
+    assert meals["carbs"].tolist() == [45, 30]
+    assert (
+        len(read(diary(["description", "insulin", "carbs"], ["toast", 4, 45], ["pizza", 8, ""])))
+        == 2
+    )
+    log = diary(["type", "insulin", "carbs"], ["Qa", 4, 45], ["Qa", 8, ""], ["Qb", 2, ""])
+    assert len(read(log, where={"type": "Qa"})) == 2
 
 
 def test_the_remedy_for_a_diary_of_mostly_no_grams_works(read):
@@ -160,6 +168,9 @@ def test_kinds_of_meal_choose_no_rows(read, name):
 def test_a_column_of_values_holds_grams_only_in_the_rows_of_food(read):
     log = diary(["type", "value"], ["carbs", 45], ["insulin", 4], ["glucose", 120])
     assert read(log, carbs_col="value")["carbs"].tolist() == [45]
+    with pytest.warns(CGMWarning, match="'Humalog' under 'type' were left out"):
+        meals = read(diary(["type", "value"], ["carbs", 45], ["Humalog", 4]), carbs_col="value")
+    assert meals["carbs"].tolist() == [45]
 
 
 def test_a_repeated_header_is_no_meal(read):
@@ -169,7 +180,7 @@ def test_a_repeated_header_is_no_meal(read):
 def test_a_row_that_was_uploaded_twice_counts_once(read):
     rows = [["entry_id", "time", "food", "carbs"]]
     rows += [[n, "2024-03-01 08:00", food, 15] for n, food in enumerate(["egg", "jam", "egg"])]
-    with pytest.warns(CGMWarning, match="repeat another exactly were left out: 1"):
+    with pytest.warns(CGMWarning, match="repeat another were left out: 1"):
         meals = read(rows, other_columns=True)
     assert meals["food"].tolist() == ["egg", "jam"]
     assert "Rows that repeat another: 1." in meals.attrs["account"]
@@ -277,7 +288,8 @@ def test_every_row_of_t1d_uoms_diaries_is_a_meal(data):
 
 
 def test_rows_of_sums_are_no_meals(read):
-    log = "date,time,food,carbs\n2024-03-01,08:00,Total,30\n2024-03-01,,Daily total,30\nTotal,,,30"
+    log = "date,time,food,carbs\n2024-03-01,08:00,Total,30\n"
+    log += "2024-03-01,,Total for the day,30\nTotal,,,30"
     assert read(log)["time"].tolist() == [pd.Timestamp("2024-03-01 08:00")]
     with pytest.raises(ValueError, match="holds no meals"):
         read("id,time,carbs\n")
@@ -287,3 +299,61 @@ def test_text_in_another_code_page_is_told(tmp_path):
     (tmp_path / "a").write_bytes(lines(diary(["food"], ["Гречка"])).encode("cp1251"))
     with pytest.warns(CGMWarning, match="encoding="):
         read_meals(tmp_path / "a", other_columns=True)
+
+
+@pytest.mark.parametrize("name", ["kcal", "Food or activity"])
+def test_a_label_for_something_else_beats_a_rows_other_cells(read, name):
+    labels = ["Meal", "Exercise", "Post-meal walk", "Pre-meal BG", "Meal bolus", "Bedtime snack"]
+    meals = read(diary(["Activity", name], *([label, 300] for label in labels)))
+    assert meals["time"].tolist() == EVERY_FEW_HOURS[[0, 5]].tolist()
+
+
+def test_the_calories_of_a_watch_are_no_food(read):
+    rows = [[t, 99, 1.5, 45 if n == 7 else 0] for n, t in enumerate(EVERY_5_MINUTES)]
+    assert read([["time", "glucose", "calories", "carb_input"], *rows])["carbs"].tolist() == [45]
+
+
+@pytest.mark.parametrize(("n_meals", "n_found"), [(11, 11), (12, 24)])
+def test_a_table_of_mostly_zeros_is_a_pumps(read, n_meals, n_found):
+    log = diary(["insulin", "carbs"], *[["", 45]] * n_meals, *[["", 0]] * (24 - n_meals))
+    with warnings.catch_warnings(record=True) as told:
+        warnings.simplefilter("always")
+        assert len(read(log)) == n_found
+    assert len(told) == (n_found < 24)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Carbs per meal (g)",
+        "Meal time carbs",
+        "Hydrates de carbone",
+        "Carbs for bolus",
+        "Carb units (g)",
+    ],
+)
+def test_longer_names_for_the_grams(read, name):
+    assert read(diary([name], [50]))["carbs"].tolist() == [50]
+
+
+def test_a_column_about_carbohydrate_that_is_not_taken_is_named(read):
+    with pytest.warns(CGMWarning, match="carbs_col='Daily carbs'"):
+        assert read(diary(["Daily carbs"], [50]))["carbs"].isna().all()
+
+
+def test_rows_that_differ_only_in_where_their_blanks_are_stay(read):
+    assert len(read("time,fat,protein\n2024-03-01 08:00,10,\n2024-03-01 08:00,,10")) == 2
+
+
+def test_an_offset_of_zero_among_far_ones_is_told(read):
+    log = "time,utcOffset\n2024-03-01T10:00Z,0\n2024-03-01T18:00Z,{}"
+    with pytest.warns(CGMWarning, match="Some meals are in UTC"):
+        read(log.format(-300), rising_at_eleven(None))
+    assert len(read(log.format(60), rising_at_eleven(None))) == 2
+
+
+def test_a_table_with_nothing_about_food_among_logs_is_told(read, tmp_path):
+    read(diary(["carbs"], [1]))
+    read(diary(["visit"], [1]), name="visits.csv")
+    with pytest.warns(CGMWarning, match=r"Nothing in 'visits\.csv' tells of food"):
+        read_meals(tmp_path)

@@ -197,7 +197,7 @@ def test_carelinks_exchanges_are_meals_but_no_grams(tmp_path):
 
 def test_a_meal_that_is_both_a_marker_and_an_input_counts_once(tmp_path):
     (tmp_path / "a").write_text(LAYOUTS["carelink"](among_readings([(7, "meal", 40)] * 2)))
-    with pytest.warns(CGMWarning, match="repeat another exactly were left out: 1"):
+    with pytest.warns(CGMWarning, match="repeat another were left out: 1"):
         assert len(read_meals(tmp_path / "a")) == 1
 
 
@@ -235,3 +235,11 @@ def test_the_shared_logs_read_as_expected(data):
 )
 def test_real_exports_give_their_records_of_food(data, name, n_meals):
     assert len(read_meals(data / "exports" / name)) == n_meals
+
+
+def test_an_exports_notes_tell_two_foods_apart_and_a_bare_mark_adds_nothing(tmp_path):
+    text = LAYOUTS["libreview"](among_readings([(7, "meal", 15)]))
+    [row] = [line for line in text.splitlines() if ",5," in line]
+    (tmp_path / "a").write_text(f"{text}{row}apple\n{row.replace(',15,', ',,')}\n")
+    with pytest.warns(CGMWarning, match="repeat another were left out: 1"):
+        assert read_meals(tmp_path / "a")["carbs"].tolist() == [15, 15]

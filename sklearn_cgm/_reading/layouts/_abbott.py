@@ -27,6 +27,7 @@ from ._table import Table
 _HISTORIC_GLUCOSE = "(?=.*(histor|verlauf|storic))(?=.*(glu|gl[iy]c))"
 _RECORD_TYPE = "recordtype|aufzeichnungstyp|tipoderegistro|gegevenstype"
 
+_NOTES = "not[aei]|remarque|comment|uwagi|anteckning"
 _FOOD_RECORD = "5"
 _CARBS_AFTER_GLUCOSE = 5  # a scan, two columns of insulin and a mark for food lie between
 _BRACKET = re.compile("[(\uff08]")  # the second is the wide one of Chinese and Japanese
@@ -123,15 +124,26 @@ LIBRE_DESKTOP = Layout(
 )
 
 
-def _locate_food(table: Table, roles: Roles) -> Roles:
-    """Find the grams by their position, in a full export whose columns are in Abbott's order."""
-    carbs = roles["glucose"] + _CARBS_AFTER_GLUCOSE
-    if carbs >= len(table.keys) or not _is_in_abbotts_order(table, roles["glucose"]):
-        return {}
-    # In every language the grams have their unit in brackets, and what marks food before them none.
+def _has_grams_in_place(table: Table, glucose: int) -> bool:
+    """Tell whether the grams stand where they do in a full export, whatever its language."""
+    carbs = glucose + _CARBS_AFTER_GLUCOSE
+    if carbs >= len(table.keys) or not _is_in_abbotts_order(table, glucose):
+        return False
+    # The grams have their unit in brackets, and the mark for food before them has none.
     marker, amount = map(cell_text, table.names[carbs - 1 : carbs + 1])
-    is_in_place = _BRACKET.search(amount) and not _BRACKET.search(marker)
-    return {"carbs": carbs} if is_in_place and not table.matching(INSULIN, [carbs]) else {}
+    has_brackets = bool(_BRACKET.search(amount)) and not _BRACKET.search(marker)
+    return has_brackets and not table.matching(INSULIN, [carbs])
+
+
+def _locate_food(table: Table, roles: Roles) -> Roles:
+    """Find the grams by their position, and the notes by their name."""
+    found = {}
+    if _has_grams_in_place(table, roles["glucose"]):
+        found["carbs"] = roles["glucose"] + _CARBS_AFTER_GLUCOSE
+    notes = table.find(_NOTES)
+    if notes is not None:
+        found["notes"] = notes
+    return found
 
 
 def _food_records(cells: Cells) -> np.ndarray:

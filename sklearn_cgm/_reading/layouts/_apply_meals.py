@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._options import MealOptions
-from ..cells import MealColumns, mark_filled
+from ..cells import MealColumns, as_text, mark_filled
 from ._apply import used_columns, with_ids
 from ._declared import Cells, MealLayout, Roles
 from ._guess_carbs import CarbColumn, doubts_about_carbs, find_carbs
@@ -33,10 +33,11 @@ def _meal_roles(layout: MealLayout, table: Table, options: MealOptions) -> Roles
     roles = with_ids(layout.export, table, roles, options.id_col)
     roles |= layout.locate(table, roles)
 
-    # Without its grams, an export would not show its meals, so False applies only to the result.
+    if "carbs" in layout.export.optional and not options.carbs_col:
+        return roles  # the layout knows the column's exact name
+    # The grams show which rows are meals, so they are found even where `carbs_col` is False.
     named = find_carbs(table, options.carbs_col or None)
-    is_exactly_named = "carbs" in layout.export.optional and not options.carbs_col
-    if named is not None and not is_exactly_named:
+    if named is not None:
         roles.pop("carbs", None)
         roles["carbs" if named.is_in_grams else "exchanges"] = named.position
     return roles
@@ -96,6 +97,14 @@ def _remaining_columns(sections: list[_Section]) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True).fillna("")
 
 
+def _notes(section: _Section) -> list[str]:
+    """Return each meal's note. Its other cells may differ between two records of one meal."""
+    is_meal = section.columns.is_meal
+    if "notes" not in section.roles:
+        return [""] * int(is_meal.sum())
+    return as_text(section.table.column(section.roles["notes"])[is_meal]).tolist()
+
+
 def apply_meal_layout(layout: MealLayout, table: Table, options: MealOptions) -> MealChoice:
     """Return the columns and rows that hold the meals, in a table that has this layout."""
     refuse_split_numbers(table)
@@ -116,6 +125,7 @@ def apply_meal_layout(layout: MealLayout, table: Table, options: MealOptions) ->
         table,
         used=used_columns(roles),
         others=_remaining_columns(sections),
+        details=[note for section in sections for note in _notes(section)],
         n_rows=int(mark_filled(columns.time).sum()),
         rows="; ".join(rows),
         doubts=doubts,

@@ -158,6 +158,7 @@ class MealLayout:
 
     It adds the role ``carbs``, for grams, or else ``exchanges``. Either is found by its name, in
     many languages, and failing that by `locate`.
+    A role ``notes`` tells two foods at one time apart.
     """
 
     export: Layout  # recognises the table, and gives its sections, times and ids

@@ -35,7 +35,8 @@ def find_carbs(table: Table, asked: Any = None) -> CarbColumn | None:
         return CarbColumn(table.named(asked, "carbs_col"))
 
     amounts = _named_for_amounts(table)
-    in_exchanges = table.matching(EXCHANGES, amounts)
+    in_grams = table.matching(f"{GRAMS}$")
+    in_exchanges = [i for i in table.matching(EXCHANGES, amounts) if i not in in_grams]
     found = [column for column in amounts if column not in in_exchanges]
     if not found:
         return CarbColumn(in_exchanges[0], is_in_grams=False) if in_exchanges else None
@@ -52,7 +53,14 @@ def find_carbs(table: Table, asked: Any = None) -> CarbColumn | None:
 def doubts_about_carbs(table: Table, carbs: CarbColumn | None) -> list[str]:
     """Return the warnings that a guessed column of carbohydrate calls for."""
     if carbs is None:
-        return []
+        ruled_out = [column for column in table.matching(CARBS) if table.is_numeric(column)]
+        if not ruled_out:
+            return []
+        name = table.label(ruled_out[0])
+        return [
+            f"'{name}' was not taken for the grams eaten, so the meals' carbs are missing. If it "
+            f"is, pass {keyword('carbs_col', name)}."
+        ]
     name = table.label(carbs.position)
     if not carbs.is_in_grams:
         return [

@@ -1,20 +1,24 @@
 """Guessing which rows of a log are meals.
 
 In a diary, every row is one, even with no carbohydrate. But a diary may log sleep and exercise too,
-and a device's table is mostly insulin or readings. A row that *shows food* is always kept: it has
-carbohydrate, a dish, or a label that says food. The rules here say which other rows to leave out.
+and a device's table is mostly insulin or readings. A row with carbohydrate is always kept. Any
+other is left out if a label says that it is something else; or if it shows no food, by a label or
+a dish, and is a device's.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..._utils import format_names, keyword
 from ..cells import BLANKS, factorize_text, header_words, mark_filled, parse_grams
 from ._food_names import (
     ABOUT_FOOD,
     CARBS,
+    DESCRIPTION,
+    ENDS_IN_FOOD,
+    ENERGY,
     FOOD_LABEL,
     INSULIN,
     MENTIONS_FOOD,
@@ -26,13 +30,15 @@ from ._guess_rows import FEW_LABELS
 from ._names import glucose_named
 from ._table import Table, may_show_values
 
-# How a column such as "meal" says that a row is none.
-_NO_FOOD = BLANKS | {"0", "0.0", "0,0", "false", "no", "n", "no meal", "no food"}
+# How a column such as "meal" or "bolus" says that a row has none.
+_NOTHING = BLANKS | {"0", "0.0", "0,0", "false", "no", "n", "no meal", "no food"}
 
-# A diary has the odd coffee of 0 g. Where this share of the rows or more show no food, and they are
-# at least so many, the table is a device's, which writes a row whether or not anyone ate.
-_FOODLESS_SHARE = 0.8
+# A diary has the odd coffee of 0 g, and may often lack the grams. A device writes a row whether or
+# not anyone ate. So a table is a device's if at least this many of its rows show no food...
 _FEWEST_FOODLESS_ROWS = 12
+# ...and either this share of them all do, or this share show no food and state 0 g.
+_FOODLESS_SHARE = 0.8
+_ZERO_SHARE = 0.5
 
 
 class MealRows(NamedTuple):
@@ -61,16 +67,20 @@ def device_columns(table: Table, among: list[int]) -> list[int]:
     return [column for column in among if column in named]
 
 
-def _read_labels(column: int, cells: pd.Series) -> _Labels:
+def _read_labels(table: Table, column: int) -> _Labels:
     """Sort a column's labels into food, other things, and those that are not known."""
+    cells = table.column(column)
     codes, texts = factorize_text(cells)
     labels = [header_words(text) for text in texts]
-    is_food = np.array([bool(MENTIONS_FOOD.search(label)) for label in labels])
-    is_plain_food = np.array([bool(FOOD_LABEL.fullmatch(label)) for label in labels])
-    is_food |= is_plain_food
-    is_other = np.array([bool(NOT_FOOD_LABEL.search(label)) for label in labels]) & ~is_food
-    is_unknown = mark_filled(cells) & ~(is_food | is_other)[codes]
-    return _Labels(column, is_food[codes], is_other[codes], is_unknown, is_plain_food[codes].any())
+
+    def rows_where(search: Callable[[str], object]) -> np.ndarray:
+        return np.array([bool(search(label)) for label in labels])[codes]
+
+    is_plain_food = rows_where(FOOD_LABEL.fullmatch)
+    is_other = rows_where(NOT_FOOD_LABEL.search) & ~rows_where(ENDS_IN_FOOD.search)
+    is_food = (is_plain_food | rows_where(MENTIONS_FOOD.search)) & ~is_other
+    is_unknown = mark_filled(cells) & ~is_food & ~is_other
+    return _Labels(column, is_food, is_other, is_unknown, bool(is_plain_food.any()))
 
 
 def _label_columns(table: Table, among: list[int]) -> list[_Labels]:
@@ -78,41 +88,42 @@ def _label_columns(table: Table, among: list[int]) -> list[_Labels]:
     about_food = table.matching(ABOUT_FOOD)
     named = table.matching(ROW_KIND)
     found = []
-    for column, cells in table.load(among).items():
+    for column in among:
         if column in about_food or table.is_numeric(column):
             continue
-        if column not in named and cells.nunique() > FEW_LABELS:
+        if column not in named and table.column(column).nunique() > FEW_LABELS:
             continue
-        labels = _read_labels(column, cells)
+        labels = _read_labels(table, column)
         if column in named or (labels.sets_food_apart and labels.is_other.any()):
             found.append(labels)
     return found
 
 
-def _names_food(cells: pd.Series) -> np.ndarray:
-    """Mark the cells that hold anything but a blank, a zero or a no."""
-    codes, texts = factorize_text(cells)
-    return np.array([text.lower() not in _NO_FOOD for text in texts])[codes]
+def _holds_something(table: Table, column: int) -> np.ndarray:
+    """Mark a column's cells that hold anything but a blank, a zero or a no."""
+    codes, texts = factorize_text(table.column(column))
+    return np.array([text.lower() not in _NOTHING for text in texts])[codes]
 
 
-def _rows_showing_food(
-    table: Table, carbs: int | None, others: list[int], labels: list[_Labels], n_rows: int
-) -> np.ndarray:
-    """Mark the rows that have carbohydrate, a dish, or a label that says food."""
-    signs = [np.zeros(n_rows, dtype=bool), *(column.is_food for column in labels)]
-    signs += map(_names_food, table.load(table.matching(ABOUT_FOOD, others)).values())
-    if carbs is not None:
-        # A column such as "value" holds insulin and glucose too, in the rows that are so labelled.
-        is_shared = not table.matching(CARBS, [carbs]) and any(c.is_other.any() for c in labels)
-        if not is_shared:
-            cells = table.column(carbs)
-            signs.append(mark_filled(cells) & (parse_grams(cells) != 0))
-    return np.any(signs, axis=0)
+def _rows_with_carbs(table: Table, carbs: int, labels: list[_Labels]) -> np.ndarray:
+    """Mark the rows whose cell of carbohydrate holds anything but 0 g."""
+    cells = table.column(carbs)
+    # A column such as "value" holds insulin and steps too, in the rows that are so labelled.
+    labels_other_things = any(c.sets_food_apart or c.is_other.any() for c in labels)
+    if labels_other_things and not table.matching(CARBS, [carbs]):
+        return np.zeros(len(cells), dtype=bool)
+    return mark_filled(cells) & (parse_grams(cells) != 0)
 
 
-def _labelled_otherwise(labels: _Labels) -> np.ndarray:
-    """Mark the rows that a column labels as something other than food."""
-    return labels.is_other | labels.is_unknown if labels.sets_food_apart else labels.is_other
+def _signs_of_food(table: Table, others: list[int], chosen: list[int]) -> list[np.ndarray]:
+    """Mark, for each of some columns, the rows that it describes as food.
+
+    In a `chosen` column the caller's ``where`` picked the labels, so even unknown ones are food.
+    """
+    signs = [_holds_something(table, i) for i in table.matching(ABOUT_FOOD, others + chosen)]
+    for column in table.matching(DESCRIPTION, others) + table.matching(ROW_KIND, chosen):
+        signs.append(_holds_something(table, column) & ~_read_labels(table, column).is_other)
+    return signs
 
 
 def _doubt_about_labels(table: Table, labels: _Labels, rows: np.ndarray) -> list[str]:
@@ -135,63 +146,78 @@ def _doubt_about_labels(table: Table, labels: _Labels, rows: np.ndarray) -> list
     ]
 
 
-def _device_rows(table: Table, others: list[int], is_mostly_food: bool) -> list[np.ndarray]:
-    """Mark, for each of some columns, the rows in which it shows a device's own record."""
-    columns = device_columns(table, others)
-    if is_mostly_food:
-        # A diary notes the glucose at a meal whose grams are not known. Insulin alone is no meal.
-        columns = table.matching(INSULIN, columns)
-    return [_names_food(cells) for cells in table.load(columns).values()]
+def _is_like_device(table: Table, carbs: int, rows: np.ndarray, is_foodless: np.ndarray) -> bool:
+    """Tell whether too many of some `rows` show no food for a diary."""
+    if is_foodless.sum() < _FEWEST_FOODLESS_ROWS:
+        return False
+    states_zero = is_foodless & (parse_grams(table.column(carbs)) == 0)
+    # A diary that never gives the grams has no row with food to set the others against.
+    has_food = (rows & ~is_foodless).any()
+    is_mostly_foodless = has_food and is_foodless.sum() >= _FOODLESS_SHARE * rows.sum()
+    return bool(is_mostly_foodless or states_zero.sum() > _ZERO_SHARE * rows.sum())
 
 
 def _leave_out_foodless(
-    table: Table, others: list[int], rows: np.ndarray, shows_food: np.ndarray
+    table: Table, carbs: int, others: list[int], rows: np.ndarray, shows_food: np.ndarray
 ) -> MealRows:
     """Leave out the `rows` with no food that are a device's: by their cells, or by their number."""
     is_foodless = rows & ~shows_food
-    n_foodless = is_foodless.sum()
-    is_left_out = np.zeros(len(rows), dtype=bool)
-    for is_device_row in _device_rows(table, others, is_mostly_food=n_foodless <= rows.sum() / 2):
-        is_left_out |= is_foodless & is_device_row
+    is_diary = is_foodless.sum() <= rows.sum() / 2
+    columns = device_columns(table, others)
+    if is_diary:
+        # A diary notes the glucose at a meal whose grams are not known. Insulin alone is no meal.
+        columns = table.matching(INSULIN, columns)
+    is_devices_row = np.zeros(len(rows), dtype=bool)
+    for column in columns:
+        is_devices_row |= is_foodless & _holds_something(table, column)
+    is_left_out = (
+        is_foodless if _is_like_device(table, carbs, rows, is_foodless) else is_devices_row
+    )
+    if not is_left_out.any():
+        return MealRows(rows, [], [])
 
     doubts = []
-    is_like_device = n_foodless >= max(_FEWEST_FOODLESS_ROWS, _FOODLESS_SHARE * rows.sum())
-    if is_like_device and (rows & shows_food).any():
-        is_left_out = is_foodless
-        if not device_columns(table, others):
-            doubts.append(
-                "Most rows have no carbohydrate and name no food, as in a pump's table, so they "
-                f"were left out. If all are meals, pass {keyword('carbs_col', False)}."
-            )
-    reasons = ["those that show food"] if is_left_out.any() else []
-    return MealRows(rows & ~is_left_out, reasons, doubts)
+    if is_diary or not is_devices_row.any():
+        doubts.append(
+            "Rows that have no carbohydrate and name no food were taken for a pump's, or for "
+            "insulin alone, and left out. If they are meals, name each in a column 'food', or "
+            f"pass {keyword('carbs_col', False)} to keep all rows without their grams."
+        )
+    return MealRows(rows & ~is_left_out, ["those that show food"], doubts)
 
 
 def find_meal_rows(
-    table: Table, rows: np.ndarray, carbs: int | None, others: list[int]
+    table: Table, rows: np.ndarray, carbs: int | None, others: list[int], chosen: list[int]
 ) -> MealRows:
-    """Return which of some `rows` are meals. `others` are the columns that have no role yet."""
+    """Return which of some `rows` are meals.
+
+    `chosen` are the columns of the caller's ``where``, and `others` those that have no role yet.
+    """
     labels = _label_columns(table, others)
-    shows_food = _rows_showing_food(table, carbs, others, labels, len(rows))
-    found = MealRows(rows, [], [])
-    can_show_food = carbs is not None or bool(table.matching(ABOUT_FOOD, others))
-    if can_show_food:
-        found = _leave_out_foodless(table, others, rows, shows_food)
+    has_carbs = np.zeros(len(rows), dtype=bool)
+    if carbs is not None:
+        has_carbs = _rows_with_carbs(table, carbs, labels)
+    signs = [has_carbs, *(column.is_food for column in labels)]
+    shows_food = np.any(signs + _signs_of_food(table, others, chosen), axis=0)
 
-    undecided = found.is_meal & ~shows_food
-    is_meal = found.is_meal.copy()
+    is_meal, reasons, doubts = MealRows(rows, [], [])
+    if carbs is not None:
+        is_meal, reasons, doubts = _leave_out_foodless(table, carbs, others, rows, shows_food)
+    is_undecided = is_meal & ~shows_food
     for column in labels:
-        is_left_out = undecided & _labelled_otherwise(column)
+        is_left_out = is_meal & column.is_other & ~has_carbs
+        if column.sets_food_apart:
+            is_left_out |= is_undecided & column.is_unknown
         if is_left_out.any():
-            is_meal &= ~is_left_out
-            found.reasons.append(f"{table.label(column.column)} says food")
-        found.doubts.extend(_doubt_about_labels(table, column, undecided))
-    return MealRows(is_meal, found.reasons, found.doubts)
+            is_meal = is_meal & ~is_left_out
+            reasons.append(f"{table.label(column.column)} says food")
+        doubts += _doubt_about_labels(table, column, is_undecided)
+    return MealRows(is_meal, reasons, doubts)
 
 
-def tells_of_food(table: Table, carbs: int | None) -> bool:
+def tells_of_food(table: Table) -> bool:
     """Tell whether any name or label in a table is about food."""
-    if carbs is not None or table.matching(ABOUT_FOOD):
+    if table.matching(f"{CARBS}|{ABOUT_FOOD}|{ENERGY}"):
         return True
     labels = _label_columns(table, table.matching(ROW_KIND))
     return any(column.is_food.any() for column in labels)

@@ -1,5 +1,6 @@
 """Reading a log of meals that no known layout describes, by guessing its columns and rows."""
 
+import re
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
@@ -15,10 +16,11 @@ from ..cells import (
     as_text,
     cell_text,
     factorize_text,
-    label_keys,
+    header_words,
     mark_filled,
     numbered_apart,
 )
+from ._food_names import ABOUT_FOOD
 from ._guess import GUESSED
 from ._guess_carbs import CarbColumn, doubts_about_carbs, find_carbs
 from ._guess_id import are_row_numbers, asked_or_usual_id, may_number_rows
@@ -28,8 +30,13 @@ from ._result import MealChoice, listed
 from ._table import Table
 from ._where import Where, describe_where, resolve_where, where_masks
 
-# The keys of the words that head a row of sums.
-_TOTALS = ("total", "totals", "dailytotal", "daytotal", "sum", "summe", "gesamt", "mean", "average")
+# The whole of a label for a row of sums: "Subtotal", "Daily total", "Total for the day".
+_TOTAL = re.compile(r"(\w+ )?(sub)?totals?\b.*|sum|summe|gesamt\w*|mean|average")
+# Columns that number or date an upload, and so differ between two uploads of one meal.
+_UPLOAD_COLUMN = re.compile(
+    r"id|index|row|no|nr|[ug]uid|identifier|unnamed \d+|srv \w+|(upload|sync)\w*( \w+)?|"
+    r"(record|entry|row|event|log|meal) ?(id|no|number)"
+)
 
 
 class _Positions(NamedTuple):
@@ -82,6 +89,15 @@ def other_columns(table: Table, used: Collection[int | None], rows: np.ndarray) 
     return pd.DataFrame(dict(zip(names, texts.values(), strict=True)), index=range(rows.sum()))
 
 
+def _details(others: pd.DataFrame) -> list[str]:
+    """Return, as one text, all that each meal's other cells say of it and not of its upload."""
+    names = sorted(name for name in others if not _UPLOAD_COLUMN.fullmatch(header_words(name)))
+    return [
+        repr([(name, cell) for name, cell in zip(names, row, strict=True) if cell])
+        for row in others[names].to_numpy().tolist()
+    ]
+
+
 def _what_was_guessed(table: Table, options: MealOptions, guessed_rows: bool) -> list[str]:
     """List the decisions that neither the caller nor the file settled."""
     named_no_column = options.time_col is None and not options.carbs_col
@@ -112,10 +128,12 @@ def _find_positions(table: Table, options: MealOptions, subjects: Collection[str
 def _are_totals(table: Table, positions: _Positions) -> np.ndarray:
     """Mark the rows that sum up a day or the whole log: they say so, and have no time of day."""
     codes, times = factorize_text(table.column(positions.time[-1]))
-    is_total = np.array([":" not in time for time in times])[codes]
-    columns = table.load(range(len(table.names))).values()
-    says_total = [np.isin(label_keys(cells[is_total]), _TOTALS) for cells in columns]
-    is_total[is_total] = np.any(says_total, axis=0)
+    untimed = np.flatnonzero(np.array([":" not in time for time in times])[codes])
+    is_total = np.zeros(len(codes), dtype=bool)
+    for cells in table.load(range(len(table.names))).values():
+        label_codes, labels = factorize_text(cells.iloc[untimed])
+        says_total = np.array([bool(_TOTAL.fullmatch(header_words(label))) for label in labels])
+        is_total[untimed] |= says_total[label_codes]
     return is_total
 
 
@@ -125,6 +143,13 @@ def _rows_with_content(table: Table, positions: _Positions) -> np.ndarray:
     is_filled = np.any([mark_filled(column) for column in cells.values()], axis=0)
     is_header = _repeats_header(table, positions.time[-1])
     return is_filled & ~is_header & ~_are_totals(table, positions)
+
+
+def _column_of_food(table: Table, positions: _Positions, options: MealOptions) -> int | None:
+    """Return the column that is blank or 0 in a device's rows with no food, if there is one."""
+    if positions.amount is not None or options.carbs_col is False:
+        return positions.amount
+    return next(iter(table.matching(ABOUT_FOOD, positions.others)), None)
 
 
 def _settle_id(
@@ -142,10 +167,16 @@ def _settle_id(
 def guess_meals(table: Table, options: MealOptions, subjects: Collection[str]) -> MealChoice:
     """Pick a log's columns and rows. `subjects` are a cohort's ids as text, if any are known."""
     positions = _find_positions(table, options, subjects)
-    cells = table.load(range(len(table.names)))  # any of them may say what a row is
+    cells = table.load(range(len(table.names)))  # all are needed, and one pass is quicker
     has_content = _rows_with_content(table, positions)
     rows = np.all([has_content, *where_masks(table, positions.where)], axis=0)
-    found = find_meal_rows(table, rows, positions.amount, positions.others)
+    found = find_meal_rows(
+        table,
+        rows,
+        _column_of_food(table, positions, options),
+        positions.others,
+        list(positions.where),
+    )
 
     time = join_time_columns(positions.time, cells)
     id_column, is_id_doubtful = _settle_id(table, positions.id, options.id_col, time, found.is_meal)
@@ -159,7 +190,9 @@ def guess_meals(table: Table, options: MealOptions, subjects: Collection[str]) -
         ids=None if id_column is None else cells[id_column],
         local_offset=local_offsets(table, positions.time, positions.offset),
     )
-    has_food = tells_of_food(table, positions.amount)
+    has_food = positions.amount is not None or tells_of_food(table)
+    others = other_columns(table, [*positions.time, id_column, grams], found.is_meal)
+    doubts = [] if options.carbs_col is False else doubts_about_carbs(table, positions.carbs)
     return MealChoice(
         columns,
         table,
@@ -168,11 +201,12 @@ def guess_meals(table: Table, options: MealOptions, subjects: Collection[str]) -
             "carbs": listed(grams),
             "id": listed(id_column),
         },
-        others=other_columns(table, [*positions.time, id_column, grams], found.is_meal),
+        others=others,
+        details=_details(others),
         n_rows=int(has_content.sum()),
         rows="; ".join(describe_where(table, positions.where) + found.reasons),
         guessed=_what_was_guessed(table, options, guessed_rows=bool(found.reasons)),
-        doubts=doubts_about_carbs(table, positions.carbs) + found.doubts,
+        doubts=doubts + found.doubts,
         tells_of_food=has_food,
         is_of_a_device=not has_food and bool(device_columns(table, positions.others)),
         ids_may_number_rows=is_id_doubtful,

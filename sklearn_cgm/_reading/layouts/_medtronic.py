@@ -127,8 +127,6 @@ def _locate_meals(table: Table, roles: Roles) -> Roles:
     marker = _column_of_markers(table)
     if marker is not None:
         found["marker"] = marker
-        if table.keys[marker] == "meal":
-            found["meal"] = marker
     # The ratio of grams to insulin may be headed in grams too, but it stands before the input.
     in_grams = table.matching(f"{GRAMS}$")
     if in_grams:
@@ -143,17 +141,21 @@ def _grams_in_marker(marker: str) -> str:
 
 def _marked_meals(cells: Cells) -> np.ndarray:
     """Mark the rows whose event marker is a meal, with grams or without."""
-    if "meal" in cells:
-        return mark_filled(cells["meal"])
     codes, markers = factorize_text(cells["marker"])
-    is_meal = [_MARKED_GRAMS.search(m) or MENTIONS_FOOD.search(header_words(m)) for m in markers]
-    return np.array([match is not None for match in is_meal])[codes]
+    has_grams = np.array([_grams_in_marker(marker) != "" for marker in markers])
+    says_meal = np.array([bool(MENTIONS_FOOD.search(header_words(marker))) for marker in markers])
+    return (has_grams | says_meal)[codes]
 
 
 def _meal_rows(cells: Cells) -> np.ndarray:
     """Mark the meals. An input of 0 g to the calculator is a correction, and no meal."""
     is_meal = rows_with_carbs(cells)
     return is_meal | _marked_meals(cells) if "marker" in cells else is_meal
+
+
+def _logbook_meals(cells: Cells) -> np.ndarray:
+    """Mark iPro2's meals, whose column holds nothing else."""
+    return mark_filled(cells["marker"]) if "marker" in cells else rows_with_carbs(cells)
 
 
 def _grams(cells: Cells) -> pd.Series | None:
@@ -173,4 +175,6 @@ CARELINK_MEALS = MealLayout(
     locate=_locate_meals,
     grams=_grams,
 )
-IPRO_MEALS = replace(CARELINK_MEALS, export=IPRO, rows_description="those with a meal")
+IPRO_MEALS = replace(
+    CARELINK_MEALS, export=IPRO, rows=_logbook_meals, rows_description="those with a meal"
+)

@@ -221,7 +221,12 @@ TREATMENTS = MealLayout(
     Layout(
         "Nightscout",
         required={"time_text": "createdat$", "row_type": "eventtype$"},
-        optional={"offset": "utcoffset$", "is_valid": "isvalid$", "carbs": "carbs$"},
+        optional={
+            "offset": "utcoffset$",
+            "is_valid": "isvalid$",
+            "carbs": "carbs$",
+            "notes": "notes$",
+        },
         # Other apps' tables have "event_type" and "created_at" too, on the wearer's own clock.
         when=lambda table: "eventType" in table.names,
         time=_time,

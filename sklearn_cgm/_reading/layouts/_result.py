@@ -32,6 +32,7 @@ class MealChoice:
     table: Table
     used: dict[str, list[int]]  # the columns that gave each of "time", "carbs" and "id"
     others: pd.DataFrame  # the remaining columns as text, with a row for each meal
+    details: list[str]  # for each meal, what tells it from another with the same time and grams
     n_rows: int  # that the meals were chosen from
     rows: str = ""  # as in `Choice`
     guessed: list[str] = field(default_factory=list)

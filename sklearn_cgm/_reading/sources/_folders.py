@@ -80,7 +80,10 @@ def _files_at(path: Path) -> list[File]:
 
 
 def find_files(source: Any) -> list[File]:
-    """List the files at a path or a list of paths, each once, in the order of those paths."""
+    """List the files at a path or a list of paths, each once, in the order of those paths.
+
+    The list may also hold files that were found before.
+    """
     paths = [source] if isinstance(source, str | os.PathLike) else source
     is_table = hasattr(paths, "columns")
     if is_table or not hasattr(paths, "__iter__"):
@@ -90,7 +93,7 @@ def find_files(source: Any) -> list[File]:
         )
     files: dict[Path, File] = {}
     for path in paths:
-        for file in _files_at(Path(path).expanduser()):
+        for file in [path] if isinstance(path, File) else _files_at(Path(path).expanduser()):
             # Unlike `resolve`, this keeps a link apart from the file that it leads to.
             absolute_path = Path(os.path.abspath(file.path))  # noqa: PTH100
             files.setdefault(absolute_path, file)

@@ -6,9 +6,8 @@ from ..._utils import MINUTE, keyword, ragged
 from ..cells import CLOCK_ONLY, LoggedMeals, NotGlucoseError
 from ..layouts import MealChoice
 
-# No sensor waits longer between readings, and nobody eats this many times in a row at that pace.
-_SENSORS_LONGEST_STEP = 20 * MINUTE
-_FEWEST_TIMES_IN_RUN = 12
+_SENSORS_LONGEST_STEP = 20 * MINUTE  # no sensor waits longer between readings
+_FEWEST_TIMES_IN_RUN = 12  # nobody eats this many times in a row at that pace
 
 # Over twice the largest of T1D-UOM's 4,000 meals. More is likelier to be energy, or a code.
 _MOST_GRAMS = 600
