@@ -329,16 +329,16 @@ _OTHER_FLAGS = {
 }
 
 
-def _as_typed(value: Any) -> str:
-    """Return an argument's value as it is typed after its flag."""
+def _as_typed(value: Any) -> list[str]:
+    """Return an argument's value as it is typed after its flag, for each time that it is given."""
     if value is False:  # as in id_col=False
-        return ""
-    if isinstance(value, dict):  # as in where={"type": "CGM"}
-        column, wanted = next(iter(value.items()))
-        return f"{column}={wanted}"
+        return [""]
+    if isinstance(value, dict):  # as in where={"type": ["CGM", "EGV"]}
+        [(column, wanted)] = value.items()
+        return [f"{column}={one}" for one in (wanted if isinstance(wanted, list) else [wanted])]
     if isinstance(value, tuple):
-        return ",".join(map(str, value))
-    return str(value)
+        return [",".join(map(str, value))]
+    return [str(value)]
 
 
 def spell_as_flags(table: str | None = None) -> Callable[[str, Any], str | None]:
@@ -357,6 +357,6 @@ def spell_as_flags(table: str | None = None) -> Callable[[str, Any], str | None]
             return None
         if value is ...:  # the name alone is wanted
             return flags[name]
-        return f"{flags[name]} {shlex.quote(_as_typed(value))}"
+        return " ".join(f"{flags[name]} {shlex.quote(typed)}" for typed in _as_typed(value))
 
     return spell

@@ -18,7 +18,7 @@ from ._guess_carbs import find_carbs
 from ._guess_glucose import glucose_like_columns
 from ._guess_id import asked_or_usual_id, named_id
 from ._guess_meals import find_meal_time
-from ._guess_rows import FEW_LABELS, find_sensor_labels, row_label_columns
+from ._guess_rows import FEW_LABELS, ROW_TYPE, find_sensor_labels, row_label_columns
 from ._guess_time import find_time, is_utc, join_time_columns, local_offsets
 from ._header import PREAMBLE_ROWS, find_table
 from ._names import METER, OTHER_MEASURE, SUGAR, glucose_named, is_id_name

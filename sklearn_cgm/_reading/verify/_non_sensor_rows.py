@@ -5,6 +5,7 @@ So the column is found by its effect. Grouped by its labels, one group of rows i
 readings at a steady interval, and another group does not fit into that stream.
 """
 
+from ..layouts import GUESSED, ROW_TYPE
 import numpy as np
 
 from ..._utils import SLOWEST_SENSOR, keyword
@@ -21,10 +22,15 @@ from ._context import GAP_BETWEEN_SUBJECTS, CheckContext
 
 _MIN_STREAM_READINGS = 5  # fewer show no interval
 _JITTER = 0.25  # the share of the interval by which a gap may differ from it
+_EVEN_JITTER = 0.1  # the same, for gaps that count as equal to each other
 # A stream is steady if this share of its readings have a neighbour one interval away.
 _MIN_STEADY_SHARE = 0.6
 # A group of rows is foreign to the stream if this share of them do not fit it.
 _MIN_MISFIT_SHARE = 0.7
+_ANY_TEXT = "(any text)"  # the one label of all the filled cells in a column of free text
+
+# These describe a reading, and follow its glucose. Keeping one of their values would bias a record.
+_ABOUT_THE_VALUE = r"trend|direction|arrow|\b(range|rate|noise)\b"
 
 
 def _has_neighbour_at(times: np.ndarray, interval: float) -> np.ndarray:
@@ -44,6 +50,20 @@ def _steady_interval(times: np.ndarray) -> float | None:
         return None
     is_steady = _has_neighbour_at(times, interval).mean() >= _MIN_STEADY_SHARE
     return interval if is_steady else None
+
+
+def _keeps_an_even_pace(timeline: np.ndarray) -> np.ndarray:
+    """Mark the sorted times that are among four in a row with equal gaps, as a sensor's are.
+
+    They are no strays, whatever their labels, though the pace may differ from that elsewhere.
+    """
+    gaps = np.diff(timeline)
+    is_short = (gaps > 0) & (gaps <= SLOWEST_SENSOR)
+    are_equal = (np.abs(np.diff(gaps)) <= _EVEN_JITTER * gaps[1:]) & is_short[1:]
+    starts_run = are_equal[:-1] & are_equal[1:]
+    if not len(starts_run):
+        return np.zeros(len(timeline), dtype=bool)
+    return np.convolve(starts_run, np.ones(4)) > 0
 
 
 def _is_foreign_to_stream(
@@ -75,6 +95,7 @@ def _is_foreign_to_stream(
         all_times = np.unique(timeline)
         stands_alone = ~_has_neighbour_at(all_times, interval)
         is_misfit |= stands_alone[np.searchsorted(all_times, group_times)]
+    is_misfit &= ~_keeps_an_even_pace(timeline)[in_group]
     return bool(is_misfit.mean() >= _MIN_MISFIT_SHARE)
 
 
@@ -93,60 +114,78 @@ def _group_by_label(context: CheckContext, column: int) -> dict[str, np.ndarray]
     codes = context.at_readings(label_of_text[codes])
     if len(labels) > FEW_LABELS + 1:  # the blank label comes on top
         # Free text, such as notes, tells only whether a row has any. The blank label sorts first.
-        labels = np.array(["", "any"])
+        labels = np.array(["", _ANY_TEXT])
         codes = (codes > 0).astype(int)
     codes_in_use = np.flatnonzero(np.bincount(codes))
     return {str(labels[code]): codes == code for code in codes_in_use}
 
 
-def _label_to_keep(context: CheckContext, column: int) -> str | None:
-    """Return the label of the sensor's rows, if a column sets them apart from other rows."""
+def _labels_to_keep(context: CheckContext, column: int) -> list[str]:
+    """Return the labels of the sensor's rows, if a column sets them apart from other rows."""
     groups = _group_by_label(context, column)
     if len(groups) < 2:
-        return None
-    intervals = {}  # of the groups that are steady streams
-    for label, in_group in groups.items():
-        interval = _steady_interval(context.timeline[in_group])
-        if interval is not None:
-            intervals[label] = interval
+        return []
+    steady = {label: _steady_interval(context.timeline[rows]) for label, rows in groups.items()}
+    intervals = {label: interval for label, interval in steady.items() if interval is not None}
     if not intervals:
-        return None
+        return []
 
-    # Labels that name a sensor come first, then neutral ones. Of those, the largest stream is kept.
+    # Labels that name a sensor come first, then neutral ones. The largest of those is the stream.
     sensor_labels = find_sensor_labels(intervals)
     neutral_labels = [label for label in intervals if not _names_other_source(label)]
     candidates = sensor_labels or neutral_labels or list(intervals)
-    kept = max(candidates, key=lambda label: groups[label].sum())
-
-    other_labels = [label for label in groups if label != kept]
-    if sensor_labels and any(map(_names_other_source, other_labels)):
-        return kept  # the labels themselves say so, whatever the times
+    stream = max(candidates, key=lambda label: groups[label].sum())
     glucose = context.readings.glucose[context.order]
-    for label in other_labels:
-        if _is_foreign_to_stream(
-            context.timeline, glucose, groups[label], groups[kept], intervals[kept]
-        ):
-            return kept
-    return None
+
+    def is_foreign(label: str) -> bool:
+        if sensor_labels and _names_other_source(label):
+            return True  # the labels themselves say so, whatever the times
+        return _is_foreign_to_stream(
+            context.timeline, glucose, groups[label], groups[stream], intervals[stream]
+        )
+
+    kept = [label for label in groups if label == stream or not is_foreign(label)]
+    # `where` can name a blank, but not all of some free text.
+    return kept if len(kept) < len(groups) and _ANY_TEXT not in kept else []
+
+
+def _has_misfits(context: CheckContext) -> bool:
+    """Tell whether any reading is too close to the next, or stands alone, as a stray would."""
+    is_close = context.gaps <= context.usual_gap / 2
+    is_far = (context.gaps > SLOWEST_SENSOR) & (context.gaps < GAP_BETWEEN_SUBJECTS)
+    n_alone = np.count_nonzero(is_far[1:] & is_far[:-1])
+    return bool(is_close.any() or n_alone)
+
+
+def _candidate_columns(context: CheckContext) -> list[int]:
+    """Return the unused columns that could say what each row is."""
+    table = context.table
+    passed_over = {table.named(name, "where") for name in context.options.where or ()}
+    passed_over.update(table.matching(_ABOUT_THE_VALUE))
+    columns = [column for column in context.choice.unused if column not in passed_over]
+    # A known layout has chosen its rows, and its many other columns are slow to load.
+    if context.choice.columns.format != GUESSED and not _has_misfits(context):
+        columns = table.matching(ROW_TYPE + "|source", columns)
+        columns = [column for column in columns if len(set(table.sample(column))) > 1]
+    return row_label_columns(table, columns)
 
 
 def check_non_sensor_rows(context: CheckContext) -> str | None:
     """Return a warning if an unused column marks meter values, scans or another measure."""
     table = context.table
-    filtered = {table.named(name, "where") for name in context.options.where or ()}
-    unfiltered = [column for column in context.choice.unused if column not in filtered]
-    candidates = row_label_columns(table, unfiltered)
+    candidates = _candidate_columns(context)
     table.load(candidates)  # in one pass over the file; the table keeps them
-    for column in candidates:
-        label = _label_to_keep(context, column)
-        if label is None:
-            continue
-        name = table.label(column)
-        shown = label if may_show_values(table, column) else "..."
-        remedy = keyword("where", {name: shown})
-        return (
-            f"The column '{name}' sorts the rows into a steady stream and others, such as "
-            "meter values, scans or another measure. All were read as the sensor's. To keep "
-            f"that stream alone, pass {remedy}."
-        )
-    return None
+    kept_by_column = {column: _labels_to_keep(context, column) for column in candidates}
+    telling = [column for column in candidates if kept_by_column[column]]
+    if not telling:
+        return None
+
+    column = min(telling, key=lambda column: len(kept_by_column[column]))  # the plainest remedy
+    name = table.label(column)
+    kept = kept_by_column[column] if may_show_values(table, column) else ["..."]
+    remedy = keyword("where", {name: kept[0] if len(kept) == 1 else kept})
+    return (
+        f"The column '{name}' sorts the rows into a steady stream and others, such as "
+        "meter values, scans or another measure. All were read as the sensor's. To keep "
+        f"that stream alone, pass {remedy}."
+    )
