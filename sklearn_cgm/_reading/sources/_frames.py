@@ -27,13 +27,17 @@ def as_pandas(frame: Any) -> pd.DataFrame:
     if not is_frame(frame):
         raise TypeError(f"Expected a pandas or polars DataFrame; got {type(frame).__name__}.")
     is_polars = hasattr(frame, "get_columns")
-    return _from_polars(frame) if is_polars else frame.to_pandas()
+    return _from_polars(frame) if is_polars else frame.to_pandas(integer_object_nulls=True)
 
 
 def _from_polars(frame: Any) -> pd.DataFrame:
     """Convert a polars table column by column, since its own `to_pandas` needs pyarrow."""
     columns = {}
     for column in frame.get_columns():
+        if column.dtype.is_integer() and column.null_count():
+            # NumPy would make floats of them, which cannot hold a long id.
+            columns[column.name] = pd.Series(column.to_list(), dtype=object)
+            continue
         cells = pd.Series(column.to_numpy())
         zone = getattr(column.dtype, "time_zone", None)
         if zone:  # NumPy's times have no zone, and came in UTC

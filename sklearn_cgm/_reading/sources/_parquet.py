@@ -77,7 +77,9 @@ class ParquetSheet(Sheet):
 
     def _to_frame(self, table: Any) -> pd.DataFrame:
         """Convert some of the file to pandas, with any index as columns and all zones restored."""
-        frame = table.to_pandas(strings_to_categorical=True, ignore_metadata=True)
+        frame = table.to_pandas(
+            integer_object_nulls=True, strings_to_categorical=True, ignore_metadata=True
+        )
         for name, zone in _int96_zones(self.file).items():
             if name in frame and frame[name].dt.tz is None:
                 frame[name] = frame[name].dt.tz_localize("UTC").dt.tz_convert(parse_zone(zone))

@@ -5,15 +5,16 @@ So the column is found by its effect. Grouped by its labels, one group of rows i
 readings at a steady interval, and another group does not fit into that stream.
 """
 
-from ..layouts import GUESSED, ROW_TYPE
 import numpy as np
 
 from ..._utils import SLOWEST_SENSOR, keyword
 from ..cells import factorize_text, header_words
 from ..layouts import (
     FEW_LABELS,
+    GUESSED,
     METER,
     OTHER_MEASURE,
+    ROW_TYPE,
     find_sensor_labels,
     may_show_values,
     row_label_columns,

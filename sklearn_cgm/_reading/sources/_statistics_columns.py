@@ -1,0 +1,141 @@
+"""What the numbers in a statistics program's column stand for: times, or labelled categories.
+
+Stata, SAS and SPSS hold a time as a plain number, counted from an epoch of their own. Only the
+column's display format says so. Left as numbers, seconds since 1960 would pass for Unix times, and
+be ten years late.
+"""
+
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..._utils import DAY, warn
+from ..cells import EARLIEST_UNIX_TIME, LATEST_UNIX_TIME
+
+
+class Calendar(NamedTuple):
+    """How one program counts time. Each pattern matches the start of a display format."""
+
+    program: str
+    epoch: str
+    datetimes: str  # the formats of a count of ticks
+    dates: str
+    clocks: str  # seconds since midnight
+    ticks_per_second: int = 1
+    seconds_per_date_unit: int = DAY
+
+
+STATA = Calendar("Stata", "1960-01-01", "%-?t[cC]", "%-?t?d", "(?!)", ticks_per_second=1000)
+SAS = Calendar(
+    "SAS",
+    "1960-01-01",
+    datetimes="DATETIME|DATEAMPM|MDYAMPM|DT[DMWY]|NLDATM|([BE]|IS)8601(D[NTXZ]|LX)",
+    dates="DATE|NLDATE|([BE]|IS)8601DA|YYMMDD|MMDDYY|DDMMYY|WEEKDAT|WORDDAT|JULIAN",
+    clocks="TIME|NLTIM|TOD|HHMM|HOUR|([BE]|IS)8601(T[MXZ]|LZ)",
+)
+SPSS = Calendar(
+    "SPSS",
+    "1582-10-14",
+    datetimes="DATETIME|YMDHMS",
+    dates="[AEJS]?DATE",
+    clocks="TIME|MTIME",
+    seconds_per_date_unit=1,
+)
+
+# Stata's format %tC counts leap seconds too. One came just before each of these months.
+_LEAP_MONTHS = (
+    "1972-07 1973-01 1974-01 1975-01 1976-01 1977-01 1978-01 1979-01 1980-01 1981-07 1982-07 "
+    "1983-07 1985-07 1988-01 1990-01 1991-01 1992-07 1993-07 1994-07 1996-01 1997-07 1999-01 "
+    "2006-01 2009-01 2012-07 2015-07 2017-01"
+)
+_LEAP_SECONDS = np.array(_LEAP_MONTHS.split(), "M8[s]").view("i8")
+
+# A column with no format for times may still hold them, if it has one of these names.
+_TIME_NAME = re.compile(r"(?i)time|date|stamp|^ts$|dtc$|dt_?t?m$")
+_UNIX_NAME = re.compile(r"(?i)unix|epoch|posix")
+_TRIAL_NAME = re.compile(r"(?i)dtc$|dt_?t?m$")  # as CDISC's LBDTC and Jaeb's DataDtTm are
+
+# A label that marks its value as a code for none, though the file does not declare it missing.
+_LABEL_FOR_NONE = re.compile(r"(?i)\b(missing|error|unknown|refused|invalid|not? \w+|n/?a)\b")
+
+
+def _seconds_to_unix(calendar: Calendar) -> int:
+    return int(np.datetime64(calendar.epoch, "s").astype(np.int64))
+
+
+def _as_datetimes(unix_seconds: np.ndarray) -> np.ndarray:
+    return np.round(unix_seconds).astype("M8[s]")
+
+
+def _without_leap_seconds(unix_seconds: np.ndarray) -> np.ndarray:
+    """Turn a count that includes the leap seconds into one that does not."""
+    as_counted = _LEAP_SECONDS + np.arange(1, len(_LEAP_SECONDS) + 1)
+    return unix_seconds - np.searchsorted(as_counted, unix_seconds, side="right")
+
+
+def _counts_from_own_epoch(name: str, seconds: np.ndarray, calendar: Calendar) -> bool:
+    """Tell whether numbers with no format for times count from the program's epoch, or not at all.
+
+    Between 1960 and 1970 the name may decide. Failing that, no reading lies in the future.
+    """
+    known = seconds[~np.isnan(seconds)]
+    if not len(known) or not _TIME_NAME.search(name) or _UNIX_NAME.search(name):
+        return False
+    median = np.median(known)
+    as_own = median + _seconds_to_unix(calendar)
+    if not 0 < as_own < LATEST_UNIX_TIME or median < EARLIEST_UNIX_TIME:
+        return False
+    if _TRIAL_NAME.search(name) or median > LATEST_UNIX_TIME:
+        return True
+
+    is_own = median > pd.Timestamp.now().timestamp() + DAY
+    taken, other = (as_own, median) if is_own else (median, as_own)
+    years = [_as_datetimes(np.array(start)).astype("M8[Y]") for start in (taken, other)]
+    warn(
+        f"'{name}' has no format for times, so its epoch was guessed: it was read as lying in "
+        f"{years[0]}, and not in {years[1]}. To be sure, give it a format in {calendar.program}, "
+        "or put 'unix' in its name if it counts from 1970."
+    )
+    return bool(is_own)
+
+
+def convert_times(cells: pd.Series, display_format: str, calendar: Calendar) -> pd.Series:
+    """Return a numeric column as datetimes, dates or clocks if it holds those, or else as it is."""
+    numbers = cells.to_numpy(dtype=float, na_value=np.nan)
+    seconds = numbers / calendar.ticks_per_second
+    to_unix = _seconds_to_unix(calendar)
+    # SAS shows the time of day of a datetime with TOD, so a clock's format may hide a whole one.
+    is_clock = (
+        re.match(calendar.clocks, display_format) and not (seconds > EARLIEST_UNIX_TIME).any()
+    )
+    if is_clock:
+        return pd.Series(_as_datetimes(seconds), cells.index).dt.time
+    if re.match(f"{calendar.datetimes}|{calendar.clocks}", display_format):
+        unix_seconds = seconds + to_unix
+        if re.match("%-?tC", display_format):
+            unix_seconds = _without_leap_seconds(unix_seconds)
+    elif re.match(calendar.dates, display_format):
+        unix_seconds = numbers * calendar.seconds_per_date_unit + to_unix
+    elif _counts_from_own_epoch(str(cells.name), seconds, calendar):
+        unix_seconds = seconds + to_unix
+    else:
+        return cells
+    return pd.Series(_as_datetimes(unix_seconds), cells.index)
+
+
+def apply_labels(cells: pd.Series, labels: Mapping[Any, str]) -> pd.Series:
+    """Return a column as its value labels, if each of its values has a label of its own.
+
+    Labels on only some values, as "Low" on 39, are remarks on numbers. Labels that repeat would
+    merge the values, which may be ids. Either way the values stay, less those labelled as none.
+    """
+    values = cells.dropna().unique()
+    own_labels = {labels.get(value) for value in values} - {None}
+    if len(own_labels) == len(values):
+        return cells.map(labels)
+    codes = [value for value, label in labels.items() if _LABEL_FOR_NONE.search(label)]
+    has_other_values = not cells.dropna().isin(list(labels)).all()
+    return cells.mask(cells.isin(codes)) if has_other_values else cells
