@@ -2,6 +2,7 @@ import re
 from functools import partial
 
 import joblib
+import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
@@ -9,10 +10,20 @@ from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline, make_union
 from sklearn.preprocessing import FunctionTransformer
 
-from sklearn_cgm import DayAggregator, DaySegmenter, GVIndices, PLAFactor, batch, read_cgm
+from sklearn_cgm import (
+    DayAggregator,
+    DaySegmenter,
+    GVIndices,
+    PLAFactor,
+    batch,
+    make_cohort,
+    read_cgm,
+)
 from sklearn_cgm.batch import extract_features
 from sklearn_cgm.model_selection import reliability_scorer
 from sklearn_cgm.pipelines import make_wavelet_map
+
+from .exports import zipped
 
 
 @pytest.fixture
@@ -153,3 +164,17 @@ def test_a_model_that_cannot_be_told_unchanged_runs_but_does_not_resume(folder, 
         assert (extract_features(folder, model, checkpoint=tmp_path / "parts")["own"] == 140).all()
     with pytest.raises(ValueError, match="a generator in the model cannot be compared"):
         extract_features(folder, model, checkpoint=tmp_path / "parts")
+
+
+@pytest.mark.parametrize(
+    ("ids", "members"), [(None, ["a.csv", "b.csv"]), ("folder", ["a/x", "b/x"])]
+)
+def test_people_in_zips_of_one_name_stay_apart(tmp_path, ids, members):
+    records = iter(make_cohort(4, 1))
+    for site in ("one", "two"):
+        (tmp_path / site).mkdir()
+        files = {name: next(records).rename("gl").to_csv() for name in members}
+        (tmp_path / site / "all.zip").write_bytes(zipped(files))
+    step = GVIndices("mean").fit(make_cohort(4, 1))
+    found = extract_features(tmp_path, step, ids=ids, chunk_size=1)
+    np.testing.assert_allclose(found, step.transform(make_cohort(4, 1)))

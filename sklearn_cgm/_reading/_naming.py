@@ -76,6 +76,43 @@ def _id_from_dict(id_of_path: dict[Path, Any], origin: Origin) -> Any:
     return id_of_path.get(path)
 
 
+class _NameOfPath(NamedTuple):
+    """An id that a file or zip got from its path before it was opened, and not from the caller."""
+
+    name: str
+    is_folders: bool
+
+
+def _part_of_zip(origin: Origin, *, by_folder: bool) -> str:
+    """Return the name that sets a table's person apart within its zip, or "" if there is no zip."""
+    if origin.archive is None:
+        return ""
+    inner = origin.folder if by_folder else origin.export_path
+    archive = absolute(origin.archive)
+    return inner.relative_to(archive).as_posix() if archive in inner.parents else ""
+
+
+def _ids_from_dict(origins: list[Origin], ids: Mapping[Any, Any]) -> Callable[[Origin], Any]:
+    """Return the function for a dict. A name from a zip's path merges no people in that zip."""
+    files = [origin.path for origin in origins]
+    archives = [origin.archive for origin in origins if origin.archive is not None]
+    listed_id = partial(_id_from_dict, match_paths(ids, files + archives))
+    parts: dict[_NameOfPath, set[str]] = {}
+    for origin in origins:
+        given = listed_id(origin)
+        if isinstance(given, _NameOfPath):
+            parts.setdefault(given, set()).add(_part_of_zip(origin, by_folder=given.is_folders))
+
+    def id_of(origin: Origin) -> Any:
+        given = listed_id(origin)
+        if not isinstance(given, _NameOfPath):
+            return given
+        part = _part_of_zip(origin, by_folder=given.is_folders)
+        return f"{given.name}/{part}" if part and len(parts[given]) > 1 else given.name
+
+    return id_of
+
+
 def _id_from_function(function: Callable[[Any], Any], origin: Origin) -> Any:
     """Call the caller's function on a table's path, or on that of the zip that is its export."""
     if origin.is_split_export and origin.is_at_top_of_zip:
@@ -86,9 +123,7 @@ def _id_from_function(function: Callable[[Any], Any], origin: Origin) -> Any:
 def callers_ids(origins: list[Origin], ids: Any) -> Callable[[Origin], Any]:
     """Turn any form of `ids` into one function, which returns a table's id or None."""
     if isinstance(ids, Mapping):
-        files = [origin.path for origin in origins]
-        archives = [origin.archive for origin in origins if origin.archive is not None]
-        return partial(_id_from_dict, match_paths(ids, files + archives))
+        return _ids_from_dict(origins, ids)
     if callable(ids):
         return partial(_id_from_function, ids)
     if ids == "folder":
@@ -167,11 +202,11 @@ def name_subjects(origins: list[Origin], ids: Any) -> tuple[list[np.ndarray], li
     return subjects, list(place_of_id)
 
 
-def _folder_names(paths: list[Path]) -> dict[Path, str]:
+def _folder_names(paths: list[Path]) -> dict[Path, Any]:
     """Return, for each file, the shortest name of its folder."""
     folders = {path: absolute(path.parent) for path in paths}
     names = shortest_names(list(folders.values()), drop_extensions=False)
-    return {path: names[folder] for path, folder in folders.items()}
+    return {path: _NameOfPath(names[folder], is_folders=True) for path, folder in folders.items()}
 
 
 def ids_from_paths(paths: list[Path], ids: Any) -> dict[Path, Any]:
@@ -186,7 +221,11 @@ def ids_from_paths(paths: list[Path], ids: Any) -> dict[Path, Any]:
     if ids == "folder":
         return _folder_names(paths)
     file_names = shortest_names([absolute(path) for path in paths])
-    settled = {path: name for path, name in file_names.items() if "/" in name}
+    settled: dict[Path, Any] = {
+        path: _NameOfPath(name, is_folders=False)
+        for path, name in file_names.items()
+        if "/" in name
+    }
     if isinstance(ids, Mapping):
         settled |= match_paths(ids, paths)
     return {path: settled[absolute(path)] for path in paths if absolute(path) in settled}
