@@ -90,7 +90,8 @@ def test_no_step_uses_anothers_private_attribute():
         if isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr)
         if not is_own(module, node)
     }
-    assert used == {"Fields._fields"}
+    # A named tuple's own attribute, and two of pandas' Stata reader that have no public form.
+    assert used == {"Fields._fields", "reader._fmtlist", "reader._lbllist"}
 
 
 def test_only_two_released_names_look_upward():

@@ -86,7 +86,8 @@ def _load(text: str) -> Any:
 def _flatten(node: dict[str, Any], prefix: str = "") -> Record:
     """Return an object as a flat record: ``{"a": {"b": 1}}`` is ``{"a.b": 1}``.
 
-    Of a list of objects only the first is kept, and any other list is left out.
+    Of a list of objects only the first is kept, and any other list is left out. But FHIR's codings
+    have no order, so all their codes are kept, with spaces between.
     """
     record: Record = {}
     for key, value in node.items():
@@ -94,12 +95,20 @@ def _flatten(node: dict[str, Any], prefix: str = "") -> Record:
             record |= _flatten(value, f"{prefix}{key}.")
         elif isinstance(value, list):
             if value and isinstance(value[0], dict):
-                record |= _flatten(value[0], f"{prefix}{key}.")
+                record |= _flatten_list(key, value, f"{prefix}{key}.")
         elif prefix and key.startswith("$"):
             # MongoDB wraps a value in its type, as in "date": {"$numberLong": "17..."}.
             record[prefix.removesuffix(".")] = value
         else:
             record[prefix + key] = value
+    return record
+
+
+def _flatten_list(key: str, items: list[Any], prefix: str) -> Record:
+    record = _flatten(items[0], prefix)
+    if key == "coding" and len(items) > 1:
+        codes = [str(item.get("code", "")) for item in items if isinstance(item, dict)]
+        record[f"{prefix}code"] = " ".join(sorted(codes))
     return record
 
 
@@ -119,8 +128,19 @@ def _passed_down(node: dict[str, Any]) -> Record:
     }
 
 
+def _is_pandas_default(node: dict[str, Any]) -> bool:
+    """Tell ``{"time": {"0": ..., "1": ...}, "gl": {"0": ..., "1": ...}}``, as `to_json` writes."""
+    first, *others = node.values()
+    if not others or not isinstance(first, dict) or not all(map(str.isdigit, first)):
+        return False
+    return all(isinstance(other, dict) and other.keys() == first.keys() for other in others)
+
+
 def _columns_as_records(node: dict[str, Any]) -> list[Record]:
     """Return the rows of an object such as ``{"time": [...], "gl": [...]}``; none for any other."""
+    if _is_pandas_default(node):
+        rows = next(iter(node.values()))
+        return [{name: column[row] for name, column in node.items()} for row in rows]
     columns = {
         key: value
         for key, value in node.items()

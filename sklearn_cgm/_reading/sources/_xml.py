@@ -8,7 +8,9 @@ element with cells becomes a *record*, which is one row of the sheet. So these g
 """
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 from xml.parsers import expat
 
@@ -19,6 +21,8 @@ from ._sheet import MAX_NESTING, RecordSheet, Sheet
 # Apple Health keeps every measure in one file of gigabytes. Only its glucose records are held.
 _APPLE_ROOT = "HealthData"
 _APPLE_GLUCOSE_TYPE = "HKQuantityTypeIdentifierBloodGlucose"
+_APPLE_DTD = re.compile(rb"(?s)<!DOCTYPE HealthData\s*\[.*?\]\s*>")
+_SECOND_START_DATE = re.compile(rb'(<WorkoutStatistics [^<>]*? startDate="[^"]*" )startDate=')
 
 # Pages, drawings and routes; and the clinical document in which Apple Health repeats its records.
 _OTHER_DOCUMENT_ROOTS = ("html", "svg", "gpx", "kml", "plist", "clinicaldocument")
@@ -120,6 +124,30 @@ def _refuse_entities(*_: Any) -> None:
     )
 
 
+def _without_apples_faults(lines: bytes) -> bytes:
+    return _SECOND_START_DATE.sub(rb"\1endDate=", lines).replace(b"\x0b", b" ")
+
+
+def _mended_pieces(file: File) -> Iterator[bytes]:
+    """Yield a file in pieces. Apple Health's is mended, as its version 12 is no well-formed XML.
+
+    That has a broken DTD, which no value depends on; an attribute twice; and vertical tabs.
+    """
+    pieces = file.pieces(_PIECE_BYTES)
+    first = next(pieces, b"")
+    dtd = _APPLE_DTD.search(first)
+    if dtd is None or b"<!ENTITY" in dtd[0]:
+        yield from chain([first], pieces)
+        return
+    unfinished = b""  # the last tag of a piece may go on in the next
+    for piece in chain([first.replace(dtd[0], b"", 1)], pieces):
+        text = unfinished + piece
+        last_tag = max(text.rfind(b"<", len(unfinished)), len(unfinished))
+        unfinished = text[last_tag:]
+        yield _without_apples_faults(text[:last_tag])
+    yield _without_apples_faults(unfinished)
+
+
 def _parse(file: File, collector: _RecordCollector) -> None:
     """Run a file through the XML parser, which calls the collector's methods."""
     parser = expat.ParserCreate()
@@ -130,7 +158,7 @@ def _parse(file: File, collector: _RecordCollector) -> None:
     parser.EntityDeclHandler = _refuse_entities
 
     n_read = 0
-    for piece in file.pieces(_PIECE_BYTES):
+    for piece in _mended_pieces(file):
         parser.Parse(piece, False)
         n_read += len(piece)
         if collector.root != _APPLE_ROOT:  # most of Apple's file is never held, so it has no limit
