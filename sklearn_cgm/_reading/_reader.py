@@ -1,23 +1,25 @@
 """The reader of glucose: it takes each table through sources, layouts, cells and verify."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._utils import argument, format_names, keyword
+from .._utils import argument, capture_warnings, format_names, keyword
 from ._each_file import read_each
 from ._naming import Origin, name_subjects
 from ._options import Options
 from ._provenance import add_file, join_batches, table_provenance
-from ._sheets import likely_sheets, named_sheets, sheet_title
+from ._sheets import likely_sheets, may_hold_glucose, named_sheets, sheet_title
 from .cells import NoReadingsError, NotGlucoseError, Readings, cell_text, to_readings
-from .layouts import GLOOKO, GLOOKO_PART, choose_columns, find_table, named_id
+from .layouts import GLOOKO, GLOOKO_PART, Choice, choose_columns, find_table, named_id
 from .sources import File, FrameSheet, Sheet, open_sheets, warn_if_garbled
 from .verify import (
     find_problems,
+    is_at_sensors_pace,
     refuse_if_empty,
     warn_of_alike_ids,
     warn_of_problems,
@@ -59,6 +61,23 @@ def _batches(sheet: Sheet) -> Sequence[Sheet]:
     return batches if has_all_ids and has_full_times else [sheet]
 
 
+@contextmanager
+def _naming_guessed_columns(choice: Choice) -> Iterator[None]:
+    """Add to any error within which columns were read, where that was a guess among others."""
+    try:
+        yield
+    except ValueError as error:
+        if "glucose" in choice.guessed and choice.unused:
+            time = " + ".join(map(choice.table.label, choice.used["time"]))
+            glucose = choice.table.label(choice.used["glucose"][0])
+            taken = (
+                f"'{glucose}' was taken for the glucose, and '{time}' for the time; "
+                f"{keyword('glucose_col')} and {keyword('time_col')} name others."
+            )
+            error.args = (f"{error} {taken}", *error.args[1:])
+        raise
+
+
 def _read_sheet(sheet: Sheet, options: Options, *, may_be_empty: bool = False) -> _SheetResult:
     """Choose a sheet's columns, read their cells and check the result, a batch at a time."""
     parts = []
@@ -66,13 +85,15 @@ def _read_sheet(sheet: Sheet, options: Options, *, may_be_empty: bool = False) -
     problems = []
     for batch in _batches(sheet):
         choice = choose_columns(batch, options)
-        readings = to_readings(choice.columns, options.units, options.tz, options.dayfirst)
+        with _naming_guessed_columns(choice):
+            readings = to_readings(choice.columns, options.units, options.tz, options.dayfirst)
         problems += find_problems(choice, readings, options)
         provenances.append(table_provenance(choice, readings, options))
         parts.append(readings)
     if not may_be_empty:
         largest = max(parts, key=lambda part: len(part.wall))
-        refuse_if_empty(largest, options)
+        with _naming_guessed_columns(choice):
+            refuse_if_empty(largest, options)
     return _SheetResult(parts, join_batches(provenances), problems)
 
 
@@ -100,26 +121,61 @@ def _try_sheets(
     raise (empty_tables or errors)[0]
 
 
+def _is_sensors_record(result: _SheetResult) -> bool:
+    return any(is_at_sensors_pace(part.wall, part.subject) for part in result.parts)
+
+
+def _one_branch(results: dict[Sheet, _SheetResult]) -> dict[Sheet, _SheetResult]:
+    """Return the one branch that is the sensor's. Alerts that quote a glucose are no rival."""
+    if len(results) == 1:
+        return results
+    at_pace = {sheet: result for sheet, result in results.items() if _is_sensors_record(result)}
+    if len(at_pace) != 1:
+        raise ValueError(
+            f"{format_names(sheet.name for sheet in at_pace or results)} could each hold the "
+            f"readings; choose one with {keyword('sheet')}."
+        )
+    return at_pace
+
+
+def _holds_more_readings(sheet: Sheet, options: Options) -> bool:
+    """Tell whether a sheet that was not tried has glucose at a sensor's pace."""
+    if not may_hold_glucose(sheet):
+        return False
+    try:
+        with capture_warnings():
+            return _is_sensors_record(_read_sheet(sheet, options))
+    except ValueError:
+        return False
+
+
 def _read_file(file: File, options: Options, skipped: dict[str, str]) -> dict[str, _SheetResult]:
     """Return the result of each sheet with readings, by its name. Add the others to `skipped`."""
     sheets = open_sheets(file, options.encoding)
     allowed = named_sheets(sheets, options.sheet)
-    results, failures = _try_sheets(likely_sheets(allowed), options)
+    likely = likely_sheets(allowed)
+    found, failures = _try_sheets(likely, options)
+    # The branches of JSON or XML are one person's different signals, and only one is the sensor's.
+    # The sheets of a workbook may be different people.
+    results = _one_branch(found) if sheets[0].is_branch else found
 
-    # The branches of JSON or XML are one person's different signals: only one is the sensor's, and
-    # nobody misses the rest. The sheets of a workbook may be different people.
-    are_branches = sheets[0].is_branch
-    if are_branches and len(results) > 1:
-        raise ValueError(
-            f"{format_names(sheet.name for sheet in results)} could each hold the readings; choose "
-            f"one with {keyword('sheet')}."
-        )
-    if not are_branches:
-        not_tried = f"Another sheet is the sensor's; {argument('sheet')} overrules that."
-        for sheet in allowed:
-            if sheet not in results:
-                place = f"{file.path} (sheet {sheets.index(sheet) + 1})"
-                skipped[place] = str(failures.get(sheet, not_tried))
+    not_chosen = f"Another sheet is the sensor's; {argument('sheet')} overrules that."
+    for sheet in allowed:
+        if sheet in results:
+            continue
+        title = sheet_title(sheets, sheet)
+        has_readings = sheet not in likely and _holds_more_readings(sheet, options)
+        if has_readings:
+            next(iter(results.values())).problems.append(
+                f"'{title}' holds glucose at a sensor's pace too, and was not read. To read it "
+                f"instead, pass {keyword('sheet', title)}."
+            )
+        # Nobody misses the many branches that hold no glucose.
+        if not sheet.is_branch:
+            place = f"{file.path} (sheet {sheets.index(sheet) + 1})"
+            skipped[place] = str(failures.get(sheet, not_chosen))
+        elif has_readings or sheet in found:
+            skipped[f"{file.path} ({title})"] = not_chosen
 
     for sheet, result in results.items():
         title = sheet_title(sheets, sheet)

@@ -18,6 +18,8 @@ _SENSOR_NAMES = ("cgm", "cbg", "sgv", "egv", "egvs", "sensorglucose")
 _IMPERSONAL_NAME = re.compile(
     rf"(sheet|tabelle|feuil|hoja|foglio)\d*|data|readings|glucose|{'|'.join(_SENSOR_NAMES)}"
 )
+_ABOUT_GLUCOSE = re.compile(rf"{SUGAR}|mg ?dl|mmol|\b(cgm|sgv|egv|sg|gl|bg)s?\b")
+_TITLE_ROWS = 12  # a header seldom lies further down
 _SHEETS_SHOWN = 12  # in an error, so that it stays short
 
 
@@ -74,6 +76,13 @@ def _likely_branches(branches: list[Sheet]) -> list[Sheet]:
         return known
     named = [branch for branch in branches if re.search(f"{SUGAR}|cgm", header_words(branch.name))]
     return named or branches
+
+
+def may_hold_glucose(sheet: Sheet) -> bool:
+    """Tell whether a sheet's name, or a name in its first rows, speaks of glucose or its unit."""
+    first_rows = sheet.head[: 1 if sheet.has_header else _TITLE_ROWS]
+    names = [sheet.name, *(cell for row in first_rows for cell in row)]
+    return any(_ABOUT_GLUCOSE.search(header_words(name)) for name in names)
 
 
 def likely_sheets(sheets: list[Sheet]) -> list[Sheet]:

@@ -204,7 +204,8 @@ def test_the_longest_section_is_read_and_the_others_are_told(tmp_path):
 def test_a_sheet_is_chosen_by_name_or_position(tmp_path):
     other = [["time", "gl"], *([t, 100] for t in TIMES)]
     book = exports.xlsx({exports.NAME: [["time", "gl"], *READINGS], "CGM": other})
-    assert read(tmp_path, book).glucose.tolist() == [100] * 12
+    with pytest.warns(CGMWarning, match="sheet='sheet 1'"):
+        assert read(tmp_path, book).glucose.tolist() == [100] * 12
     for sheet in (exports.NAME, 0, "sheet 1"):
         cohort = read(tmp_path, book, sheet=sheet)
         assert (cohort.glucose.tolist(), cohort.account()["sheet"].item()) == (MG, "sheet 1")

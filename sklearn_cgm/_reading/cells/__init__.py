@@ -15,6 +15,7 @@ from ._glucose_unit import LOWEST_MMOL
 from ._ids import number_subjects
 from ._meals import LoggedMeals, MealColumns, parse_grams, parse_meal_times, to_meals
 from ._readings import COUNTS, Columns, Readings
+from ._sensors import Sensors
 from ._text import (
     BLANKS,
     NUMBER,

@@ -12,6 +12,7 @@ from ._glucose import fill_low_and_high, find_xdrip_codes, parse_glucose
 from ._glucose_unit import convert_to_mg
 from ._ids import number_subjects
 from ._readings import Columns, Readings
+from ._sensors import number_sensors
 from ._text import mark_filled, masked, select_rows
 from ._times import Times, parse_times
 from ._wall_clock import set_wall_clock
@@ -64,7 +65,7 @@ def to_readings(
     is_readable = has_glucose_cell & ~is_bad_time & ~is_bad_glucose
 
     mg, table_units = convert_to_mg(glucose.values, is_readable, subject, columns.unit, units)
-    mg = fill_low_and_high(mg, glucose, subject)
+    mg = fill_low_and_high(mg, glucose, subject, is_readable)
     is_kept = is_readable & (mg >= LOWEST_VALID) & (mg <= HIGHEST_VALID)
     if table_units == MG:
         is_kept = _without_xdrip_codes(is_kept, mg, times.wall, subject)
@@ -79,6 +80,8 @@ def to_readings(
         kept=is_kept,
         date_order=times.order,
     )
+    if columns.sensors is not None:
+        readings.sensor = select_rows(number_sensors(columns.sensors), is_kept)
     readings.counts = _count_by_subject(
         subject,
         ids,
@@ -93,6 +96,7 @@ def to_readings(
     if tz is None and columns.zone:
         tz = parse_zone(columns.zone)
     clock_changes = set_wall_clock(readings, times, columns.local_offset, tz)
+    readings.kept_utc &= not columns.trusts_zero_offset
     readings.counts |= _count_by_subject(readings.subject, ids, **clock_changes)
     return readings
 
@@ -131,6 +135,7 @@ def _read_times(
         dayfirst = columns.dayfirst
     times = parse_times(columns.time, subject, dayfirst)
     _refuse_bare_dates(times, has_glucose_cell, subject, columns)
+    _unset_shared_dates(times, has_glucose_cell, subject, columns.glucose)
     return times
 
 
@@ -154,6 +159,21 @@ def _refuse_bare_dates(
     if n_rows <= _MOST_LAB_VALUES_PER_DATE * n_subject_dates:
         raise NotGlucoseError(message)
     raise ValueError(message)
+
+
+def _unset_shared_dates(
+    times: Times, rows: np.ndarray, subject: np.ndarray, glucose: pd.Series
+) -> None:
+    """Take their time, in place, from `rows` that share a bare date but differ in their glucose.
+
+    One such row is a midnight, as R writes it. Several have lost their times of day.
+    """
+    if times.date_only is None or not times.date_only.any():
+        return
+    dated = np.flatnonzero(times.date_only & rows)
+    values = glucose.iloc[dated].astype(object).reset_index(drop=True)
+    n_values = values.groupby([subject[dated], times.wall[dated]]).transform("nunique")
+    times.wall[dated[n_values.to_numpy() > 1]] = np.nan
 
 
 def _find_footers(subject: np.ndarray, n_subjects: int, is_bad_time: np.ndarray) -> np.ndarray:

@@ -100,14 +100,17 @@ def _sensor_ceilings(mg: np.ndarray, subject: np.ndarray) -> np.ndarray:
     return ceilings.take(first_that_allows, mode="clip")
 
 
-def fill_low_and_high(mg: np.ndarray, glucose: Glucose, subject: np.ndarray) -> np.ndarray:
+def fill_low_and_high(
+    mg: np.ndarray, glucose: Glucose, subject: np.ndarray, is_reading: np.ndarray
+) -> np.ndarray:
     """Give Low and High the sensor's limits, and a cell such as >200 the next whole mg/dL.
 
-    `mg` holds the values of `glucose` in mg/dL.
+    `mg` holds the values of `glucose` in mg/dL. Only the rows that `is_reading` marks show how far
+    the sensor goes, since a meter's calibration may lie beyond it.
     """
     if not (glucose.low.any() or glucose.high.any()):
         return mg
-    ceilings = _sensor_ceilings(mg, subject)
+    ceilings = _sensor_ceilings(np.where(is_reading, mg, np.nan), subject)
     is_word = np.isnan(mg)
     is_bound = (glucose.low | glucose.high) & (mg <= HIGHEST_VALID)
     mg = np.where(is_bound, np.clip(mg + glucose.beyond, LOWEST_VALID, HIGHEST_VALID), mg)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import MG
+from ._sensors import Sensors
 
 # What is counted for each subject. Each is a column of a cohort's summary.
 COUNTS = (
@@ -33,8 +34,12 @@ class Columns:
     ids: pd.Series | None = None
     # Rows that are not readings stay in: their dates help to settle the date order.
     is_reading: np.ndarray | None = None
+    # Set by a layout that holds glucose from other sources too: all rows of glucose, read or not.
+    is_glucose: np.ndarray | None = None
+    sensors: Sensors | None = None
     # Set where `time` is UTC: the wearer's offset in seconds, or NaN where the row has none.
     local_offset: np.ndarray | None = None
+    trusts_zero_offset: bool = False  # whether an offset of 0 is the wearer's, and not a stand-in
     # What the layout or the file itself says. The caller's `tz` and `dayfirst` overrule these.
     zone: str | None = None
     dayfirst: bool | None = None
@@ -50,6 +55,7 @@ class Readings:
     wall: np.ndarray  # seconds since 1970 on the wearer's clock
     glucose: np.ndarray  # mg/dL
     offset: np.ndarray | None = None  # of that clock, in seconds east of UTC, where it is known
+    sensor: np.ndarray | None = None  # as `number_sensors` gives them, where the table names any
     offset_is_exact: bool = False  # whether wall - offset is the true moment
     zone: str = ""  # the name of the time zone, for times that came with UTC offsets
     kept_utc: bool = False  # whether the times stayed in UTC, for want of the wearer's zone

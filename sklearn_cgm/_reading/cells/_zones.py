@@ -48,7 +48,7 @@ def parse_zone(tz: Any) -> tzinfo:
         if isinstance(tz, Real) and not isinstance(tz, bool):
             return timezone(timedelta(hours=float(tz)))
         return _zone_from_text(tz)
-    except (ValueError, KeyError, AttributeError, OSError, OverflowError):
+    except (ValueError, KeyError, TypeError, AttributeError, OSError, OverflowError):
         wanted = "be a zone name such as 'Europe/Berlin' or an offset such as '+02:00'"
         raise argument_error("tz", wanted, tz) from None
 

@@ -17,10 +17,10 @@ import numpy as np
 
 from ..._utils import MG, unit_in
 from ..cells import cell_text, label_keys, mark_filled, time_text_kind
-from ._declared import Cells, Layout, MealLayout, Roles, never, rows_with_carbs
+from ._declared import Cells, Layout, MealLayout, Roles, rows_with_carbs
 from ._food_names import INSULIN
-from ._guess_id import named_id
 from ._guess_time import find_time
+from ._offsets import offsets_between
 from ._table import Table
 
 # Both words in any order: "Historic Glucose", "Glukosewert-Verlauf", "Historial de glucosa".
@@ -66,8 +66,8 @@ def _roles_by_name(table: Table, glucose: int) -> Roles | None:
     record_type = table.find(_RECORD_TYPE)
     if record_type is None:
         return None
-    *date, clock = find_time(table)
-    time = {"date": date[0], "clock": clock} if date else {"time": clock}
+    parts = find_time(table)
+    time = {f"time_{number}": column for number, column in enumerate(parts)}
     return time | {"row_type": record_type, "glucose": glucose}
 
 
@@ -96,6 +96,12 @@ def _locate_in_desktop_export(table: Table) -> Roles | None:
     return roles
 
 
+def _own_columns(table: Table, roles: Roles) -> range:
+    """Return what stands before the time: the device and its serial number, or the row's ID."""
+    time = roles.get("time", 0)
+    return range(max(time - 2, 0), time)
+
+
 def _automatic_readings(cells: Cells) -> np.ndarray:
     """Mark the sensor's own readings, and not the scans, which are many and irregular."""
     # Readings are of type 0, but of type 1 in the Pro layout of 2018, so a historic value is the
@@ -111,6 +117,7 @@ LIBREVIEW = Layout(
     locate=_locate,
     rows=_automatic_readings,
     rows_description="automatic readings",
+    own_columns=_own_columns,
 )
 
 # Tab-separated text under a line with the wearer's name. Its first column, "ID", numbers the
@@ -120,7 +127,7 @@ LIBRE_DESKTOP = Layout(
     locate=_locate_in_desktop_export,
     rows=_automatic_readings,
     rows_description="automatic readings",
-    may_have_ids=lambda table: named_id(table) != 0,
+    own_columns=_own_columns,
 )
 
 
@@ -155,11 +162,13 @@ LIBREVIEW_MEALS = MealLayout(LIBREVIEW, _food_records, "records of food", locate
 LIBRE_DESKTOP_MEALS = replace(LIBREVIEW_MEALS, export=LIBRE_DESKTOP)
 
 # JSON, with the readings in data.graphData. "Timestamp" is the wearer's clock, month first, as in
-# "3/14/2024 11:30:00 PM". "FactoryTimestamp" is in UTC, and only serves to mark the layout.
+# "3/14/2024 11:30:00 PM". "FactoryTimestamp" is the same moment in UTC.
 LIBRELINKUP = Layout(
     "LibreLinkUp",
-    required={"time": "timestamp$", "utc": "factorytimestamp$", "glucose": "valueinmgperdl$"},
+    required={"local": "timestamp$", "time": "factorytimestamp$", "glucose": "valueinmgperdl$"},
+    offset=lambda cells: offsets_between(cells["time"], cells["local"], dayfirst=False),
+    trusts_zero_offset=True,
     unit=MG,
     dayfirst=False,
-    may_have_ids=never,
+    is_one_person=True,
 )

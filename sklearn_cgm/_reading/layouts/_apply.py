@@ -1,6 +1,7 @@
 """Applying a known layout to a table that has it: loading its columns, and marking its rows."""
 
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,17 +9,26 @@ import pandas as pd
 from ..._utils import unit_in
 from .._options import Options
 from ..cells import Columns, NotGlucoseError, header_key, mark_filled
-from ._declared import Cells, Layout, Roles
-from ._guess_id import asked_or_usual_id, may_number_rows
+from ._declared import Cells, Layout, Roles, time_roles
+from ._guess_id import asked_or_usual_id, may_number_rows, telling_id
+from ._guess_time import is_utc
 from ._header import refuse_split_numbers
+from ._offsets import holds_offsets, offset_columns, offset_seconds, stamps_are_utc
 from ._result import Choice, listed
-from ._table import Table
+from ._table import JoinedTable, Table
 from ._where import Where, describe_where, resolve_where, where_masks
 
 # A column with a doubtful name, such as "ID", holds subjects only if it has this many rows to a
 # value, and this share of its cells filled. Otherwise it identifies the export's own records.
 _FEWEST_ROWS_PER_ID = 10
 _LEAST_FILLED_SHARE = 0.9
+
+
+class _Rows(NamedTuple):
+    """Masks of a table's rows. None stands for all, or for no such mask."""
+
+    is_reading: np.ndarray | None
+    is_glucose: np.ndarray | None  # of any source, where the layout says
 
 
 def _identifies_records(table: Table, roles: Roles, column: int) -> bool:
@@ -31,18 +41,53 @@ def _identifies_records(table: Table, roles: Roles, column: int) -> bool:
 
 def with_ids(layout: Layout, table: Table, roles: Roles, id_col: Any) -> Roles:
     """Return the roles with the column of ids: the caller's, the layout's, or an added one."""
-    if id_col is None and ("ids" in roles or not layout.may_have_ids(table)):
-        return roles
+    if id_col is None and "ids" in roles:
+        return roles | {"ids": telling_id(table, roles["ids"])}
 
     roles = {role: column for role, column in roles.items() if role != "ids"}
     id_column = asked_or_usual_id(table, id_col, "A device export")
+    if id_col is None and id_column is not None:
+        id_column = telling_id(table, id_column)
     if id_column is None or not table.sample(id_column):
         return roles
     was_asked_for = header_key(id_col) == table.keys[id_column]
-    is_doubtful = may_number_rows(table, id_column) and not was_asked_for
-    if is_doubtful and _identifies_records(table, roles, id_column):
-        return roles
+    if may_number_rows(table, id_column) and not was_asked_for:
+        is_exports_own = layout.is_one_person or id_column in layout.own_columns(table, roles)
+        if is_exports_own or _identifies_records(table, roles, id_column):
+            return roles
     return roles | {"ids": id_column}
+
+
+def read_ids(layout: Layout, cells: Cells, id_col: Any) -> pd.Series | None:
+    """Return the ids of a table's rows, or None if its file is to name its one subject."""
+    if id_col is not None:
+        return cells.get("ids")
+    ids = layout.ids(cells)
+    if ids is not None and layout.is_one_person and ids[mark_filled(ids)].nunique() < 2:
+        return None
+    return ids
+
+
+def asked_offset(table: Table, time_col: Any) -> int | None:
+    """Return the column of offsets from UTC that ends the caller's ``time_col``, if one does."""
+    if not isinstance(time_col, list | tuple) or len(time_col) < 2:
+        return None
+    with suppress(NotGlucoseError):
+        column = table.named(time_col[-1], "time_col")
+        is_part_of_time = table.matching(r"^(hour|hr|min(ute)?)s?$", [column])
+        if holds_offsets(table, column) and not is_part_of_time:
+            return column
+    return None
+
+
+def _with_added_offset(table: Table, roles: Roles, time_col: Any) -> Roles:
+    """Return the roles with any column of offsets that was added to times in UTC."""
+    column = asked_offset(table, time_col)
+    time = [roles[role] for role in time_roles(roles)]
+    is_open = time_col is None and "offset" not in roles and bool(time)
+    if is_open and (is_utc(table, time) or stamps_are_utc(table, time)):
+        column = next(iter(offset_columns(table, table.columns_except(roles.values()))), None)
+    return roles if column is None else roles | {"added_offset": column}
 
 
 def _overrules_rows(where: Where, roles: Roles) -> bool:
@@ -50,19 +95,21 @@ def _overrules_rows(where: Where, roles: Roles) -> bool:
     return roles.get("row_type") in where
 
 
-def _reading_rows(
-    layout: Layout, table: Table, roles: Roles, cells: Cells, where: Where
-) -> np.ndarray | None:
-    """Mark the rows that both the layout and the caller keep, or return None for all rows."""
-    sensor_rows = None if _overrules_rows(where, roles) else layout.rows(cells)
+def _choose_rows(layout: Layout, table: Table, cells: Cells, where: Where) -> _Rows:
+    """Mark the rows that both the layout and the caller keep, and the glucose among the others."""
     masks = where_masks(table, where)
+    own_masks = [] if layout.glucose_rows is None else [layout.glucose_rows(cells)]
+    is_glucose = np.all(masks + own_masks, axis=0) if own_masks else None
+    sensor_rows = None if cells.is_row_type_chosen else layout.rows(cells)
     if sensor_rows is not None:
-        if layout.has_sibling_tables and not sensor_rows.any():
-            raise NotGlucoseError(
-                f"This {layout.name} table has no row from a sensor. Use the CGM table."
-            )
-        masks.append(sensor_rows)
-    return np.all(masks, axis=0) if masks else None
+        own_masks.append(sensor_rows)
+    if layout.has_sibling_tables and own_masks and not np.all(own_masks, axis=0).any():
+        raise NotGlucoseError(
+            f"This {layout.name} table has no row from a sensor, with a time of day. Use the CGM "
+            "table."
+        )
+    masks += own_masks
+    return _Rows(np.all(masks, axis=0) if masks else None, is_glucose)
 
 
 def _apply_to_section(layout: Layout, table: Table, options: Options) -> tuple[Columns, Roles]:
@@ -71,6 +118,7 @@ def _apply_to_section(layout: Layout, table: Table, options: Options) -> tuple[C
     if roles is None:
         raise ValueError("A section lacks the columns of the first. Export the file again.")
     roles = with_ids(layout, table, roles, options.id_col)
+    roles = _with_added_offset(table, roles, options.time_col)
     where = resolve_where(table, options.where)
 
     loaded = table.load([*roles.values(), *where], numeric=[roles["glucose"]])
@@ -78,19 +126,29 @@ def _apply_to_section(layout: Layout, table: Table, options: Options) -> tuple[C
         {role: loaded[column] for role, column in roles.items()},
         unit=layout.unit or unit_in(table.names[roles["glucose"]]),
         dayfirst=options.dayfirst,
+        is_row_type_chosen=_overrules_rows(where, roles),
     )
-    is_reading = _reading_rows(layout, table, roles, cells, where)
+    rows = _choose_rows(layout, table, cells, where)
+    units = layout.units(cells)
+    has_added_offset = "added_offset" in cells
     columns = Columns(
         format=layout.name,
         time=layout.time(cells),
         glucose=layout.glucose(cells),
-        unit=cells.get("unit", cells.unit),
-        ids=cells.get("ids"),
-        is_reading=is_reading,
-        local_offset=None if layout.offset is None else layout.offset(cells),
+        unit=cells.unit if units is None else units,
+        ids=read_ids(layout, cells, options.id_col),
+        is_reading=rows.is_reading,
+        is_glucose=rows.is_glucose,
+        sensors=layout.sensors(cells),
+        local_offset=offset_seconds(cells["added_offset"])
+        if has_added_offset
+        else layout.offset(cells),
+        trusts_zero_offset=layout.trusts_zero_offset,
         zone=layout.zone(cells),
         dayfirst=layout.dayfirst,
     )
+    if columns.ids is None:
+        roles.pop("ids", None)
     return columns, roles
 
 
@@ -125,15 +183,12 @@ def used_columns(roles: Roles) -> dict[str, list[int]]:
     def columns_of(*wanted: str) -> list[int]:
         return [roles[role] for role in wanted if role in roles]
 
-    if "date" in roles and "clock" in roles:
-        time = columns_of("date", "clock")
-    else:
-        time = columns_of("time", "unix_time", "time_text")  # the last two are Nightscout's
     return {
-        "time": time,
+        "time": columns_of(*time_roles(roles), "added_offset"),
         "glucose": columns_of("glucose"),
         "carbs": columns_of("carbs", "marker"),
-        "id": columns_of("ids"),
+        "id": columns_of("ids", "identifier"),
+        "row_type": columns_of("row_type"),
         "unit": columns_of("unit"),
     }
 
@@ -151,16 +206,21 @@ def apply_layout(layout: Layout, table: Table, options: Options) -> Choice:
     if layout.refusal:
         raise NotGlucoseError(layout.refusal)
     refuse_split_numbers(table)
+    if layout.required:  # it was recognised by its names
+        table.is_surely_header = True
     sections = layout.sections(table)
     applied = [_apply_to_section(layout, section, options) for section in sections]
 
     # The first section stands for all in the account of what was read.
     _, roles = applied[0]
     where = resolve_where(sections[0], options.where)
+    unused = sections[0].columns_except(roles.values())
+    own_columns = set(layout.own_columns(table, roles))
     return Choice(
         _join_sections([columns for columns, _ in applied]),
-        table,
+        table if sections == [table] else JoinedTable(table, sections),
         used=used_columns(roles),
         rows=_describe_rows(layout, sections[0], roles, where),
-        unused=[roles["source"]] if "source" in roles else [],
+        unused=unused,
+        added=[i for i in unused if i not in own_columns],
     )

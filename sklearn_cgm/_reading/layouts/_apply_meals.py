@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._options import MealOptions
 from ..cells import MealColumns, as_text, mark_filled
-from ._apply import used_columns, with_ids
+from ._apply import read_ids, used_columns, with_ids
 from ._declared import Cells, MealLayout, Roles
 from ._guess_carbs import CarbColumn, doubts_about_carbs, find_carbs
 from ._guess_meals import other_columns
@@ -60,8 +60,8 @@ def _apply_to_section(layout: MealLayout, table: Table, options: MealOptions) ->
         export.time(cells),
         is_meal=np.all(masks, axis=0),
         carbs=None if options.carbs_col is False else layout.grams(cells),
-        ids=cells.get("ids"),
-        local_offset=None if export.offset is None else export.offset(cells),
+        ids=read_ids(export, cells, options.id_col),
+        local_offset=export.offset(cells),
     )
     return _Section(table, roles, columns)
 

@@ -9,7 +9,7 @@ import pandas as pd
 from ..._utils import unit_in
 from ..cells import cell_text, header_key, label_keys
 from ..sources import GridSheet, Sheet
-from ._declared import Cells, Layout, never, rows_of_type
+from ._declared import Cells, Layout, rows_of_type
 from ._header import PREAMBLE_ROWS
 from ._table import Table
 
@@ -19,7 +19,7 @@ from ._table import Table
 EVERSENSE = Layout(
     "Eversense",
     required={"date": "eventdatestr$", "clock": "eventtimestr$", "glucose": "value$"},
-    optional={"unit": "unitmeasureval$"},
+    optional={"unit": "unitmeasureval$", "sensor": "sensorid$"},
 )
 
 # One table for all that the app records. "class" says what a row's "value" is, so without that
@@ -34,19 +34,19 @@ NUTRISENSE = Layout(
 # export.xml has a Record for each measurement of any kind, on the wearer's clock:
 #     <Record type="HKQuantityTypeIdentifierBloodGlucose" sourceName="Some app" unit="mg/dL"
 #             startDate="2024-03-14 23:30:00 +0100" value="90"/>
-# Any app may write glucose, a meter's too, so the source is handed on to be checked.
+# Any app may write glucose, a meter's too, which the check for stray rows finds by its source.
 APPLE_HEALTH = Layout(
     "Apple Health",
     required={
         "row_type": "type$",
-        "source": "sourcename$",
         "time": "startdate$",
         "glucose": "value$",
     },
     optional={"unit": "unit$"},
+    when=lambda table: "sourcename" in table.keys,
     rows=rows_of_type("hkquantitytypeidentifierbloodglucose"),
     rows_description="blood glucose",
-    may_have_ids=never,
+    is_one_person=True,
 )
 
 # How Tandem's title starts, or its header where the title was removed.
@@ -54,15 +54,15 @@ _TANDEM_FIRST_CELLS = ("tandem", "devicetype", "device type")
 
 
 def _is_tandem_sensor_header(row: Sequence[Any]) -> bool:
-    """Tell whether a row starts with "DeviceType", and names a column "Readings"."""
-    if header_key(row[0]) != "devicetype":
+    """Tell whether a row starts with "DeviceType", after any added id, and names "Readings"."""
+    if "devicetype" not in map(header_key, row[:2]):
         return False
     return any(header_key(cell).startswith("readings") for cell in row)
 
 
 def _tandem_sensor_section(sheet: Sheet) -> Iterator[Table]:
     """Yield candidate tables under a sensor's header: from the file's head, then from all of it."""
-    first_cells = (row[0].lower() for row in sheet.head[:PREAMBLE_ROWS])
+    first_cells = (cell.lower() for row in sheet.head[:PREAMBLE_ROWS] for cell in row[:2])
     if not any(cell.startswith(_TANDEM_FIRST_CELLS) for cell in first_cells):
         return
     for number, row in enumerate(sheet.head):

@@ -1,40 +1,67 @@
 """How a known layout is declared, and how a sheet is recognised as having it."""
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from ..cells import join_date_and_clock, label_keys, mark_filled, parse_grams
+from ..cells import (
+    Sensors,
+    factorize_text,
+    label_keys,
+    mark_filled,
+    parse_grams,
+)
 from ..sources import Sheet
+from ._guess_time import join_time_columns
 from ._table import Table
 
 # The position of the column that has each role, such as {"time": 2, "glucose": 4}.
 Roles = dict[str, int]
+
+_TIME_ROLE = re.compile(r"time(_\w+)?|unix_time")
+_ISO_DATE = re.compile(r"\d{4}(-\d\d){0,2}")
 
 
 class Cells(dict[str, pd.Series]):
     """A table's loaded columns by their roles. A layout's functions take this."""
 
     def __init__(
-        self, columns: dict[str, pd.Series], unit: str | None, dayfirst: bool | None
+        self,
+        columns: dict[str, pd.Series],
+        unit: str | None,
+        dayfirst: bool | None,
+        is_row_type_chosen: bool = False,
     ) -> None:
         super().__init__(columns)
         self.unit = unit  # as the layout or the header states it
         self.dayfirst = dayfirst  # as the caller gave it
+        self.is_row_type_chosen = is_row_type_chosen  # by the caller's ``where``
+
+
+def time_roles(roles: Collection[str]) -> list[str]:
+    """Return those of some roles that the time is read from, in order."""
+    if "date" in roles and "clock" in roles:
+        return ["date", "clock"]
+    return [role for role in roles if _TIME_ROLE.fullmatch(role)]
 
 
 def usual_time(cells: Cells) -> pd.Series:
-    """Return the columns ``date`` and ``clock`` joined, if both are there; or else ``time``."""
-    if "date" in cells and "clock" in cells:
-        return join_date_and_clock(cells["date"], cells["clock"])
-    return cells["time"]
+    """Return the columns of the time as one."""
+    parts = [cells[role] for role in time_roles(cells)]
+    return join_time_columns(list(range(len(parts))), dict(enumerate(parts)))
 
 
 def rows_with_glucose(cells: Cells) -> np.ndarray:
     """Mark the rows whose glucose cell is not blank."""
     return mark_filled(cells["glucose"])
+
+
+def usual_sensors(cells: Cells) -> Sensors | None:
+    """Return the column ``sensor``, if there is one."""
+    return Sensors(cells["sensor"]) if "sensor" in cells else None
 
 
 def rows_of_type(*row_types: str) -> Callable[[Cells], np.ndarray | None]:
@@ -51,9 +78,26 @@ def rows_of_type(*row_types: str) -> Callable[[Cells], np.ndarray | None]:
     return mark
 
 
-def never(table: Table) -> bool:
-    """Answer no for every table, as in ``may_have_ids=never``."""
-    return False
+def first_filled(cells: Cells, *roles: str) -> pd.Series:
+    """Return each row's cell from the first of some roles that has one."""
+    first, *later = [cells[role] for role in roles if role in cells]
+    for column in later:
+        first = first.astype(object).where(mark_filled(first), column.astype(object))
+    return first
+
+
+def best_of_each_subject(is_best: np.ndarray, ids: pd.Series | None) -> np.ndarray:
+    """Mark the rows that `is_best` marks, and all rows of any subject who has none of those."""
+    subject = np.zeros(len(is_best), dtype=int) if ids is None else pd.factorize(ids)[0]
+    return is_best | ~np.isin(subject, subject[is_best])
+
+
+def rows_with_time_of_day(time: pd.Series) -> np.ndarray:
+    """Mark the rows whose time is more than a date, or than a month or a year, in ISO 8601."""
+    if time.dtype.kind in "Mif":
+        return np.ones(len(time), dtype=bool)
+    codes, texts = factorize_text(time)
+    return np.array([not _ISO_DATE.fullmatch(text) for text in texts])[codes]
 
 
 @dataclass(frozen=True)
@@ -62,11 +106,11 @@ class Layout:
 
     Each column that matters has a role. These are understood for every layout:
 
-    - ``time``, or ``date`` and ``clock``;
+    - ``time``; or ``date`` and ``clock``; or ``time_0`` and so on, as `find_time` gives them;
     - ``glucose``, and ``unit`` where each row states its own;
     - ``row_type``, which says what each row is;
     - ``ids``, the subjects;
-    - ``source``, the app that wrote each row, which the checks of `verify` look at.
+    - ``sensor``, what names the sensor that gave each reading.
 
     A layout may add roles for its own functions to read. Columns are named by patterns, which must
     match the start of a name's key: the name in lower case, with only its letters and digits. So
@@ -94,6 +138,9 @@ class Layout:
     # Marks the rows that are the sensor's readings. None means all.
     rows: Callable[[Cells], np.ndarray | None] = lambda cells: None
     rows_description: str = ""  # the same in words, for `Cohort.account`
+    # Marks the rows of glucose among which `rows` chooses, or the caller's ``where`` in its place.
+    # Those that are not chosen draw a warning if they come at a sensor's pace.
+    glucose_rows: Callable[[Cells], np.ndarray] | None = None
     # Set where a study's other tables have the same columns. One with no sensor's row is then
     # another kind of table, and not an empty export.
     has_sibling_tables: bool = False
@@ -101,15 +148,27 @@ class Layout:
     # Reading the columns.
     time: Callable[[Cells], pd.Series] = usual_time
     glucose: Callable[[Cells], pd.Series] = lambda cells: cells["glucose"]
+    # Gives each row's unit, where the rows state theirs.
+    units: Callable[[Cells], pd.Series | None] = lambda cells: cells.get("unit")
     # Set where times are in UTC. Gives the wearer's offset in seconds for each row, or NaN.
-    offset: Callable[[Cells], np.ndarray] | None = None
+    offset: Callable[[Cells], np.ndarray | None] = lambda cells: None
+    # Whether an offset of 0 is the wearer's own, and not a stand-in for one that is not known.
+    trusts_zero_offset: bool = False
     # Gives the wearer's time zone, where the file names it.
     zone: Callable[[Cells], str | None] = lambda cells: None
     # The unit and the order of dates, where the layout fixes them.
     unit: str | None = None
     dayfirst: bool | None = None
-    # Whether to look for a column of ids, such as researchers add when they pool exports.
-    may_have_ids: Callable[[Table], bool] = lambda table: True
+    # Gives the id of each row's sensor, where the file has one.
+    sensors: Callable[[Cells], Sensors | None] = usual_sensors
+
+    # Telling people apart. Researchers add a column of ids when they pool exports.
+    ids: Callable[[Cells], pd.Series | None] = lambda cells: cells.get("ids")
+    # Set where a file is one person as a rule, and a column "ID" is the record's or the device's.
+    # The file then names the subject, unless a column with a surer name tells several apart.
+    is_one_person: bool = False
+    # Gives the positions of the export's own columns, if its names could be in any language.
+    own_columns: Callable[[Table, Roles], Iterable[int]] = lambda table, roles: ()
 
     def roles(self, table: Table) -> Roles | None:
         """Return the position of the column for each role, or None if a needed one is missing."""

@@ -19,8 +19,8 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import MG_PER_MMOL, MMOL, unit_in
-from ..cells import factorize_text, header_key, header_words, mark_filled, parse_glucose
-from ._declared import Cells, Layout, MealLayout, Roles, never, rows_with_carbs, rows_with_glucose
+from ..cells import Sensors, factorize_text, header_key, header_words, mark_filled, parse_glucose
+from ._declared import Cells, Layout, MealLayout, Roles, rows_with_carbs, rows_with_glucose
 from ._food_names import MENTIONS_FOOD
 from ._table import Table
 
@@ -29,12 +29,16 @@ from ._table import Table
 _TIMESTAMP = r".*(\D)\1{3}(\D)\2(\D)\3t(\D)\4(\D)\5(\D)\6$"
 _EVENT_TYPE = "eventtype|ereignisart|typedevenement|tipod[ie]evento"
 _GLUCOSE_AFTER_TIME = 6  # columns from the one to the other, in an export as Clarity wrote it
+_TRANSMITTER_AFTER_TIME = 12  # and to the last, "Transmitter ID"
+_TRANSMITTER_ID = "transmitterid$"
 _CARBS_AFTER_GLUCOSE = 2  # the insulin lies between
 
 # "EGV", "Valeur de glycémie estimée" or "Niveles estimados de glucosa".
 _READING_EVENT = re.compile("egv|.*estim")
 # Calibrations, alerts, insulin, exercise and meals, in several languages; or no event at all.
 _OTHER_EVENT = re.compile(".*([ck]alib|etalonn|alert|alarm|warn|insul|exerci|activ|carb)|$")
+
+_LONGEST_REUSED_ID = 6  # characters in the id of a G4's, G5's or G6's transmitter; a G7's has 12
 
 # The sensor reads from 40 to 400. A word amid readings this near a limit stands for that limit.
 _NEAR_THE_FLOOR = 60  # mg/dL
@@ -59,12 +63,20 @@ def _locate(table: Table) -> Roles | None:
     if glucose >= len(table.keys):
         return None
 
+    roles = {"glucose": glucose}
+    transmitter = table.find(_TRANSMITTER_ID)
+    is_whole = glucose == usual_glucose and len(table.keys) > time + _TRANSMITTER_AFTER_TIME
+    if transmitter is None and is_whole:
+        transmitter = time + _TRANSMITTER_AFTER_TIME
+    if transmitter is not None:
+        roles["sensor"] = transmitter
+
     event = table.find(_EVENT_TYPE)
     if event is not None:
-        return {"row_type": event, "glucose": glucose}
+        return roles | {"row_type": event}
     # The event follows the time, but that can be trusted only if no columns were removed.
     if glucose == usual_glucose:
-        return {"row_type": time + 1, "glucose": glucose}
+        return roles | {"row_type": time + 1}
     return None
 
 
@@ -112,6 +124,18 @@ def _with_limits_translated(cells: Cells) -> pd.Series:
     return glucose.astype(object).replace(translations)
 
 
+def _own_columns(table: Table, roles: Roles) -> range:
+    """Return the columns from the index to the transmitter."""
+    return range(roles["time"] - 1, roles["time"] + _TRANSMITTER_AFTER_TIME + 1)
+
+
+def transmitters(cells: Cells) -> Sensors | None:
+    """Return the transmitters' ids. That of a G7 is the sensor's; an earlier one serves several."""
+    if "sensor" not in cells:
+        return None
+    return Sensors(cells["sensor"], may_be_reused=lambda name: len(name) <= _LONGEST_REUSED_ID)
+
+
 CLARITY = Layout(
     "Dexcom Clarity",
     required={"time": _TIMESTAMP},
@@ -119,6 +143,8 @@ CLARITY = Layout(
     rows=_estimated_values,
     rows_description="estimated glucose values",
     glucose=_with_limits_translated,
+    sensors=transmitters,
+    own_columns=_own_columns,
 )
 
 
@@ -156,5 +182,5 @@ STUDIO_XML = Layout(
     "Dexcom Studio",
     required={"time": "displaytime$", "glucose": "value$"},
     when=lambda table: table.sheet.name.endswith("GlucoseReadings/Glucose"),
-    may_have_ids=never,  # its "Id" is the receiver's
+    is_one_person=True,  # its "Id" is the receiver's
 )

@@ -5,26 +5,28 @@ from contextlib import suppress
 
 from ..._utils import warn
 from .._options import MealOptions, Options
-from ..cells import NotGlucoseError, header_key
+from ..cells import NotGlucoseError
 from ..sources import Sheet
 from . import (
     _abbott,
     _apps,
     _dexcom,
+    _fhir,
     _glooko,
     _medtronic,
     _nightscout,
-    _standards,
+    _open_mhealth,
+    _sdtm,
     _tidepool,
     _trials,
 )
-from ._apply import apply_layout
+from ._apply import apply_layout, asked_offset
 from ._apply_meals import apply_meal_layout
-from ._declared import Layout, MealLayout
+from ._declared import Layout, MealLayout, time_roles
 from ._guess import guess
 from ._guess_meals import guess_meals
 from ._header import candidate_tables, find_table
-from ._result import Choice, MealChoice
+from ._result import Choice, MealChoice, listed
 from ._table import Table
 from ._wide import subjects_across, table_with_times_across, times_across
 
@@ -51,10 +53,10 @@ KNOWN = (
     _abbott.LIBRELINKUP,
     _trials.JAEB_IN_UTC,
     _trials.JAEB,
-    _standards.SDTM,
-    _standards.OPEN_MHEALTH,
+    _sdtm.SDTM,
+    _open_mhealth.OPEN_MHEALTH,
     _trials.OHIO,
-    _standards.FHIR,
+    _fhir.FHIR,
 )
 
 
@@ -88,18 +90,17 @@ def _named_columns(options: Options) -> list[object]:
 def _reads_named_columns(layout: Layout, table: Table, options: Options) -> bool:
     """Tell whether the columns that the caller named are those that the layout reads anyway."""
     roles = layout.roles(table) or {}
-    own_keys = {role: table.keys[column] for role, column in roles.items()}
-    own_glucose = own_keys.get("glucose")
-    if options.glucose_col is not None and header_key(options.glucose_col) != own_glucose:
+    times = options.time_col if isinstance(options.time_col, list | tuple) else [options.time_col]
+    if asked_offset(table, options.time_col) is not None:
+        times = times[:-1]
+    try:
+        named_time = [table.named(name, "time_col") for name in times if name is not None]
+        named_glucose = [table.named(name, "glucose_col") for name in listed(options.glucose_col)]
+    except NotGlucoseError:
         return False
-    if options.time_col is None:
-        return True
-
-    own_time = [own_keys[role] for role in ("date", "clock") if role in own_keys]
-    if not own_time:
-        own_time = [own_keys.get("time", "")]
-    named = options.time_col if isinstance(options.time_col, list | tuple) else [options.time_col]
-    return [header_key(name) for name in named] == own_time
+    own_time = [roles[role] for role in time_roles(roles)]
+    is_own_time = named_time in ([], own_time, listed(roles.get("local")))
+    return is_own_time and named_glucose in ([], listed(roles.get("glucose")))
 
 
 def _choose_in_known(sheet: Sheet, layout: Layout, table: Table, options: Options) -> Choice:

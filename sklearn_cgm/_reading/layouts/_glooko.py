@@ -14,7 +14,8 @@ import pandas as pd
 
 from ..._utils import MMOL, unit_in
 from ..cells import parse_numbers
-from ._declared import Cells, Layout, Roles, never
+from ._declared import Cells, Layout, Roles
+from ._names import ID
 from ._table import Table
 
 # One person's record may go on in further numbered files.
@@ -40,19 +41,28 @@ def _has_title(table: Table) -> bool:
     return _TITLE.match(title[:_LONGEST_TITLE]) is not None
 
 
+def _own_columns(table: Table) -> list[int]:
+    """Return the named columns, but for any of ids that was added."""
+    return [i for i, key in enumerate(table.keys) if key and not ID.fullmatch(key)]
+
+
 def _is_sensor_table(table: Table) -> bool:
     """Tell whether a table has Glooko's three columns, with the sensor's glucose second."""
-    if sum(map(bool, table.keys)) != 3:
+    if len(_own_columns(table)) != 3:
         return False
+    second = _own_columns(table)[1]
     glucose = table.find(_SENSOR_GLUCOSE)
     if glucose is None:
         # In a language that does not say "CGM", the title and a unit have to do.
-        return _has_title(table) and unit_in(table.keys[1]) is not None
-    return glucose == 1 and (_has_title(table) or table.find(_SERIAL_NUMBER) is not None)
+        return _has_title(table) and unit_in(table.keys[second]) is not None
+    return glucose == second and (_has_title(table) or table.find(_SERIAL_NUMBER) is not None)
 
 
 def _locate(table: Table) -> Roles | None:
-    return {"time": 0, "glucose": 1} if _is_sensor_table(table) else None
+    if not _is_sensor_table(table):
+        return None
+    time, glucose, _ = _own_columns(table)
+    return {"time": time, "glucose": glucose}
 
 
 def _is_other_table(table: Table) -> bool:
@@ -69,7 +79,12 @@ def _with_limits_as_words(cells: Cells) -> pd.Series:
     return glucose.mask(values == low, "Low").mask(values == high, "High")
 
 
-GLOOKO = Layout("Glooko", locate=_locate, glucose=_with_limits_as_words, may_have_ids=never)
+GLOOKO = Layout(
+    "Glooko",
+    locate=_locate,
+    glucose=_with_limits_as_words,
+    own_columns=lambda table, roles: _own_columns(table),
+)
 
 # The meter's table has times and glucose too. Left to guessing, it would be read as a sensor's.
 GLOOKO_OTHER = Layout(

@@ -7,9 +7,16 @@ import pandas as pd
 
 from ..._utils import unit_in
 from .._options import Options
-from ..cells import Columns
+from ..cells import Columns, Sensors, mark_filled
 from ._guess_glucose import find_glucose
-from ._guess_id import are_row_numbers, id_by_content, id_candidates, may_number_rows, named_id
+from ._guess_id import (
+    are_row_numbers,
+    id_by_content,
+    id_candidates,
+    may_number_rows,
+    named_id,
+    telling_id,
+)
 from ._guess_rows import ROW_TYPE, row_label_columns, row_type_masks, section_mask
 from ._guess_time import find_time_and_offset, join_time_columns, local_offsets
 from ._result import Choice, listed
@@ -39,6 +46,11 @@ def _unit_column(table: Table, among: list[int]) -> list[int]:
     return [i for i in named if any(map(unit_in, table.sample(i)))][:1]
 
 
+def _sensor_column(table: Table, among: list[int]) -> list[int]:
+    """Return the first column that is named for the sensors' own ids, if any."""
+    return table.matching(r"^sensor ?(id|serial( (no|number))?|sn|no|number|session)$", among)[:1]
+
+
 def _find_positions(table: Table, options: Options) -> _Positions:
     """Find the time, then the glucose, and then what else the table has."""
     time, offset = find_time_and_offset(table, options.time_col)
@@ -46,6 +58,10 @@ def _find_positions(table: Table, options: Options) -> _Positions:
     if table.matching(r"\bg l$", [glucose]):
         raise ValueError("Glucose is in g/L. Multiply it by 100, and head the column mg/dL.")
     id_column = named_id(table, options.id_col)
+    if options.id_col is None and id_column is not None:
+        id_column = telling_id(table, id_column)
+        if not table.sample(id_column) and not mark_filled(table.column(id_column)).any():
+            id_column = None
     where = resolve_where(table, options.where)
 
     others = table.columns_except({glucose, id_column, *time, *offset})
@@ -67,6 +83,7 @@ def _load(table: Table, positions: _Positions) -> dict[int, pd.Series]:
         positions.glucose,
         positions.named_id,
         *positions.unit,
+        *_sensor_column(table, positions.others),
         *positions.row_types,
         *positions.where,
         *positions.id_candidates,
@@ -85,6 +102,8 @@ def _readings_columns(table: Table, positions: _Positions, cells: dict[int, pd.S
         columns.unit = cells[positions.unit[0]]
     else:
         columns.unit = unit_in(table.names[positions.glucose])
+    for sensor in _sensor_column(table, positions.others):
+        columns.sensors = Sensors(cells[sensor])
     columns.local_offset = local_offsets(table, positions.time, positions.offset)
     return columns
 
@@ -131,6 +150,7 @@ def guess(table: Table, options: Options) -> Choice:
     if masks:
         columns.is_reading = np.all(masks, axis=0)
 
+    unused = [i for i in positions.others if i != id_column and i not in positions.unit]
     return Choice(
         columns,
         table,
@@ -142,5 +162,6 @@ def guess(table: Table, options: Options) -> Choice:
         },
         rows="; ".join(types_kept + describe_where(table, positions.where)),
         guessed=_what_was_guessed(table, options, guessed_rows=bool(types_kept)),
-        unused=[i for i in positions.others if i != id_column and i not in positions.unit],
+        unused=unused,
+        added=unused,
     )

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..._utils import MG, MMOL, SLOWEST_SENSOR, format_names, keyword, unit_in, warn
-from ..cells import LOWEST_MMOL, NUMBER, NotGlucoseError, parse_times, to_float
+from ..cells import LOWEST_MMOL, NUMBER, NotGlucoseError, mark_filled, parse_times, to_float
 from ._guess_id import named_id
 from ._guess_time import join_time_columns
 from ._names import NOT_A_READING, OTHER_MEASURE, glucose_tiers
@@ -56,7 +56,7 @@ def _named_and_varied(table: Table, time: list[int]) -> list[int]:
     def could_be_readings(column: int) -> bool:
         cells = table.sample(column)
         if not cells:
-            return True  # its readings may start below the sample
+            return bool(mark_filled(table.column(column)).any())  # they may start below the sample
         n_values_needed = min(_FEWEST_VALUES, len(cells) / _CELLS_PER_VALUE)
         return table.is_numeric(column) and len(set(cells)) >= n_values_needed
 
@@ -143,6 +143,8 @@ def _no_glucose_error(table: Table, time: list[int]) -> NotGlucoseError:
 
 def _single_column(table: Table, found: list[int]) -> int:
     """Return the one to read of the columns that a rule found, or ask the caller to choose."""
+    if len(found) > 1:  # a rival that is empty is no rival
+        found = [i for i in found if table.sample(i) or mark_filled(table.column(i)).any()] or found
     if len(found) == 1:
         return found[0]
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import argument, keyword, ragged, warn
-from ..cells import NUMBER, NotGlucoseError, cell_text, header_words
+from ..cells import NUMBER, NotGlucoseError, cell_text, header_words, mark_filled
 from ._guess_rows import FEW_LABELS
 from ._names import ID, MAYBE_ID, METER, OTHER_MEASURE, SENSOR, SUGAR, TIME
 from ._table import Table
@@ -16,11 +16,13 @@ from ._table import Table
 # Names of columns that may group the rows just as ids do, but by something other than the person.
 _NOT_AN_ID = (
     r"device|serial|sensor|transmitter|trend|direction|type|event|unit|source|note|comment|visit|"
-    r"phase|period|session|day|week|month|year|hour|flag|status|meal|zone|offset|mode|label|"
+    r"phase|period|session|day|night|week|month|year|hour|flag|status|meal|zone|offset|mode|label|"
     rf"group|\barm\b|treatment|condition|{OTHER_MEASURE.pattern}|{TIME.pattern}|{SUGAR}"
 )
 # A name that hints at an id, such as "wearer id" or "code".
 _HINTS_AT_ID = re.compile(r"id$|^id|code")
+
+_DAY_AND_MONTH = re.compile(r"[0-3]?\d/[0-3]?\d")  # 03/18, which labels a day
 
 # In a table with fewer rows than this, ids that all differ may be as many people.
 _FEWEST_NUMBERED_ROWS = 12
@@ -58,6 +60,18 @@ def named_id(table: Table, asked: Any = None) -> int | None:
         if name in table.keys:
             return table.keys.index(name)
     return None
+
+
+def telling_id(table: Table, column: int) -> int:
+    """Return a column of ids; or, if it holds only one, another so named that holds several."""
+    rivals = [i for i, name in enumerate(table.keys) if i != column and ID.fullmatch(name)]
+    if not rivals:
+        return column
+    n_ids = {
+        i: cells[mark_filled(cells)].nunique() for i, cells in table.load([column, *rivals]).items()
+    }
+    likeliest = max(n_ids, key=lambda i: n_ids[i])
+    return likeliest if n_ids[column] <= 1 and n_ids[likeliest] > n_ids[column] else column
 
 
 def asked_or_usual_id(table: Table, asked: Any, what: str) -> int | None:
@@ -106,7 +120,10 @@ def _could_be_ids(codes: np.ndarray, values: pd.Index) -> bool:
         return False
     # Values such as "CGM" and "fingerstick" say what a row is, and not whose.
     labels = [header_words(value) for value in values[:FEW_LABELS]]
-    return not any(METER.search(label) or SENSOR.fullmatch(label) for label in labels)
+    are_dates = all(_DAY_AND_MONTH.fullmatch(cell_text(value)) for value in values[:FEW_LABELS])
+    return not are_dates and not any(
+        METER.search(label) or SENSOR.fullmatch(label) for label in labels
+    )
 
 
 def _explains_repeated_times(codes: np.ndarray, time_codes: np.ndarray) -> bool:
@@ -146,6 +163,11 @@ def _rank_as_id(cells: pd.Series, name: str, time_codes: np.ndarray) -> _IdRank 
     if _explains_repeated_times(codes, time_codes) or (is_label and _forms_blocks(codes)):
         return _IdRank(is_text, len(values))
     return None
+
+
+def behaves_as_id(cells: pd.Series, name: str, times: np.ndarray) -> bool:
+    """Tell whether a column, whose name is given in words, looks like the ids of several people."""
+    return _rank_as_id(cells, name, pd.factorize(times)[0].astype(np.int64)) is not None
 
 
 def id_by_content(table: Table, candidates: dict[int, pd.Series], time: pd.Series) -> int | None:

@@ -25,6 +25,7 @@ _ROWS_TO_DATA = 3
 _FEWEST_DATA_ROWS = 3
 
 _DIGIT_AFTER_NEWLINE = re.compile(r"\n\d")
+_NAME_AFTER_DIGIT = re.compile(r"(?i)\d+[ _-]?(?!mg|mmol)[^\W\d_][^:]{2,}$")
 _TIME_IN_KEY = re.compile("time|date|zeit|datum")
 _POSITION_AS_NAME = re.compile(r"column \d+")
 
@@ -54,10 +55,20 @@ def _could_be_header(row: list[str]) -> bool:
     return n_digit_names < max(1, len(row) // _CELLS_PER_DIGIT_NAME)
 
 
+def _is_all_names(row: list[str]) -> bool:
+    """Tell a header in which some names start with a digit, such as "5min_step" or "2h glucose"."""
+    starts_with_digit = [cell for cell in row if cell[:1].isdigit()]
+    return all(_NAME_AFTER_DIGIT.match(cell) and not time_kind(cell) for cell in starts_with_digit)
+
+
 def candidate_tables(sheet: Sheet) -> list[Table]:
     """Return the table under each early row that could be a header."""
     early_rows = sheet.head[:PREAMBLE_ROWS]
-    return [Table(sheet, number) for number, row in enumerate(early_rows) if _could_be_header(row)]
+    return [
+        Table(sheet, number)
+        for number, row in enumerate(early_rows)
+        if _could_be_header(row) or (number < _ROWS_TO_DATA and _is_all_names(row))
+    ]
 
 
 def _is_data(row: list[str]) -> bool:

@@ -38,7 +38,9 @@ NOT_A_READING = re.compile(
     r"mean|average|avg|median|sd|min|max|count|"
     # A fact about the reading: "cgm type", "glucose time" (but not "real time"), "glucose unit".
     r"type|id|ts|(?<!real )time|timestamp|date|units?$|"
-    r"device|days?|week|visit|session|baseline|lag|status|flag|source|serial|model|carbs?)\b"
+    r"device|days?|week|visit|session|baseline|lag|status|flag|source|serial|model|"
+    # Something else with the word in it: "glycemic index".
+    r"carbs?|food|index|load|variability)\b"
 )
 
 # Other things that are measured or counted, whose values could pass for glucose or for ids.

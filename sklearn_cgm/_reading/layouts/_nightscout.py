@@ -7,7 +7,8 @@ An entry looks like this::
 
 "sgv" is the sensor's glucose value, always in mg/dL. Other types are a meter's values (mbg) and
 calibrations (cal). "date" is a Unix time in milliseconds. Only some uploaders give the wearer's
-offset from UTC, in minutes as "utcOffset" or at the end of "dateString".
+offset from UTC, in minutes as "utcOffset" or at the end of "dateString". Others write the
+wearer's clock as "dateString".
 
 Meals are among the treatments, with basal rates, boluses and notes::
 
@@ -37,9 +38,9 @@ from ..cells import (
     to_float,
 )
 from ..sources import GridSheet, Sheet
-from ._declared import Cells, Layout, MealLayout, never, rows_of_type, rows_with_carbs
+from ._declared import Cells, Layout, MealLayout, rows_of_type, rows_with_carbs
 from ._header import PREAMBLE_ROWS
-from ._offsets import unknown_offsets
+from ._offsets import ZONE_STEP, offsets_between, unknown_offsets
 from ._table import Table
 
 _UNIX_TIME = "(date|mills)$"
@@ -84,12 +85,25 @@ def _time(cells: Cells) -> pd.Series:
     return cells["time_text"]
 
 
+def _offset_in_text(cells: Cells) -> np.ndarray:
+    """Return the offset that ends each time as text; or, if none does, the one that it implies."""
+    if "time_text" not in cells:
+        return unknown_offsets(len(cells["unix_time"]))
+    written = read_fields(cells["time_text"].to_numpy(dtype=object)).offset
+    if not np.isnan(written).all() or _time(cells) is cells["time_text"]:
+        return written
+    # OpenAPS writes the wearer's clock there, with no offset.
+    try:
+        ahead = offsets_between(cells["unix_time"], cells["time_text"], cells.dayfirst)
+    except ValueError:  # the text is in a format of the uploader's own, and is not needed
+        return written
+    whole_zones = np.round(ahead / ZONE_STEP) * ZONE_STEP
+    return np.where(np.abs(ahead - whole_zones) <= MINUTE, whole_zones, np.nan)
+
+
 def _offset(cells: Cells) -> np.ndarray:
     """Return the wearer's offset from UTC in seconds, or NaN where an entry gives none."""
-    if "time_text" in cells:
-        in_text = read_fields(cells["time_text"].to_numpy(dtype=object)).offset
-    else:
-        in_text = unknown_offsets(len(cells["glucose"]))
+    in_text = _offset_in_text(cells)
     if "offset" not in cells:
         return in_text
 
@@ -199,7 +213,7 @@ BARE_ENTRIES = Layout(
     time=_time,
     offset=_offset,
     unit=MG,
-    may_have_ids=never,
+    is_one_person=True,
 )
 
 # The exporter writes its entries, and then a section of treatments that must not be read as more:
@@ -212,7 +226,7 @@ EXPORTER = Layout(
     find_tables=_entries_section,
     rows=rows_of_type("sgv", ""),
     rows_description="entries of type sgv",
-    may_have_ids=never,  # its "ID" is the entry's
+    is_one_person=True,  # its "ID" is the entry's
 )
 
 
@@ -241,6 +255,6 @@ EXPORTER_MEALS = replace(
         "Nightscout",
         required={"date": "date$", "clock": "time$"},
         find_tables=_treatments_section,
-        may_have_ids=never,
+        is_one_person=True,
     ),
 )

@@ -7,17 +7,18 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import HOUR, MINUTE
-from ..cells import EARLIEST_UNIX_TIME, NUMBER, factorize_text, parse_zone, to_float
+from ..cells import EARLIEST_UNIX_TIME, NUMBER, factorize_text, parse_times, parse_zone, to_float
 from ._table import Table
 
 _FARTHEST_ZONE = 14 * HOUR  # no zone is further from UTC
-_ZONE_STEP = 15 * MINUTE  # every zone's offset is a multiple of this
+_FARTHEST_DEVICE_CLOCK = 15 * HOUR  # a clock that is further is in no zone, but simply wrong
+ZONE_STEP = 15 * MINUTE  # every zone's offset is a multiple of this
 
 _OFFSET_NAME = r"offset|\b(tz|utc|gmt)\b|time ?zone|^zone$"
 # An offset as a clock would show it: "+02:00", "-0500", "UTC+05:30", "GMT-3".
 _CLOCK_OFFSET = re.compile(r"(UTC|GMT)?[-+]\d\d?:?\d\d|(UTC|GMT)[-+]\d\d?")
 # Those of them that could pass for a number, but are hours and minutes: "-0500", "+1000".
-_HOURS_AND_MINUTES = re.compile(r"[-+]0\d{3}|\+\d{4}")
+_HOURS_AND_MINUTES = re.compile(r"[-+]0\d{3}|\+\d{4}|-1[0-2][03]0")
 # A timestamp that ends by saying that it is in UTC.
 _UTC_TIMESTAMP = re.compile(r".*(Z|UTC|[+-]00:?00)")
 
@@ -30,7 +31,7 @@ def _number_as_seconds(number: float) -> float:
     for unit in (HOUR, MINUTE, 1):
         seconds = number * unit
         if abs(seconds) <= _FARTHEST_ZONE:
-            return seconds if seconds % _ZONE_STEP == 0 else np.nan
+            return seconds if seconds % ZONE_STEP == 0 else np.nan
     return np.nan
 
 
@@ -51,6 +52,16 @@ def offset_seconds(cells: pd.Series) -> np.ndarray:
     """Return each row's offset in seconds east of UTC, or NaN where it has none."""
     codes, texts = factorize_text(cells)
     return np.array([_cell_as_seconds(cell) for cell in texts])[codes]
+
+
+def offsets_between(utc: pd.Series, local: pd.Series, dayfirst: bool | None) -> np.ndarray:
+    """Return the seconds by which the wearer's clock is ahead of UTC; NaN where it cannot be."""
+    one_subject = np.zeros(len(utc), dtype=int)
+    in_utc = parse_times(utc, one_subject, dayfirst)
+    ahead = parse_times(local, one_subject, dayfirst).wall - in_utc.wall
+    if in_utc.offset is not None:
+        ahead = ahead + in_utc.offset  # it may be written with an offset of its own
+    return np.where(np.abs(ahead) <= _FARTHEST_DEVICE_CLOCK, ahead, np.nan)
 
 
 def unknown_offsets(n_rows: int) -> np.ndarray:

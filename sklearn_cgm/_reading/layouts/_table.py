@@ -19,7 +19,9 @@ _MOST_NAMES_LISTED = 12  # columns; a message names no more
 # "column 3": what a column is called where it has no name, or none that is safe to show.
 _COLUMN_BY_NUMBER = re.compile(r"column ([1-9]\d*)")
 # A column so named may hold a person's name or birth date, so its values are never shown.
-_PERSONAL = r"name|birth|\b(dob|born|by)\b|author|user|patient|owner|note|comment"
+_PERSONAL = (
+    r"(?<!type)(?<!type )name|birth|\b(dob|born|by)\b|author|user|patient|owner|note|comment"
+)
 
 
 @lru_cache(maxsize=1024)  # a folder's files share their headers
@@ -147,6 +149,32 @@ class Table:
         """Return the first column whose key starts with a pattern, or None."""
         found = _matches(f"^(?:{pattern})", self.keys)
         return next(iter(found), None)
+
+
+class JoinedTable(Table):
+    """A table whose rows are those of several sections, each under a header of its own."""
+
+    def __init__(self, first: Table, sections: list[Table]) -> None:
+        super().__init__(first.sheet, first.header)
+        self.sections = sections
+
+    def load(
+        self, which: Iterable[int | None], numeric: Collection[int] = ()
+    ) -> dict[int, pd.Series]:
+        """Return whole columns. A section that lacks a column's name gives blanks."""
+        wanted = sorted({column for column in which if column is not None})
+        for column in wanted:
+            if column not in self._loaded:
+                parts = [_namesake(section, self.keys[column]) for section in self.sections]
+                self._loaded[column] = pd.concat(parts, ignore_index=True)
+        return {column: self._loaded[column] for column in wanted}
+
+
+def _namesake(table: Table, key: str) -> pd.Series:
+    """Return a table's column with this key, or as many blanks."""
+    if key in table.keys:
+        return table.column(table.keys.index(key))
+    return pd.Series("", table.column(0).index, dtype=object)
 
 
 def may_show_values(table: Table, column: int) -> bool:

@@ -11,14 +11,11 @@ wearer's clock, and "timezoneOffset" is in minutes.
 
 import numpy as np
 
-from ..._utils import HOUR, MINUTE
-from ..cells import parse_numbers, parse_times
+from ..._utils import MINUTE
+from ..cells import parse_numbers
 from ._declared import Cells, Layout, rows_of_type
-from ._offsets import unknown_offsets
+from ._offsets import offsets_between, unknown_offsets
 from ._table import Table
-
-# A device's clock that is further than this from UTC is in no time zone, but simply wrong.
-_FARTHEST_DEVICE_CLOCK = 15 * HOUR
 
 _sensor_rows = rows_of_type("cbg")
 
@@ -43,13 +40,8 @@ def _offset(cells: Cells) -> np.ndarray:
     if "device_time" not in cells or not np.any(_sensor_rows(cells)):
         return stated
 
-    one_subject = np.zeros(n_rows, dtype=int)
-    utc = parse_times(cells["time"], one_subject, cells.dayfirst)
-    device = parse_times(cells["device_time"], one_subject, cells.dayfirst)
-    ahead = device.wall - utc.wall
-    if utc.offset is not None:
-        ahead = ahead + utc.offset  # "time" may be written with an offset of its own
-    return np.where(np.abs(ahead) <= _FARTHEST_DEVICE_CLOCK, ahead, stated)
+    ahead = offsets_between(cells["time"], cells["device_time"], cells.dayfirst)
+    return np.where(np.isnan(ahead), stated, ahead)
 
 
 TIDEPOOL = Layout(

@@ -10,5 +10,6 @@ from ._labels import (
     odd_cells,
     with_plain_spaces,
 )
-from ._meals import find_meal_problems, is_at_sensors_pace
+from ._meals import find_meal_problems
+from ._pace import is_at_sensors_pace
 from ._visits import check_visit_names, refuse_undated

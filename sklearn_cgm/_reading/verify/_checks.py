@@ -9,6 +9,7 @@ from .._options import Options
 from ..cells import NoReadingsError, NotGlucoseError, Readings
 from ..layouts import GUESSED, WIDE, Choice
 from ._context import CheckContext
+from ._known_layouts import check_unread_glucose, check_unused_ids
 from ._non_sensor_rows import check_non_sensor_rows
 from ._times import (
     check_hours_apart,
@@ -55,6 +56,8 @@ def find_problems(choice: Choice, readings: Readings, options: Options) -> list[
         # Rows that are not the sensor's often share its times. Where both checks would fire, only
         # the first is reported, since it can name the column and the value to keep.
         check_non_sensor_rows(context) or check_shared_times(context),
+        check_unused_ids(context),
+        check_unread_glucose(context),
         check_hours_apart(context),
         check_unused_glucose(context),
         check_unused_days(context),

@@ -1,26 +1,12 @@
 """The check that a table is a log of what somebody ate, and when."""
 
-import numpy as np
-
-from ..._utils import MINUTE, keyword, ragged
+from ..._utils import keyword
 from ..cells import CLOCK_ONLY, LoggedMeals, NotGlucoseError
 from ..layouts import MealChoice
-
-_SENSORS_LONGEST_STEP = 20 * MINUTE  # no sensor waits longer between readings
-_FEWEST_TIMES_IN_RUN = 12  # nobody eats this many times in a row at that pace
+from ._pace import is_at_sensors_pace
 
 # Over twice the largest of T1D-UOM's 4,000 meals. More is likelier to be energy, or a code.
 _MOST_GRAMS = 600
-
-
-def is_at_sensors_pace(wall: np.ndarray, subject: np.ndarray) -> bool:
-    """Tell whether most of some distinct times follow each other as a sensor's readings do."""
-    has_time = ~np.isnan(wall)
-    timeline = np.unique(ragged.timeline(wall[has_time].astype(np.int64), subject[has_time]))
-    starts_run = np.ones(len(timeline), dtype=bool)
-    starts_run[1:] = np.diff(timeline) > _SENSORS_LONGEST_STEP
-    run_lengths = np.diff(ragged.runs(starts_run))
-    return bool(run_lengths[run_lengths >= _FEWEST_TIMES_IN_RUN].sum() > len(timeline) / 2)
 
 
 def _check_dates(choice: MealChoice, meals: LoggedMeals) -> str | None:

@@ -49,7 +49,8 @@ def _steady_interval(times: np.ndarray) -> float | None:
     interval = float(np.median(gaps))
     if interval > SLOWEST_SENSOR:
         return None
-    is_steady = _has_neighbour_at(times, interval).mean() >= _MIN_STEADY_SHARE
+    keeps_pace = _has_neighbour_at(times, interval) | _keeps_an_even_pace(times)
+    is_steady = keeps_pace.mean() >= _MIN_STEADY_SHARE
     return interval if is_steady else None
 
 
@@ -121,13 +122,16 @@ def _group_by_label(context: CheckContext, column: int) -> dict[str, np.ndarray]
     return {str(labels[code]): codes == code for code in codes_in_use}
 
 
+def _steady_groups(context: CheckContext, groups: dict[str, np.ndarray]) -> dict[str, float]:
+    """Return the interval of each group that is a steady stream."""
+    intervals = {label: _steady_interval(context.timeline[rows]) for label, rows in groups.items()}
+    return {label: interval for label, interval in intervals.items() if interval is not None}
+
+
 def _labels_to_keep(context: CheckContext, column: int) -> list[str]:
     """Return the labels of the sensor's rows, if a column sets them apart from other rows."""
     groups = _group_by_label(context, column)
-    if len(groups) < 2:
-        return []
-    steady = {label: _steady_interval(context.timeline[rows]) for label, rows in groups.items()}
-    intervals = {label: interval for label, interval in steady.items() if interval is not None}
+    intervals = _steady_groups(context, groups) if len(groups) > 1 else {}
     if not intervals:
         return []
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._utils import COPY_TOLERANCE, DAY, HOUR, MINUTE, keyword, ragged
 from ..cells import LONGEST_MIDNIGHT_GAP, NotGlucoseError
-from ..layouts import GUESSED
+from ..layouts import GUESSED, glucose_like_columns
 from ._context import GAP_BETWEEN_SUBJECTS, CheckContext
 
 _MIN_CASES = 5  # readings, or subjects; fewer show no pattern
@@ -26,9 +26,15 @@ _MONTH_JUMP = 26 * DAY
 def refuse_one_reading_per_subject(context: CheckContext) -> None:
     """Refuse a table with a row a subject, or one whose row numbers were taken for ids."""
     n_subjects = len(context.readings.ids or ())
-    if context.options.id_col is not None or n_subjects < _MIN_CASES:
+    if len(context.timeline) >= _MIN_READINGS_PER_SUBJECT * n_subjects or n_subjects < 2:
         return
-    if len(context.timeline) >= _MIN_READINGS_PER_SUBJECT * n_subjects:
+    unnamed = [i for i in context.choice.unused if not context.table.words[i]]
+    if len(glucose_like_columns(context.table, unnamed)) >= _MIN_CASES:
+        raise ValueError(
+            "It has a row a subject, and the readings across it have no header. Head each of "
+            "those columns with its time, such as 00:05."
+        )
+    if context.options.id_col is not None or n_subjects < _MIN_CASES:
         return
     id_columns = context.choice.used.get("id")
     name = context.table.label(id_columns[0]) if id_columns else ""

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._utils import DAY, keyword
 from ..cells import CLOCK_ONLY
-from ..layouts import GUESSED, holds_offsets, offset_columns
+from ..layouts import holds_offsets, offset_columns
 from ._context import GAP_BETWEEN_SUBJECTS, CheckContext
 
 # The share of readings at which a count of days may change; row numbers change at every one.
@@ -54,7 +54,7 @@ def _unnamed_offsets(context: CheckContext) -> list[int]:
     table = context.table
     # A positive 60 or 120 could be many things, so it counts only beside times known to be in UTC.
     pattern = _ANY_OFFSET if context.readings.kept_utc else _WESTERN_OFFSET
-    candidates = [column for column in context.choice.unused if holds_offsets(table, column)]
+    candidates = [column for column in context.choice.added if holds_offsets(table, column)]
     return [column for column in candidates if all(map(pattern.fullmatch, table.sample(column)))]
 
 
@@ -63,7 +63,7 @@ def _find_offset_column(context: CheckContext) -> int | None:
     readings = context.readings
     candidates = []
     if readings.offset is None:
-        candidates += offset_columns(context.table, context.choice.unused)
+        candidates += offset_columns(context.table, context.choice.added)
     if readings.offset is None or readings.kept_utc:
         candidates += _unnamed_offsets(context)
     for column in candidates:
@@ -75,8 +75,7 @@ def _find_offset_column(context: CheckContext) -> int | None:
 def check_unused_offset(context: CheckContext) -> str | None:
     """Find an offset from UTC beside times that do not say whether it has been added."""
     choice = context.choice
-    is_time_guessed = context.options.time_col is None and choice.columns.format == GUESSED
-    if not is_time_guessed:
+    if context.options.time_col is not None or not choice.used["time"]:
         return None
     if context.table.matching("local|display", choice.used["time"]):
         return None  # the header says that the times are the wearer's
