@@ -229,7 +229,7 @@ def _add_table_flags(parser: argparse.ArgumentParser) -> None:
 def _add_cleaning_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("cleaning, and then cutting").add_argument
     add("--clean", action="store_true", help="undo upsampling; drop straight and flat stretches")
-    add("--warm-up", metavar="LENGTH", help="drop this long, as 24h, at the start and after gaps")
+    add("--warm-up", metavar="LENGTH", help="drop this long, as 24h, from each sensor's start")
     add("--from", dest="start", metavar="DATE", help="keep readings from this date, as 2024-03-01")
     add("--to", dest="end", metavar="DATE", help="keep readings up to and on this date")
     add("--first", metavar="LENGTH", help="keep this long, as 14D, of each record")

@@ -42,6 +42,7 @@ class _FlatReadings(NamedTuple):
     times: np.ndarray  # on the wall clock
     glucose: np.ndarray
     utc_offsets: np.ndarray | None  # None if no part has any but zero
+    sensors: np.ndarray | None  # None if no part names any
 
 
 class _Merged(NamedTuple):
@@ -100,6 +101,16 @@ def _join_utc_offsets(
     return np.where(lacks_offsets[owner], 0, _move_field(parts, "offset", np.int32))
 
 
+def _join_sensors(parts: list[Readings]) -> np.ndarray | None:
+    """Return the number of each reading's sensor, which is 0 in a part that names none."""
+    if not any(part.sensor is not None and part.sensor.any() for part in parts):
+        return None
+    for part in parts:
+        if part.sensor is None:
+            part.sensor = np.zeros(len(part.wall), dtype=np.int32)
+    return _move_field(parts, "sensor", np.int32)
+
+
 def _join_parts(result: ReadResult, sources: list[list[Readings]]) -> _FlatReadings:
     """Lay the parts' readings end to end. The parts give up their arrays."""
     parts = result.parts
@@ -108,9 +119,10 @@ def _join_parts(result: ReadResult, sources: list[list[Readings]]) -> _FlatReadi
         part.subject = subjects.astype(np.int32)[part.subject]
     owner = _move_field(parts, "subject", np.int32)
     utc_offsets = _join_utc_offsets(parts, sources, owner)  # while the parts still have their times
+    sensors = _join_sensors(parts)
     times = _move_field(parts, "wall", np.int64)
     glucose = _move_field(parts, "glucose", float)
-    return _FlatReadings(owner, times, glucose, utc_offsets)
+    return _FlatReadings(owner, times, glucose, utc_offsets, sensors)
 
 
 def _sorting_times(
@@ -144,7 +156,7 @@ def _group_by_moment(owner: np.ndarray, moments: np.ndarray) -> tuple[np.ndarray
 
 def _sort_and_merge(readings: _FlatReadings, moments: np.ndarray) -> _Merged:
     """Sort readings by subject and time, and replace those at one moment by their mean."""
-    owner, times, glucose, utc_offsets = readings
+    owner, times, glucose, utc_offsets, sensors = readings
     order, groups = _group_by_moment(owner, moments)
     first = order[groups[:-1]]
     sizes = np.diff(groups)
@@ -156,7 +168,10 @@ def _sort_and_merge(readings: _FlatReadings, moments: np.ndarray) -> _Merged:
 
     if utc_offsets is not None:
         utc_offsets = utc_offsets[first]
-    return _Merged(_FlatReadings(owner[first], times[first], means, utc_offsets), sizes, is_clash)
+    if sensors is not None:
+        sensors = sensors[first]
+    merged = _FlatReadings(owner[first], times[first], means, utc_offsets, sensors)
+    return _Merged(merged, sizes, is_clash)
 
 
 def _warn_of_clashes(ids: list[Any], sources: list[list[Readings]], merged: _Merged) -> None:
@@ -253,6 +268,7 @@ def assemble(result: ReadResult) -> dict[str, Any]:
         "times": readings.times,
         "glucose": readings.glucose,
         "utc_offsets": readings.utc_offsets,
+        "sensors": readings.sensors,
         "zones": _zones(sources),
         "clocks": clocks,
         "intervals": spacing.sensor_intervals(readings.times, offsets),

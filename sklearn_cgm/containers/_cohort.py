@@ -86,6 +86,9 @@ class Cohort(Samples):
     times: np.ndarray
     glucose: np.ndarray
     utc_offsets: np.ndarray | None  # each reading's seconds east of UTC; None if none has any
+    # A number for each reading's sensor, if any file names them: 0 where it is not known, and below
+    # 0 for a transmitter, which may serve several sensors in turn.
+    sensors: np.ndarray | None
     zones: np.ndarray  # each subject's time zone, or ""
     clocks: np.ndarray  # each subject's WALL_CLOCK, ZONED_CLOCK or UTC_CLOCK
     intervals: np.ndarray
@@ -93,7 +96,7 @@ class Cohort(Samples):
     skipped: dict[str, str]
     accounts: tuple[dict[str, Any], ...]  # the rows of `account`
     bounds: np.ndarray | None
-    _per_row = ("times", "glucose", "utc_offsets")
+    _per_row = ("times", "glucose", "utc_offsets", "sensors")
     _per_subject = ("ids", "zones", "clocks", "intervals", "notes", "bounds")
 
     def __init__(

@@ -3,13 +3,26 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._base import Transformer, cached_by_subject
-from .._utils import BLOCK_READINGS, HOUR, Timing, check_option, duration_seconds, ragged
+from .._utils import (
+    BLOCK_READINGS,
+    DAY,
+    HOUR,
+    Timing,
+    argument,
+    check_option,
+    duration_seconds,
+    format_names,
+    ragged,
+    warn,
+)
 from ..containers import STRETCHES, ArtefactSearch, Cohort, drop_readings, rows_as_recordings
 
 # Most sensors give nothing for this long after they are put on, so such a gap may be a new one.
 _NEW_SENSOR_GAP = 2 * HOUR
+_LONGEST_WEAR = 16 * DAY  # no sensor on the skin lasts longer than 15 days and a half
 
 
 def _kinds_to_remove(drop: Any, restore: Any) -> list[str]:
@@ -38,16 +51,49 @@ def _warm_up_seconds(warm_up: Any) -> int | None:
     return duration_seconds("warm_up", warm_up, allow_zero=True)
 
 
-def _mark_warm_up(cohort: Cohort, seconds: int) -> np.ndarray:
-    """Mark the readings within `seconds` of a record's start, or of what may be a new sensor's."""
+def _time_since_gap(cohort: Cohort) -> np.ndarray:
+    """Return each reading's seconds since its record's start, or since the last long gap."""
     to_next = Timing(cohort.times, cohort.offsets, cohort.intervals, cohort.utc_offsets).to_next
     # A record's last reading is followed by an endless gap. So the next record starts a sensor
     # too, and the roll carries the very last gap round to the very first reading.
     sensor_offsets = ragged.runs(np.roll(to_next >= _NEW_SENSOR_GAP, 1))
     # Only the time within a sensor matters, so the gaps between sensors are capped in this sum.
     elapsed = ragged.offsets_of(np.minimum(to_next, _NEW_SENSOR_GAP))[:-1]
-    sensor_age = elapsed - ragged.spread(elapsed[sensor_offsets[:-1]], sensor_offsets)
-    return sensor_age < seconds
+    return elapsed - ragged.spread(elapsed[sensor_offsets[:-1]], sensor_offsets)
+
+
+def _sensor_ages(cohort: Cohort) -> np.ndarray:
+    """Return the seconds for which each reading's sensor had been reading.
+
+    Where the file names the sensor, that decides. Elsewhere a long gap is taken for a new one.
+    """
+    since_gap = _time_since_gap(cohort)
+    if cohort.sensors is None:
+        return since_gap
+    moments = cohort.times if cohort.utc_offsets is None else cohort.times - cohort.utc_offsets
+    by_sensor = pd.Series(moments).groupby([ragged.owners(cohort.offsets), cohort.sensors])
+    first = by_sensor.transform("min").to_numpy()
+    since_named = np.where(cohort.sensors == 0, np.inf, moments - first)
+
+    # A column "sensor id" may name the reader or the wearer, whose records outlast any sensor.
+    is_implanted = ragged.spread(cohort.notes["format"] == "Eversense", cohort.offsets)
+    is_short_lived = by_sensor.transform("max").to_numpy() - first <= _LONGEST_WEAR
+    is_one_sensor = (cohort.sensors > 0) & (is_short_lived | is_implanted)
+    return np.where(is_one_sensor, since_named, np.minimum(since_named, since_gap))
+
+
+def _drop_warm_up(cohort: Cohort, seconds: int) -> Cohort:
+    """Remove each sensor's first readings, and warn of records that lose most of theirs."""
+    is_warming_up = _sensor_ages(cohort) < seconds
+    loses_most = ragged.total(is_warming_up, cohort.offsets) > np.diff(cohort.offsets) / 2
+    if loses_most.any():
+        warn(
+            f"{argument('warm_up')} removed most readings of "
+            f"{format_names(cohort.ids[loses_most])}. Where a file does not name its sensors, "
+            "every gap of two hours counts as a new one. Shorten it, or leave it out for such "
+            "records."
+        )
+    return drop_readings(cohort, is_warming_up, "removed_warm_up")
 
 
 def _mark_artefacts(cohort: Cohort, kind: str) -> np.ndarray:
@@ -90,7 +136,7 @@ def clean_readings(
     seconds = _warm_up_seconds(warm_up)
     # This comes first, or the gaps that cleaning leaves would be taken for new sensors.
     if seconds is not None:
-        cohort = drop_readings(cohort, _mark_warm_up(cohort, seconds), "removed_warm_up")
+        cohort = _drop_warm_up(cohort, seconds)
     # One removal can reveal another, such as a stuck stretch in a record that was then upsampled.
     # So the search is repeated until it finds nothing.
     while True:
@@ -115,9 +161,9 @@ class ReadingCleaner(Transformer):
     restore : bool, default=True
         Keep only the sensor's own readings of a record that was upsampled.
     warm_up : str or timedelta, optional
-        Drop this long, such as ``"24h"``, from a record's start and after each gap of two hours or
-        more. Such a gap is only a guess at a new sensor. Clean whole records, before cutting them
-        into visits, or each visit will lose its start.
+        Drop this long, such as ``"24h"``, from the start of each sensor. Where the file does not
+        name its sensors, each gap of two hours or more is taken for a new one. Clean whole
+        records, before cutting them into visits, or each visit will lose its start.
 
     Examples
     --------
