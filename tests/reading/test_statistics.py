@@ -97,6 +97,7 @@ def test_value_labels_replace_no_glucose_and_merge_no_ids(tmp_path, kind):
     assert cohort.ids.tolist() == ["1", "2"]
     assert cohort["2"].tolist() == [39, *MG[2:]]
     assert with_ids_labelled({1: "Ann", 2: "Bo"}).ids.tolist() == ["Ann", "Bo"]
+    assert with_ids_labelled({2: "Unknown"}).ids.tolist() == ["1", "Unknown"]
     assert with_ids_labelled({1: "2"}).ids.tolist() == ["1", "2"]
 
 
@@ -182,3 +183,37 @@ def test_an_r_object_that_was_not_read_is_told(tmp_path):
         read(tmp_path, r_file(IN_BERLIN, {"series": np.ones((12, 1))}, time=BERLIN))
     with pytest.raises(ValueError, match="holds no data frame"):
         read(tmp_path, r_file(np.ones((12, 1))))
+
+
+@pytest.mark.parametrize(
+    ("value", "label", "read_as"),
+    [
+        (0, "LO", [40]),
+        (888, "High", [400]),
+        (777, "Warm-up", []),
+        (98, "Not measured", []),
+        (39, "Low (not known)", [39]),
+    ],
+)
+def test_a_labelled_glucose_that_no_sensor_gives_is_a_code(tmp_path, value, label, read_as):
+    frame = LONG.assign(gl=[value, *MG[1:]])
+    content = saved("sav", frame, variable_value_labels={"gl": {value: label}})
+    assert read(tmp_path, content)[0].tolist() == [*read_as, *MG[1:]]
+
+
+def test_a_type_that_is_partly_labelled_keeps_its_labels(tmp_path):
+    frame = pd.concat([LONG.assign(type=1), LONG[:2].assign(type=[2, 9], gl=216)])
+    labels = {"type": {1: "CGM", 2: "Fingerstick"}}
+    assert_readings(read(tmp_path, saved("sav", frame, variable_value_labels=labels)))
+
+
+def test_statas_clock_is_a_datetime_on_its_first_day(tmp_path):
+    clock = (TIMES - TIMES.normalize()).total_seconds() * 1000
+    frame = pd.DataFrame({"date": TIMES.date, "time": clock, "gl": MG})
+    assert_readings(read(tmp_path, saved("dta", frame, variable_format={"time": "%tcHH:MM:SS"})))
+
+
+@pytest.mark.parametrize("kind", ["dta", "xpt"])
+@pytest.mark.parametrize("encoding", ["latin-1", "utf_8", "utf-8-sig"])
+def test_pythons_names_for_encodings_work(tmp_path, kind, encoding):
+    assert_readings(read(tmp_path, saved(kind, LONG), encoding=encoding))

@@ -86,8 +86,7 @@ def _load(text: str) -> Any:
 def _flatten(node: dict[str, Any], prefix: str = "") -> Record:
     """Return an object as a flat record: ``{"a": {"b": 1}}`` is ``{"a.b": 1}``.
 
-    Of a list of objects only the first is kept, and any other list is left out. But FHIR's codings
-    have no order, so all their codes are kept, with spaces between.
+    Of a list of objects only the first is kept, and any other list is left out.
     """
     record: Record = {}
     for key, value in node.items():
@@ -105,11 +104,13 @@ def _flatten(node: dict[str, Any], prefix: str = "") -> Record:
 
 
 def _flatten_list(key: str, items: list[Any], prefix: str) -> Record:
-    record = _flatten(items[0], prefix)
-    if key == "coding" and len(items) > 1:
-        codes = [str(item.get("code", "")) for item in items if isinstance(item, dict)]
-        record[f"{prefix}code"] = " ".join(sorted(codes))
-    return record
+    """Flatten a list's first object. Of codings it is LOINC's, and "codes" lists them all."""
+    if key != "coding" or len(items) == 1:
+        return _flatten(items[0], prefix)
+    codings = [item for item in items if isinstance(item, dict)]
+    in_loinc = [coding for coding in codings if "loinc" in str(coding.get("system"))]
+    codes = " ".join(str(coding.get("code", "")) for coding in codings)
+    return _flatten((in_loinc or codings)[0], prefix) | {f"{prefix}codes": codes}
 
 
 def _is_container(value: Any) -> bool:

@@ -17,7 +17,8 @@ _DURATION_UNITS = {"secs": "s", "mins": "min", "hours": "h", "days": "D", "weeks
 # A zone as POSIX writes it, such as GMT+2 or EST5, where plus and no sign are west of Greenwich.
 _POSIX_ZONE = re.compile(r"[A-Za-z]{3,}(?P<sign>[-+]?)(?P<size>\d\d?(:\d\d)?)")
 _INTEGER64_NA = np.iinfo(np.int64).min
-_FEWEST_READINGS = 12  # a shorter vector is a setting or a result, and no record
+_FEWEST_READINGS = 12  # rows; a shorter table or matrix is a setting or a result, and no record
+_FEWEST_IN_VECTOR = 96  # a day at 15 minutes, since plain vectors serve many other ends
 
 
 class UnknownZoneError(ValueError):
@@ -95,7 +96,9 @@ def _may_hold_readings(value: Any) -> bool:
     if isinstance(value, pd.DataFrame):
         return len(value) >= _FEWEST_READINGS
     is_numeric = getattr(getattr(value, "dtype", None), "kind", "") in ("i", "f")
-    return is_numeric and np.size(value) >= _FEWEST_READINGS
+    if not is_numeric:
+        return False
+    return np.size(value) >= (_FEWEST_READINGS if np.ndim(value) > 1 else _FEWEST_IN_VECTOR)
 
 
 def read_r(data: bytes, encoding: str | None) -> dict[str, pd.DataFrame]:
@@ -115,7 +118,7 @@ def read_r(data: bytes, encoding: str | None) -> dict[str, pd.DataFrame]:
     unread = [
         str(place)
         for place, (name, value) in enumerate(objects.items(), 1)
-        if str(name) not in frames and _may_hold_readings(value)
+        if str(name) not in frames and name != ".Random.seed" and _may_hold_readings(value)
     ]
     remedy = "If the readings are there, save them as a data frame, with their times in a column."
     if unread and not frames:
@@ -125,6 +128,6 @@ def read_r(data: bytes, encoding: str | None) -> dict[str, pd.DataFrame]:
     if unread:
         warn(
             f"In an R file, object {' and '.join(unread)} of {len(objects)} was not read, being a "
-            f"matrix, a series such as xts, or a list. {remedy}"
+            f"vector, a matrix, a series such as xts, or a list. {remedy}"
         )
     return {name: frame.reset_index(drop=True) for name, frame in frames.items()}

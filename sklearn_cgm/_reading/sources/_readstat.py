@@ -1,18 +1,21 @@
 """The files of Stata, SAS and SPSS as DataFrames.
 
 pyreadstat reads all three. Without it, pandas reads those of Stata and SAS. Either gives the bare
-values, so that times and value labels follow one set of rules, in `_statistics_columns`.
+values, so that times and value labels follow one set of rules.
 """
 
+import codecs
 import io
 from collections.abc import Mapping
+from datetime import datetime
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from ..._utils import import_optional
-from ._statistics_columns import SAS, SPSS, STATA, Calendar, apply_labels, convert_times
+from ._statistics_times import SAS, SPSS, STATA, Calendar, convert_times
+from ._value_labels import apply_labels
 
 _SAS_ZERO = 1e-70  # pandas reads a transport file's zeros as tiny numbers, which lie below this
 
@@ -23,12 +26,15 @@ class _BareTable(NamedTuple):
     frame: pd.DataFrame
     formats: Mapping[str, str | None]
     labels: Mapping[str, Mapping[Any, str]]
+    saved: datetime | None = None  # when the file was written
 
 
 def _with_pyreadstat(function: str, data: bytes, encoding: str | None) -> _BareTable:
     """Read a file with one of pyreadstat's functions. Values declared missing come as NaN."""
     pyreadstat = import_optional("pyreadstat", "stats", "Reading SPSS files")
     read = getattr(pyreadstat, function)
+    if encoding is not None:  # it takes iconv's names, which Python's own standard ones nearly are
+        encoding = codecs.lookup(encoding).name.replace("iso8859", "iso-8859").removesuffix("-sig")
     try:
         frame, facts = read(io.BytesIO(data), disable_datetime_conversion=True, encoding=encoding)
     except (UnicodeDecodeError, pyreadstat.ReadstatError):
@@ -36,7 +42,8 @@ def _with_pyreadstat(function: str, data: bytes, encoding: str | None) -> _BareT
             raise
         # Older files do not say their encoding. Any bytes are Latin-1.
         frame, facts = read(io.BytesIO(data), disable_datetime_conversion=True, encoding="latin1")
-    return _BareTable(frame, facts.original_variable_types, facts.variable_value_labels)
+    labels = facts.variable_value_labels
+    return _BareTable(frame, facts.original_variable_types, labels, facts.creation_time)
 
 
 def _stata_with_pandas(data: bytes) -> _BareTable:
@@ -54,14 +61,15 @@ def _stata_with_pandas(data: bytes) -> _BareTable:
 def _sas_transport_with_pandas(data: bytes, encoding: str | None) -> _BareTable:
     options = {"format": "xport", "encoding": encoding or "latin-1", "iterator": True}
     with pd.read_sas(io.BytesIO(data), **options) as reader:
-        # Blanks pad the file, and pandas takes a blank cell at the end of the last row for some.
+        # Blanks pad the file, and pandas takes a blank last cell for padding, and loses its row.
         n_bytes = len(data[reader.record_start :].rstrip(b" "))
         reader.nobs = -(-n_bytes // reader.record_length)  # rounded up
         frame = reader.read()
+        saved = reader.file_info["created"]
         formats = [field["nform"].decode() for field in reader.fields]
     numbers = frame.select_dtypes("number")
     frame[numbers.columns] = numbers.mask(numbers.abs() < _SAS_ZERO, 0)
-    return _BareTable(frame, dict(zip(frame, formats, strict=True)), {})
+    return _BareTable(frame, dict(zip(frame, formats, strict=True)), {}, saved)
 
 
 def _sas7bdat_with_pandas(data: bytes, encoding: str | None) -> _BareTable:
@@ -75,6 +83,7 @@ def _sas7bdat_with_pandas(data: bytes, encoding: str | None) -> _BareTable:
 
 def _interpret(table: _BareTable, calendar: Calendar) -> pd.DataFrame:
     """Return a table with its times as times, and its categories as their labels."""
+    saved = (table.saved or datetime.now()).timestamp()
     columns = {}
     for name, cells in table.frame.items():
         cells = cells.infer_objects()  # pyreadstat gives integers with gaps as objects
@@ -82,7 +91,7 @@ def _interpret(table: _BareTable, calendar: Calendar) -> pd.DataFrame:
             display_format = table.formats.get(name) or ""
             if calendar is SAS:
                 display_format = display_format.upper()
-            cells = convert_times(cells, display_format, calendar)
+            cells = convert_times(cells, display_format, calendar, saved)
         is_time = cells.dtype.kind == "M"
         if name in table.labels and not is_time:
             cells = apply_labels(cells, table.labels[name])
@@ -95,9 +104,9 @@ def _has_pyreadstat() -> bool:
 
 
 def read_stata(data: bytes, encoding: str | None) -> pd.DataFrame:
-    """Read a .dta file."""
+    """Read a .dta file. Its version settles its encoding."""
     if _has_pyreadstat():
-        return _interpret(_with_pyreadstat("read_dta", data, encoding), STATA)
+        return _interpret(_with_pyreadstat("read_dta", data, None), STATA)
     return _interpret(_stata_with_pandas(data), STATA)
 
 

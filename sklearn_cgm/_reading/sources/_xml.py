@@ -141,10 +141,9 @@ def _mended_pieces(file: File) -> Iterator[bytes]:
         return
     unfinished = b""  # the last tag of a piece may go on in the next
     for piece in chain([first.replace(dtd[0], b"", 1)], pieces):
-        text = unfinished + piece
-        last_tag = max(text.rfind(b"<", len(unfinished)), len(unfinished))
-        unfinished = text[last_tag:]
-        yield _without_apples_faults(text[:last_tag])
+        earlier, bracket, last_tag = piece.rpartition(b"<")
+        yield _without_apples_faults(unfinished + earlier)
+        unfinished = bracket + last_tag
     yield _without_apples_faults(unfinished)
 
 

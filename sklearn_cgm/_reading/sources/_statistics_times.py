@@ -1,4 +1,4 @@
-"""What the numbers in a statistics program's column stand for: times, or labelled categories.
+"""The times in a statistics program's file.
 
 Stata, SAS and SPSS hold a time as a plain number, counted from an epoch of their own. Only the
 column's display format says so. Left as numbers, seconds since 1960 would pass for Unix times, and
@@ -6,8 +6,7 @@ be ten years late.
 """
 
 import re
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -28,7 +27,16 @@ class Calendar(NamedTuple):
     seconds_per_date_unit: int = DAY
 
 
-STATA = Calendar("Stata", "1960-01-01", "%-?t[cC]", "%-?t?d", "(?!)", ticks_per_second=1000)
+_NO_FORMAT = "(?!)"  # a pattern that matches nothing
+
+STATA = Calendar(
+    "Stata",
+    "1960-01-01",
+    datetimes="%-?t[cC]",
+    dates="%-?t?d",
+    clocks=_NO_FORMAT,  # it holds a clock time as a datetime on the day of its epoch
+    ticks_per_second=1000,
+)
 SAS = Calendar(
     "SAS",
     "1960-01-01",
@@ -41,7 +49,7 @@ SPSS = Calendar(
     "1582-10-14",
     datetimes="DATETIME|YMDHMS",
     dates="[AEJS]?DATE",
-    clocks="TIME|MTIME",
+    clocks="[DM]?TIME",
     seconds_per_date_unit=1,
 )
 
@@ -56,10 +64,8 @@ _LEAP_SECONDS = np.array(_LEAP_MONTHS.split(), "M8[s]").view("i8")
 # A column with no format for times may still hold them, if it has one of these names.
 _TIME_NAME = re.compile(r"(?i)time|date|stamp|^ts$|dtc$|dt_?t?m$")
 _UNIX_NAME = re.compile(r"(?i)unix|epoch|posix")
-_TRIAL_NAME = re.compile(r"(?i)dtc$|dt_?t?m$")  # as CDISC's LBDTC and Jaeb's DataDtTm are
-
-# A label that marks its value as a code for none, though the file does not declare it missing.
-_LABEL_FOR_NONE = re.compile(r"(?i)\b(missing|error|unknown|refused|invalid|not? \w+|n/?a)\b")
+_CDISC_NAME = re.compile(r"(?i)dtc$")  # as LBDTC
+_SAS_NAME = re.compile(r"(?i)dt_?t?m$")  # as the Jaeb Center's DataDtTm
 
 
 def _seconds_to_unix(calendar: Calendar) -> int:
@@ -76,10 +82,13 @@ def _without_leap_seconds(unix_seconds: np.ndarray) -> np.ndarray:
     return unix_seconds - np.searchsorted(as_counted, unix_seconds, side="right")
 
 
-def _counts_from_own_epoch(name: str, seconds: np.ndarray, calendar: Calendar) -> bool:
-    """Tell whether numbers with no format for times count from the program's epoch, or not at all.
+def _counts_from_own_epoch(
+    name: str, seconds: np.ndarray, calendar: Calendar, saved: float
+) -> bool:
+    """Tell whether numbers with no format for times are times that count from the program's epoch.
 
-    Between 1960 and 1970 the name may decide. Failing that, no reading lies in the future.
+    They could be Unix times instead. The column's name may decide. Failing that they are taken for
+    those, with a warning, unless they would then lie after the Unix time when the file was `saved`.
     """
     known = seconds[~np.isnan(seconds)]
     if not len(known) or not _TIME_NAME.search(name) or _UNIX_NAME.search(name):
@@ -88,10 +97,14 @@ def _counts_from_own_epoch(name: str, seconds: np.ndarray, calendar: Calendar) -
     as_own = median + _seconds_to_unix(calendar)
     if not 0 < as_own < LATEST_UNIX_TIME or median < EARLIEST_UNIX_TIME:
         return False
-    if _TRIAL_NAME.search(name) or median > LATEST_UNIX_TIME:
+    is_too_late_for_unix = median > saved + DAY
+    has_sas_name = bool(_SAS_NAME.search(name))
+    if _CDISC_NAME.search(name) or median > LATEST_UNIX_TIME:
+        return True
+    if has_sas_name and is_too_late_for_unix:
         return True
 
-    is_own = median > pd.Timestamp.now().timestamp() + DAY
+    is_own = has_sas_name or is_too_late_for_unix
     taken, other = (as_own, median) if is_own else (median, as_own)
     years = [_as_datetimes(np.array(start)).astype("M8[Y]") for start in (taken, other)]
     warn(
@@ -102,40 +115,28 @@ def _counts_from_own_epoch(name: str, seconds: np.ndarray, calendar: Calendar) -
     return bool(is_own)
 
 
-def convert_times(cells: pd.Series, display_format: str, calendar: Calendar) -> pd.Series:
-    """Return a numeric column as datetimes, dates or clocks if it holds those, or else as it is."""
+def convert_times(
+    cells: pd.Series, display_format: str, calendar: Calendar, saved: float
+) -> pd.Series:
+    """Return a numeric column as datetimes, dates or clocks if it holds those, or else as it is.
+
+    `saved` is the Unix time at which the file was written.
+    """
     numbers = cells.to_numpy(dtype=float, na_value=np.nan)
     seconds = numbers / calendar.ticks_per_second
     to_unix = _seconds_to_unix(calendar)
-    # SAS shows the time of day of a datetime with TOD, so a clock's format may hide a whole one.
-    is_clock = (
-        re.match(calendar.clocks, display_format) and not (seconds > EARLIEST_UNIX_TIME).any()
-    )
-    if is_clock:
-        return pd.Series(_as_datetimes(seconds), cells.index).dt.time
+    # The size tells a clock from a datetime, since either may be shown in the other's format.
     if re.match(f"{calendar.datetimes}|{calendar.clocks}", display_format):
+        longest_clock = EARLIEST_UNIX_TIME if re.match(calendar.clocks, display_format) else DAY
+        if not (seconds > longest_clock).any():
+            return pd.Series(_as_datetimes(seconds), cells.index, name=cells.name).dt.time
         unix_seconds = seconds + to_unix
         if re.match("%-?tC", display_format):
             unix_seconds = _without_leap_seconds(unix_seconds)
     elif re.match(calendar.dates, display_format):
         unix_seconds = numbers * calendar.seconds_per_date_unit + to_unix
-    elif _counts_from_own_epoch(str(cells.name), seconds, calendar):
+    elif _counts_from_own_epoch(str(cells.name), seconds, calendar, saved):
         unix_seconds = seconds + to_unix
     else:
         return cells
     return pd.Series(_as_datetimes(unix_seconds), cells.index)
-
-
-def apply_labels(cells: pd.Series, labels: Mapping[Any, str]) -> pd.Series:
-    """Return a column as its value labels, if each of its values has a label of its own.
-
-    Labels on only some values, as "Low" on 39, are remarks on numbers. Labels that repeat would
-    merge the values, which may be ids. Either way the values stay, less those labelled as none.
-    """
-    values = cells.dropna().unique()
-    own_labels = {labels.get(value) for value in values} - {None}
-    if len(own_labels) == len(values):
-        return cells.map(labels)
-    codes = [value for value, label in labels.items() if _LABEL_FOR_NONE.search(label)]
-    has_other_values = not cells.dropna().isin(list(labels)).all()
-    return cells.mask(cells.isin(codes)) if has_other_values else cells
