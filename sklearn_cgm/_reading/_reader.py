@@ -159,6 +159,7 @@ def _read_file(file: File, options: Options, skipped: dict[str, str]) -> dict[st
     # The sheets of a workbook may be different people.
     results = _one_branch(found) if sheets[0].is_branch else found
 
+    problems = next(iter(results.values())).problems  # the first sheet's stand for the file's
     not_chosen = f"Another sheet is the sensor's; {argument('sheet')} overrules that."
     for sheet in allowed:
         if sheet in results:
@@ -166,7 +167,7 @@ def _read_file(file: File, options: Options, skipped: dict[str, str]) -> dict[st
         title = sheet_title(sheets, sheet)
         has_readings = sheet not in likely and _holds_more_readings(sheet, options)
         if has_readings:
-            next(iter(results.values())).problems.append(
+            problems.append(
                 f"'{title}' holds glucose at a sensor's pace too, and was not read. To read it "
                 f"instead, pass {keyword('sheet', title)}."
             )

@@ -89,9 +89,8 @@ def _drop_warm_up(cohort: Cohort, seconds: int) -> Cohort:
     if loses_most.any():
         warn(
             f"{argument('warm_up')} removed most readings of "
-            f"{format_names(cohort.ids[loses_most])}. Where a file does not name its sensors, "
-            "every gap of two hours counts as a new one. Shorten it, or leave it out for such "
-            "records."
+            f"{format_names(cohort.ids[loses_most])}, whose records are short, or have many gaps "
+            "or changes of sensor. Shorten it, or leave it out for such records."
         )
     return drop_readings(cohort, is_warming_up, "removed_warm_up")
 

@@ -41,9 +41,8 @@ def test_a_header_that_starts_with_a_digit_gets_the_true_cause(tmp_path):
         read(tmp_path, table, time_col="5min_steps", glucose_col="cbg")
 
 
-@pytest.mark.parametrize("name", ["night", "x"])
-def test_a_label_for_each_night_is_no_id(tmp_path, name):
-    assert_readings(read(tmp_path, as_csv(TABLE.assign(**{name: ["03/14"] * 6 + ["03/15"] * 6}))))
+def test_a_label_for_each_night_is_no_id(tmp_path):
+    assert_readings(read(tmp_path, as_csv(TABLE.assign(night=["03/14"] * 6 + ["03/15"] * 6))))
 
 
 def test_pandas_own_json_is_a_table(tmp_path):

@@ -37,15 +37,19 @@ def test_a_comparator_is_read_as_the_cell_would_be(tmp_path):
     found[0]["valueQuantity"] |= {"comparator": "<", "value": 70}
     found[1]["valueQuantity"] |= {"comparator": ">=", "value": 400}
     found[2] = observation(TIMES[2], 0, valueQuantity=None, valueString="Low")
+    beyond = {"coding": [{"code": "positive-infinity"}]}
+    found[3] = observation(TIMES[3], 0, valueQuantity=None, dataAbsentReason=beyond)
     cohort = read(tmp_path, bundle(found))
-    assert cohort[0].tolist() == [69, 400, 40, *MG[3:]]
-    assert cohort.summary().iloc[0][["low", "high"]].tolist() == [2, 1]
+    assert cohort[0].tolist() == [69, 400, 40, 400, *MG[4:]]
+    assert cohort.summary().iloc[0][["low", "high"]].tolist() == [2, 2]
 
 
 def test_codings_have_no_order(tmp_path):
     found = [observation(*reading) for reading in READINGS]
     for resource in found[::2]:
         resource["code"]["coding"].insert(0, {"system": "urn:iso:std:iso:11073", "code": "160212"})
+    assert_readings(read(tmp_path, bundle(found), where={"resource.code.coding.code": "99504-3"}))
+    found[1]["code"]["coding"].insert(0, {"system": LOINC, "code": "2339-0"})
     assert_readings(read(tmp_path, bundle(found)))
 
 
@@ -53,13 +57,15 @@ def test_each_patient_may_have_a_code_of_their_own(tmp_path):
     found = [observation(*reading) for reading in READINGS]
     found += [observation(*reading, "2339-0", "Patient/8") for reading in READINGS]
     fingerstick = observation(TIMES[0], 216, "2339-0")
-    cohort = read(tmp_path, bundle([*found, fingerstick]))
+    of_meters = [observation(TIMES[0], 216, "41653-7", f"Patient/{n}") for n in (8, 9)]
+    cohort = read(tmp_path, bundle([*found, fingerstick, *of_meters]))
     assert [readings.tolist() for readings in cohort] == [MG, MG]
 
 
-def test_a_patients_readings_under_a_second_code_are_told(tmp_path):
+@pytest.mark.parametrize("code", ["2339-0", "of-our-own"])
+def test_a_patients_readings_under_a_second_code_are_told(tmp_path, code):
     found = [observation(*reading) for reading in READINGS]
-    found += [observation(t + pd.Timedelta("1h"), mg, "2339-0") for t, mg in READINGS]
+    found += [observation(t + pd.Timedelta("1h"), mg, code) for t, mg in READINGS]
     with pytest.warns(CGMWarning, match="12 rows of glucose come at a sensor's pace") as told:
         assert_readings(read(tmp_path, bundle(found)))
     assert read(tmp_path, bundle(found), **remedy_in(told))[0].tolist() == MG * 2
@@ -71,10 +77,13 @@ def test_every_form_of_a_time_and_of_a_reference_is_one_record(tmp_path):
     found[1]["effectivePeriod"] = {"start": found[1].pop("effectiveDateTime")}
     found[2]["subject"] = {"reference": "Patient/7/_history/2"}
     found.append(observation(TIMES[0], 216, effectiveDateTime="2024-03-15"))
+    found[3]["subject"] = {"reference": "https://example.org/fhir/Patient/7"}
+    fortnight = {"start": "2024-03-01T00:00:00-05:00", "end": "2024-03-15T00:00:00-04:00"}
+    found.append(observation(TIMES[0], 216, effectiveDateTime=None, effectivePeriod=fortnight))
     found.append(observation(TIMES[0], 216, status="entered-in-error"))
     cohort = read(tmp_path, bundle(found))
     assert_readings(cohort)
-    assert cohort.summary()["other_rows"].item() == 2
+    assert cohort.summary()["other_rows"].item() == 3
 
 
 def test_an_identifier_holds_only_within_its_system(tmp_path):
@@ -97,7 +106,15 @@ def lab_table(*others, **columns):
 
 @pytest.mark.parametrize(
     "other",
-    [{"LBDTC": "2024-03-15"}, {"LBDTC": "2024-03"}, {"LBTESTCD": "GLUCAVG"}, {"LBSPEC": "URINE"}],
+    [
+        {"LBDTC": "2024-03-15"},
+        {"LBDTC": "2024-03"},
+        {"LBTESTCD": "GLUCAVG"},
+        {"LBSPEC": "URINE"},
+        {"LBCAT": "NON-CGM"},
+        {"LBSCAT": "CALIBRATION"},
+        {"LBENDTC": "2024-03-28T23:30"},
+    ],
 )
 def test_other_results_under_the_category_cgm_are_left_out_and_counted(tmp_path, other):
     cohort = read(tmp_path, lab_table(other, LBCAT="CGM"))
@@ -114,6 +131,9 @@ def test_other_results_under_the_category_cgm_are_left_out_and_counted(tmp_path,
         ({"LBMETHOD": "CGM", "LBCAT": "CHEMISTRY"}, {"LBMETHOD": ""}),
         ({"LBCAT": "Continuous Glucose Monitoring"}, {"LBCAT": "CHEMISTRY"}),
         ({"LBCAT": "CGM", "LBTESTCD": "SENSGLU"}, {"LBTESTCD": "TREND"}),
+        ({"LBCAT": "CGM", "LBTESTCD": "XYZ"}, {"LBTESTCD": "ABC"}),
+        ({"LBCAT": "CGM", "LBSPEC": "INTERSTITIAL FLUID"}, {"LBSPEC": "CAPILLARY BLOOD"}),
+        ({"LBCAT": "CGM", "LBTESTCD": "GLUCPE"}, {"LBTESTCD": "GLUC"}),
         ({"LBCAT": ""}, {"LBSPEC": "URINE"}),
     ],
 )
@@ -128,7 +148,7 @@ def test_a_limit_that_only_the_original_result_holds_is_read(tmp_path):
 
 
 def test_a_site_that_does_not_mark_its_sensor_is_told(tmp_path):
-    unmarked = lab_table({"LBTESTCD": "HBA1C"}, USUBJID="P2", LBCAT="")
+    unmarked = lab_table({"LBTESTCD": "HBA1C"}, {"LBCAT": "CHEMISTRY"}, USUBJID="P2", LBCAT="")
     table = lab_table(LBCAT="CGM") + unmarked.split("\n", 1)[1]
     with pytest.warns(CGMWarning, match="not marked as the sensor's") as told:
         read(tmp_path, table)
@@ -222,3 +242,25 @@ def test_stray_rows_in_a_known_layout_are_told(tmp_path):
     with pytest.warns(CGMWarning, match="'origin' sorts the rows") as told:
         read(tmp_path, lines(table))
     assert_readings(read(tmp_path, lines(table), **remedy_in(told)))
+
+
+def test_patients_that_only_a_name_tells_apart_are_numbered(tmp_path):
+    found = [observation(*r, subject={"display": name}) for name in "AB" for r in READINGS]
+    assert read(tmp_path, bundle(found)).ids.tolist() == ["patient 1", "patient 2"]
+
+
+def test_each_subject_may_have_a_test_code_of_its_own(tmp_path):
+    second = lab_table(USUBJID="P2", LBCAT="CGM", LBTESTCD="SENSGLU").split("\n", 1)[1]
+    assert [own.tolist() for own in read(tmp_path, lab_table(LBCAT="CGM") + second)] == [MG, MG]
+    table = lab_table(LBCAT="SENSOR", LBTESTCD="SG")
+    assert_readings(read(tmp_path, table, where={"LBCAT": "SENSOR"}))
+
+
+def test_an_average_over_a_sensors_own_interval_is_a_reading(tmp_path):
+    def frame(start):
+        times = {"start_date_time": start, "end_date_time": start + pd.Timedelta("5min")}
+        return {"time_interval": {name: f"{t.isoformat()}+01:00" for name, t in times.items()}}
+
+    average = {"descriptive_statistic": "average"}
+    points = [data_point(t, mg, effective_time_frame=frame(t), **average) for t, mg in READINGS]
+    assert_readings(read(tmp_path, json.dumps(points)))

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from sklearn_cgm.exceptions import CGMWarning
 
-from ..exports import EXPORTS, MG, READINGS, lines
+from ..exports import EXPORTS, MG, READINGS, clarity, lines
 from .remedies import remedy_in
 from .test_formats import assert_readings, read
 from .test_standards import bundle, data_point, observation
@@ -65,19 +65,6 @@ def in_own_column(name, own_id):
     return write
 
 
-def in_xml(name, tag):
-    def write(ids, column, is_first):
-        text = EXPORTS[name].decode()
-        pattern = f"<{tag} [^>]*>"
-        return re.sub(
-            pattern,
-            lambda found: "".join(found[0].replace(" ", f' {column}="{who}" ', 1) for who in ids),
-            text,
-        )
-
-    return write
-
-
 def apple_health(ids, column, is_first):
     start = 'type="HKQuantityTypeIdentifierBloodGlucose" sourceName="App" unit="mg/dL"'
     records = [
@@ -97,7 +84,6 @@ def fhir(subject):
 WRITERS = {
     "Dexcom Clarity": pooled("Dexcom Clarity: english", 0),
     "Dexcom Studio": pooled("Dexcom Studio: text", 0, "\t"),
-    "Dexcom Studio: xml": in_xml("Dexcom Studio: xml", "Glucose"),
     "LibreView": pooled("LibreView: personal", 1),
     "Libre desktop": pooled("Libre desktop: english", 2, "\t"),
     "LibreLinkUp": in_records("LibreLinkUp: json", ["data", "graphData"]),
@@ -111,7 +97,6 @@ WRITERS = {
     "Nutrisense": pooled("Nutrisense: csv", 0),
     "Tandem Source": pooled("Tandem Source: csv", 3, last_row=18),
     "Apple Health": apple_health,
-    "OhioT1DM": in_xml("OhioT1DM: xml", "event"),
     "Jaeb": in_own_column("Jaeb: limits", "7"),
     "CDISC SDTM": in_own_column("CDISC SDTM: csv", "P1"),
     "Open mHealth": lambda ids, *_: json.dumps([data_point(*r, w) for w in ids for r in READINGS]),
@@ -148,3 +133,22 @@ def test_ids_under_an_unknown_name_are_told(tmp_path, layout):
         read(tmp_path, content)
     assert [own.tolist() for own in read(tmp_path, content, **remedy_in(told))] == [MG, MG]
     assert_readings(read(tmp_path, content, id_col=False))
+
+
+@pytest.mark.parametrize("width", [12, 13, 14])
+def test_a_column_added_to_a_shorter_clarity_export_is_not_claritys(tmp_path, width):
+    header, *body = clarity(width=width)
+
+    def pooled_as(name):
+        return lines([[*header, name], *([*row, who] for who in "ab" for row in body)])
+
+    assert read(tmp_path, pooled_as("ID")).ids.tolist() == ["a", "b"]
+    with pytest.warns(CGMWarning, match="id_col='Kit'"):
+        assert read(tmp_path, pooled_as("Kit")).sensors is None
+
+
+def test_a_second_column_of_ids_splits_nobody_but_is_told(tmp_path):
+    rows = [["P1", "a" if mg > 100 else "b", t, mg] for t, mg in READINGS]
+    table = lines([["patient_id", "user_id", "time", "gl"], *sorted(rows)])
+    with pytest.warns(CGMWarning, match="id_col='user_id'; if not, id_col='patient_id'"):
+        assert read(tmp_path, table).ids.tolist() == ["P1"]

@@ -96,7 +96,8 @@ def to_readings(
     if tz is None and columns.zone:
         tz = parse_zone(columns.zone)
     clock_changes = set_wall_clock(readings, times, columns.local_offset, tz)
-    readings.kept_utc &= not columns.trusts_zero_offset
+    if columns.trusts_zero_offset:
+        readings.kept_utc = False
     readings.counts |= _count_by_subject(readings.subject, ids, **clock_changes)
     return readings
 
@@ -164,7 +165,7 @@ def _refuse_bare_dates(
 def _unset_shared_dates(
     times: Times, rows: np.ndarray, subject: np.ndarray, glucose: pd.Series
 ) -> None:
-    """Take their time, in place, from `rows` that share a bare date but differ in their glucose.
+    """Make NaN, in place, the times of `rows` that share a bare date but differ in glucose.
 
     One such row is a midnight, as R writes it. Several have lost their times of day.
     """

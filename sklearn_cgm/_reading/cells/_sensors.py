@@ -1,7 +1,7 @@
 """Number the sensors that a table names, so that a reading remembers which one gave it."""
 
+import re
 import zlib
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 
 from ._text import BLANKS, factorize_text
 
+_G7_ID = re.compile(r"\d{12}")
 _LARGEST_NUMBER = np.iinfo(np.int32).max
 
 
@@ -16,8 +17,7 @@ class Sensors(NamedTuple):
     """A column of sensors' ids."""
 
     cells: pd.Series
-    # Tells an id that may serve several sensors in turn, as a transmitter's does.
-    may_be_reused: Callable[[str], bool] = lambda name: False
+    are_transmitters: bool = False  # Dexcom's, of which all but a G7's serve several sensors
 
 
 def number_sensors(sensors: Sensors) -> np.ndarray:
@@ -30,7 +30,8 @@ def number_sensors(sensors: Sensors) -> np.ndarray:
         if name.lower() in BLANKS:
             return 0
         positive = zlib.crc32(name.encode(errors="replace")) % _LARGEST_NUMBER + 1
-        return -positive if sensors.may_be_reused(name) else positive
+        may_be_reused = sensors.are_transmitters and not _G7_ID.fullmatch(name)
+        return -positive if may_be_reused else positive
 
     codes, names = factorize_text(sensors.cells)
     return np.array([number(name) for name in names], dtype=np.int32)[codes]

@@ -21,9 +21,10 @@ from ._guess_meals import find_meal_time
 from ._guess_rows import FEW_LABELS, ROW_TYPE, find_sensor_labels, row_label_columns
 from ._guess_time import find_time, is_utc, join_time_columns, local_offsets
 from ._header import PREAMBLE_ROWS, find_table
-from ._names import METER, OTHER_MEASURE, SUGAR, glucose_named, is_id_name
+from ._names import ID, METER, OTHER_MEASURE, SUGAR, glucose_named, is_id_name
 from ._offsets import holds_offsets, offset_columns
 from ._result import Choice, MealChoice
+from ._row_rules import rows_at_sensors_pace
 from ._subject_table import Candidate, SubjectTable, choose_subject_table, find_candidates
 from ._table import Table, may_show_values
 from ._visits import VisitColumns, doubts_about_clocks, find_visit_columns

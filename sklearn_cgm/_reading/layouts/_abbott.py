@@ -99,7 +99,8 @@ def _locate_in_desktop_export(table: Table) -> Roles | None:
 def _own_columns(table: Table, roles: Roles) -> range:
     """Return what stands before the time: the device and its serial number, or the row's ID."""
     time = roles.get("time", 0)
-    return range(max(time - 2, 0), time)
+    is_whole = len(table.keys) > roles["glucose"] + _CARBS_AFTER_GLUCOSE or time == 2
+    return range(max(time - 2, 0), time) if is_whole else range(0)
 
 
 def _automatic_readings(cells: Cells) -> np.ndarray:

@@ -10,7 +10,7 @@ from ..._utils import unit_in
 from .._options import Options
 from ..cells import Columns, NotGlucoseError, header_key, mark_filled
 from ._declared import Cells, Layout, Roles, time_roles
-from ._guess_id import asked_or_usual_id, may_number_rows, telling_id
+from ._guess_id import asked_or_usual_id, filled_id, may_number_rows
 from ._guess_time import is_utc
 from ._header import refuse_split_numbers
 from ._offsets import holds_offsets, offset_columns, offset_seconds, stamps_are_utc
@@ -42,19 +42,18 @@ def _identifies_records(table: Table, roles: Roles, column: int) -> bool:
 def with_ids(layout: Layout, table: Table, roles: Roles, id_col: Any) -> Roles:
     """Return the roles with the column of ids: the caller's, the layout's, or an added one."""
     if id_col is None and "ids" in roles:
-        return roles | {"ids": telling_id(table, roles["ids"])}
+        return roles
 
     roles = {role: column for role, column in roles.items() if role != "ids"}
     id_column = asked_or_usual_id(table, id_col, "A device export")
     if id_col is None and id_column is not None:
-        id_column = telling_id(table, id_column)
+        id_column = filled_id(table, id_column)
     if id_column is None or not table.sample(id_column):
         return roles
     was_asked_for = header_key(id_col) == table.keys[id_column]
-    if may_number_rows(table, id_column) and not was_asked_for:
-        is_exports_own = layout.is_one_person or id_column in layout.own_columns(table, roles)
-        if is_exports_own or _identifies_records(table, roles, id_column):
-            return roles
+    is_doubtful = may_number_rows(table, id_column) and not was_asked_for
+    if is_doubtful and (layout.is_one_person or _identifies_records(table, roles, id_column)):
+        return roles
     return roles | {"ids": id_column}
 
 
@@ -84,8 +83,8 @@ def _with_added_offset(table: Table, roles: Roles, time_col: Any) -> Roles:
     """Return the roles with any column of offsets that was added to times in UTC."""
     column = asked_offset(table, time_col)
     time = [roles[role] for role in time_roles(roles)]
-    is_open = time_col is None and "offset" not in roles and bool(time)
-    if is_open and (is_utc(table, time) or stamps_are_utc(table, time)):
+    has_no_offset_yet = time_col is None and "offset" not in roles
+    if has_no_offset_yet and time and (is_utc(table, time) or stamps_are_utc(table, time)):
         column = next(iter(offset_columns(table, table.columns_except(roles.values()))), None)
     return roles if column is None else roles | {"added_offset": column}
 
@@ -100,7 +99,7 @@ def _choose_rows(layout: Layout, table: Table, cells: Cells, where: Where) -> _R
     masks = where_masks(table, where)
     own_masks = [] if layout.glucose_rows is None else [layout.glucose_rows(cells)]
     is_glucose = np.all(masks + own_masks, axis=0) if own_masks else None
-    sensor_rows = None if cells.is_row_type_chosen else layout.rows(cells)
+    sensor_rows = None if "row_type" in cells.chosen else layout.rows(cells)
     if sensor_rows is not None:
         own_masks.append(sensor_rows)
     if layout.has_sibling_tables and own_masks and not np.all(own_masks, axis=0).any():
@@ -126,11 +125,13 @@ def _apply_to_section(layout: Layout, table: Table, options: Options) -> tuple[C
         {role: loaded[column] for role, column in roles.items()},
         unit=layout.unit or unit_in(table.names[roles["glucose"]]),
         dayfirst=options.dayfirst,
-        is_row_type_chosen=_overrules_rows(where, roles),
+        chosen={role for role, column in roles.items() if column in where},
     )
     rows = _choose_rows(layout, table, cells, where)
     units = layout.units(cells)
-    has_added_offset = "added_offset" in cells
+    local_offset = layout.offset(cells)
+    if "added_offset" in cells:
+        local_offset = offset_seconds(cells["added_offset"])
     columns = Columns(
         format=layout.name,
         time=layout.time(cells),
@@ -140,9 +141,7 @@ def _apply_to_section(layout: Layout, table: Table, options: Options) -> tuple[C
         is_reading=rows.is_reading,
         is_glucose=rows.is_glucose,
         sensors=layout.sensors(cells),
-        local_offset=offset_seconds(cells["added_offset"])
-        if has_added_offset
-        else layout.offset(cells),
+        local_offset=local_offset,
         trusts_zero_offset=layout.trusts_zero_offset,
         zone=layout.zone(cells),
         dayfirst=layout.dayfirst,
@@ -222,5 +221,5 @@ def apply_layout(layout: Layout, table: Table, options: Options) -> Choice:
         used=used_columns(roles),
         rows=_describe_rows(layout, sections[0], roles, where),
         unused=unused,
-        added=[i for i in unused if i not in own_columns],
+        maybe_added=[i for i in unused if i not in own_columns],
     )

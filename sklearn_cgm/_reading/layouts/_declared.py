@@ -9,7 +9,6 @@ import pandas as pd
 
 from ..cells import (
     Sensors,
-    factorize_text,
     label_keys,
     mark_filled,
     parse_grams,
@@ -22,7 +21,6 @@ from ._table import Table
 Roles = dict[str, int]
 
 _TIME_ROLE = re.compile(r"time(_\w+)?|unix_time")
-_ISO_DATE = re.compile(r"\d{4}(-\d\d){0,2}")
 
 
 class Cells(dict[str, pd.Series]):
@@ -33,12 +31,12 @@ class Cells(dict[str, pd.Series]):
         columns: dict[str, pd.Series],
         unit: str | None,
         dayfirst: bool | None,
-        is_row_type_chosen: bool = False,
+        chosen: Collection[str] = (),
     ) -> None:
         super().__init__(columns)
         self.unit = unit  # as the layout or the header states it
         self.dayfirst = dayfirst  # as the caller gave it
-        self.is_row_type_chosen = is_row_type_chosen  # by the caller's ``where``
+        self.chosen = chosen  # the roles whose values the caller's ``where`` names
 
 
 def time_roles(roles: Collection[str]) -> list[str]:
@@ -84,20 +82,6 @@ def first_filled(cells: Cells, *roles: str) -> pd.Series:
     for column in later:
         first = first.astype(object).where(mark_filled(first), column.astype(object))
     return first
-
-
-def best_of_each_subject(is_best: np.ndarray, ids: pd.Series | None) -> np.ndarray:
-    """Mark the rows that `is_best` marks, and all rows of any subject who has none of those."""
-    subject = np.zeros(len(is_best), dtype=int) if ids is None else pd.factorize(ids)[0]
-    return is_best | ~np.isin(subject, subject[is_best])
-
-
-def rows_with_time_of_day(time: pd.Series) -> np.ndarray:
-    """Mark the rows whose time is more than a date, or than a month or a year, in ISO 8601."""
-    if time.dtype.kind in "Mif":
-        return np.ones(len(time), dtype=bool)
-    codes, texts = factorize_text(time)
-    return np.array([not _ISO_DATE.fullmatch(text) for text in texts])[codes]
 
 
 @dataclass(frozen=True)

@@ -14,12 +14,21 @@ events, and sometimes the words Low and High. The order of the columns stays the
 """
 
 import re
+from difflib import SequenceMatcher
 
 import numpy as np
 import pandas as pd
 
 from ..._utils import MG_PER_MMOL, MMOL, unit_in
-from ..cells import Sensors, factorize_text, header_key, header_words, mark_filled, parse_glucose
+from ..cells import (
+    Sensors,
+    cell_text,
+    factorize_text,
+    header_key,
+    header_words,
+    mark_filled,
+    parse_glucose,
+)
 from ._declared import Cells, Layout, MealLayout, Roles, rows_with_carbs, rows_with_glucose
 from ._food_names import MENTIONS_FOOD
 from ._table import Table
@@ -30,6 +39,7 @@ _TIMESTAMP = r".*(\D)\1{3}(\D)\2(\D)\3t(\D)\4(\D)\5(\D)\6$"
 _EVENT_TYPE = "eventtype|ereignisart|typedevenement|tipod[ie]evento"
 _GLUCOSE_AFTER_TIME = 6  # columns from the one to the other, in an export as Clarity wrote it
 _TRANSMITTER_AFTER_TIME = 12  # and to the last, "Transmitter ID"
+_SHORTEST_WORD = 5  # letters, for a transmitter
 _TRANSMITTER_ID = "transmitterid$"
 _CARBS_AFTER_GLUCOSE = 2  # the insulin lies between
 
@@ -38,7 +48,6 @@ _READING_EVENT = re.compile("egv|.*estim")
 # Calibrations, alerts, insulin, exercise and meals, in several languages; or no event at all.
 _OTHER_EVENT = re.compile(".*([ck]alib|etalonn|alert|alarm|warn|insul|exerci|activ|carb)|$")
 
-_LONGEST_REUSED_ID = 6  # characters in the id of a G4's, G5's or G6's transmitter; a G7's has 12
 
 # The sensor reads from 40 to 400. A word amid readings this near a limit stands for that limit.
 _NEAR_THE_FLOOR = 60  # mg/dL
@@ -53,6 +62,16 @@ def _first_column_in_glucose_units(table: Table) -> int | None:
     return None
 
 
+def _transmitter_column(table: Table, time: int) -> int | None:
+    """Return the column "Transmitter ID". In any language, it shares a word with the one before."""
+    named = table.find(_TRANSMITTER_ID)
+    column = time + _TRANSMITTER_AFTER_TIME
+    if named is not None or column >= len(table.keys):
+        return named
+    shared = SequenceMatcher(None, table.keys[column - 1], table.keys[column]).find_longest_match()
+    return column if shared.size >= _SHORTEST_WORD else None
+
+
 def _locate(table: Table) -> Roles | None:
     """Find the columns of the event and the glucose: by name if possible, or else by position."""
     time = table.find(_TIMESTAMP) or 0  # it is required, so it is there
@@ -64,10 +83,7 @@ def _locate(table: Table) -> Roles | None:
         return None
 
     roles = {"glucose": glucose}
-    transmitter = table.find(_TRANSMITTER_ID)
-    is_whole = glucose == usual_glucose and len(table.keys) > time + _TRANSMITTER_AFTER_TIME
-    if transmitter is None and is_whole:
-        transmitter = time + _TRANSMITTER_AFTER_TIME
+    transmitter = _transmitter_column(table, time)
     if transmitter is not None:
         roles["sensor"] = transmitter
 
@@ -124,16 +140,16 @@ def _with_limits_translated(cells: Cells) -> pd.Series:
     return glucose.astype(object).replace(translations)
 
 
-def _own_columns(table: Table, roles: Roles) -> range:
-    """Return the columns from the index to the transmitter."""
-    return range(roles["time"] - 1, roles["time"] + _TRANSMITTER_AFTER_TIME + 1)
+def _own_columns(table: Table, roles: Roles) -> list[int]:
+    """Return the columns from the time to the glucose, and those with a unit in brackets."""
+    with_unit = [i for i, name in enumerate(table.names) if "(" in cell_text(name)]
+    is_whole = roles["glucose"] == roles["time"] + _GLUCOSE_AFTER_TIME
+    return [*range(roles["time"], roles["glucose"]), *with_unit] if is_whole else with_unit
 
 
 def transmitters(cells: Cells) -> Sensors | None:
-    """Return the transmitters' ids. That of a G7 is the sensor's; an earlier one serves several."""
-    if "sensor" not in cells:
-        return None
-    return Sensors(cells["sensor"], may_be_reused=lambda name: len(name) <= _LONGEST_REUSED_ID)
+    """Return the column of transmitters' ids, if there is one."""
+    return Sensors(cells["sensor"], are_transmitters=True) if "sensor" in cells else None
 
 
 CLARITY = Layout(

@@ -99,6 +99,7 @@ def _reads_named_columns(layout: Layout, table: Table, options: Options) -> bool
     except NotGlucoseError:
         return False
     own_time = [roles[role] for role in time_roles(roles)]
+    # A layout that reads UTC and a local time gives the local time, so naming that changes nothing.
     is_own_time = named_time in ([], own_time, listed(roles.get("local")))
     return is_own_time and named_glucose in ([], listed(roles.get("glucose")))
 

@@ -6,7 +6,7 @@ In a bundle each lies under "entry[].resource", which adds "resource" to the nam
      "subject": {"reference": "Patient/7"}, "effectiveDateTime": "2024-03-14T23:30:00-04:00",
      "valueQuantity": {"value": 90, "unit": "mg/dL"}}
 
-An observation may have several codings, in any order, which the cell lists with spaces between.
+An observation may have several codings, in any order. The column "codes" then lists them all.
 """
 
 import re
@@ -16,7 +16,13 @@ import pandas as pd
 
 from ..._utils import unit_in
 from ..cells import as_text, factorize_text, label_keys, mark_filled
-from ._declared import Cells, Layout, best_of_each_subject, first_filled, rows_with_time_of_day
+from ._declared import Cells, Layout, first_filled
+from ._row_rules import (
+    best_of_each_subject,
+    rows_at_sensors_pace,
+    rows_that_last,
+    rows_with_time_of_day,
+)
 
 # LOINC's codes for glucose in interstitial or body fluid, which is what a sensor measures.
 _SENSOR_CODES = {"99504-3", "105272-9", "14745-4", "2344-0"}
@@ -24,11 +30,13 @@ _SENSOR_CODES = {"99504-3", "105272-9", "14745-4", "2344-0"}
 _BLOOD_CODES = {"2339-0", "15074-8", "41653-7", "14743-9", "2345-7", "14749-6"}
 
 _VERSION = re.compile(r"/_history/.*")  # Patient/7/_history/2 is Patient/7
+_SERVER = re.compile(r"^https?://.*/(?=[A-Za-z]+/[^/]+$)")  # what stands before Patient/7
+_INFINITIES = {"positive-infinity": "High", "negative-infinity": "Low"}  # reasons for no value
 
 
 def _rows_coded(cells: Cells, wanted: set[str]) -> np.ndarray:
     """Mark the observations that have any of some codes."""
-    places, texts = factorize_text(cells["row_type"])
+    places, texts = factorize_text(first_filled(cells, "codes", "row_type"))
     return np.array([not wanted.isdisjoint(codes.split()) for codes in texts])[places]
 
 
@@ -36,44 +44,75 @@ def _time(cells: Cells) -> pd.Series:
     return first_filled(cells, "time_point", "time_instant", "time_start")
 
 
-def _subjects(cells: Cells) -> pd.Series | None:
-    """Return each observation's subject: its reference, or else its identifier.
-
-    Identifiers are unique only within their system, so that is added where there are several.
-    """
-    if "identifier" not in cells:
-        return _references(cells) if "ids" in cells else None
-    identifiers = as_text(cells["identifier"])
-    has_identifier = identifiers != ""
-    if "system" in cells and cells["system"][has_identifier].nunique() > 1:
-        identifiers = (as_text(cells["system"]) + "|" + identifiers).where(has_identifier, "")
-    if "ids" in cells:
-        return _references(cells).where(mark_filled(cells["ids"]), identifiers)
-    # One person goes by the file's name, which is likelier than a record number to be fit to show.
-    return identifiers if identifiers[has_identifier].nunique() > 1 else None
+def _texts(cells: Cells, role: str) -> pd.Series:
+    """Return a column as text, or blanks if there is none."""
+    return as_text(cells.get(role, pd.Series("", cells["glucose"].index)))
 
 
 def _references(cells: Cells) -> pd.Series:
-    return as_text(cells["ids"]).str.replace(_VERSION, "", regex=True)
+    """Return the references to patients, with the forms of one and the same made equal."""
+    references = _texts(cells, "ids").str.replace(_VERSION, "", regex=True)
+    relative = references.str.replace(_SERVER, "", regex=True)
+    return relative.where(relative.isin(references), references)
+
+
+def _identifiers(cells: Cells) -> pd.Series:
+    """Return the patients' identifiers. Each holds within its system, so several of those show."""
+    values = _texts(cells, "identifier")
+    systems = _texts(cells, "system")
+    if systems[values != ""].nunique() > 1:
+        values = (systems + "|" + values).where(values != "", "")
+    return values.where(values != "", _texts(cells, "contained"))
+
+
+def _subjects(cells: Cells) -> pd.Series | None:
+    """Return each observation's subject: its reference, or else its identifier or display."""
+    references = _references(cells)
+    # A display is a name, which must not be shown, so the displays are numbered.
+    displays = _texts(cells, "display")
+    numbers = pd.Series(pd.factorize(displays.where(displays != ""))[0] + 1)
+    others = _identifiers(cells)
+    others = others.where(others != "", ("patient " + as_text(numbers)).where(numbers > 0, ""))
+
+    # A reference such as "#p" points within its own observation, and may be the same in all.
+    is_unreferenced = (references == "") | references.str.startswith("#")
+    subjects = references.mask(is_unreferenced & (others != ""), others)
+    if subjects[subjects != ""].nunique() > 1:
+        return subjects
+    # A lone patient with no reference goes by the file's name.
+    return references if "ids" in cells else None
 
 
 def _valid_rows(cells: Cells) -> np.ndarray:
-    """Mark the observations that stand, and have a time of day."""
+    """Mark the observations that stand, have a time of day, and are no summary of a period."""
     is_withdrawn = np.isin(label_keys(cells["status"]), ["enteredinerror", "cancelled"])
-    return ~is_withdrawn & rows_with_time_of_day(_time(cells))
+    time = _time(cells)
+    return ~is_withdrawn & rows_with_time_of_day(time) & ~rows_that_last(time, cells.get("end"))
 
 
 def _glucose_rows(cells: Cells) -> np.ndarray:
-    """Mark the valid observations of glucose. The caller's ``where`` may name a code of its own."""
-    if cells.is_row_type_chosen:
+    """Mark the valid observations with a code for glucose or its unit, or the caller's code."""
+    if "row_type" in cells.chosen:
         return _valid_rows(cells)
-    return _valid_rows(cells) & _rows_coded(cells, _SENSOR_CODES | _BLOOD_CODES)
+    is_glucose = _rows_coded(cells, _SENSOR_CODES | _BLOOD_CODES)
+    units = _unit(cells)
+    if units is not None:
+        places, texts = factorize_text(units)
+        is_glucose |= np.array([unit_in(text) is not None for text in texts])[places]
+    return _valid_rows(cells) & is_glucose
 
 
 def _sensor_rows(cells: Cells) -> np.ndarray:
-    """Mark the observations with a sensor's code, and all those of a patient who has none."""
+    """Mark the observations with a sensor's code; and, for a patient with none, a code for blood.
+
+    Blood counts only where it comes at a sensor's pace, unless the file has nothing else.
+    """
+    subjects = _subjects(cells)
     is_sensors = _rows_coded(cells, _SENSOR_CODES) & _valid_rows(cells)
-    return best_of_each_subject(is_sensors, _subjects(cells))
+    is_blood = _rows_coded(cells, _BLOOD_CODES) & best_of_each_subject(is_sensors, subjects)
+    groups = [cells["row_type"]] if subjects is None else [cells["row_type"], subjects]
+    is_reading = is_sensors | rows_at_sensors_pace(_time(cells), is_blood & ~is_sensors, groups)
+    return is_reading if is_reading.any() else is_blood
 
 
 def _value(cells: Cells) -> pd.Series:
@@ -81,8 +120,11 @@ def _value(cells: Cells) -> pd.Series:
     values = cells["glucose"]
     if "comparator" in cells:
         values = as_text(cells["comparator"]) + as_text(values)
-    if "word" in cells:
-        values = as_text(values).where(mark_filled(values), as_text(cells["word"]))
+    words = [as_text(cells[role]) for role in ("word", "coded_word") if role in cells]
+    if "absent" in cells:
+        words.append(as_text(cells["absent"]).map(_INFINITIES))
+    for word in words:
+        values = as_text(values).where(mark_filled(values), word)
     return values
 
 
@@ -109,6 +151,12 @@ FHIR = Layout(
         "time_start": "(resource)?effectiveperiodstart$",
         "comparator": "(resource)?valuequantitycomparator$",
         "word": "(resource)?value(string|codeableconcepttext)$",
+        "coded_word": "(resource)?valuecodeableconceptcodingdisplay$",
+        "absent": "(resource)?dataabsentreasoncodingcode$",
+        "codes": "(resource)?codecodingcodes$",
+        "end": "(resource)?effectiveperiodend$",
+        "display": "(resource)?subjectdisplay$",
+        "contained": "(resource)?containedidentifiervalue$",
         "unit": "(resource)?valuequantityunit$",
         "unit_code": "(resource)?valuequantitycode$",
         "ids": "(resource)?subjectreference$",

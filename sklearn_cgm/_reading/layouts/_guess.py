@@ -7,15 +7,15 @@ import pandas as pd
 
 from ..._utils import unit_in
 from .._options import Options
-from ..cells import Columns, Sensors, mark_filled
+from ..cells import Columns, Sensors
 from ._guess_glucose import find_glucose
 from ._guess_id import (
     are_row_numbers,
+    filled_id,
     id_by_content,
     id_candidates,
     may_number_rows,
     named_id,
-    telling_id,
 )
 from ._guess_rows import ROW_TYPE, row_label_columns, row_type_masks, section_mask
 from ._guess_time import find_time_and_offset, join_time_columns, local_offsets
@@ -24,6 +24,7 @@ from ._table import Table
 from ._where import Where, describe_where, resolve_where, where_masks
 
 GUESSED = "table"  # what users see as the format of such a table
+_SENSOR_ID = r"^(sensor|transmitter) ?(id|serial( (no|number))?|sn|no|number|session)$"
 
 
 class _Positions(NamedTuple):
@@ -48,7 +49,7 @@ def _unit_column(table: Table, among: list[int]) -> list[int]:
 
 def _sensor_column(table: Table, among: list[int]) -> list[int]:
     """Return the first column that is named for the sensors' own ids, if any."""
-    return table.matching(r"^sensor ?(id|serial( (no|number))?|sn|no|number|session)$", among)[:1]
+    return table.matching(_SENSOR_ID, among)[:1]
 
 
 def _find_positions(table: Table, options: Options) -> _Positions:
@@ -59,9 +60,7 @@ def _find_positions(table: Table, options: Options) -> _Positions:
         raise ValueError("Glucose is in g/L. Multiply it by 100, and head the column mg/dL.")
     id_column = named_id(table, options.id_col)
     if options.id_col is None and id_column is not None:
-        id_column = telling_id(table, id_column)
-        if not table.sample(id_column) and not mark_filled(table.column(id_column)).any():
-            id_column = None
+        id_column = filled_id(table, id_column)
     where = resolve_where(table, options.where)
 
     others = table.columns_except({glucose, id_column, *time, *offset})
@@ -103,7 +102,7 @@ def _readings_columns(table: Table, positions: _Positions, cells: dict[int, pd.S
     else:
         columns.unit = unit_in(table.names[positions.glucose])
     for sensor in _sensor_column(table, positions.others):
-        columns.sensors = Sensors(cells[sensor])
+        columns.sensors = Sensors(cells[sensor], table.keys[sensor].startswith("transmitter"))
     columns.local_offset = local_offsets(table, positions.time, positions.offset)
     return columns
 
@@ -163,5 +162,5 @@ def guess(table: Table, options: Options) -> Choice:
         rows="; ".join(types_kept + describe_where(table, positions.where)),
         guessed=_what_was_guessed(table, options, guessed_rows=bool(types_kept)),
         unused=unused,
-        added=unused,
+        maybe_added=unused,
     )

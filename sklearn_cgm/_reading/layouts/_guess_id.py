@@ -22,7 +22,6 @@ _NOT_AN_ID = (
 # A name that hints at an id, such as "wearer id" or "code".
 _HINTS_AT_ID = re.compile(r"id$|^id|code")
 
-_DAY_AND_MONTH = re.compile(r"[0-3]?\d/[0-3]?\d")  # 03/18, which labels a day
 
 # In a table with fewer rows than this, ids that all differ may be as many people.
 _FEWEST_NUMBERED_ROWS = 12
@@ -62,16 +61,13 @@ def named_id(table: Table, asked: Any = None) -> int | None:
     return None
 
 
-def telling_id(table: Table, column: int) -> int:
-    """Return a column of ids; or, if it holds only one, another so named that holds several."""
-    rivals = [i for i, name in enumerate(table.keys) if i != column and ID.fullmatch(name)]
-    if not rivals:
+def filled_id(table: Table, column: int) -> int | None:
+    """Return a column of ids; or, if it is empty, the next so named that is not, if any."""
+    if table.sample(column):
         return column
-    n_ids = {
-        i: cells[mark_filled(cells)].nunique() for i, cells in table.load([column, *rivals]).items()
-    }
-    likeliest = max(n_ids, key=lambda i: n_ids[i])
-    return likeliest if n_ids[column] <= 1 and n_ids[likeliest] > n_ids[column] else column
+    named = [column, *(i for i, name in enumerate(table.keys) if ID.fullmatch(name))]
+    table.load(named)  # in one pass
+    return next((i for i in named if mark_filled(table.column(i)).any()), None)
 
 
 def asked_or_usual_id(table: Table, asked: Any, what: str) -> int | None:
@@ -120,10 +116,7 @@ def _could_be_ids(codes: np.ndarray, values: pd.Index) -> bool:
         return False
     # Values such as "CGM" and "fingerstick" say what a row is, and not whose.
     labels = [header_words(value) for value in values[:FEW_LABELS]]
-    are_dates = all(_DAY_AND_MONTH.fullmatch(cell_text(value)) for value in values[:FEW_LABELS])
-    return not are_dates and not any(
-        METER.search(label) or SENSOR.fullmatch(label) for label in labels
-    )
+    return not any(METER.search(label) or SENSOR.fullmatch(label) for label in labels)
 
 
 def _explains_repeated_times(codes: np.ndarray, time_codes: np.ndarray) -> bool:

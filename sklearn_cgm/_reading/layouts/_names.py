@@ -40,7 +40,7 @@ NOT_A_READING = re.compile(
     r"type|id|ts|(?<!real )time|timestamp|date|units?$|"
     r"device|days?|week|visit|session|baseline|lag|status|flag|source|serial|model|"
     # Something else with the word in it: "glycemic index".
-    r"carbs?|food|index|load|variability)\b"
+    r"carbs?|food|glyc\w+ (index|load)|variability)\b"
 )
 
 # Other things that are measured or counted, whose values could pass for glucose or for ids.

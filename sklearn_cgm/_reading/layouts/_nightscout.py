@@ -73,14 +73,16 @@ def _has_times(table: Table) -> bool:
     return unix_time is not None and _are_exact(table.sample(unix_time))
 
 
+def _has_exact_unix_times(cells: Cells) -> bool:
+    return "unix_time" in cells and _are_exact(cells["unix_time"][:_CELLS_TO_INSPECT])
+
+
 def _time(cells: Cells) -> pd.Series:
     """Return the Unix times; or the times as text, if the Unix times are missing or rounded.
 
     The text is the second choice, since uploaders write it in many formats.
     """
-    if "time_text" not in cells:
-        return cells["unix_time"]
-    if "unix_time" in cells and _are_exact(cells["unix_time"][:_CELLS_TO_INSPECT]):
+    if "time_text" not in cells or _has_exact_unix_times(cells):
         return cells["unix_time"]
     return cells["time_text"]
 
@@ -90,7 +92,7 @@ def _offset_in_text(cells: Cells) -> np.ndarray:
     if "time_text" not in cells:
         return unknown_offsets(len(cells["unix_time"]))
     written = read_fields(cells["time_text"].to_numpy(dtype=object)).offset
-    if not np.isnan(written).all() or _time(cells) is cells["time_text"]:
+    if not np.isnan(written).all() or not _has_exact_unix_times(cells):
         return written
     # OpenAPS writes the wearer's clock there, with no offset.
     try:

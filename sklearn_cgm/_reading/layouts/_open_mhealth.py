@@ -13,15 +13,14 @@ import numpy as np
 import pandas as pd
 
 from ..cells import label_keys, offsets_at, parse_times, parse_zone
-from ._declared import (
-    Cells,
-    Layout,
+from ._declared import Cells, Layout, first_filled, rows_of_type
+from ._dexcom import transmitters
+from ._row_rules import (
     best_of_each_subject,
-    first_filled,
-    rows_of_type,
+    rows_at_sensors_pace,
+    rows_that_last,
     rows_with_time_of_day,
 )
-from ._dexcom import transmitters
 
 # AI-READI names each site's zone by its winter time, and means the zone with its summer time.
 _US_ZONES = {
@@ -67,20 +66,24 @@ def _offset(cells: Cells) -> np.ndarray | None:
 
 def _glucose_rows(cells: Cells) -> np.ndarray:
     """Mark the single measurements that have a time of day, and so no day's average."""
-    is_single = rows_with_time_of_day(_time(cells))
-    if "statistic" in cells:
-        is_single &= label_keys(cells["statistic"]) == ""
-    return is_single
+    time = _time(cells)
+    is_single = rows_with_time_of_day(time) & ~rows_that_last(time, cells.get("time_end"))
+    if "statistic" not in cells:
+        return is_single
+    statistics = label_keys(cells["statistic"])
+    # A sensor's reading may be given as the average over its own short interval.
+    people = cells.get("ids", cells["statistic"])
+    is_short_average = rows_at_sensors_pace(time, statistics == "average", [people])
+    return is_single & ((statistics == "") | is_short_average)
 
 
 def _sensor_rows(cells: Cells) -> np.ndarray | None:
-    """Mark the estimated values. Leave out blood, for each person who has interstitial fluid."""
+    """Mark the estimated values. Leave out blood, for each person who has anything else."""
     is_sensors = _events_of_sensor(cells)
     if "specimen" not in cells:
         return is_sensors
-    specimens = label_keys(cells["specimen"])
-    is_preferred = best_of_each_subject(specimens == "interstitialfluid", cells.get("ids"))
-    is_kept = is_preferred | (specimens == "")
+    is_not_blood = np.isin(label_keys(cells["specimen"]), ["interstitialfluid", ""])
+    is_kept = best_of_each_subject(is_not_blood, cells.get("ids"))
     return is_kept if is_sensors is None else is_kept & is_sensors
 
 
@@ -93,7 +96,7 @@ OPEN_MHEALTH = Layout(
         "time_end": ".*effectivetimeframetimeintervalenddatetime$",
         "unit": ".*bloodglucoseunit$",
         "row_type": "eventtype$",
-        "specimen": ".*specimensource$",
+        "specimen": ".*specimen(source|type)$",
         "statistic": ".*descriptivestatistic$",
         "zone": "timezone$",
         "ids": "(header)?(user|patient|participant|subject)id$",

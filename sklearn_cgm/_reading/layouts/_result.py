@@ -23,7 +23,7 @@ class Choice:
     # Other columns that might have changed the result. The checks of `verify` look at them.
     unused: list[int] = field(default_factory=list)
     # Those of them that are not known as an export's own, and so may hold ids or offsets.
-    added: list[int] = field(default_factory=list)
+    maybe_added: list[int] = field(default_factory=list)
 
 
 @dataclass

@@ -17,13 +17,19 @@ import pandas as pd
 from ..cells import (
     EARLIEST_SAS_TIME,
     factorize_text,
+    header_key,
     header_words,
     label_keys,
     mark_filled,
     parse_glucose,
     parse_numbers,
 )
-from ._declared import Cells, Layout, Roles, rows_with_time_of_day
+from ._declared import Cells, Layout, Roles
+from ._row_rules import (
+    best_of_each_subject,
+    rows_that_last,
+    rows_with_time_of_day,
+)
 from ._table import Table
 
 # The columns for a result and for its unit, in order of preference.
@@ -32,8 +38,12 @@ _RESULTS = (
     ("lbstresn", "lbstresu"),  # standardised, as a number
     ("lborres", "lborresu"),  # as first recorded
 )
-_GLUCOSE_TESTS = ("gluc", "glucpe")
+# The key of a code for glucose, be it a standard one or a study's own; and of one for a summary.
+_GLUCOSE_TEST = re.compile(r".*glu.*|cgm|sgv?|egv")
+_OTHER_TEST = re.compile(r".*(avg|mean|med|sd|cv|min|max|auc|trend|rate|roc|tir|gmi|cal|agon)$")
 _SAYS_SENSOR = re.compile(r"\b(is|rt)?cgms?\b|continuous glucose|interstitial")
+_SAYS_OTHERWISE = re.compile(r"\bnon\b|calib|finger|smbg|\bmeter\b")
+_IN_FLUID = re.compile("interstitial")
 _OTHER_SPECIMEN = re.compile(r"urine|saliva|spinal|\bcsf\b|sweat|tear|pleural|peritoneal|synovial")
 
 # SAS counts seconds from 1960.
@@ -55,27 +65,32 @@ def _locate_result(table: Table) -> Roles | None:
     return None
 
 
-def _result(cells: Cells) -> pd.Series:
-    """Return the results. A numeric one is blank for "<40" or "High", which the original keeps."""
-    if "original" not in cells or mark_filled(cells["glucose"]).all():
-        return cells["glucose"]
+def _limits_only_in_original(cells: Cells) -> np.ndarray:
+    """Mark the rows whose result is blank, as a numeric one is for "<40" or "High"."""
+    is_blank = ~mark_filled(cells["glucose"])
+    if "original" not in cells or not is_blank.any():
+        return np.zeros(len(is_blank), dtype=bool)
     original = parse_glucose(cells["original"])
-    has_same_unit = np.isnan(original.values)  # a word has none
-    if "unit" in cells and "original_unit" in cells:
-        has_same_unit |= label_keys(cells["unit"]) == label_keys(cells["original_unit"])
-        has_same_unit |= ~mark_filled(cells["unit"])
-    is_limit = (original.low | original.high) & has_same_unit & ~mark_filled(cells["glucose"])
-    return cells["glucose"].astype(object).mask(is_limit, cells["original"].astype(object))
+    return is_blank & (original.low | original.high)
+
+
+def _result(cells: Cells) -> pd.Series:
+    """Return the results, with the original ones where only those hold a limit."""
+    is_limit = _limits_only_in_original(cells)
+    if not is_limit.any():
+        return cells["glucose"]
+    limits = cells["original"].astype(object)
+    if "original_unit" not in cells:  # then the size of a bound cannot be told
+        limits = pd.Series(np.where(parse_glucose(limits).low, "Low", "High"), dtype=object)
+    return cells["glucose"].astype(object).mask(is_limit, limits)
 
 
 def _unit(cells: Cells) -> pd.Series | None:
-    """Return the results' units. Where there is no standard result, it is the original's."""
-    if "unit" not in cells:
-        return None
-    if "original_unit" not in cells:
-        return cells["unit"]
-    has_own = mark_filled(cells["unit"]) | mark_filled(cells["glucose"])
-    return cells["unit"].astype(object).where(has_own, cells["original_unit"].astype(object))
+    """Return the unit of each of `_result`."""
+    if "unit" not in cells or "original_unit" not in cells:
+        return cells.get("unit")
+    original = cells["original_unit"].astype(object)
+    return cells["unit"].astype(object).mask(_limits_only_in_original(cells), original)
 
 
 def _rows_saying(pattern: re.Pattern[str], cells: Cells, *roles: str) -> np.ndarray:
@@ -89,36 +104,52 @@ def _rows_saying(pattern: re.Pattern[str], cells: Cells, *roles: str) -> np.ndar
 
 
 def _marked_as_sensors(cells: Cells) -> np.ndarray:
-    return _rows_saying(_SAYS_SENSOR, cells, "row_type", "subcategory", "method", "specimen")
+    """Mark the rows whose category, method or specimen says that a sensor made them."""
+    roles = ("row_type", "subcategory", "method", "specimen")
+    return _rows_saying(_SAYS_SENSOR, cells, *roles) & ~_rows_saying(_SAYS_OTHERWISE, cells, *roles)
 
 
 def _tests_of_glucose(cells: Cells) -> np.ndarray:
-    """Mark the tests with a standard code for glucose, or with a study's own for its sensor."""
-    tests = label_keys(cells["test"])
-    is_standard = np.isin(tests, _GLUCOSE_TESTS)
-    is_marked = _marked_as_sensors(cells)
-    if not is_marked.any() or is_standard[is_marked].any():
-        return is_standard
-    return is_standard | (tests == pd.Series(tests[is_marked]).mode()[0])
+    """Mark the tests whose codes say glucose; or, where none does, the sensor's commonest test."""
+    codes, texts = factorize_text(cells["test"])
+    keys = [header_key(text) for text in texts]
+    says_glucose = [_GLUCOSE_TEST.fullmatch(key) and not _OTHER_TEST.fullmatch(key) for key in keys]
+    is_glucose = np.array([bool(says) for says in says_glucose])[codes]
+
+    is_sensors = _marked_as_sensors(cells)
+    if not is_sensors.any() or is_glucose[is_sensors].any():
+        return is_glucose
+    commonest = pd.Series(codes[is_sensors]).mode()[0]
+    return is_glucose | (codes == commonest)
 
 
 def _glucose_rows(cells: Cells) -> np.ndarray:
-    """Mark the tests of glucose in blood or under the skin, that have a time of day."""
+    """Mark the single tests of glucose, in blood or under the skin, that have a time of day."""
     is_glucose = rows_with_time_of_day(cells["time"])
+    is_glucose &= ~rows_that_last(cells["time"], cells.get("end"))
     is_glucose &= ~_rows_saying(_OTHER_SPECIMEN, cells, "specimen")
-    return is_glucose & _tests_of_glucose(cells) if "test" in cells else is_glucose
+    if "test" in cells and "test" not in cells.chosen:
+        is_glucose &= _tests_of_glucose(cells)
+    return is_glucose
 
 
 def _sensor_rows(cells: Cells) -> np.ndarray | None:
     """Mark the rows that say that they are a sensor's; or else the plasma equivalents.
 
-    In a table with neither, no row is a sensor's if it has categories, and otherwise all are.
+    A table that has neither is a laboratory's if it has categories, and else all a sensor's.
     """
+    is_equivalent = np.zeros(len(cells["time"]), dtype=bool)
+    if "test" in cells:
+        is_equivalent = label_keys(cells["test"]) == "glucpe"
     is_marked = _marked_as_sensors(cells)
-    if not is_marked.any() and "test" in cells:
-        is_marked = label_keys(cells["test"]) == "glucpe"
-    has_categories = "row_type" in cells and mark_filled(cells["row_type"]).any()
-    return is_marked if is_marked.any() or has_categories else None
+    if not is_marked.any():
+        has_categories = "row_type" in cells and mark_filled(cells["row_type"]).any()
+        return is_equivalent if is_equivalent.any() or has_categories else None
+
+    # The category may cover the meter's calibrations too, which another column then tells apart.
+    for is_surer in (_rows_saying(_IN_FLUID, cells, "specimen"), is_equivalent):
+        is_marked &= best_of_each_subject(is_marked & is_surer, cells.get("ids"))
+    return is_marked
 
 
 def _time(cells: Cells) -> pd.Series:
@@ -143,6 +174,7 @@ SDTM = Layout(
         "test": "lbtestcd$",
         "method": "lbmethod$",
         "specimen": "lbspec$",
+        "end": "lbendtc$",
         "original": "lborres$",
         "original_unit": "lborresu$",
     },

@@ -53,10 +53,9 @@ def find_problems(choice: Choice, readings: Readings, options: Options) -> list[
     context = CheckContext(choice, readings, options)
     refuse_one_reading_per_subject(context)
     problems = [
-        # Rows that are not the sensor's often share its times. Where both checks would fire, only
-        # the first is reported, since it can name the column and the value to keep.
-        check_non_sensor_rows(context) or check_shared_times(context),
-        check_unused_ids(context),
+        # Other people's rows, and those that are not the sensor's, often share its times. Only the
+        # first of these is reported, since a later one's remedy would drop true readings.
+        check_unused_ids(context) or check_non_sensor_rows(context) or check_shared_times(context),
         check_unread_glucose(context),
         check_hours_apart(context),
         check_unused_glucose(context),

@@ -1,41 +1,52 @@
 """Checks that a known layout's own choice of columns and rows lost nobody, and merged nobody."""
 
-import numpy as np
+import pandas as pd
 
 from ..._utils import keyword
-from ..cells import as_text, mark_filled, parse_times
-from ..layouts import GUESSED, behaves_as_id, id_candidates
+from ..cells import as_text, mark_filled
+from ..layouts import GUESSED, ID, behaves_as_id, id_candidates, rows_at_sensors_pace
 from ._context import CheckContext
-from ._pace import is_at_sensors_pace
+
+_FEWEST_UNREAD = 12  # rows; fewer may be the samples of a glucose tolerance test
 
 # Exports and trials have many ids of their own, for uploads, records, sites and programs.
 _OWN_ID = (
     r"upload|\b(rec|record|guid|uuid|identifier|parent|site|version|app|description|url|system|"
     r"display|coding|reference|schema|provenance|modality|origin|payload|by)\b|"
-    r"^(lb|study|domain|spdevid|epoch)"
+    r"^(lb|study ?id|domain|spdevid|epoch)"
 )
 
 
-def check_unused_ids(context: CheckContext) -> str | None:
-    """Find an added column that sorts a table's rows as ids do, under a name that is not known."""
+def _columns_that_may_be_ids(context: CheckContext) -> list[int]:
+    """Return the unused columns that are named for ids; and, in an export, any that was added."""
     choice = context.choice
     table = context.table
-    has_searched = choice.columns.format == GUESSED or context.options.id_col is not None
-    if has_searched or choice.columns.ids is not None:
-        return None
+    named = [column for column in choice.unused if ID.fullmatch(table.keys[column])]
+    # In a guessed table, the others have been searched already.
+    if choice.columns.format == GUESSED or choice.columns.ids is not None:
+        return named
     own = table.matching(_OWN_ID)
     n_sampled_rows = len(table.sheet.head) - table.header - 1
     # An id is in nearly every row, which spares loading an export's many sparse columns.
-    filled = [i for i in choice.added if len(table.sample(i)) > n_sampled_rows / 2]
-    candidates = table.load(id_candidates(table, [i for i in filled if i not in own]))
-    for column, cells in candidates.items():
+    filled = [i for i in choice.maybe_added if len(table.sample(i)) > n_sampled_rows / 2]
+    return named + id_candidates(table, [i for i in filled if i not in own])
+
+
+def check_unused_ids(context: CheckContext) -> str | None:
+    """Find a column that sorts the rows as ids do, in a table that was read as one person's."""
+    table = context.table
+    if context.options.id_col is not None or len(context.readings.ids or ()) > 1:
+        return None
+    for column, cells in table.load(_columns_that_may_be_ids(context)).items():
         of_readings = cells[context.readings.kept]
         if behaves_as_id(of_readings, table.words[column], context.readings.wall):
             name = table.label(column)
+            in_use = context.choice.used.get("id")
+            as_read = table.label(in_use[0]) if in_use else False
             return (
                 f"The column '{name}' sorts the rows as ids do, but all were read as one person's. "
                 f"If they are several, pass {keyword('id_col', name)}; if not, "
-                f"{keyword('id_col', False)}."
+                f"{keyword('id_col', as_read)}."
             )
     return None
 
@@ -48,23 +59,23 @@ def check_unread_glucose(context: CheckContext) -> str | None:
     is_unread = columns.is_glucose & ~columns.is_reading & mark_filled(columns.glucose)
     if not is_unread.any():
         return None
-    subject = np.zeros(is_unread.sum(), dtype=int)
-    if columns.ids is not None:
-        subject = columns.ids[is_unread].factorize()[0] + 1  # a missing id has -1
-    try:
-        times = parse_times(columns.time[is_unread], subject, context.options.dayfirst)
-    except ValueError:  # then they could not have been read either
-        return None
-    if not is_at_sensors_pace(times.wall, subject):
+    type_columns = context.choice.used["row_type"]
+    labels = pd.Series("", columns.time.index)
+    if type_columns:
+        labels = as_text(context.table.column(type_columns[0]))
+    groups = [labels] if columns.ids is None else [labels, columns.ids]
+    is_at_pace = rows_at_sensors_pace(columns.time, is_unread, groups)
+    if is_at_pace.sum() < _FEWEST_UNREAD:
         return None
 
     problem = (
-        f"{is_unread.sum():,} rows of glucose come at a sensor's pace, but are not marked as the "
+        f"{is_at_pace.sum():,} rows of glucose come at a sensor's pace, but are not marked as the "
         "sensor's, and were left out."
     )
-    if not context.choice.used["row_type"]:
+    wanted = columns.is_reading | is_at_pace
+    wanted_labels = labels[wanted].unique().tolist()
+    would_add_others = (labels.isin(wanted_labels) & columns.is_glucose & ~wanted).any()
+    if not type_columns or would_add_others:
         return f"{problem} If they are readings, mark them as the others are."
-    [column] = context.choice.used["row_type"]
-    labels = as_text(context.table.column(column)[columns.is_glucose]).unique().tolist()
-    remedy = keyword("where", {context.table.label(column): labels})
-    return f"{problem} To read all rows of glucose, pass {remedy}."
+    remedy = keyword("where", {context.table.label(type_columns[0]): wanted_labels})
+    return f"{problem} To read them too, pass {remedy}."

@@ -65,6 +65,7 @@ def _keeps_an_even_pace(timeline: np.ndarray) -> np.ndarray:
     starts_run = are_equal[:-1] & are_equal[1:]
     if not len(starts_run):
         return np.zeros(len(timeline), dtype=bool)
+    # This spreads each start over the four times of its run.
     return np.convolve(starts_run, np.ones(4)) > 0
 
 

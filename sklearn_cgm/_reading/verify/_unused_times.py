@@ -54,7 +54,7 @@ def _unnamed_offsets(context: CheckContext) -> list[int]:
     table = context.table
     # A positive 60 or 120 could be many things, so it counts only beside times known to be in UTC.
     pattern = _ANY_OFFSET if context.readings.kept_utc else _WESTERN_OFFSET
-    candidates = [column for column in context.choice.added if holds_offsets(table, column)]
+    candidates = [column for column in context.choice.maybe_added if holds_offsets(table, column)]
     return [column for column in candidates if all(map(pattern.fullmatch, table.sample(column)))]
 
 
@@ -63,7 +63,7 @@ def _find_offset_column(context: CheckContext) -> int | None:
     readings = context.readings
     candidates = []
     if readings.offset is None:
-        candidates += offset_columns(context.table, context.choice.added)
+        candidates += offset_columns(context.table, context.choice.maybe_added)
     if readings.offset is None or readings.kept_utc:
         candidates += _unnamed_offsets(context)
     for column in candidates:
