@@ -19,6 +19,7 @@ from sklearn.preprocessing import StandardScaler
 import sklearn_cgm as cgm
 from sklearn_cgm import Cohort, GVIndices
 from sklearn_cgm.classification import best_cutoffs
+from sklearn_cgm.model_selection import PersonKFold
 from sklearn_cgm.plotting import MapDisplay, TrimmedDaysDisplay
 
 from .base.test_estimators import RAGGED
@@ -190,6 +191,12 @@ MATCHED = {
     "DaySets": lambda o, y, _: cgm.DaySets(
         dict(zip(DAYS[o].ids, DAYS[o], strict=True)), y.index.to_series() + "!"
     )["sim-002!"].sum(),
+    "Cohort.with_people": lambda o, y, _: dict(
+        zip(COHORT[o].ids, COHORT[o].with_people(y).people, strict=True)
+    ),
+    "PersonKFold.split": lambda o, y, _: {
+        frozenset(COHORT[o].ids[test]) for _, test in PersonKFold(2).split(COHORT[o], groups=y)
+    },
     "Cohort.align": lambda o, y, _: dict(zip(COHORT[o].ids, COHORT[o].align(y), strict=True)),
     "DaySets.filter": lambda o, y, _: set(
         DAYS[o].filter(DAYS.to_frame()["00:00"].loc[y.index] > 130).values[:, 0]
@@ -283,6 +290,7 @@ EXEMPT = {
     "reliability_scorer": "y is ignored",
     "identification_scorer": "y is ignored",
     "Cohort.filter": "its mask is for rows, and one keyed by subject is refused above",
+    "PersonKFold.get_n_splits": "it ignores its arguments",
     "read_cgm": "its ids are keyed by file",
     "read_meals": "its ids are a word",
     "extract_features": "its ids are keyed by file",

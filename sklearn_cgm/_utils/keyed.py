@@ -45,6 +45,14 @@ def _loose_id(subject: Any) -> str:
     return " ".join(part.lstrip("0") or "0" for part in parts)
 
 
+def look_alikes(ids: Iterable[Any]) -> list[list[str]]:
+    """Return each group of ids that differ only in what retyping changes."""
+    groups: dict[str, list[str]] = {}
+    for text in dict.fromkeys(map(id_text, ids)):
+        groups.setdefault(_loose_id(text), []).append(text)
+    return [group for group in groups.values() if len(group) > 1]
+
+
 def match(ids: Iterable[Any], keys: Iterable[Any]) -> np.ndarray:
     """Return the position of each id among `keys`, or -1. Of a repeated key, it is the last.
 

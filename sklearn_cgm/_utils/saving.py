@@ -41,7 +41,7 @@ def _from_format_1(name: str, state: State) -> State:
 
 
 def _from_format_2(name: str, state: State) -> State:
-    """Add the days' `n_padded`, and a cohort's `sensors` and `clocks` as far as they are known."""
+    """Add the days' `n_padded`, and a cohort's sensors, clocks and people as far as known."""
     # A container is told by its attributes, since a user's subclass has a name of its own.
     if "offsets" in state and "dates" in state:
         return state | {"n_padded": None}
@@ -51,7 +51,13 @@ def _from_format_2(name: str, state: State) -> State:
     clocks = np.full(len(state["ids"]), UTC_CLOCK if are_all_utc else WALL_CLOCK, dtype=np.int8)
     if state["utc_offsets"] is not None:
         clocks[ragged.total(state["utc_offsets"] != 0, state["offsets"]) > 0] = ZONED_CLOCK
-    return state | {"clocks": clocks, "sensors": None}
+    people = state["notes"].get("subject")  # periods and visits note whom they were cut from
+    return state | {
+        "clocks": clocks,
+        "sensors": None,
+        "_people": None if people is None else people.tolist(),
+        "_are_people_named": False,
+    }
 
 
 # MIGRATIONS[n](class name, state) rewrites a state of format n as one of format n + 1.

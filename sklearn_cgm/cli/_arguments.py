@@ -326,6 +326,7 @@ _OTHER_FLAGS = {
     "na_values": "--labels-na-values",
     "quality()": "quality.csv",
     "ReadingCleaner": "--clean",
+    "with_people": "--person",
 }
 
 

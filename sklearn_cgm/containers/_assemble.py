@@ -23,6 +23,7 @@ from .._utils import (
     warn,
 )
 from ._artefacts import two_streams
+from ._people import people_of_traces
 from ._samples import ids_and_items
 
 # A moment clashes if it has several readings that are not copies of each other. A subject draws a
@@ -276,6 +277,8 @@ def assemble(result: ReadResult) -> dict[str, Any]:
         "skipped": result.skipped,
         "accounts": result.accounts,
         "bounds": None,
+        "_people": None,
+        "_are_people_named": False,
     }
 
 
@@ -299,4 +302,4 @@ def assemble_traces(traces: Any, ids: Iterable[Any] | None, units: str | None) -
         raise ValueError(f"There are {len(names)} ids for {len(parts)} subjects.")
     subjects = [np.array([position]) for position in range(len(parts))]  # one in each part
     fields = assemble(ReadResult(parts, subjects, names, skipped={}))
-    return fields | {"_made_up_ids": ids is None}
+    return fields | people_of_traces(traces, names) | {"_made_up_ids": ids is None}

@@ -29,8 +29,9 @@ from ._artefacts import quality
 from ._assemble import assemble, assemble_traces
 from ._cache import CacheLink, LRUCache
 from ._clocks import time_index, warn_of_lost_clock_changes
+from ._people import check_people, note_person, warn_if_people_are_parted, warn_of_retyped_people
 from ._periods import cut_periods
-from ._samples import Samples
+from ._samples import Samples, by_subject
 from ._summary import summarise
 from ._visits import cut_visits
 from ._windows import select_dates
@@ -96,8 +97,11 @@ class Cohort(Samples):
     skipped: dict[str, str]
     accounts: tuple[dict[str, Any], ...]  # the rows of `account`
     bounds: np.ndarray | None
+    _people: np.ndarray | None  # None while they are the ids
+    # Whether `with_people` gave them. Periods have people too, which nobody need have named.
+    _are_people_named: bool
     _per_row = ("times", "glucose", "utc_offsets", "sensors")
-    _per_subject = ("ids", "zones", "clocks", "intervals", "notes", "bounds")
+    _per_subject = ("ids", "zones", "clocks", "intervals", "notes", "bounds", "_people")
 
     def __init__(
         self, traces: Any, ids: Iterable[Any] | None = None, *, units: str | None = None
@@ -165,7 +169,12 @@ class Cohort(Samples):
         """Return one subject's readings, on their times."""
         rows = ragged.segment(self.offsets, position)
         index = time_index(self, rows, str(self.zones[position]))
-        return pd.Series(self.glucose[rows].copy(), index, name=self.ids[position])
+        trace = pd.Series(self.glucose[rows].copy(), index, name=self.ids[position])
+        note_person(self, position, trace)
+        return trace
+
+    def _check_fold(self, chosen: np.ndarray) -> None:
+        warn_if_people_are_parted(self, chosen)
 
     def _with_new_intervals(self) -> "Cohort":
         """Return the cohort with its intervals measured again, after readings were dropped."""
@@ -181,6 +190,43 @@ class Cohort(Samples):
 
     def __repr__(self) -> str:
         return f"Cohort({len(self)} subjects, {len(self.times):,} readings)"
+
+    @property
+    def people(self) -> np.ndarray:
+        """Whose record each subject is: the ids, until :meth:`with_people` says otherwise."""
+        return self.ids if self._people is None else self._people
+
+    def with_people(self, people: Any) -> "Cohort":
+        """Say whose record each subject is, so that folds and intervals go by person.
+
+        Indexing, cleaning, cutting, saving and :meth:`to_column` keep the people, and periods and
+        visits inherit them.
+
+        Parameters
+        ----------
+        people : Series, dict, array-like or callable
+            Each subject's person, matched by id if it is keyed by id; or a function from an id to
+            its person. The cohort's own ``ids`` say that all subjects are different people.
+
+        Returns
+        -------
+        Cohort
+            The same subjects and readings, without any cache.
+
+        Examples
+        --------
+        >>> from sklearn_cgm import Cohort
+        >>> cohort = Cohort({"ann_1": [100], "ann_2": [110], "bob_1": [120]})
+        >>> cohort.with_people(lambda subject: subject.split("_")[0]).people.tolist()
+        ['ann', 'ann', 'bob']
+        """
+        ids = self.ids.tolist()
+        if callable(people):
+            people = [people(subject) for subject in ids]
+        named = check_people(by_subject(self, people, "people"), ids, "people")
+        if named.tolist() != ids:
+            warn_of_retyped_people(named)
+        return self._replace(_people=named, _are_people_named=True)
 
     def cached(self, max_bytes: int = 1 << 29) -> "Cohort":
         """Return the same cohort with a cache, so that a search repeats no work.
@@ -370,7 +416,7 @@ class Cohort(Samples):
         periods : Cohort
             A sample for each subject and period. Its summary has ``subject`` and ``period``.
         groups : ndarray
-            The subject of each sample. Pass it to a group splitter, such as ``GroupKFold``.
+            The subject of each sample, so that ``labels[groups]`` gives the samples' labels.
 
         Examples
         --------

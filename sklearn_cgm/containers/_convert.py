@@ -213,6 +213,14 @@ def as_cohort(data: Any) -> Cohort:
     return cohort
 
 
+def traces_column(table: pd.DataFrame) -> pd.Series | None:
+    """Return a table's first column that has a record in each cell, as from `Cohort.to_column`."""
+    for _, column in table.items():
+        if column.dtype.kind == "O" and holds_sequences(column):
+            return column
+    return None
+
+
 def timed_rows(table: Any, rows: np.ndarray) -> DaySets | None:
     """Return a table's rows as days, one for each sample, if its columns are their times.
 

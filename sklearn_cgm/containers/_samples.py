@@ -20,6 +20,8 @@ RowChoice = slice | np.ndarray | list[slice]
 _MANY_ROWS = 200
 # The attributes that tie a container to others in this process, which a pickle leaves out.
 _UNSAVED = ("_study_ids", "_cache_link")
+# The attributes that are arrays of any Python objects.
+_NAMES = ("ids", "_people")
 
 
 def _read_only(value: Any) -> Any:
@@ -156,20 +158,27 @@ class Samples(Versioned, ABC):
     def _item(self, position: int) -> Any:
         """Return one subject's rows."""
 
+    def _check_fold(self, chosen: np.ndarray) -> None:
+        """Warn if scikit-learn should not part these subjects from the others."""
+
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"A {type(self).__name__} is immutable.")
 
     def __getstate__(self) -> State:
         state = super().__getstate__()
-        # As a list, the ids hash alike before and after a trip through Pipeline's cache.
-        state["ids"] = self.ids.tolist()
+        # As a list, names hash alike before and after a trip through Pipeline's cache.
+        for field in _NAMES:
+            if state.get(field) is not None:
+                state[field] = state[field].tolist()
         return {name: value for name, value in state.items() if name not in _UNSAVED}
 
     def __setstate__(self, state: State) -> None:
         super().__setstate__(state)
-        # All are set again, since arrays may come out of a pickle writeable.
-        fields = vars(self) | {"ids": object_array(self.ids)}
-        self._set(**fields)
+        fields = dict(vars(self))
+        for field in _NAMES:
+            if fields.get(field) is not None:
+                fields[field] = object_array(fields[field])
+        self._set(**fields)  # all of them, since arrays may come out of a pickle writeable
 
     @property
     def shape(self) -> tuple[int]:
@@ -186,6 +195,8 @@ class Samples(Versioned, ABC):
         # scikit-learn takes a fold as X[indices, ...].
         if isinstance(key, tuple) and len(key) == 2 and key[1] is Ellipsis:
             key = key[0]
+            if isinstance(key, np.ndarray) and key.dtype.kind in "biu":
+                self._check_fold(key)
 
         if isinstance(key, str):
             key = self._positions_of([key])[0]

@@ -81,7 +81,10 @@ def windows_as_samples(
         "format": windows.notes["format"],
         "units": windows.notes["units"],
     }
-    return windows._replace(ids=ids, notes=notes, _study_ids=None, _made_up_ids=False), groups
+    samples = windows._replace(
+        ids=ids, notes=notes, _people=windows.people, _study_ids=None, _made_up_ids=False
+    )
+    return samples, groups
 
 
 def _check_dates_in_order(start: Times, end: Times) -> None:

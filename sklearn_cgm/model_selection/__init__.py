@@ -4,10 +4,12 @@ from .._utils import set_public_module
 from ._added_value import added_value, describe_gains, probability_columns
 from ._families import baseline_features, feature_families
 from ._labels import TASKS, LabelledCohort, check_labelled_cohort
+from ._person_k_fold import PersonKFold
 from ._reliability import identification_scorer, reliability_scorer, split_halves
 from ._selection import selection_frequency
 
 __all__ = [
+    "PersonKFold",
     "added_value",
     "feature_families",
     "identification_scorer",

@@ -41,7 +41,7 @@ def _measures(cohort: "Cohort") -> np.ndarray:
     return np.array([native_interval, *search.percents(), jump_percent])
 
 
-def _equal_records(cohort: "Cohort") -> list[list[int]]:
+def equal_records(cohort: "Cohort") -> list[list[int]]:
     """Return the positions of each group of subjects whose readings have the same values.
 
     Times are not compared, since a copy's dates may have been moved.
@@ -61,7 +61,7 @@ def _equal_records(cohort: "Cohort") -> list[list[int]]:
 def _same_as(cohort: "Cohort") -> np.ndarray:
     """Return, for each subject, the id of the first other one with the same values, or None."""
     same_as = np.full(len(cohort), None)
-    for first, *others in _equal_records(cohort):
+    for first, *others in equal_records(cohort):
         same_as[first] = cohort.ids[others[0]]
         for other in others:
             same_as[other] = cohort.ids[first]
