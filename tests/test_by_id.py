@@ -197,6 +197,9 @@ MATCHED = {
     "PersonKFold.split": lambda o, y, _: {
         frozenset(COHORT[o].ids[test]) for _, test in PersonKFold(2).split(COHORT[o], groups=y)
     },
+    "selection_frequency": lambda o, y, _: cgm.model_selection.selection_frequency(
+        cgm.LassoSparsePCA(), PLACES, 3, people=y
+    ).to_dict(),
     "Cohort.align": lambda o, y, _: dict(zip(COHORT[o].ids, COHORT[o].align(y), strict=True)),
     "DaySets.filter": lambda o, y, _: set(
         DAYS[o].filter(DAYS.to_frame()["00:00"].loc[y.index] > 130).values[:, 0]

@@ -10,6 +10,7 @@ from sklearn.utils.multiclass import check_classification_targets
 
 from .._base import ChecksScoredLabels, Estimator
 from .._utils import check_number
+from ..containers import people_of_rows
 from ._path import anchored_fit, standardised
 
 
@@ -28,21 +29,27 @@ class _Anchored(Estimator):
     def _check_params(self) -> None:
         check_number("n_anchors", self.n_anchors, 0, whole=True)
 
-    def _check_fit_input(self, X: Any, y: Any, *, y_dtype: Any) -> tuple[np.ndarray, np.ndarray]:
-        """Check the parameters and the training data, and return `X` and `y` as arrays."""
+    def _check_fit_input(
+        self, X: Any, y: Any, people: Any, *, y_dtype: Any
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+        """Check the parameters and the training data, and return the data as arrays."""
         self._check_params()
         if y is None:
             raise ValueError(
                 f"{type(self).__name__} requires y to be passed, but the target y is None."
             )
+        if people is not None:
+            people = people_of_rows(X, people, "people")  # while `X` still has its ids
         X = self._check_input(X, y, reset=True)
         y = column_or_1d(y, warn=True)
         y = check_array(y, ensure_2d=False, dtype=y_dtype, input_name="y")
         check_consistent_length(X, y)
-        return X, y
+        return X, y, people
 
-    def _fit_coefficients(self, X: np.ndarray, y: np.ndarray, *, are_classes: bool) -> None:
-        fit = anchored_fit(X, y, self.n_anchors, are_classes=are_classes)
+    def _fit_coefficients(
+        self, X: np.ndarray, y: np.ndarray, people: np.ndarray | None, *, are_classes: bool
+    ) -> None:
+        fit = anchored_fit(X, y, self.n_anchors, are_classes=are_classes, people=people)
         self.coef_ = fit.coef
         self.intercept_ = fit.intercept
         self.mean_ = fit.mean
@@ -88,7 +95,7 @@ class AnchoredClassifier(ChecksScoredLabels, ClassifierMixin, _Anchored):
     ['yes']
     """
 
-    def fit(self, X: Any, y: Any) -> "AnchoredClassifier":
+    def fit(self, X: Any, y: Any, people: Any = None) -> "AnchoredClassifier":
         """Choose the penalty, and fit.
 
         Parameters
@@ -97,18 +104,21 @@ class AnchoredClassifier(ChecksScoredLabels, ClassifierMixin, _Anchored):
             The anchors, then the other columns.
         y : array-like of shape (n_subjects,)
             The labels. If they are keyed by id, they must be in the order of `X`.
+        people : array-like of shape (n_subjects,), optional
+            Whose record each row is, such as ``cohort.people``. The inner folds then keep a person
+            together.
 
         Returns
         -------
         self
             The fitted model.
         """
-        X, y = self._check_fit_input(X, y, y_dtype=None)
+        X, y, people = self._check_fit_input(X, y, people, y_dtype=None)
         check_classification_targets(y)
         self.classes_, codes = np.unique(y, return_inverse=True)
         if len(self.classes_) < 2:
             raise ValueError("A classifier cannot be fitted on 1 class. Give y two.")
-        self._fit_coefficients(X, codes, are_classes=True)
+        self._fit_coefficients(X, codes, people, are_classes=True)
         return self
 
     def decision_function(self, X: Any) -> np.ndarray:
@@ -192,7 +202,7 @@ class AnchoredRegressor(ChecksScoredLabels, RegressorMixin, _Anchored):
     array([6.])
     """
 
-    def fit(self, X: Any, y: Any) -> "AnchoredRegressor":
+    def fit(self, X: Any, y: Any, people: Any = None) -> "AnchoredRegressor":
         """Choose the penalty, and fit.
 
         Parameters
@@ -201,14 +211,17 @@ class AnchoredRegressor(ChecksScoredLabels, RegressorMixin, _Anchored):
             The anchors, then the other columns.
         y : array-like of shape (n_subjects,)
             The labels. If they are keyed by id, they must be in the order of `X`.
+        people : array-like of shape (n_subjects,), optional
+            Whose record each row is, such as ``cohort.people``. The inner folds then keep a person
+            together.
 
         Returns
         -------
         self
             The fitted model.
         """
-        X, y = self._check_fit_input(X, y, y_dtype=float)
-        self._fit_coefficients(X, y, are_classes=False)
+        X, y, people = self._check_fit_input(X, y, people, y_dtype=float)
+        self._fit_coefficients(X, y, people, are_classes=False)
         # scikit-learn's regressors have a vector and a number here, not a row for each output.
         self.coef_ = self.coef_[0]
         self.intercept_ = float(self.intercept_[0])

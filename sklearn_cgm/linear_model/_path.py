@@ -6,8 +6,10 @@ The anchors are the first columns, such as mean and CV. They are never penalised
 from typing import Any, NamedTuple
 
 import numpy as np
+from sklearn.utils import check_consistent_length
 
 from .._utils import check_number, check_rows, keyed, ragged, varies
+from ..containers import people_of_rows
 from ._ridge import column_penalties, contrasts, least_squares, log_probabilities, logistic
 
 # Infinity, which keeps only the anchors, and then 10^4.5 down to 1. The strongest comes first,
@@ -50,30 +52,37 @@ def standardised(X: np.ndarray, mean: np.ndarray, scale: np.ndarray, n_anchors: 
     return z_scores
 
 
-def _inner_fold_weights(y: np.ndarray, are_classes: bool) -> np.ndarray:
+def _only_members(y: np.ndarray, people: np.ndarray) -> np.ndarray:
+    """Return the people who alone have some class."""
+    person, own_class = np.unique([people, y], axis=1)  # a column for each pair that occurs
+    return person[np.bincount(own_class)[own_class] == 1]
+
+
+def _inner_fold_weights(y: np.ndarray, people: np.ndarray, are_classes: bool) -> np.ndarray:
     """Return a row for each inner fold, with 1 for its training samples and 0 for the others.
 
-    The samples are sorted by `y`, with ties in random order, and go to the folds in turn. That
-    stratifies the folds, whether `y` holds classes or numbers.
+    The people are sorted by their mean of `y`, with ties in random order, and go to the folds in
+    turn. That stratifies the folds, whether `y` holds classes or numbers.
     """
+    mean_y = np.bincount(people, y) / np.bincount(people)
+    n_people = len(mean_y)
     rng = np.random.RandomState(0)
     weights = []
     for _ in range(_INNER_REPEATS):
-        order = np.lexsort((rng.rand(len(y)), y))
-        held_out_in = np.empty(len(y), dtype=int)
-        held_out_in[order] = np.arange(len(y)) % _INNER_FOLDS
+        order = np.lexsort((rng.rand(n_people), mean_y))
+        held_out_in = np.empty(n_people, dtype=int)
+        held_out_in[order] = np.arange(n_people) % _INNER_FOLDS
         if are_classes:
             # A fit that lacked a class's only member would not know that class.
-            is_only_member = np.bincount(y)[y] == 1
-            held_out_in[is_only_member] = _NEVER_HELD_OUT
+            held_out_in[_only_members(y, people)] = _NEVER_HELD_OUT
         fold_numbers = np.arange(_INNER_FOLDS)[:, None]
-        is_training = held_out_in != fold_numbers  # a row a fold, and a column a sample
+        is_training = held_out_in[people] != fold_numbers  # a row a fold, and a column a sample
         weights.append(is_training)
     return np.vstack(weights).astype(float)
 
 
 def _fit_best_penalty(
-    design: np.ndarray, y: np.ndarray, n_unpenalised: int, are_classes: bool
+    design: np.ndarray, y: np.ndarray, people: np.ndarray, n_unpenalised: int, are_classes: bool
 ) -> tuple[np.ndarray, float]:
     """Fit with each penalty, and return the coefficients and the penalty that did best.
 
@@ -86,7 +95,7 @@ def _fit_best_penalty(
     weights = np.ones((1, n_samples))
     if n_columns > n_unpenalised:
         penalties = _PENALTIES
-        weights = np.vstack([weights, _inner_fold_weights(y, are_classes)])
+        weights = np.vstack([weights, _inner_fold_weights(y, people, are_classes)])
     else:
         penalties = _PENALTIES[:1]  # there are only anchors, so there is nothing to choose
 
@@ -112,7 +121,9 @@ def _fit_best_penalty(
     return path[best], float(penalties[best])
 
 
-def anchored_fit(X: Any, y: Any, n_anchors: int = 2, *, are_classes: bool = False) -> Any:
+def anchored_fit(
+    X: Any, y: Any, n_anchors: int = 2, *, are_classes: bool = False, people: Any = None
+) -> Any:
     """Fit a linear or logistic model whose first columns go unpenalised.
 
     Parameters
@@ -125,6 +136,8 @@ def anchored_fit(X: Any, y: Any, n_anchors: int = 2, *, are_classes: bool = Fals
         How many columns go unpenalised.
     are_classes : bool, default=False
         Whether `y` holds classes.
+    people : array-like of shape (n_samples,), optional
+        Whose record each sample is. The inner folds then keep a person together.
 
     Returns
     -------
@@ -140,14 +153,18 @@ def anchored_fit(X: Any, y: Any, n_anchors: int = 2, *, are_classes: bool = Fals
     """
     check_number("n_anchors", n_anchors, 0, whole=True)
     y = np.asarray(keyed.by_row_of(y, X, "y"), dtype=int if are_classes else float)
+    people = people_of_rows(X, people, "people")
     X = check_rows("X", X, allow_nan=True)
+    check_consistent_length(X, y)
     mean, scale = _mean_and_scale(X, n_samples=len(y))
     design = np.column_stack([np.ones(len(X)), standardised(X, mean, scale, n_anchors)])
     n_unpenalised = 1 + min(n_anchors, X.shape[1])  # the intercept and the anchors
 
     # Numbers are centred, so that the intercept's tiny penalty does not pull them towards 0.
     y_offset = 0 if are_classes else y.mean()
-    coefficients, penalty = _fit_best_penalty(design, y - y_offset, n_unpenalised, are_classes)
+    coefficients, penalty = _fit_best_penalty(
+        design, y - y_offset, people, n_unpenalised, are_classes
+    )
     n_scores = coefficients.shape[1]
     if n_scores > 1:
         # Three classes or more get a logit each, as in scikit-learn.

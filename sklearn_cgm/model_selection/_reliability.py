@@ -10,7 +10,7 @@ from sklearn.pipeline import Pipeline
 
 from .._utils import DAY, ragged, warn
 from ..classification import PLAIndexClassifier
-from ..containers import Cohort, DaySets, to_container
+from ..containers import Cohort, DaySets, people_of_rows, to_container
 from ..exceptions import NoCompleteDayWarning
 
 _SKIPPED_STEPS = (None, "passthrough")  # what a Pipeline takes in place of a step
@@ -137,23 +137,24 @@ def reliability_scorer(estimator: Any, X: Any, y: Any = None) -> float:
     return float(np.mean(correlations))
 
 
-def _identification_score(first: np.ndarray, second: np.ndarray) -> float:
+def _identification_score(first: np.ndarray, second: np.ndarray, people: np.ndarray) -> float:
     """Return how often a subject's two halves lie nearer to each other than to someone else's.
 
     `first` and `second` hold each subject's place on a map, from either half of the record. Each
-    half is compared with every other subject's opposite half, and a tie counts half.
+    half is compared with the opposite half of every other person's record, and a tie counts half.
     """
     n_subjects = len(first)
     n_others_nearer = 0.0
+    n_comparisons = 0
     for rows in ragged.chunks(n_subjects, max(1, _BLOCK_DISTANCES // n_subjects)):
+        is_other = people[rows, None] != people
         for half, opposite_half in ((first, second), (second, first)):
             distances = cdist(half[rows], opposite_half)
             own_distance = distances[:, rows].diagonal()[:, None]
-            n_nearer = (distances < own_distance).sum()
-            # Each subject's own distance ties with itself.
-            n_tied = (distances == own_distance).sum() - len(own_distance)
+            n_nearer = (is_other & (distances < own_distance)).sum()
+            n_tied = (is_other & (distances == own_distance)).sum()
             n_others_nearer += n_nearer + n_tied / 2
-    n_comparisons = 2 * n_subjects * (n_subjects - 1)
+            n_comparisons += is_other.sum()
     return 1 - n_others_nearer / n_comparisons
 
 
@@ -162,7 +163,8 @@ def identification_scorer(estimator: Any, X: Any, y: Any = None) -> float:
 
     Pass it as ``scoring`` to ``GridSearchCV``, with shuffled folds and no imputer. A subject's
     rank is the share of the others whose second half lies nearer to that subject's first half than
-    its own second half does. Ties count half, and it is taken both ways round.
+    its own second half does. Ties count half, and it is taken both ways round. A person's other
+    records are not among the others.
 
     Parameters
     ----------
@@ -190,10 +192,11 @@ def identification_scorer(estimator: Any, X: Any, y: Any = None) -> float:
     """
     first, second = _measure_halves(estimator, X)
     has_both = ~np.isnan(first + second).any(axis=1)
-    if has_both.sum() < 2:
+    people = people_of_rows(X, None, "people")[has_both]
+    if len(np.unique(people)) < 2:
         warn(
-            "Identification is NaN: it needs 2 subjects with a place in both halves. Use fewer "
+            "Identification is NaN: it needs 2 people with a place in both halves. Use fewer "
             "folds, or longer records."
         )
         return np.nan
-    return float(_identification_score(first[has_both], second[has_both]))
+    return float(_identification_score(first[has_both], second[has_both], people))

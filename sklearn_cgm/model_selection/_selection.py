@@ -11,7 +11,8 @@ from sklearn.utils import check_random_state
 from sklearn.utils.parallel import Parallel, delayed
 
 from .._base import check_n_jobs, input_names
-from .._utils import check_number, is_constant, warn
+from .._utils import check_number, is_constant, resample_people, warn
+from ..containers import people_of_rows
 from ..decomposition import LassoSparsePCA
 from ..exceptions import CGMWarning
 
@@ -31,10 +32,11 @@ def selection_frequency(
     X: Any,
     n_resamples: int = 200,
     *,
+    people: Any = None,
     random_state: Any = 0,
     n_jobs: int | None = None,
 ) -> pd.Series:
-    """Refit a sparse PCA on bootstrap samples of subjects, and count its choices.
+    """Refit a sparse PCA on bootstrap samples of people, and count its choices.
 
     Parameters
     ----------
@@ -44,6 +46,8 @@ def selection_frequency(
         What the estimator takes.
     n_resamples : int, default=200
         The number of bootstrap samples.
+    people : array-like of shape (n_subjects,), optional
+        Whose record each row of a table is. A cohort has its own ``people``.
     random_state : int, RandomState or None, default=0
         The seed.
     n_jobs : int, optional
@@ -69,6 +73,7 @@ def selection_frequency(
         raise TypeError(
             f"estimator must be or end in a LassoSparsePCA; got {type(model).__name__}."
         )
+    people = people_of_rows(X, people, "people")  # before the records become features
     if isinstance(estimator, Pipeline) and len(estimator) > 1:
         # With pandas output, the columns' names reach the sparse PCA.
         earlier_steps = clone(estimator[:-1]).set_output(transform="pandas")
@@ -78,7 +83,7 @@ def selection_frequency(
     table = np.asarray(X, dtype=float)
     rng = check_random_state(random_state)
     # The samples are drawn here and not in the workers, so that n_jobs changes no result.
-    samples = (table[rng.randint(len(table), size=len(table))] for _ in range(n_resamples))
+    samples = (table[rows] for rows in resample_people(people, n_resamples, rng))
     results = Parallel(n_jobs)(delayed(_chosen_columns)(model, sample) for sample in samples)
     masks = [mask for mask in results if mask is not None]
     if len(masks) < n_resamples:
