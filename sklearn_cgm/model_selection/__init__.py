@@ -1,11 +1,19 @@
 """Judging parameters and features, with labels or without."""
 
 from .._utils import set_public_module
-from ._added_value import added_value, describe_gains, probability_columns
+from ._added_value import added_value, probability_columns
+from ._covariates import (
+    align_covariates,
+    check_covariates,
+    code_covariates,
+    coded_names,
+    covariate_levels,
+)
 from ._families import baseline_features, feature_families
 from ._labels import TASKS, LabelledCohort, check_labelled_cohort
 from ._person_k_fold import PersonKFold
 from ._reliability import identification_scorer, reliability_scorer, split_halves
+from ._score_table import describe_gains
 from ._selection import selection_frequency
 
 __all__ = [

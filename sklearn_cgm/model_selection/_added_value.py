@@ -9,20 +9,20 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 from sklearn.base import clone
 
 from .._utils import argument_error, capture_warnings, id_index, progress_bar
-from ..containers import Cohort, DaySets, as_cohort
-from ._families import baseline_features, feature_families
+from ..containers import Cohort, DaySets, as_cohort, warn_if_ids_repeat
+from ._covariates import align_covariates, check_covariates, code_covariates, covariate_levels
+from ._families import baseline_features, feature_families, is_mean_and_cv
 from ._folds import Fold, make_folds
 from ._labels import LabelledCohort, check_labelled_cohort, warn_if_labels_follow_sensor
-from ._scoring import HeldOutResult, TrainTest, score_classifier, score_regressor
+from ._score_table import MEAN_AND_CV, score_table
+from ._scoring import HeldOutResult, TrainTest, score_classifier, score_guess, score_regressor
 
 # The names of the first and the last feature set. The others are named for their family.
-_BASELINE = "mean and CV"
+_BASELINE = MEAN_AND_CV
 _ALL_FAMILIES = "all"
-_T_QUANTILE = 0.975  # for a two-sided 95% interval
 
 
 def added_value(
@@ -33,6 +33,7 @@ def added_value(
     cv: Any = None,
     *,
     baseline: Any = None,
+    covariates: Any = None,
     return_predictions: bool = False,
     progress: bool = True,
 ) -> Any:
@@ -56,9 +57,15 @@ def added_value(
         ``"auto"`` takes text, or two values, for classes.
     cv : int or splitter, optional
         By default five folds, shuffled ten times over and stratified by class; a number sets how
-        many folds. A splitter by groups gets the subjects of periods or visits as its groups.
+        many folds. Where someone has several records, they are those of :class:`PersonKFold`. A
+        splitter by groups gets the cohort's ``people``. Folds that part a person's records are
+        refused, or draw a warning where some person's label changes.
     baseline : transformer, optional
-        What gives the unpenalised columns, in place of ``GVIndices(["mean", "cv"])``.
+        What gives the unpenalised columns, in place of ``GVIndices(["mean", "cv"])``. Its row is
+        named ``"baseline"``.
+    covariates : DataFrame, Series or dict, optional
+        Facts such as age and sex, keyed by id or by person. They join the baseline, unpenalised.
+        Text is coded against its commonest value, and a missing value takes the training mean.
     return_predictions : bool, default=False
         Also return the predictions.
     progress : bool, default=True
@@ -69,7 +76,9 @@ def added_value(
     scores : DataFrame
         A row for each set of ``features``. Its ``metric`` is ``"auc"`` (for several classes, the
         mean of each against the rest) or ``"mae"``. It has the ``score``, and the ``gain`` over the
-        baseline, positive when better, with a 95% interval from ``low`` to ``high``.
+        baseline, positive when better, with a 95% interval from ``low`` to ``high``. The score's
+        own runs from ``score_low`` to ``score_high``. ``without_cgm`` is the score of the
+        covariates alone; with none, it is 0.5, or the error of the training median.
     predictions : DataFrame
         Only with `return_predictions`: each subject's ``label``, and ``prediction`` with all
         families, averaged over the folds that held the subject out.
@@ -84,7 +93,13 @@ def added_value(
     """
     families = _check_families(families)
     # Cached, each subject's days and indices are computed once, and not again in every fold.
-    labelled = check_labelled_cohort(as_cohort(cohort).cached(), y, task)
+    cohort = as_cohort(cohort).cached()
+    labelled = check_labelled_cohort(cohort, y, task)
+    coded = np.empty((len(labelled.y), 0))
+    if covariates is not None:
+        facts = check_covariates(align_covariates(cohort, covariates)[labelled.has_label])
+        coded = code_covariates(facts, covariate_levels(facts))
+    warn_if_ids_repeat(labelled.cohort)
     folds = make_folds(labelled, cv)
     warn_if_labels_follow_sensor(labelled)
 
@@ -98,11 +113,17 @@ def added_value(
         _as_feature_array(name, clone(transformer).fit_transform(labelled.cohort, labelled.y))
     with capture_warnings():  # every fold would repeat them
         results = [
-            _evaluate_fold(labelled, fold, transformers, feature_sets)
+            _evaluate_fold(labelled, fold, coded, transformers, feature_sets)
             for fold in progress_bar(folds, "Folds", progress)
         ]
+        without_cgm = np.mean([_score_without_cgm(labelled, fold, coded) for fold in folds])
 
-    scores = _score_table(results, folds, labelled.are_classes)
+    rows = [[result.score for result in fold_results.values()] for fold_results in results]
+    scores = score_table(
+        pd.DataFrame(rows, columns=list(feature_sets)), float(without_cgm), folds, labelled
+    )
+    if not is_mean_and_cv(baseline):
+        scores.loc[0, "features"] = "baseline"
     if return_predictions:
         return scores, _prediction_table(results, folds, labelled)
     return scores
@@ -159,64 +180,43 @@ def _extract_features(
     return features
 
 
+def _score(labelled: LabelledCohort, fold: Fold, X: TrainTest, n_anchors: int) -> HeldOutResult:
+    """Fit a model to a fold's training subjects, and return how it did on the held-out ones."""
+    y = TrainTest(labelled.y[fold.train], labelled.y[fold.test])
+    # Without repeats there is nobody to keep together, and a fit is spared the checks.
+    people = labelled.people[fold.train] if labelled.has_repeats else None
+    score_model = score_classifier if labelled.are_classes else score_regressor
+    return score_model(X, y, people, n_anchors)
+
+
 def _evaluate_fold(
     labelled: LabelledCohort,
     fold: Fold,
+    covariates: np.ndarray,
     transformers: dict[str, Any],
     feature_sets: dict[str, list[str]],
 ) -> dict[str, HeldOutResult]:
-    """Fit a model to each feature set in one fold, and return how it did on held-out subjects."""
+    """Score each feature set in one fold. The coded covariates go before its columns."""
     features = _extract_features(labelled, fold, transformers)
-    y = TrainTest(labelled.y[fold.train], labelled.y[fold.test])
-    score_model = score_classifier if labelled.are_classes else score_regressor
+    n_anchors = covariates.shape[1] + features[_BASELINE].train.shape[1]
     results = {}
     for set_name, names in feature_sets.items():
         X = TrainTest(
-            train=np.column_stack([features[name].train for name in names]),
-            test=np.column_stack([features[name].test for name in names]),
+            np.column_stack([covariates[fold.train], *(features[name].train for name in names)]),
+            np.column_stack([covariates[fold.test], *(features[name].test for name in names)]),
         )
-        results[set_name] = score_model(X, y, n_anchors=features[_BASELINE].train.shape[1])
+        results[set_name] = _score(labelled, fold, X, n_anchors)
     return results
 
 
-def _score_table(
-    results: list[dict[str, HeldOutResult]], folds: list[Fold], are_classes: bool
-) -> pd.DataFrame:
-    """Return each feature set's mean score, and its gain over the baseline in the same folds."""
-    rows = [[result.score for result in fold_results.values()] for fold_results in results]
-    scores = pd.DataFrame(rows, columns=list(results[0]))  # a row a fold, a column a feature set
-    if are_classes:
-        metric = "auc"
-        gains = scores.sub(scores[_BASELINE], axis=0)
-    else:
-        metric = "mae"
-        gains = scores.rsub(scores[_BASELINE], axis=0)  # a smaller error is a gain
-
-    mean_gain = gains.mean()
-    half_width = _interval_half_width(gains, folds)
-    table = pd.DataFrame(
-        {
-            "metric": metric,
-            "score": scores.mean(),
-            "gain": mean_gain,
-            "low": mean_gain - half_width,
-            "high": mean_gain + half_width,
-        }
-    )
-    return table.rename_axis("features").reset_index()
-
-
-def _interval_half_width(gains: pd.DataFrame, folds: list[Fold]) -> pd.Series:
-    """Return half the width of the 95% interval of each column's mean over the folds.
-
-    Folds share training subjects, so their gains are not independent, and a plain t interval
-    would be too narrow. Nadeau and Bengio (2003) correct the variance of the mean, from 1 / n
-    of a fold's to 1 / n plus the ratio of held-out to training subjects.
-    """
-    n_folds = len(folds)
-    test_to_train = np.mean([len(fold.test) / len(fold.train) for fold in folds])
-    t_value = stdtrit(n_folds - 1, _T_QUANTILE)
-    return t_value * gains.std() * np.sqrt(1 / n_folds + test_to_train)
+def _score_without_cgm(labelled: LabelledCohort, fold: Fold, covariates: np.ndarray) -> float:
+    """Return the score in one fold of the coded covariates alone, which may be none."""
+    n_covariates = covariates.shape[1]
+    if n_covariates == 0:
+        y = TrainTest(labelled.y[fold.train], labelled.y[fold.test])
+        return score_guess(y, are_classes=labelled.are_classes)
+    X = TrainTest(covariates[fold.train], covariates[fold.test])
+    return _score(labelled, fold, X, n_anchors=n_covariates).score
 
 
 def _prediction_table(
@@ -244,21 +244,3 @@ def probability_columns(classes: Iterable[Any], probabilities: np.ndarray) -> di
     """Return the columns of `probabilities` by the names ``probability_<class>``."""
     columns = zip(classes, probabilities.T, strict=True)
     return {f"probability_{name}": column for name, column in columns}
-
-
-def describe_gains(scores: pd.DataFrame) -> str:
-    """Say in plain words whether any features in the table of `added_value` beat the baseline."""
-    baseline = scores.iloc[0]
-    if baseline["metric"] == "auc":
-        opening = f"Mean and CV alone give an AUC of {baseline['score']:.2f}, where 0.5 is chance."
-    else:
-        opening = f"Mean and CV alone are off by {baseline['score']:.3g} on average."
-
-    better = scores[scores["low"] > 0]
-    if not len(better):
-        return f"{opening} Nothing beat that baseline: no family's gain is clear of zero."
-    gains = [
-        f"{row.features}, by {row.gain:.2g} ({row.low:.2g} to {row.high:.2g})"
-        for row in better.itertuples()
-    ]
-    return f"{opening} These beat that baseline, with 95% intervals: {'; '.join(gains)}."

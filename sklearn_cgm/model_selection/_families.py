@@ -17,6 +17,12 @@ def baseline_features(indices: GVIndices | None = None) -> GVIndices:
     return clone(indices or GVIndices()).set_params(indices=list(_BASELINE_INDICES))
 
 
+def is_mean_and_cv(baseline: Any) -> bool:
+    """Tell whether a baseline is the usual one, whatever its other settings."""
+    is_indices = isinstance(baseline, GVIndices)
+    return is_indices and set(select_indices(baseline.indices)) == set(_BASELINE_INDICES)
+
+
 def _indices_beyond_baseline(indices: GVIndices) -> list[Any]:
     """List the step's indices other than mean and CV, in the form that GVIndices takes."""
     others: list[Any] = []

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._reading import check_label_values
 from .._utils import check_option, format_names, keyword, warn
-from ..containers import Cohort, by_subject
+from ..containers import Cohort, by_subject, person_numbers
 
 TASKS = ("auto", "classification", "regression")
 _NUMERIC_KINDS = "iufb"  # NumPy's codes for integers, floats and booleans
@@ -15,11 +15,23 @@ _SENSOR_P_VALUE = 0.01  # under this, the labels are said to differ between sens
 
 
 class LabelledCohort(NamedTuple):
-    """The subjects that have a label, and their labels."""
+    """The subjects that have a label, their labels, and their people."""
 
     cohort: Cohort
     y: np.ndarray
     are_classes: bool
+    people: np.ndarray  # a number from 0 for each subject's person
+    has_label: np.ndarray  # marks these subjects among all that were given
+
+    @property
+    def n_people(self) -> int:
+        """The number of different people."""
+        return int(self.people.max()) + 1
+
+    @property
+    def has_repeats(self) -> bool:
+        """Whether anyone has several records."""
+        return self.n_people < len(self.people)
 
 
 def _align_labels(cohort: Cohort, y: Any) -> pd.Series:
@@ -81,7 +93,7 @@ def check_labelled_cohort(cohort: Cohort, y: Any, task: str = "auto") -> Labelle
         # scikit-learn refuses fractions as classes, so those become text.
         has_fractions = (values % 1).any()
         values = values.astype(str if has_fractions else int)
-    return LabelledCohort(cohort, values, are_classes)
+    return LabelledCohort(cohort, values, are_classes, person_numbers(cohort), ~is_missing)
 
 
 def _describe_sensors(cohort: Cohort) -> np.ndarray:
@@ -99,16 +111,21 @@ def warn_if_labels_follow_sensor(labelled: LabelledCohort) -> None:
     """
     from scipy import stats  # slow to import, and needed only here
 
-    cohort, y, are_classes = labelled
-    sensors = _describe_sensors(cohort)
+    sensors = _describe_sensors(labelled.cohort)
+    # The tests take their rows to be independent, so a person counts once with each sensor.
+    is_first = ~pd.DataFrame({"person": labelled.people, "sensor": sensors}).duplicated().to_numpy()
+    sensors = sensors[is_first]
+    y = labelled.y[is_first]
     # A record with too few readings to have an interval says nothing of its sensor.
-    known_sensors = np.unique(sensors[~np.isnan(cohort.intervals)])
+    known_sensors = np.unique(sensors[~np.isnan(labelled.cohort.intervals[is_first])])
     if len(known_sensors) < 2:
         return
-    if are_classes:
+    if labelled.are_classes:
         counts = pd.crosstab(sensors, y).loc[known_sensors]
         counts = counts.loc[:, counts.any()]  # the test cannot take a class with no subject
         p_value = stats.chi2_contingency(counts, correction=False)[1]
+    elif len(np.unique(y)) == 1:
+        return
     else:
         labels_by_sensor = [y[sensors == sensor] for sensor in known_sensors]
         p_value = stats.kruskal(*labels_by_sensor)[1]

@@ -22,19 +22,27 @@ class HeldOutResult(NamedTuple):
     predictions: np.ndarray  # a row a subject: the probability of each class, or one number
 
 
-def score_regressor(X: TrainTest, y: TrainTest, n_anchors: int) -> HeldOutResult:
-    """Fit a regressor to the training subjects, and score it by its mean absolute error."""
-    predicted = AnchoredRegressor(n_anchors).fit(X.train, y.train).predict(X.test)
+def score_regressor(
+    X: TrainTest, y: TrainTest, people: np.ndarray | None, n_anchors: int
+) -> HeldOutResult:
+    """Fit a regressor to the training subjects, and score it by its mean absolute error.
+
+    `people` are those of the training subjects.
+    """
+    predicted = AnchoredRegressor(n_anchors).fit(X.train, y.train, people).predict(X.test)
     mean_error = float(np.abs(predicted - y.test).mean())
     return HeldOutResult(mean_error, predicted[:, None])
 
 
-def score_classifier(X: TrainTest, y: TrainTest, n_anchors: int) -> HeldOutResult:
+def score_classifier(
+    X: TrainTest, y: TrainTest, people: np.ndarray | None, n_anchors: int
+) -> HeldOutResult:
     """Fit a classifier to the training subjects, and score it by its AUC.
 
-    That is the mean, over the classes, of each one's AUC against the rest.
+    That is the mean, over the classes, of each one's AUC against the rest. `people` are those of
+    the training subjects.
     """
-    model = AnchoredClassifier(n_anchors).fit(X.train, y.train)
+    model = AnchoredClassifier(n_anchors).fit(X.train, y.train, people)
     probabilities = model.predict_proba(X.test)
     logits = model.decision_function(X.test)
     if logits.ndim == 1:
@@ -46,11 +54,18 @@ def score_classifier(X: TrainTest, y: TrainTest, n_anchors: int) -> HeldOutResul
         # Subjects are ranked by their log odds, since probabilities near 1 would tie by rounding.
         other_logits = np.delete(logits, column, axis=1)
         log_odds = logits[:, column] - logsumexp(other_logits, axis=1)
-        aucs.append(_auc(y.test == name, log_odds))
+        aucs.append(auc(y.test == name, log_odds))
     return HeldOutResult(float(np.mean(aucs)), probabilities)
 
 
-def _auc(is_member: np.ndarray, scores: np.ndarray) -> float:
+def score_guess(y: TrainTest, *, are_classes: bool) -> float:
+    """Return the score of knowing nothing: chance, or the error of the training median."""
+    if are_classes:
+        return 0.5
+    return float(np.abs(np.median(y.train) - y.test).mean())
+
+
+def auc(is_member: np.ndarray, scores: np.ndarray) -> float:
     """Return the area under the ROC curve of one class against the rest.
 
     It is the share of the pairs of a member and a non-member in which the member scores higher.

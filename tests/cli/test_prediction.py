@@ -84,7 +84,7 @@ def test_the_summary_says_when_nothing_beat_the_baseline(study, people, capsys):
         }
     ).to_csv("labels.csv")
     assert study("--labels", "labels.csv", "--target", "gmi") == 0
-    assert "on average. Nothing beat that baseline" in capsys.readouterr().out
+    assert re.search(r"median is off by \S+ Nothing beat that baseline", capsys.readouterr().out)
     assert set(table("scores")["metric"]) == {"mae"}
 
 

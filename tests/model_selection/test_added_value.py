@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 from scipy import stats
 from sklearn.model_selection import (
-    GroupKFold,
     KFold,
     RepeatedStratifiedKFold,
     cross_val_predict,
@@ -43,8 +42,8 @@ def test_scores_are_those_of_cross_validation_and_a_true_gain_is_found(people, h
     low, high = stats.t.interval(
         0.95, len(gains) - 1, gains.mean(), gains.std(ddof=1) * (1 / len(gains) + share) ** 0.5
     )
-    assert found.iloc[0, 2:].tolist() == pytest.approx([abs(base.mean()), 0, 0, 0])
-    assert found.iloc[1, 2:].tolist() == pytest.approx(
+    assert found.iloc[0, 2:6].tolist() == pytest.approx([abs(base.mean()), 0, 0, 0])
+    assert found.iloc[1, 2:6].tolist() == pytest.approx(
         [abs(both.mean()), gains.mean(), low, high], abs=2e-3
     )
     assert low > 0
@@ -85,13 +84,6 @@ def test_those_with_no_label_are_left_out_and_named(people, hidden):
 def test_bad_labels_are_refused_before_any_work(people, y, options, message):
     with pytest.raises(ValueError, match=message):
         added_value(people, y, {"never fitted": None}, **options)
-
-
-def test_one_persons_periods_stay_in_one_fold(people):
-    periods, _ = people.periods("1D")
-    with pytest.raises(ValueError, match="on both sides of a fold"):
-        added_value(periods, np.arange(80), MAG)
-    assert len(added_value(periods, np.arange(80), MAG, cv=GroupKFold(2))) == 3
 
 
 @pytest.mark.parametrize("y", [np.arange(40) < 20, np.arange(40)])

@@ -1,0 +1,153 @@
+"""Facts such as age and sex: matching them to the subjects, and coding them as numbers."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._reading import as_pandas, check_label_values, is_frame, is_id_name
+from .._utils import format_names, id_index, keyed, warn
+from ..containers import Cohort
+
+# By covariate: the values of one that is text, with the commonest first; or None for numbers.
+Levels = dict[Any, list[str] | None]
+
+
+def _as_table(covariates: Any) -> pd.DataFrame:
+    """Return covariates in any form as a table, with the ids as its index if a column has them."""
+    if isinstance(covariates, Mapping):  # a value, or a dict of values, for each id
+        keys = pd.Index(list(covariates), name="id")
+        table = pd.DataFrame(list(covariates.values()), keys)
+    else:
+        table = as_pandas(covariates) if is_frame(covariates) else pd.DataFrame(covariates)
+    id_columns = [name for name in table if is_id_name(name)]
+    if id_columns and keyed.is_positional(table.index):
+        table = table.set_index(id_columns[0])
+    if not table.shape[1] or table.columns.has_duplicates:
+        raise ValueError(
+            "covariates must have one column or more, each with a name of its own; got "
+            f"{format_names(table) or 'none'}."
+        )
+    return table
+
+
+def _names_in_index(cohort: Cohort, table: pd.DataFrame) -> list[Any] | None:
+    """Return the subjects by the names that a table's index uses, or None if it uses none.
+
+    Facts about a person are often keyed by the person, or by the record that a period is from.
+    """
+    best_names = None
+    most_matched = -1
+    for names in (cohort.ids, cohort.notes.get("subject", cohort.ids), cohort.people):
+        keys = keyed.keys_of(table, names)
+        if keys is None:
+            continue
+        n_matched = (keyed.match(names, keys) >= 0).sum()
+        if n_matched > most_matched:
+            best_names = names.tolist()
+            most_matched = n_matched
+    return best_names
+
+
+def align_covariates(cohort: Cohort, covariates: Any) -> pd.DataFrame:
+    """Return a row of covariates for each subject, which is blank for one that has none."""
+    table = _as_table(covariates)
+    names = _names_in_index(cohort, table)
+    if names is not None:
+        table = keyed.by_id(table, names, "covariates", may_lack=True)
+    elif not (keyed.is_positional(table.index) and table.index.equals(pd.RangeIndex(len(cohort)))):
+        # Any other index was sorted or filtered, or holds something else, so its order is unsure.
+        raise ValueError(
+            f"covariates must be keyed by id, as {format_names(cohort.ids, 3)}, but its index has "
+            f"{format_names(table.index, 3)}. Give it a column named id, or an index of that name."
+        )
+    return table.set_axis(id_index(cohort.ids))
+
+
+def _checked(name: Any, column: pd.Series) -> pd.Series:
+    """Return a covariate after the checks that a label gets, as floats or else as text."""
+    if column.dtype.kind in "Mm":
+        raise ValueError(f"The covariate '{name}' holds times. Give a number, such as an age.")
+    column = check_label_values(column.infer_objects(), may_be_numbers=True)
+    kind = pd.api.types.infer_dtype(column)
+    if kind not in ("integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty"):
+        return column.astype(object).map(keyed.id_text, na_action="ignore")
+    numbers = pd.to_numeric(column).astype(float)
+    if np.isinf(numbers).any():
+        raise ValueError(f"The covariate '{name}' holds infinity. Leave those cells blank.")
+    return numbers
+
+
+def check_covariates(table: pd.DataFrame) -> pd.DataFrame:
+    """Return each covariate as floats or as text, and warn of those that are missing."""
+    checked = pd.DataFrame({name: _checked(name, table[name]) for name in table}, table.index)
+    for name, column in checked.items():
+        if column.isna().all():
+            raise ValueError(f"No subject has a value of '{name}'. Leave that covariate out.")
+        if column.isna().any():
+            warn(
+                f"{column.isna().sum()} subjects have no '{name}', and take its training mean: "
+                f"{format_names(column.index[column.isna()], 10)}."
+            )
+    return checked
+
+
+def covariate_levels(table: pd.DataFrame) -> Levels:
+    """Return the levels of checked covariates. Of equally common ones, the first by name leads."""
+    levels: Levels = {}
+    for name, column in table.items():
+        if column.dtype.kind == "f":
+            levels[name] = None
+            continue
+        counts = column.value_counts().sort_index().sort_values(ascending=False, kind="stable")
+        # With under two subjects a level, most levels only name a subject.
+        if 2 * len(counts) > column.count():
+            raise ValueError(
+                f"The covariate '{name}' has {len(counts)} different texts for {column.count()} "
+                f"subjects, such as {format_names(counts.index, 3)}. Merge them, or leave it out."
+            )
+        levels[name] = counts.index.tolist()
+    return levels
+
+
+def _code_text(name: Any, column: pd.Series, levels: list[str]) -> np.ndarray:
+    """Return a column of 0 and 1 for each level but the first, with NaN where it is not known."""
+    texts = column.astype(object).map(keyed.id_text, na_action="ignore")
+    is_known = texts.isin(levels).to_numpy()
+    unseen = texts[~is_known].dropna()
+    if len(unseen):
+        warn(
+            f"In training, '{name}' was {format_names(levels)}. {len(unseen)} subjects have "
+            f"{format_names(unseen.unique())}, and take its training mean. Spell it as in training."
+        )
+    marks = texts.to_numpy(object)[:, None] == np.array(levels[1:], dtype=object)
+    return np.where(is_known[:, None], marks, np.nan)
+
+
+def code_covariates(table: pd.DataFrame, levels: Levels) -> np.ndarray:
+    """Return checked covariates as the columns of numbers that `coded_names` names."""
+    columns = []
+    for name, own_levels in levels.items():
+        column = table[name]
+        if own_levels is not None:
+            columns.append(_code_text(name, column, own_levels))
+        elif column.dtype.kind == "f":
+            columns.append(column.to_numpy())
+        else:
+            raise ValueError(
+                f"In training, '{name}' held numbers, but here it has "
+                f"{format_names(column.dropna().unique(), 3)}. Code it as in training."
+            )
+    return np.column_stack(columns)
+
+
+def coded_names(levels: Levels) -> list[str]:
+    """Name the coded columns: "age" for numbers, and "sex=male" for a level of text."""
+    names = []
+    for name, own_levels in levels.items():
+        if own_levels is None:
+            names.append(str(name))
+        else:
+            names += [f"{name}={level}" for level in own_levels[1:]]
+    return names
