@@ -19,7 +19,9 @@ from sklearn.preprocessing import StandardScaler
 import sklearn_cgm as cgm
 from sklearn_cgm import Cohort, GVIndices
 from sklearn_cgm.classification import best_cutoffs
+from sklearn_cgm.exceptions import CGMWarning
 from sklearn_cgm.model_selection import PersonKFold
+from sklearn_cgm.pipelines import WithCovariates
 from sklearn_cgm.plotting import MapDisplay, TrimmedDaysDisplay
 
 from .base.test_estimators import RAGGED
@@ -37,9 +39,10 @@ def test_colas_with_its_own_metadata(public, data):
     y = meta.diabetes_type == "T2D"
     assert set(cohort[y].ids) == set(meta.index[y].astype(str)) == set(cohort[meta.index[y]].ids)
     assert len(cohort[y]) == 17
-    with pytest.raises(ValueError, match=r"cohort\.align"):
-        cross_val_score(mean_and_cv(), cohort, y, scoring="roc_auc")
-    scores = cross_val_score(mean_and_cv(), cohort, cohort.align(y), scoring="roc_auc")
+    with pytest.warns(CGMWarning, match="copies of a record"):  # cases 17 and 18 are the same
+        with pytest.raises(ValueError, match=r"cohort\.align"):
+            cross_val_score(mean_and_cv(), cohort, y, scoring="roc_auc")
+        scores = cross_val_score(mean_and_cv(), cohort, cohort.align(y), scoring="roc_auc")
     assert scores.mean() == pytest.approx(0.78, abs=0.02)
 
 
@@ -181,6 +184,12 @@ def precomputed(order, labels, _):
     return np.abs(model.transform(table[labels.index[::-1]]) - 0.5).round(6).tolist()
 
 
+def beside_covariates(order, covariates):
+    X = (COHORT[order], covariates)
+    step = WithCovariates(GVIndices("sd")).fit(X, LABELS.iloc[order])
+    return pd.DataFrame(step.transform(X), COHORT[order].ids)
+
+
 # Each takes the subjects' order, the shuffled labels and a folder, and gives a result by id.
 MATCHED = {
     "Cohort.__getitem__": lambda o, y, _: set(COHORT[o][y == 1].ids),
@@ -199,6 +208,10 @@ MATCHED = {
     },
     "selection_frequency": lambda o, y, _: cgm.model_selection.selection_frequency(
         cgm.LassoSparsePCA(), PLACES, 3, people=y
+    ).to_dict(),
+    "WithCovariates.fit": lambda o, y, _: beside_covariates(o, y).to_dict(),
+    "apply_model": lambda o, y, _: cgm.pipelines.apply_model(
+        WithCovariates(GVIndices("sd")).fit((COHORT, LABELS)), COHORT[o], covariates=y
     ).to_dict(),
     "Cohort.align": lambda o, y, _: dict(zip(COHORT[o].ids, COHORT[o].align(y), strict=True)),
     "DaySets.filter": lambda o, y, _: set(
@@ -294,6 +307,7 @@ EXEMPT = {
     "identification_scorer": "y is ignored",
     "Cohort.filter": "its mask is for rows, and one keyed by subject is refused above",
     "PersonKFold.get_n_splits": "it ignores its arguments",
+    "WithCovariates.fit_transform": "it is fit, and then transform",
     "read_cgm": "its ids are keyed by file",
     "read_meals": "its ids are a word",
     "extract_features": "its ids are keyed by file",

@@ -8,10 +8,13 @@ from ._columns import column_table
 from ._detector import detect_meals, labelled_meal_windows, make_meal_detector
 from ._papers import make_meal_pca, make_pla_classes, make_sparse_indices, make_wavelet_map
 from ._periods import period_table
-from ._predictor import apply_model, feature_table, fit_predictor
+from ._predictor import fit_predictor
+from ._saved_models import apply_model, describe_drift, feature_table, needed_covariates
+from ._with_covariates import WithCovariates
 
 __all__ = [
     "CohortAnalysis",
+    "WithCovariates",
     "apply_model",
     "column_table",
     "detect_meals",

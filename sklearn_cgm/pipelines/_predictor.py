@@ -1,6 +1,5 @@
-"""Fitting a predictor of a label, and applying any fitted model to a cohort."""
+"""Fitting a predictor of a label."""
 
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,18 +8,20 @@ from sklearn.base import clone
 from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.utils import Bunch
 
-from .._utils import capture_warnings, id_index
-from ..containers import Cohort, DaySets, as_cohort
+from .._utils import capture_warnings
+from ..containers import as_cohort
 from ..linear_model import AnchoredClassifier, AnchoredRegressor
 from ..model_selection import (
     LabelledCohort,
     added_value,
+    align_covariates,
     baseline_features,
     check_labelled_cohort,
+    coded_names,
     feature_families,
-    probability_columns,
 )
 from ._analysis import CohortAnalysis
+from ._with_covariates import WithCovariates
 
 
 def fit_predictor(
@@ -28,6 +29,7 @@ def fit_predictor(
     y: Any,
     task: str = "auto",
     *,
+    covariates: Any = None,
     analysis: CohortAnalysis | None = None,
     clean: bool = True,
     progress: bool = True,
@@ -36,7 +38,7 @@ def fit_predictor(
 
     Parameters
     ----------
-    cohort, y, task, progress
+    cohort, y, task, covariates, progress
         As for :func:`~sklearn_cgm.model_selection.added_value`.
     analysis : CohortAnalysis, optional
         Whose settings of cleaning, days, PLA and indices to use.
@@ -48,6 +50,8 @@ def fit_predictor(
     Bunch
         ``scores`` and ``predictions``, as from ``added_value``; ``predictor``, a pipeline of our
         own steps from a cohort to predictions, with all families; and its ``coefficients`` by name.
+        With covariates, the predictor takes the pair ``(cohort, covariates)``, or a table as
+        :class:`WithCovariates` does.
 
     Examples
     --------
@@ -62,6 +66,8 @@ def fit_predictor(
     cohort = analysis.clean(cohort) if clean else as_cohort(cohort)
     # Cached, each subject's features are computed once, for the folds and for the final fit.
     labelled = check_labelled_cohort(cohort.cached(), y, task)
+    if covariates is not None:
+        covariates = align_covariates(cohort, covariates)[labelled.has_label]
     baseline = baseline_features(analysis.indices)
     families = feature_families(analysis.indices, analysis.segmenter, analysis.pla)
 
@@ -71,30 +77,53 @@ def fit_predictor(
         families,
         task="classification" if labelled.are_classes else "regression",
         baseline=baseline,
+        covariates=covariates,
         return_predictions=True,
         progress=progress,
     )
-    predictor = _fit_on_all_subjects(labelled, baseline, families)
+    predictor = _fit_on_all_subjects(labelled, covariates, baseline, families)
     coefficients = _coefficient_table(predictor)
     if analysis.cleaner is not None:
         # New subjects need cleaning. These had it already, so the step goes in only after the fit.
         cleaner = clone(analysis.cleaner).fit(labelled.cohort)
-        predictor.steps.insert(0, ("cleaner", cleaner))
+        _add_cleaner(predictor, cleaner)
     return Bunch(
         scores=scores, predictions=predictions, predictor=predictor, coefficients=coefficients
     )
 
 
 def _fit_on_all_subjects(
-    labelled: LabelledCohort, baseline: Any, families: dict[str, Any]
+    labelled: LabelledCohort,
+    covariates: pd.DataFrame | None,
+    baseline: Any,
+    families: dict[str, Any],
 ) -> Pipeline:
     """Fit a pipeline from a cohort, through the baseline and all families, to predictions."""
-    # Mean and CV come first, since the models leave their first two columns unpenalised.
+    # Any covariates, and then mean and CV, come first, since the first columns go unpenalised.
     features = FeatureUnion([("baseline", baseline), *families.items()])
-    model = AnchoredClassifier() if labelled.are_classes else AnchoredRegressor()
-    predictor = Pipeline([("features", features), ("model", model)])
+    X: Any = labelled.cohort
+    n_anchors = len(baseline.indices)
+    if covariates is not None:
+        features = WithCovariates(features)
+        X = (labelled.cohort, covariates)
     with capture_warnings():  # added_value has just given the same warnings
-        return predictor.fit(labelled.cohort, labelled.y)
+        table = features.fit_transform(X, labelled.y)
+    if covariates is not None:
+        n_anchors += len(coded_names(features.levels_))
+
+    model_class = AnchoredClassifier if labelled.are_classes else AnchoredRegressor
+    model = model_class(n_anchors).fit(table, labelled.y, labelled.people)
+    return Pipeline([("features", features), ("model", model)])
+
+
+def _add_cleaner(predictor: Pipeline, cleaner: Any) -> None:
+    """Put a fitted cleaner before the steps of a fitted predictor that take the records."""
+    first = predictor["features"]
+    if isinstance(first, WithCovariates):
+        first.features = Pipeline([("cleaner", clone(cleaner)), ("features", first.features)])
+        first.features_ = Pipeline([("cleaner", cleaner), ("features", first.features_)])
+    else:
+        predictor.steps.insert(0, ("cleaner", cleaner))
 
 
 def _coefficient_table(predictor: Pipeline) -> pd.DataFrame:
@@ -125,61 +154,3 @@ def _coefficient_table(predictor: Pipeline) -> pd.DataFrame:
         }
         tables.append(pd.DataFrame(columns))
     return pd.concat(tables, ignore_index=True)
-
-
-def apply_model(model: Any, cohort: Any) -> pd.DataFrame:
-    """Apply any fitted pipeline or search that takes a cohort, and return a table by id.
-
-    Parameters
-    ----------
-    model : fitted estimator
-        A predictor or, if it has no ``predict``, a transformer.
-    cohort : Cohort
-        The records.
-
-    Returns
-    -------
-    DataFrame
-        ``prediction``, and the probability of each class where there are any; or the features.
-
-    Examples
-    --------
-    >>> from sklearn_cgm import make_cohort
-    >>> from sklearn_cgm.pipelines import apply_model, make_smooth_pla
-    >>> cohort = make_cohort(3, 2)
-    >>> list(apply_model(make_smooth_pla().fit(cohort), cohort))
-    ['pla_factor_mean']
-    """
-    # Cached, the features are not computed a second time for the probabilities.
-    cohort = as_cohort(cohort).cached()
-    if not hasattr(model, "predict"):
-        return feature_table(model, cohort)
-
-    predicted = np.asarray(model.predict(cohort)).reshape(len(cohort), -1)
-    n_outputs = predicted.shape[1]
-    if n_outputs != 1:
-        names = [f"prediction_{number + 1}" for number in range(n_outputs)]
-        return pd.DataFrame(predicted, id_index(cohort.ids), names)
-
-    table = pd.DataFrame(predicted, id_index(cohort.ids), ["prediction"])
-    if hasattr(model, "predict_proba") and hasattr(model, "classes_"):
-        with capture_warnings():  # predict has just given the same warnings
-            probabilities = model.predict_proba(cohort)
-        table = table.assign(**probability_columns(model.classes_, probabilities))
-    return table
-
-
-def feature_table(transformer: Any, cohort: Cohort) -> pd.DataFrame:
-    """Return a fitted transformer's output, indexed by id and named as well as it can be."""
-    table = transformer.transform(cohort)
-    if isinstance(table, Cohort):
-        return table.to_frame().set_index("id")
-    if isinstance(table, DaySets):
-        return table.to_frame()
-    if not isinstance(table, pd.DataFrame):
-        table = pd.DataFrame(np.asarray(table)).add_prefix("x")
-        # A search leaves the names to the pipeline that it chose.
-        pipeline = getattr(transformer, "best_estimator_", transformer)
-        with suppress(AttributeError):  # not every step names its columns
-            table.columns = pipeline.get_feature_names_out()
-    return table.set_axis(id_index(cohort.ids))

@@ -60,7 +60,10 @@ def test_exchanges_alone_are_not_grams(read):
     log = diary(["Carb exchanges"], [4])
     with pytest.warns(CGMWarning, match=r"'Carb exchanges' is not in grams.*carbs_col="):
         meals = read(log, other_columns=True)
-    assert meals.iloc[0, 2:].astype(float).fillna(-1).to_dict() == {"carbs": -1, "Carb exchanges": 4}
+    assert meals.iloc[0, 2:].astype(float).fillna(-1).to_dict() == {
+        "carbs": -1,
+        "Carb exchanges": 4,
+    }
 
 
 def test_two_columns_that_could_be_the_grams_are_named(read):
