@@ -36,7 +36,7 @@ from sklearn.base import BaseEstimator
 _INSTALLED = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 _PACKAGE = f"{Path(__file__).parents[1]}{os.sep}"
 _PARAMETERS_WITHOUT_EFFECT = ("n_jobs", "memory", "verbose")
-# These cannot be pickled, or change as they are used, but hold nothing that a result could depend on.
+# These cannot be pickled, or change with use, but hold nothing that a result could depend on.
 _STATELESS = (
     type(threading.Lock()),
     type(threading.RLock()),

@@ -4,12 +4,13 @@ import argparse
 import re
 import shlex
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
 from .._base import check_parameters
 from .._reading import ACCOUNT
+from .._utils import naming_arguments_with
 from .._version import __version__
 from ..model_selection import TASKS
 from ..pipelines import ANALYSIS_STEPS, CohortAnalysis
@@ -194,6 +195,8 @@ def _add_label_flags(parser: argparse.ArgumentParser) -> None:
     add("--labels", type=Path, metavar="FILE", help="a table of facts, a row a subject")
     add("--target", metavar="COLUMN", help="the column of that table to predict")
     add("--task", choices=TASKS, help="default: auto, for which text or two values are classes")
+    add("--person", metavar="COLUMN", help="its column of whose record each is; id if all differ")
+    add("--adjust", metavar="A,B", help="its columns, such as age and sex, that join mean and CV")
 
 
 def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
@@ -271,6 +274,9 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     args = parser.parse_intermixed_args(words)
     if (args.target or args.task) and not args.labels:
         parser.error("--target and --task need --labels, the table that holds the column")
+    for name in ("person", "adjust"):
+        if getattr(args, name) is not None and not args.labels:
+            parser.error(f"{flag(name)} needs --labels, the table that holds the column")
     for table in TABLE_FLAGS:
         given = list(table_arguments(args, table))
         if given and not getattr(args, table):
@@ -361,3 +367,8 @@ def spell_as_flags(table: str | None = None) -> Callable[[str, Any], str | None]
         return " ".join(f"{flags[name]} {shlex.quote(typed)}" for typed in _as_typed(value))
 
     return spell
+
+
+def reading(table: str) -> AbstractContextManager[None]:
+    """Have the messages within name the flags of "meals", "visits" or "labels"."""
+    return naming_arguments_with(spell_as_flags(table))

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import joblib
+from sklearn.base import is_classifier
 from sklearn.exceptions import NotFittedError
 from sklearn.utils.validation import check_is_fitted
 
@@ -18,11 +19,11 @@ from .._reading import (
     nothing_found_error,
     read_files,
 )
-from .._utils import progress_bar
+from .._utils import format_names, progress_bar
 from ..containers import Cohort, build_cohort, warn_of_quality
 from ..datasets import make_cohort
 from ..exceptions import CGMWarning
-from ..pipelines import CohortAnalysis
+from ..pipelines import CohortAnalysis, needed_covariates
 from ._arguments import as_where, chosen_parameters, flag
 
 # The first bytes of a pickle, and of one that joblib compressed.
@@ -99,7 +100,7 @@ def read_cohort(args: argparse.Namespace, files: list[File]) -> Cohort:
 def _refuse_flags_that_fit(args: argparse.Namespace) -> None:
     """Refuse the flags that set up a fit, since a saved model has been fitted already."""
     names = list(chosen_parameters(args))
-    names += [name for name in ("clean", "warm_up", "labels") if getattr(args, name)]
+    names += [name for name in ("clean", "warm_up", "task", "adjust") if getattr(args, name)]
     if names:
         flags = ", ".join(map(flag, names))
         raise ValueError(f"--model refits nothing, so {flags} cannot apply. Leave one side out.")
@@ -131,6 +132,28 @@ def _check_is_fitted_model(path: Path, model: Any) -> None:
         raise ValueError(f"The model in '{path}' was never fitted. Fit it, then save it.") from None
 
 
+def _check_labels_suit_model(args: argparse.Namespace, model: Any) -> None:
+    """Require the labels where a saved model needs them, and refuse them where it has no use."""
+    covariates = needed_covariates(model)
+    if covariates and not args.labels:
+        raise ValueError(
+            f"'{args.model.name}' needs {format_names(covariates)}. Pass --labels, a table that "
+            "has those columns."
+        )
+    if args.labels and not (args.target or covariates):
+        raise ValueError("--model refits nothing, so --labels needs --target to judge it by.")
+    if args.target and not hasattr(model, "predict"):
+        raise ValueError(
+            f"--model refits nothing, and '{args.model.name}' predicts no label, so --labels "
+            "cannot apply. Pass a run's predictor.joblib, or leave one side out."
+        )
+    if args.target and is_classifier(model) and not hasattr(model, "predict_proba"):
+        raise ValueError(
+            f"'{args.model.name}' gives no probabilities, which validation.csv needs. Leave out "
+            "--target, or save a model that has predict_proba."
+        )
+
+
 def load_model(args: argparse.Namespace) -> tuple[Any, bytes]:
     """Return the model that --model names, and its file's bytes."""
     _refuse_flags_that_fit(args)
@@ -139,6 +162,7 @@ def load_model(args: argparse.Namespace) -> tuple[Any, bytes]:
     data = args.model.read_bytes()
     model = _unpickle(args.model, data)
     _check_is_fitted_model(args.model, model)
+    _check_labels_suit_model(args, model)
     for name in ("period", "meals", "visits"):  # these tables take the analysis' settings
         if getattr(args, name) and not isinstance(model, CohortAnalysis):
             raise ValueError(

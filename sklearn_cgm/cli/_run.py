@@ -11,12 +11,13 @@ from .._reading import File
 from .._utils import RUN_RECORD, Writer, checksum, duration_seconds
 from .._version import __version__
 from ..containers import Cohort
-from ..pipelines import fit_predictor
+from ..pipelines import fit_predictor, needed_covariates
 from ._arguments import make_analysis
 from ._files import OTHER_FILES, TABLE_FILES, OtherFile, TableFile, missing_report_libraries
 from ._inputs import input_files, load_model, other_files, read_cohort
+from ._labels import choose_columns, read_facts
 from ._output import check_folder, csv_writer, write_run
-from ._side_tables import check_side_tables, read_facts, target_column
+from ._side_tables import check_side_tables
 from ._state import Request, Run
 from ._summary import describe_accounts, describe_input, describe_origin
 
@@ -56,14 +57,26 @@ def _start(request: Request, inputs: list[File]) -> Run:
     return Run(**vars(request), raw=raw, cohort=cohort)
 
 
+def _take_labels(run: Run) -> None:
+    """Read the labels, and give the run its target, its covariates and its people."""
+    labels = read_facts(run.args, run.cohort)
+    chosen = choose_columns(run.args, run.cohort, labels, needed_covariates(run.model))
+    run.cohort = chosen.cohort.cached()  # the analysis reuses what the predictor computes
+    run.label = chosen.target
+    run.covariates = chosen.covariates
+
+
 def _analyse(run: Run) -> None:
     """Fit the analysis, or apply a saved one; and judge the label, if there is one."""
-    args = run.args
-    if args.labels:  # first, since bad labels should not wait for the rest
-        run.cohort = run.cohort.cached()  # the analysis reuses what the predictor computes
-        run.label = target_column(args, read_facts(args, run.cohort))
-        task = args.task or "auto"
-        run.prediction = fit_predictor(run.cohort, run.label, task, analysis=run.model, clean=False)
+    if run.label is not None:  # first, since bad labels should not wait for the rest
+        run.prediction = fit_predictor(
+            run.cohort,
+            run.label,
+            run.args.task or "auto",
+            covariates=run.covariates,
+            analysis=run.model,
+            clean=False,
+        )
     if run.saved_model is None:
         run.analysis = run.model.fit_analyse(run.cohort, clean=False)
     else:
@@ -159,6 +172,8 @@ def run_command(args: argparse.Namespace, warning_lines: WarningLines) -> list[s
 
     inputs = input_files(args)
     run = _start(request, inputs)
+    if args.labels:
+        _take_labels(run)
     if run.is_analysis:
         _analyse(run)
     writers = _build_files(run, tables, others, warning_lines)

@@ -35,6 +35,7 @@ class Run(Request):
     cohort: Cohort  # after cleaning and cutting
     analysis: Any = None  # what CohortAnalysis.analyse returned
     label: Any = None  # the Series that --target names
+    covariates: pd.DataFrame | None = None  # those of --adjust, or those that a saved model needs
     prediction: Any = None  # what fit_predictor returned for that label
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # by file name
     summary: list[str] = field(default_factory=list)  # the lines for the terminal

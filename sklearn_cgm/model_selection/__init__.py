@@ -15,6 +15,7 @@ from ._person_k_fold import PersonKFold
 from ._reliability import identification_scorer, reliability_scorer, split_halves
 from ._score_table import describe_gains
 from ._selection import selection_frequency
+from ._validation import validation_table
 
 __all__ = [
     "PersonKFold",

@@ -240,7 +240,12 @@ def _prediction_table(
     return table.assign(prediction=likeliest, **probability_columns(classes, probabilities))
 
 
+def probability_column(class_name: Any) -> str:
+    """Return the name of the column that holds the probability of a class."""
+    return f"probability_{class_name}"
+
+
 def probability_columns(classes: Iterable[Any], probabilities: np.ndarray) -> dict[str, np.ndarray]:
     """Return the columns of `probabilities` by the names ``probability_<class>``."""
     columns = zip(classes, probabilities.T, strict=True)
-    return {f"probability_{name}": column for name, column in columns}
+    return {probability_column(name): column for name, column in columns}

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ..._utils import check_units
-from . import _analysis, _prediction, _readings, _reports, _study
+from . import _analysis, _prediction, _readings, _reports, _saved_model, _study
 from ._declaration import INDEX_COLUMNS, OUTPUT_UNIT, USERS_INDEX, Column, Columns, TableFile
 
 
@@ -46,11 +46,11 @@ def describe_columns(tables: Mapping[str, pd.DataFrame], output_units: str) -> p
 
 
 TABLE_FILES = [
-    *_prediction.SAVED_MODEL_TABLES,
+    *_saved_model.TABLES,
     *_analysis.TABLES,
     *_study.TABLES,
     *_readings.TABLES,
-    *_prediction.LABEL_TABLES,
+    *_prediction.TABLES,
     # It comes last, since it describes the tables that were built before it.
     TableFile(
         "columns.csv",

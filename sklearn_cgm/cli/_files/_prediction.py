@@ -1,4 +1,4 @@
-"""The files of predicting a label, and of applying a user's saved model."""
+"""The files of predicting a label."""
 
 import re
 from functools import partial
@@ -7,47 +7,46 @@ import joblib
 import pandas as pd
 
 from ..._utils import Writer
+from ...containers import person_numbers
 from ...model_selection import describe_gains
-from ...pipelines import apply_model
 from .._output import bytes_writer
 from .._state import Request, Run
-from ._analysis import DAY_COLUMNS, SUBJECT_COLUMNS
-from ._declaration import ID_COLUMN, TIME_COLUMN, Column, Columns, OtherFile, TableFile, has_flag
+from ._declaration import ID_COLUMN, Column, Columns, OtherFile, TableFile
 
 _METRICS_UNIT = "that of the metric"
 _LABELS_UNIT = "that of the label"
 _FEATURES_UNIT = "that of the feature"
 
-_PREDICTION_COLUMNS: Columns = {
+PREDICTION_COLUMNS: Columns = {
     **ID_COLUMN,
     "label": Column("The subject's own label", _LABELS_UNIT),
-    "prediction": Column("The prediction; beside a label, it is held out", _LABELS_UNIT),
+    "prediction": Column("The prediction: held out, or else that of a saved model", _LABELS_UNIT),
     re.compile(r"prediction_(\d+)"): Column("The model's prediction number {}", _LABELS_UNIT),
     re.compile(r"(?s)probability_(.*)"): Column("Predicted probability of the class {}", "share"),
 }
 
 
-def _applies_a_predictor(request: Request) -> bool:
-    return not request.is_analysis and hasattr(request.model, "predict")
+def _fits_a_predictor(request: Request) -> bool:
+    return request.is_analysis and bool(request.args.labels)
 
 
-def _applies_a_transformer(request: Request) -> bool:
-    return not request.is_analysis and not hasattr(request.model, "predict")
+def count_judged(run: Run) -> str:
+    """Say how many subjects have a label, and of how many people if those are fewer."""
+    judged = run.cohort[run.label.notna().to_numpy()]
+    n_people = len(set(person_numbers(judged)))
+    if n_people == len(judged):
+        return f"{len(judged):,} subjects"
+    return f"{len(judged):,} records of {n_people:,} people"
 
 
-def _saved_models_output(run: Run) -> pd.DataFrame:
-    try:
-        return apply_model(run.model, run.cohort).reset_index()
-    except Exception as error:  # it is anybody's code, and may raise anything
-        raise ValueError(
-            f"'{run.args.model.name}' failed on these records ({type(error).__name__}: {error}). "
-            "It must take a Cohort, and be saved under these versions."
-        ) from None
+def _scores(run: Run) -> pd.DataFrame:
+    """Return the scores, with the names of what was predicted and of what it was adjusted for."""
+    covariates = "" if run.covariates is None else ", ".join(run.covariates)
+    return run.prediction.scores.assign(label=run.label.name, covariates=covariates)
 
 
 def _describe_scores(run: Run, scores: pd.DataFrame) -> list[str]:
-    n_subjects = len(run.prediction.predictions)
-    return [f"Predicting '{run.label.name}' for {n_subjects:,} subjects: {describe_gains(scores)}"]
+    return [f"Predicting '{run.label.name}' for {count_judged(run)}: {describe_gains(scores)}"]
 
 
 def _wants_predictor(request: Request) -> bool:
@@ -67,27 +66,11 @@ def _predictor(run: Run) -> Writer:
     return partial(joblib.dump, run.prediction.predictor)
 
 
-SAVED_MODEL_TABLES = [
-    TableFile(
-        "predictions.csv",
-        is_wanted=_applies_a_predictor,
-        build=_saved_models_output,
-        columns=_PREDICTION_COLUMNS,
-    ),
-    TableFile(
-        "features.csv",
-        is_wanted=_applies_a_transformer,
-        build=_saved_models_output,
-        # A user's pipeline may end in any of our steps.
-        columns={**SUBJECT_COLUMNS, **DAY_COLUMNS, **TIME_COLUMN},
-        other_columns="A feature of the saved model",
-    ),
-]
-LABEL_TABLES = [
+TABLES = [
     TableFile(
         "scores.csv",
-        is_wanted=has_flag("labels"),
-        build=lambda run: run.prediction.scores,
+        is_wanted=_fits_a_predictor,
+        build=_scores,
         columns={
             "features": Column("Mean and CV; then each family added to them; then all together"),
             "metric": Column("auc for classes, or mae, the mean absolute error, for numbers"),
@@ -95,23 +78,31 @@ LABEL_TABLES = [
             "gain": Column("Change from mean and CV alone, positive when better", _METRICS_UNIT),
             "low": Column("Lower end of the gain's 95% interval", _METRICS_UNIT),
             "high": Column("Upper end of the gain's 95% interval", _METRICS_UNIT),
+            "without_cgm": Column(
+                "Score of the covariates alone; with none, chance or the error of the median",
+                _METRICS_UNIT,
+            ),
+            "score_low": Column("Lower end of the score's 95% interval", _METRICS_UNIT),
+            "score_high": Column("Upper end of the score's 95% interval", _METRICS_UNIT),
+            "label": Column("The column that was predicted"),
+            "covariates": Column("The columns that every row's model has beside its features"),
         },
         summary=_describe_scores,
     ),
     # Held-out predictions share their file's name with a saved model's. No run has both.
     TableFile(
         "predictions.csv",
-        is_wanted=has_flag("labels"),
+        is_wanted=_fits_a_predictor,
         build=lambda run: run.prediction.predictions.reset_index(),
-        columns=_PREDICTION_COLUMNS,
+        columns=PREDICTION_COLUMNS,
     ),
     TableFile(
         "coefficients.csv",
-        is_wanted=has_flag("labels"),
+        is_wanted=_fits_a_predictor,
         build=lambda run: run.prediction.coefficients,
         columns={
             "class": Column("The class whose log odds the row adds to; blank for numbers"),
-            "feature": Column("The family, and the feature within it"),
+            "feature": Column("A covariate; or the family, and the feature within it"),
             "coefficient": Column(
                 "Change in the log odds, or in the label, for one SD of the feature"
             ),
