@@ -97,7 +97,7 @@ def _describe_baseline(baseline: pd.Series, covariates: str) -> str:
     is_auc = baseline["metric"] == "auc"
     number = ("{:.2f}" if is_auc else "{:.3g}").format
     who = "Mean and CV" if baseline["features"] == MEAN_AND_CV else "The baseline's features"
-    who += f", with {covariates}," if covariates else " alone"
+    who += f" with the covariates ({covariates})" if covariates else " alone"
     score = number(baseline["score"])
     said = f"{who} give an AUC of {score}" if is_auc else f"{who} are off by {score} on average"
     if "without_cgm" not in baseline:  # a table that an earlier release made
@@ -106,7 +106,7 @@ def _describe_baseline(baseline: pd.Series, covariates: str) -> str:
     said += f" (95% interval {number(baseline['score_low'])} to {number(baseline['score_high'])})"
     without = number(baseline["without_cgm"])
     if covariates:
-        return f"{said}. With {covariates} and no CGM, that is {without}."
+        return f"{said}. For the covariates with no CGM, that is {without}."
     if is_auc:
         return f"{said}, where 0.5 is chance."
     return f"{said}. With no CGM, a guess of the median is off by {without}."

@@ -154,6 +154,20 @@ class Scatter(Figure):
     colour_values: np.ndarray | None = None
     colour_scale: ColourScale | None = None
     subjects: Sequence[int] | None = None
+    diagonal: bool = False  # whether to draw the line y = x, across the range of the points
+
+
+@dataclass
+class Intervals(Figure):
+    """Points with intervals, one below another, each beside its name."""
+
+    values: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    names: Sequence[str]
+    x_axis: Axis
+    reference: float = 0  # where an upright line marks no effect
+    colour: str = BLUE
 
 
 @dataclass

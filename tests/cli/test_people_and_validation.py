@@ -57,7 +57,7 @@ def test_people_and_covariates_reach_the_scores_and_the_saved_predictor(run, cap
     labels = ("--labels", "labels.csv")
     assert run(*labels, "--target", "made", "--person", "who", "--adjust", "age, sex") == 0
     said = capsys.readouterr().out
-    assert "Predicting 'made' for 40 records of 20 people: Mean and CV, with Age, sex," in said
+    assert "'made' for 40 records of 20 people: Mean and CV with the covariates (Age, sex)" in said
     scores = pd.read_csv("results/scores.csv")
     assert scores.loc[0, ["label", "covariates"]].tolist() == ["made", "Age, sex"]
     assert scores[["score", "without_cgm"]].max(axis=None) < 1e-3

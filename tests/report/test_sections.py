@@ -18,6 +18,7 @@ from sklearn_cgm.report._figures import (
     ColourScale,
     Figure,
     HeatMap,
+    Intervals,
     Line,
     Lines,
     Scatter,
@@ -34,6 +35,7 @@ TEXTS = {
     "Lines": ["minutes", "change", "lunch", "half"],
     "StackedBars": ["share", "groups", "drug", "placebo", "low", "high"],
     "Scatter": ["carbs", "rise", "tick"],
+    "Intervals": ["gain", "fam"],
     "HeatMap": ["week", "row", "key"],
 }
 
@@ -72,6 +74,10 @@ def made_up(data):
             x / 2,
             Axis(marked("carbs"), ticks=[20], tick_labels=[marked("tick")]),
             Axis(marked("rise")),
+            diagonal=True,
+        ),
+        Intervals(
+            x, x - 5, np.array([15, np.nan, 90]), [marked("fam"), "b", "c"], Axis(marked("gain"))
         ),
         HeatMap(
             np.array([[1, np.nan, -3]]),
@@ -121,7 +127,8 @@ def test_a_new_section_is_drawn_on_the_page_and_its_labels_stay_text(folder, ope
     marks = {
         "Lines": {".scatterlayer .js-line": 2, ".scatterlayer .js-fill": 1},
         "StackedBars": {".barlayer .point": 4},
-        "Scatter": {".scatterlayer .point": 3, ".colorbar": 0},
+        "Scatter": {".scatterlayer .point": 3, ".colorbar": 0, ".shapelayer path": 1},
+        "Intervals": {".scatterlayer .point": 3, ".errorbar path": 3, ".shapelayer path": 1},
         "HeatMap": {".heatmaplayer image": 1, ".colorbar": 1},
     }
     for title, counts in marks.items():

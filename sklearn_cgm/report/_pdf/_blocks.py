@@ -3,14 +3,15 @@
 Each function takes the space that it needs from the paginator, and draws in it.
 """
 
+from collections.abc import Sequence
 from functools import singledispatch
 from typing import Any
 
 import numpy as np
 
-from ...plotting import import_matplotlib, prepare_axes, printable
+from ...plotting import GREY, import_matplotlib, prepare_axes, printable
 from .._content import Block, Paragraphs, TextTable
-from .._figures import Axis, ColourScale, HeatMap, Lines, Scatter, StackedBars
+from .._figures import Axis, ColourScale, HeatMap, Intervals, Lines, Scatter, StackedBars
 from ._canvas import FAINT, PAGE_HEIGHT, Box, Canvas
 from ._fonts import text_width, wrap
 from ._legend import LegendEntry, take_with_legend
@@ -30,7 +31,11 @@ _MANY_POINTS = 300  # from so many on, a scatter's dots are small
 _POINT_NAME_SIZE = 6
 _WIDEST_POINT_NAME = 90
 _WIDEST_TICK_LABEL = 80
+_ROW_NAME_WIDTH = 100
+_TALLEST_FIGURE = 400  # about half a page
 _COLOUR_BAR_WIDTH = 7
+_GUIDE_WIDTH = 0.6  # of a diagonal, or the line of no effect
+_INTERVAL_SPACING = 14  # from one point with an interval to the next
 _NO_VALUE_COLOUR = "#DDDDDD"  # of a heat map's cell
 
 
@@ -95,6 +100,16 @@ def _draw_x_title(canvas: Canvas, box: Box, baseline: float, title: str) -> None
     """Write the title of an x axis, centred under its box."""
     middle = box.left + box.width / 2
     canvas.text(middle, baseline, title, LABEL_SIZE, align="c", max_width=box.width)
+
+
+def _name_rows(canvas: Canvas, box: Box, names: Sequence[str]) -> None:
+    """Write each row's name at the left of the box, no larger than the row is high."""
+    n_rows = len(names)
+    size = min(LABEL_SIZE, round(box.height / n_rows - 0.6, 1))
+    right = box.left - 3
+    for row, name in enumerate(names):
+        middle = box.top + box.height * (row + 0.5) / n_rows
+        canvas.text(right, middle + size / 3, name, size, align="r", max_width=right - LEFT)
 
 
 # Lines with bands
@@ -220,6 +235,9 @@ def _add_scatter(figure: Scatter, paginator: Paginator) -> None:
     else:
         colours = _colour_options(scale) | {"c": figure.colour_values}
     dots = ax.scatter(figure.x, figure.y, dot_area, linewidths=0, **colours)
+    if figure.diagonal:
+        ends = [np.nanmin([figure.x, figure.y]), np.nanmax([figure.x, figure.y])]
+        ax.plot(ends, ends, color=GREY, linewidth=_GUIDE_WIDTH, zorder=0)
     _set_axis(canvas, ax, "x", figure.x_axis)
     _set_axis(canvas, ax, "y", figure.y_axis)
     _name_points(canvas, ax, figure)
@@ -227,17 +245,28 @@ def _add_scatter(figure: Scatter, paginator: Paginator) -> None:
         _draw_colour_bar(canvas, Box(RIGHT - 44, top, _COLOUR_BAR_WIDTH, 140), dots, scale)
 
 
+# Points with intervals
+
+
+@add_block.register
+def _add_intervals(figure: Intervals, paginator: Paginator) -> None:
+    """Draw points with intervals, from the top down."""
+    n_rows = len(figure.names)
+    height = min(_INTERVAL_SPACING * n_rows, _TALLEST_FIGURE)
+    top = paginator.take(height + 36) + 6
+    canvas = paginator.canvas
+    box = Box(LEFT + _ROW_NAME_WIDTH, top, FULL_WIDTH - _ROW_NAME_WIDTH, height)
+    ax = prepare_axes(canvas.axes(box))
+    rows = np.arange(n_rows)
+    ax.axvline(figure.reference, color=GREY, linewidth=_GUIDE_WIDTH)
+    ax.hlines(rows, figure.low, figure.high, color=figure.colour, linewidth=1.2)
+    ax.scatter(figure.values, rows, 22, color=figure.colour, linewidths=0)
+    ax.set(ylim=(n_rows - 0.5, -0.5), yticks=[])
+    _set_axis(canvas, ax, "x", figure.x_axis)
+    _name_rows(canvas, box, figure.names)
+
+
 # Heat map
-
-
-def _name_rows(canvas: Canvas, box: Box, figure: HeatMap) -> None:
-    """Write each row's name at the left of the box, no larger than the row is high."""
-    n_rows = len(figure.row_names)
-    size = min(LABEL_SIZE, round(box.height / n_rows - 0.6, 1))
-    right = box.left - 3
-    for row, name in enumerate(figure.row_names):
-        middle = box.top + box.height * (row + 0.5) / n_rows
-        canvas.text(right, middle + size / 3, name, size, align="r", max_width=right - LEFT)
 
 
 @add_block.register
@@ -245,8 +274,8 @@ def _add_heat_map(figure: HeatMap, paginator: Paginator) -> None:
     """Draw a heat map, whose height grows with its rows up to half a page."""
     n_rows, n_columns = figure.values.shape
     shows_row_names = n_rows <= _MOST_NAMES
-    height = float(np.clip(9 * n_rows, 70, 400))
-    margin = 100 if shows_row_names else 32
+    height = float(np.clip(9 * n_rows, 70, _TALLEST_FIGURE))
+    margin = _ROW_NAME_WIDTH if shows_row_names else 32
     top = paginator.take(height + 36) + 6
     canvas = paginator.canvas
     box = Box(LEFT + margin, top, FULL_WIDTH - margin - 48, height)
@@ -263,6 +292,6 @@ def _add_heat_map(figure: HeatMap, paginator: Paginator) -> None:
     ax.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
     _set_axis(canvas, ax, "x", figure.x_axis)
     if shows_row_names:
-        _name_rows(canvas, box, figure)
+        _name_rows(canvas, box, figure.row_names)
     colour_bar = Box(RIGHT - 40, top, _COLOUR_BAR_WIDTH, 70)
     _draw_colour_bar(canvas, colour_bar, image, figure.colour_scale)

@@ -7,7 +7,8 @@ from .._data import ReportData
 from ._cohort import subject_list, summary, time_in_ranges
 from ._maps import spectrum_map, unmet_needs, wavelet_map
 from ._meals import meals
-from ._results import scores, sparse_indices, visits
+from ._prediction import held_out_predictions, scores
+from ._results import sparse_indices, visits
 from ._run import about_this_run, caution, headline
 from ._wear import wear
 
@@ -21,6 +22,7 @@ SECTIONS: list[Callable[[ReportData], Section | list[Section] | None]] = [
     wavelet_map,
     unmet_needs,
     scores,
+    held_out_predictions,
     sparse_indices,
     visits,
     meals,

@@ -1,8 +1,7 @@
-"""The sections of a run's further results: scores, sparse indices and visits."""
+"""The sections of a run's further results: sparse indices and visits."""
 
 import pandas as pd
 
-from ...model_selection import describe_gains
 from .._content import Section, TextTable
 from .._data import ReportData
 from .._formatting import MISSING, format_number
@@ -16,22 +15,6 @@ _VISIT_HEADINGS = {
     "time_in_range": "In range %",
     "time_above": "Above %",
 }
-
-
-def scores(data: ReportData) -> Section | None:
-    """Show how well each set of features predicts the label, and its gain over the baseline."""
-    if "scores.csv" not in data.tables:
-        return None
-    table = data.tables["scores.csv"]
-    baseline = table.iloc[0]
-    rows = [[baseline["features"], format_number(baseline["score"], 3), MISSING, MISSING]]
-    for other in table.iloc[1:].itertuples():
-        score = format_number(other.score, 3)
-        gain = format_number(other.gain, 3)
-        rows.append([other.features, score, gain, f"{other.low:.3f} to {other.high:.3f}"])
-    metric = "AUC" if baseline["metric"] == "auc" else "Mean absolute error"
-    header = ["Features", metric, "Gain", "95% interval"]
-    return Section("What CGM predicts", describe_gains(table), [TextTable(header, rows, "lrrr")])
 
 
 def sparse_indices(data: ReportData) -> Section | None:

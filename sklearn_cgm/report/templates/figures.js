@@ -8,6 +8,7 @@ const LONGEST_BAR_LABEL = 30; // characters
 const MOST_LARGE_POINTS = 300; // more points get smaller dots
 const MOST_NAMED_ROWS = 60; // more rows of a heat map leave no room for their names
 const FEW_COLUMNS = 8; // with fewer, Plotly would put ticks between a heat map's columns
+const GUIDE = { type: "line", line: { color: "#999", width: 1 } };
 
 function drawFigure(place, figure) {
   const draw = window[`draw${figure.kind}`];
@@ -165,6 +166,13 @@ function drawStackedBars(place, figure) {
 
 // Scatter
 
+/** Returns the line y = x, from the least of some values to the greatest. */
+function diagonalAcross(values) {
+  const sorted = values.filter((value) => value !== null).sort((a, b) => a - b);
+  const [least, greatest] = [sorted[0], sorted.at(-1)];
+  return { ...GUIDE, x0: least, y0: least, x1: greatest, y1: greatest };
+}
+
 function drawScatter(place, figure) {
   const { x, y, x_axis, y_axis, names, colour_scale: scale } = figure;
   const marker = { size: x.length > MOST_LARGE_POINTS ? 6 : 11, color: figure.colour };
@@ -189,10 +197,43 @@ function drawScatter(place, figure) {
   };
   const drawn = plot(place, [trace], {
     height: 380,
+    shapes: figure.diagonal ? [diagonalAcross([...x, ...y])] : [],
     xaxis: { ...plotlyAxis(x_axis), showgrid: true },
     yaxis: { ...plotlyAxis(y_axis), showgrid: true },
   });
   linkToSubjects(drawn, figure.subjects);
+}
+
+// Points with intervals
+
+function drawIntervals(place, figure) {
+  const { values, low, high, names, reference, colour } = figure;
+  const rows = names.map((_, row) => row);
+  const reach = (ends) => rows.map((row) => Math.abs((ends[row] ?? values[row]) - values[row]));
+  const trace = {
+    x: values,
+    y: rows,
+    mode: "markers",
+    marker: { size: 9, color: colour },
+    error_x: { array: reach(high), arrayminus: reach(low), color: colour, width: 0 },
+    text: names.map(plainName),
+    customdata: rows.map((row) => (low[row] === null ? "" : ` (${low[row]} to ${high[row]})`)),
+    hovertemplate: hoverTemplate("%{text}", "%{x}%{customdata}"),
+  };
+  const longestLabel = isNarrow() ? 14 : 40; // characters
+  plot(place, [trace], {
+    height: 90 + 26 * rows.length,
+    shapes: [{ ...GUIDE, x0: reference, x1: reference, yref: "paper", y0: 0, y1: 1 }],
+    xaxis: { ...plotlyAxis(figure.x_axis), showgrid: true },
+    yaxis: {
+      range: [rows.length - 0.5, -0.5],
+      ticks: "",
+      zeroline: false,
+      automargin: true,
+      tickvals: rows,
+      ticktext: names.map((name) => plainText(name, longestLabel)),
+    },
+  });
 }
 
 // Heat map
