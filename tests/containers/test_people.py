@@ -135,3 +135,13 @@ def test_a_column_that_is_named_for_people_and_repeats():
     warn_if_a_column_names_people(NAMED, pd.DataFrame({"Patient ID": NAMES}))
     harmless = pd.DataFrame({"site": NAMES, "study_id": "x", "mrn": [1, 2, 3, 4, None, None]})
     warn_if_a_column_names_people(PLAIN, harmless)
+
+
+def test_periods_that_format_2_saved_have_their_people():
+    periods, subjects = PLAIN.periods("1D")
+    state = periods.__getstate__() | {"_sklearn_cgm_format": 2}
+    for name in ("_people", "_are_people_named", "clocks", "sensors"):
+        del state[name]
+    opened = Cohort.__new__(Cohort)
+    opened.__setstate__(state)
+    assert opened[::-1].people.tolist() == subjects[::-1].tolist()

@@ -25,6 +25,7 @@ def objects():
         "signatures": cgm.WaveletSignature().fit_transform(days),
         "windows": cgm.meal_windows(cohort, meals),
         "table": cgm.GVIndices().fit_transform(cohort),
+        "named": cohort[:2].with_people(["p", "p"]).select(first="1h"),
         "new": cgm.make_cohort(3, 4, gaps=0, random_state=1),
     }
     steps = [
