@@ -10,7 +10,7 @@ from .._utils import format_names, keyed, keyword, warn
 from ._options import LabelOptions
 from ._provenance import describe_provenance
 from ._subject_source import SubjectSource, open_subject_source, subject_provenance
-from .cells import cell_text, infer_column_type
+from .cells import cell_text, header_key, infer_column_type
 from .layouts import SubjectTable, choose_subject_table, rows_with
 from .verify import (
     are_measurements,
@@ -31,6 +31,7 @@ class Labels(NamedTuple):
     table: pd.DataFrame  # a row for each subject, numbered from 0
     problems: dict[str, str]  # the warning about each column that has one
     account: list[str]  # a line of totals, and then how the table was read
+    id_name: str  # of the column that held the ids, which `table` lacks
 
 
 def _warn_of_unmatched(row_ids: list[str], subjects: list[Any], has_row: np.ndarray) -> None:
@@ -113,6 +114,12 @@ def _read_column(name: str, cells: list[str]) -> tuple[Any, str | None]:
     return merge_spellings(name, values)
 
 
+def _read_names(name: str, cells: list[str]) -> tuple[Any, str | None]:
+    """Return a column as text even if it looks like numbers, so that 1.1 is not 1.10."""
+    is_missing = pd.isna(infer_column_type(cells))
+    return merge_spellings(name, pd.Series(cells, dtype=object).mask(is_missing))
+
+
 def read_label_table(source: Any, subjects: list[Any], options: LabelOptions) -> Labels:
     """Return the facts about each of a cohort's `subjects`, from a file or a DataFrame."""
     opened = open_subject_source(source, subjects, options)
@@ -138,7 +145,9 @@ def read_label_table(source: Any, subjects: list[Any], options: LabelOptions) ->
             cells = [cells[row] for row in rows.tolist()]
         if column in marks:
             cells = _blanked(cells, marks[column])
-        columns[name], problem = _read_column(name, cells)
+        holds_names = options.text_col and header_key(name) == header_key(options.text_col)
+        read_column = _read_names if holds_names else _read_column
+        columns[name], problem = read_column(name, cells)
         if problem is not None:
             problems[name] = problem
 
@@ -146,7 +155,8 @@ def read_label_table(source: Any, subjects: list[Any], options: LabelOptions) ->
     table = table.set_axis(np.flatnonzero(has_row)).reindex(range(len(subjects)))
     totals = f"Subjects with labels: {has_row.sum():,} of {len(subjects):,}."
     provenance = subject_provenance(opened, found, options, {"columns": len(columns)}, [])
-    return Labels(table, problems, [totals, *describe_provenance(provenance)])
+    id_name = found.table.names[found.id_column]
+    return Labels(table, problems, [totals, *describe_provenance(provenance)], id_name)
 
 
 def check_label_values(labels: pd.Series, *, may_be_numbers: bool) -> pd.Series:

@@ -63,6 +63,7 @@ class LabelOptions(Options):
     """The arguments of `read_labels`."""
 
     na_values: Any = None
+    text_col: str | None = None  # a column of names, which the command's --person gives
 
 
 @dataclass(frozen=True)

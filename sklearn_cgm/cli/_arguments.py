@@ -195,8 +195,12 @@ def _add_label_flags(parser: argparse.ArgumentParser) -> None:
     add("--labels", type=Path, metavar="FILE", help="a table of facts, a row a subject")
     add("--target", metavar="COLUMN", help="the column of that table to predict")
     add("--task", choices=TASKS, help="default: auto, for which text or two values are classes")
-    add("--person", metavar="COLUMN", help="its column of whose record each is; id if all differ")
-    add("--adjust", metavar="A,B", help="its columns, such as age and sex, that join mean and CV")
+    add(
+        "--person",
+        metavar="COLUMN",
+        help="the column that names each record's person; id if no one repeats",
+    )
+    add("--adjust", metavar="A,B", help="columns, such as age,sex, to add to mean and CV")
 
 
 def _add_reading_flags(parser: argparse.ArgumentParser) -> None:

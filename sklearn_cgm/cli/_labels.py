@@ -24,10 +24,12 @@ class ChosenColumns(NamedTuple):
 
 def read_facts(args: argparse.Namespace, cohort: Cohort) -> Labels:
     """Return the table of labels. Its columns' problems wait until a column is used."""
-    options = LabelOptions(encoding=args.encoding, **table_arguments(args, "labels"))
+    options = LabelOptions(
+        encoding=args.encoding, text_col=args.person, **table_arguments(args, "labels")
+    )
     with reading("labels"):
         labels = read_label_table(args.labels, cohort.ids.tolist(), options)
-    return Labels(labels.table.set_axis(id_index(cohort.ids)), labels.problems, labels.account)
+    return labels._replace(table=labels.table.set_axis(id_index(cohort.ids)))
 
 
 def _no_column_error(args: argparse.Namespace, labels: Labels, problem: str) -> ValueError:
@@ -48,6 +50,14 @@ def _column(args: argparse.Namespace, labels: Labels, wanted: Any) -> pd.Series:
     return labels.table[name]
 
 
+def _names_the_ids(wanted: str, labels: Labels) -> bool:
+    """Tell whether --person means the subjects' own ids, and not another column."""
+    key = header_key(wanted)
+    if any(header_key(name) == key for name in labels.table):
+        return False
+    return key in (_ALL_DIFFERENT, header_key(labels.id_name))
+
+
 def _with_people(
     args: argparse.Namespace, cohort: Cohort, labels: Labels, target: pd.Series | None
 ) -> Cohort:
@@ -56,18 +66,18 @@ def _with_people(
         if target is not None:
             warn_if_a_column_names_people(cohort, labels.table[target.notna()])
         return cohort
-    if args.person == _ALL_DIFFERENT and _ALL_DIFFERENT not in labels.table:
+    if _names_the_ids(args.person, labels):
         return cohort.with_people(cohort.ids)
 
     people = _column(args, labels, args.person).astype(object)
-    # A subject with no label is not judged, and so needs no person.
-    is_judged = False if target is None else target.notna()
-    is_unknown = people.isna() & is_judged
-    if is_unknown.any():
-        raise ValueError(
-            f"The column '{people.name}' names no person for "
-            f"{format_names(people.index[is_unknown])}. Fill those in, or leave their labels blank."
-        )
+    if target is not None:
+        unknown = people.index[people.isna() & target.notna()]
+        if len(unknown):
+            raise ValueError(
+                f"The column '{people.name}' names no person for {format_names(unknown)}. Fill "
+                "those in, or leave their labels blank."
+            )
+    # Any who are still blank are not judged, so their own ids will do.
     return cohort.with_people(people.where(people.notna(), cohort.ids).tolist())
 
 

@@ -29,7 +29,13 @@ from ._artefacts import quality
 from ._assemble import assemble, assemble_traces
 from ._cache import CacheLink, LRUCache
 from ._clocks import time_index, warn_of_lost_clock_changes
-from ._people import check_people, note_person, warn_if_people_are_parted, warn_of_retyped_people
+from ._people import (
+    check_people,
+    note_person,
+    warn_if_people_are_parted,
+    warn_if_windows_are_parted,
+    warn_of_retyped_people,
+)
 from ._periods import cut_periods
 from ._samples import Samples, by_subject
 from ._summary import summarise
@@ -206,7 +212,7 @@ class Cohort(Samples):
         ----------
         people : Series, dict, array-like or callable
             Each subject's person, matched by id if it is keyed by id; or a function from an id to
-            its person. The cohort's own ``ids`` say that all subjects are different people.
+            its person. The cohort's own ``people`` say that its records are of different people.
 
         Returns
         -------
@@ -226,6 +232,7 @@ class Cohort(Samples):
         named = check_people(by_subject(self, people, "people"), ids, "people")
         if named.tolist() != ids:
             warn_of_retyped_people(named)
+        warn_if_windows_are_parted(self, named)
         return self._replace(_people=named, _are_people_named=True)
 
     def cached(self, max_bytes: int = 1 << 29) -> "Cohort":

@@ -67,12 +67,16 @@ def note_person(cohort: "Cohort", position: int, trace: pd.Series) -> None:
 
 def people_of_traces(traces: list[Any], ids: list[Any]) -> dict[str, Any]:
     """Return the attributes of a cohort that say who its people are, from what its traces carry."""
-    noted = [getattr(trace, "attrs", {}).get(_PERSON_ATTR) for trace in traces]
-    if not any(noted):
+    notes = [getattr(trace, "attrs", {}).get(_PERSON_ATTR) for trace in traces]
+    if all(note is None for note in notes):
         return {}
-    pairs = [note or (subject, False) for note, subject in zip(noted, ids, strict=True)]
-    people, are_named = zip(*pairs, strict=True)
-    return {"_people": object_array(people), "_are_people_named": all(are_named)}
+    people = []
+    are_all_named = True
+    for note, subject in zip(notes, ids, strict=True):
+        person, is_named = (subject, False) if note is None else note
+        people.append(person)
+        are_all_named &= is_named
+    return {"_people": object_array(people), "_are_people_named": are_all_named}
 
 
 def number_people(people: Iterable[Any], *, sort: bool = False) -> np.ndarray:
@@ -81,14 +85,34 @@ def number_people(people: Iterable[Any], *, sort: bool = False) -> np.ndarray:
     return pd.factorize(names, sort=sort)[0]
 
 
-def person_numbers(cohort: "Cohort") -> np.ndarray:
-    """Return a number from 0 for each subject's person. Copies of a record are one person's."""
-    # GroupKFold sorts its groups, so numbers in the names' order give the folds that names would.
-    numbers = number_people(cohort.people, sort=cohort._people is not None)
+def join_copies(cohort: "Cohort", numbers: np.ndarray) -> np.ndarray:
+    """Number the subjects' people again from 0, with all who share a copied record as one."""
+    numbers = numbers.copy()
     for copies in equal_records(cohort):
         is_same_person = np.isin(numbers, numbers[copies])
         numbers[is_same_person] = numbers[copies].min()
     return np.unique(numbers, return_inverse=True)[1]
+
+
+def person_numbers(cohort: "Cohort") -> np.ndarray:
+    """Return a number from 0 for each subject's person. Copies of a record are one person's."""
+    # GroupKFold's folds hang on the order of its groups. It is to give the folds that it would
+    # with the people's names or, where there are none, with the subjects' positions.
+    has_names = cohort._people is not None
+    return join_copies(cohort, number_people(cohort.people, sort=has_names))
+
+
+def warn_if_windows_are_parted(cohort: "Cohort", people: np.ndarray) -> None:
+    """Warn if the periods or visits of one record are about to be given to several people."""
+    if "subject" not in cohort.notes:
+        return
+    n_people = pd.Series(number_people(people)).groupby(cohort.notes["subject"]).nunique()
+    if (n_people > 1).any():
+        warn(
+            f"The periods or visits of {format_names(n_people.index[n_people > 1])} now belong to "
+            "several people, whom folds will part. To say that the records were all different "
+            "people's, pass their own .people."
+        )
 
 
 def warn_if_people_are_parted(cohort: "Cohort", chosen: Any) -> None:
@@ -119,8 +143,8 @@ def _ids_with_one_start(ids: Iterable[Any]) -> list[str]:
 
 def _advice() -> str:
     return (
-        "If so, every score and interval is too good. Say whose each record is with "
-        f"{argument('with_people')}; naming the ids there says that all are different."
+        "If so, the results will seem surer than they are. Say whose each record is with "
+        f"{argument('with_people')}; naming the records' own ids there says that all are different."
     )
 
 

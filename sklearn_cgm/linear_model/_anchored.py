@@ -106,7 +106,7 @@ class AnchoredClassifier(ChecksScoredLabels, ClassifierMixin, _Anchored):
             The labels. If they are keyed by id, they must be in the order of `X`.
         people : array-like of shape (n_subjects,), optional
             Whose record each row is, such as ``cohort.people``. The inner folds then keep a person
-            together.
+            together. Unless `X` is indexed by id, they are taken in the order given.
 
         Returns
         -------
@@ -213,7 +213,7 @@ class AnchoredRegressor(ChecksScoredLabels, RegressorMixin, _Anchored):
             The labels. If they are keyed by id, they must be in the order of `X`.
         people : array-like of shape (n_subjects,), optional
             Whose record each row is, such as ``cohort.people``. The inner folds then keep a person
-            together.
+            together. Unless `X` is indexed by id, they are taken in the order given.
 
         Returns
         -------

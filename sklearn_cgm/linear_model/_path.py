@@ -53,9 +53,10 @@ def standardised(X: np.ndarray, mean: np.ndarray, scale: np.ndarray, n_anchors: 
 
 
 def _only_members(y: np.ndarray, people: np.ndarray) -> np.ndarray:
-    """Return the people who alone have some class."""
+    """Return each person who is the only one with a record of some class."""
     person, own_class = np.unique([people, y], axis=1)  # a column for each pair that occurs
-    return person[np.bincount(own_class)[own_class] == 1]
+    n_people_by_class = np.bincount(own_class)
+    return person[n_people_by_class[own_class] == 1]
 
 
 def _inner_fold_weights(y: np.ndarray, people: np.ndarray, are_classes: bool) -> np.ndarray:

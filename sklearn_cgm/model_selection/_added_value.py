@@ -64,7 +64,8 @@ def added_value(
         What gives the unpenalised columns, in place of ``GVIndices(["mean", "cv"])``. Its row is
         named ``"baseline"``.
     covariates : DataFrame, Series or dict, optional
-        Facts such as age and sex, keyed by id or by person. They join the baseline, unpenalised.
+        Facts such as age and sex, keyed by id; for periods and visits, by the id of the record that
+        they were cut from. They join the baseline, unpenalised.
         Text is coded against its commonest value, and a missing value takes the training mean.
     return_predictions : bool, default=False
         Also return the predictions.
@@ -78,7 +79,8 @@ def added_value(
         mean of each against the rest) or ``"mae"``. It has the ``score``, and the ``gain`` over the
         baseline, positive when better, with a 95% interval from ``low`` to ``high``. The score's
         own runs from ``score_low`` to ``score_high``. ``without_cgm`` is the score of the
-        covariates alone; with none, it is 0.5, or the error of the training median.
+        covariates alone; with none, it is 0.5, or the error of the training median. A last column
+        names any ``covariates``.
     predictions : DataFrame
         Only with `return_predictions`: each subject's ``label``, and ``prediction`` with all
         families, averaged over the folds that held the subject out.
@@ -98,7 +100,7 @@ def added_value(
     coded = np.empty((len(labelled.y), 0))
     if covariates is not None:
         facts = check_covariates(align_covariates(cohort, covariates)[labelled.has_label])
-        coded = code_covariates(facts, covariate_levels(facts))
+        coded = code_covariates(facts, covariate_levels(facts, labelled.n_people))
     warn_if_ids_repeat(labelled.cohort)
     folds = make_folds(labelled, cv)
     warn_if_labels_follow_sensor(labelled)
@@ -124,6 +126,8 @@ def added_value(
     )
     if not is_mean_and_cv(baseline):
         scores.loc[0, "features"] = "baseline"
+    if covariates is not None:
+        scores["covariates"] = ", ".join(map(str, facts))
     if return_predictions:
         return scores, _prediction_table(results, folds, labelled)
     return scores

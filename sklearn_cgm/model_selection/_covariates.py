@@ -10,8 +10,24 @@ from .._reading import as_pandas, check_label_values, is_frame, is_id_name
 from .._utils import format_names, id_index, keyed, warn
 from ..containers import Cohort
 
+# A text needs so many people for each of its values, on average, to be more than their names.
+_FEWEST_PEOPLE_A_LEVEL = 2
+# A column such as "case" or "study_id" may hold a few kinds. With more values, it holds ids.
+_MOST_VALUES_OF_A_KIND = 4
+
 # By covariate: the values of one that is text, with the commonest first; or None for numbers.
 Levels = dict[Any, list[str] | None]
+
+
+def _indexed_by_id_column(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a table with its column of ids as its index, if it has such a column."""
+    names = ["id"] if "id" in table else [name for name in table if is_id_name(name)]
+    if len(names) > 1:
+        raise ValueError(
+            f"Any of {format_names(names)} may hold the ids of the covariates. Make the right one "
+            "their index, with set_index."
+        )
+    return table.set_index(names[0]) if names else table
 
 
 def _as_table(covariates: Any) -> pd.DataFrame:
@@ -21,9 +37,8 @@ def _as_table(covariates: Any) -> pd.DataFrame:
         table = pd.DataFrame(list(covariates.values()), keys)
     else:
         table = as_pandas(covariates) if is_frame(covariates) else pd.DataFrame(covariates)
-    id_columns = [name for name in table if is_id_name(name)]
-    if id_columns and keyed.is_positional(table.index):
-        table = table.set_index(id_columns[0])
+    if keyed.is_positional(table.index):
+        table = _indexed_by_id_column(table)
     if not table.shape[1] or table.columns.has_duplicates:
         raise ValueError(
             "covariates must have one column or more, each with a name of its own; got "
@@ -32,22 +47,30 @@ def _as_table(covariates: Any) -> pd.DataFrame:
     return table
 
 
-def _names_in_index(cohort: Cohort, table: pd.DataFrame) -> list[Any] | None:
+def _names_in_index(cohort: Cohort, table: pd.DataFrame) -> np.ndarray | None:
     """Return the subjects by the names that a table's index uses, or None if it uses none.
 
-    Facts about a person are often keyed by the person, or by the record that a period is from.
+    Those are the ids; or for periods and visits, the subjects that they were cut from.
     """
-    best_names = None
-    most_matched = -1
-    for names in (cohort.ids, cohort.notes.get("subject", cohort.ids), cohort.people):
-        keys = keyed.keys_of(table, names)
-        if keys is None:
-            continue
-        n_matched = (keyed.match(names, keys) >= 0).sum()
-        if n_matched > most_matched:
-            best_names = names.tolist()
-            most_matched = n_matched
-    return best_names
+    if keyed.keys_of(table, cohort.ids) is not None:
+        _check_not_keyed_by_person(cohort, table.index)
+        return cohort.ids
+    subjects = cohort.notes.get("subject")
+    if subjects is not None and keyed.keys_of(table, subjects) is not None:
+        return subjects
+    return None
+
+
+def _check_not_keyed_by_person(cohort: Cohort, index: pd.Index) -> None:
+    """Refuse an index that may hold people, as where records and people are both numbered."""
+    is_named_for_people = is_id_name(index.name) and index.name != "id"
+    has_every_person = (keyed.match(cohort.people, index) >= 0).all()
+    people_are_ids = keyed.in_order(cohort.people.tolist(), cohort.ids.tolist())
+    if is_named_for_people and has_every_person and not people_are_ids:
+        raise ValueError(
+            f"The covariates' '{index.name}' may be the cohort's ids, or its people. If it is the "
+            "ids, name it id. If not, pass covariates.loc[cohort.people].set_axis(cohort.ids)."
+        )
 
 
 def align_covariates(cohort: Cohort, covariates: Any) -> pd.DataFrame:
@@ -55,7 +78,7 @@ def align_covariates(cohort: Cohort, covariates: Any) -> pd.DataFrame:
     table = _as_table(covariates)
     names = _names_in_index(cohort, table)
     if names is not None:
-        table = keyed.by_id(table, names, "covariates", may_lack=True)
+        table = keyed.by_id(table, names.tolist(), "covariates", may_lack=True)
     elif not (keyed.is_positional(table.index) and table.index.equals(pd.RangeIndex(len(cohort)))):
         # Any other index was sorted or filtered, or holds something else, so its order is unsure.
         raise ValueError(
@@ -93,20 +116,28 @@ def check_covariates(table: pd.DataFrame) -> pd.DataFrame:
     return checked
 
 
-def covariate_levels(table: pd.DataFrame) -> Levels:
+def _check_names_nobody(name: Any, column: pd.Series, n_people: int) -> None:
+    """Refuse a covariate that tells people apart, which a fitted model would then hold."""
+    n_values = column.nunique()
+    is_text = column.dtype.kind != "f"
+    has_few_people_a_value = is_text and n_values > max(2, n_people / _FEWEST_PEOPLE_A_LEVEL)
+    if has_few_people_a_value or (is_id_name(name) and n_values > _MOST_VALUES_OF_A_KIND):
+        raise ValueError(
+            f"The covariate '{name}' has {n_values} different values for {n_people} people, such "
+            f"as {format_names(column.dropna().unique(), 3)}, and seems to name them. Leave it "
+            "out, or merge its values."
+        )
+
+
+def covariate_levels(table: pd.DataFrame, n_people: int) -> Levels:
     """Return the levels of checked covariates. Of equally common ones, the first by name leads."""
     levels: Levels = {}
     for name, column in table.items():
+        _check_names_nobody(name, column, n_people)
         if column.dtype.kind == "f":
             levels[name] = None
             continue
         counts = column.value_counts().sort_index().sort_values(ascending=False, kind="stable")
-        # With under two subjects a level, most levels only name a subject.
-        if 2 * len(counts) > column.count():
-            raise ValueError(
-                f"The covariate '{name}' has {len(counts)} different texts for {column.count()} "
-                f"subjects, such as {format_names(counts.index, 3)}. Merge them, or leave it out."
-            )
         levels[name] = counts.index.tolist()
     return levels
 

@@ -14,7 +14,7 @@ from ..containers import check_labels, cohort_in, people_of_rows, warn_if_ids_re
 
 
 def _people_by_class(people: np.ndarray, y: Any) -> list[np.ndarray]:
-    """Return the people who have a record of each class. Without classes, all are of one."""
+    """Return the people who have a record of each class. Other labels give one list of all."""
     if y is None or type_of_target(y) not in ("binary", "multiclass"):
         return [np.unique(people)]
     classes = pd.factorize(np.ravel(y))[0]
@@ -30,6 +30,7 @@ def _deal(members: list[np.ndarray], n_folds: int, rng: np.random.RandomState) -
     n_people = max(own.max() for own in members) + 1
     fold_of = np.full(n_people, -1)
     sizes = np.zeros(n_folds, dtype=int)
+    # Shuffled, classes of equal size take their turns in random order.
     shuffled = [members[number] for number in rng.permutation(len(members))]
     for own in sorted(shuffled, key=len):
         is_placed = fold_of[own] >= 0  # for a record of a rarer class
@@ -46,7 +47,7 @@ class PersonKFold(Versioned, BaseCrossValidator):
     """Shuffled folds that keep a person's records together, with no ``groups`` to pass.
 
     The people are those of :attr:`Cohort.people <sklearn_cgm.Cohort.people>`, and copies of a
-    record are one person. Where ``y`` holds classes, each class's people are spread evenly.
+    record in ``X`` are one person. Where ``y`` holds classes, each class is spread evenly.
 
     Parameters
     ----------

@@ -192,7 +192,7 @@ def identification_scorer(estimator: Any, X: Any, y: Any = None) -> float:
     """
     first, second = _measure_halves(estimator, X)
     has_both = ~np.isnan(first + second).any(axis=1)
-    people = people_of_rows(X, None, "people")[has_both]
+    people = people_of_rows(to_container(X), None, "people")[has_both]
     if len(np.unique(people)) < 2:
         warn(
             "Identification is NaN: it needs 2 people with a place in both halves. Use fewer "

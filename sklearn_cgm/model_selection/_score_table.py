@@ -38,8 +38,9 @@ def auc_interval(auc: float, class_sizes: np.ndarray) -> tuple[float, float]:
 
     def excess(true: float) -> float:
         """How far the squared distance from `auc` exceeds what chance allows at a true AUC."""
-        shared = (n_people / 2 - 1) * ((1 - true) / (2 - true) + true / (1 + true))
-        variance = np.mean(true * (1 - true) * (1 + shared) / n_pairs)
+        # Two pairs that have a person in common tend to be ranked alike.
+        covariance = (n_people / 2 - 1) * ((1 - true) / (2 - true) + true / (1 + true))
+        variance = np.mean(true * (1 - true) * (1 + covariance) / n_pairs)
         return (auc - true) ** 2 - ndtri(_QUANTILE) ** 2 * variance
 
     # At exactly 0 or 1 the variance is 0, and the search would stop where it starts.
@@ -92,8 +93,9 @@ def score_table(
     return table.rename_axis("features").reset_index()
 
 
-def _describe_baseline(baseline: pd.Series, covariates: str) -> str:
+def _describe_baseline(baseline: pd.Series) -> str:
     """Say how well the baseline predicts, and how well one does with no CGM."""
+    covariates = baseline.get("covariates")
     is_auc = baseline["metric"] == "auc"
     number = ("{:.2f}" if is_auc else "{:.3g}").format
     who = "Mean and CV" if baseline["features"] == MEAN_AND_CV else "The baseline's features"
@@ -106,20 +108,17 @@ def _describe_baseline(baseline: pd.Series, covariates: str) -> str:
     said += f" (95% interval {number(baseline['score_low'])} to {number(baseline['score_high'])})"
     without = number(baseline["without_cgm"])
     if covariates:
-        return f"{said}. For the covariates with no CGM, that is {without}."
+        verb = "give" if is_auc else "are off by"
+        return f"{said}. With no CGM, the covariates {verb} {without}."
     if is_auc:
         return f"{said}, where 0.5 is chance."
     return f"{said}. With no CGM, a guess of the median is off by {without}."
 
 
 def describe_gains(scores: pd.DataFrame) -> str:
-    """Say in plain words what the table of `added_value` shows.
-
-    It names the covariates if the table has a column of their names, as the command's has.
-    """
+    """Say in plain words what the table of `added_value` shows."""
     baseline = scores.iloc[0]
-    covariates = baseline.get("covariates")
-    opening = _describe_baseline(baseline, "" if pd.isna(covariates) else covariates)
+    opening = _describe_baseline(baseline)
     better = scores[scores["low"] > 0]
     if not len(better):
         return f"{opening} Nothing beat that baseline: no family's gain is clear of zero."

@@ -12,7 +12,7 @@ from sklearn.utils.parallel import Parallel, delayed
 
 from .._base import check_n_jobs, input_names
 from .._utils import check_number, is_constant, resample_people, warn
-from ..containers import people_of_rows
+from ..containers import cohort_in, people_of_rows
 from ..decomposition import LassoSparsePCA
 from ..exceptions import CGMWarning
 
@@ -73,13 +73,14 @@ def selection_frequency(
         raise TypeError(
             f"estimator must be or end in a LassoSparsePCA; got {type(model).__name__}."
         )
-    people = people_of_rows(X, people, "people")  # before the records become features
+    cohort = cohort_in(X)  # before the records become features
     if isinstance(estimator, Pipeline) and len(estimator) > 1:
         # With pandas output, the columns' names reach the sparse PCA.
         earlier_steps = clone(estimator[:-1]).set_output(transform="pandas")
         X = earlier_steps.fit_transform(X)
     names = input_names(clone(model).fit(X))
 
+    people = people_of_rows(X if cohort is None else cohort, people, "people")
     table = np.asarray(X, dtype=float)
     rng = check_random_state(random_state)
     # The samples are drawn here and not in the workers, so that n_jobs changes no result.

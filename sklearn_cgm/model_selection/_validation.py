@@ -113,8 +113,8 @@ def validation_table(
         measures = _measures_of_classes
         y = _class_positions(labelled.y.tolist(), classes)
         predicted = predictions[[probability_column(name) for name in classes]].to_numpy(float)
-        absent = np.delete(classes, y)
-        if len(absent):
+        absent = [name for position, name in enumerate(classes) if position not in y]
+        if absent:
             warn(f"Nobody has the label {format_names(absent)}, so the AUC leaves that class out.")
 
     is_blank = np.isnan(predicted).reshape(len(y), -1).any(axis=1)

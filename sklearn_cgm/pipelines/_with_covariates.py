@@ -8,7 +8,7 @@ from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.utils.validation import check_is_fitted
 
 from .._utils import Versioned, format_names
-from ..containers import Cohort, as_cohort, check_labels, traces_column
+from ..containers import Cohort, as_cohort, check_labels, person_numbers, traces_column
 from ..model_selection import (
     align_covariates,
     check_covariates,
@@ -83,7 +83,7 @@ class WithCovariates(Versioned, TransformerMixin, BaseEstimator, auto_wrap_outpu
         """
         cohort, facts = _split(X, "covariates")
         check_labels(cohort, y)
-        self.levels_ = covariate_levels(check_covariates(facts))
+        self.levels_ = covariate_levels(check_covariates(facts), len(set(person_numbers(cohort))))
         self.features_ = clone(self.features).fit(cohort, y)
         return self
 

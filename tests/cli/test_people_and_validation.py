@@ -85,6 +85,20 @@ def test_a_column_of_people_draws_a_warning_until_the_people_are_named(run, caps
         assert "repeat in" not in capsys.readouterr().out
 
 
+@pytest.mark.parametrize(
+    ("columns", "flags", "counted"),
+    [
+        ({"id": "record", "who": "ID"}, "--labels-id-col record --person id", "of 20 people"),
+        ({"id": "subject"}, "--person subject", "40 subjects"),
+        ({}, "--person dotted", "of 20 people"),
+    ],
+)
+def test_the_column_of_people_is_found_and_read_as_text(run, capsys, columns, flags, counted):
+    facts = FACTS.assign(dotted=[f"1.{number // 2 + 1}" for number in range(40)])
+    assert run(*saved("a1c"), *flags.split(), facts=facts.rename(columns=columns)) == 0
+    assert counted in capsys.readouterr().out
+
+
 def test_validation_of_numbers_equals_the_usual_metrics(run):
     facts = FACTS.assign(a1c=(1.2 * FACTS["a1c"]).mask(FACTS.index == 3))
     assert run(*saved("a1c"), facts=facts) == 0

@@ -145,3 +145,10 @@ def test_periods_that_format_2_saved_have_their_people():
     opened = Cohort.__new__(Cohort)
     opened.__setstate__(state)
     assert opened[::-1].people.tolist() == subjects[::-1].tolist()
+
+
+def test_one_records_periods_are_not_silently_given_to_several_people():
+    periods, _ = PLAIN.periods("1D")
+    with pytest.warns(CGMWarning, match="periods or visits of 'sim-001'"):
+        periods.with_people(periods.ids)
+    periods.with_people(periods.people)

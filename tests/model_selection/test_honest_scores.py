@@ -11,7 +11,13 @@ from sklearn.pipeline import make_pipeline
 
 from sklearn_cgm import AnchoredClassifier, AnchoredRegressor, Cohort, GVIndices
 from sklearn_cgm.exceptions import CGMWarning
-from sklearn_cgm.model_selection import PersonKFold, added_value, check_labelled_cohort
+from sklearn_cgm.model_selection import (
+    PersonKFold,
+    added_value,
+    align_covariates,
+    check_labelled_cohort,
+    describe_gains,
+)
 from sklearn_cgm.model_selection._folds import make_folds
 from sklearn_cgm.model_selection._score_table import auc_interval
 
@@ -117,6 +123,7 @@ def test_a_label_of_age_and_sex_needs_no_cgm_whatever_the_order_of_the_rows(peop
     alone = -cross_val_score(LinearRegression(), coded, y, cv=5, scoring=MAE).mean()
     assert found["without_cgm"][0] == pytest.approx(alone, rel=1e-4)
     assert found["score"].tolist() == pytest.approx([alone] * 3, abs=0.02)
+    assert "with the covariates (age, sex)" in describe_gains(found)
 
     shuffled = facts.sample(frac=1, random_state=0)
     for covariates in (
@@ -130,7 +137,7 @@ def test_a_label_of_age_and_sex_needs_no_cgm_whatever_the_order_of_the_rows(peop
         pd.testing.assert_frame_equal(again, found)
 
 
-def test_periods_take_their_persons_covariates(periods, facts):
+def test_periods_take_their_records_covariates(periods, facts):
     y = facts["age"][periods.people].to_numpy()
     found = added_value(periods, y, MAG, cv=PersonKFold(2), covariates=facts["age"][::-1])
     assert found["without_cgm"][0] == pytest.approx(0, abs=1e-4)
@@ -152,10 +159,26 @@ def test_missing_covariates_are_counted_among_those_with_a_label(people, facts):
         (lambda facts: facts.assign(age=np.nan), "No subject has a value of 'age'"),
         (lambda facts: facts.assign(age=np.inf), "infinity"),
         (lambda facts: facts.assign(born=pd.Timestamp(0)), "holds times"),
-        (lambda facts: facts.assign(name=facts.index), "40 different texts"),
+        (lambda facts: facts.assign(name=facts.index), "40 different values"),
+        (lambda facts: facts.assign(patient=np.arange(40) // 2), "'patient'.*seems to name them"),
+        (lambda facts: facts.assign(pid=1).rename_axis("mrn").reset_index(), "Any of 'mrn', 'pid'"),
         (lambda facts: facts.assign(age=[*map(str, range(20, 59)), ">90"]), ">90"),
     ],
 )
 def test_bad_covariates_are_refused(people, hidden, facts, change, message):
     with pytest.raises(ValueError, match=message):
         added_value(people, hidden, MAG, covariates=change(facts))
+
+
+def test_numbered_people_are_never_mistaken_for_numbered_records(people):
+    cohort = Cohort(list(people[:20]), range(1, 21)).with_people(np.arange(20) // 2 + 1)
+    ages = pd.DataFrame({"age": np.arange(101, 120)}, pd.Index(range(1, 20), name="id"))
+    np.testing.assert_array_equal(align_covariates(cohort, ages)["age"], [*range(101, 120), np.nan])
+    for some in (cohort, cohort[:6]):
+        with pytest.raises(ValueError, match="may be the cohort's ids, or its people"):
+            align_covariates(some, ages.rename_axis("person"))
+
+
+def test_a_text_with_a_value_for_each_person_is_no_covariate(periods):
+    with pytest.raises(ValueError, match="20 different values for 20 people"):
+        added_value(periods, np.arange(40), MAG, covariates=pd.Series(periods.people, periods.ids))

@@ -87,3 +87,9 @@ def test_what_cannot_be_split_by_person_is_refused():
         held_out(PERIODS[:6])
     with pytest.warns(CGMWarning, match="start alike"):
         held_out(Cohort([trace.to_numpy() for trace in PERIODS], PERIODS.ids))
+
+
+def test_copies_stay_together_whatever_the_groups():
+    twice = Cohort([*PERIODS[:9], *PERIODS[:9]], range(18))
+    for test in held_out(twice, None, np.arange(18)):
+        assert len({position % 9 for position in test}) == len(test) / 2

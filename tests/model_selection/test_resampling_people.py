@@ -51,3 +51,12 @@ def test_a_persons_other_records_are_not_rivals_in_identification():
     step = GVIndices(["mean", "sd"]).fit(COHORT)
     twice = Cohort([*COHORT, *(trace + 1e-6 for trace in COHORT)]).with_people([*range(10)] * 2)
     assert identification_scorer(step, twice) == pytest.approx(identification_scorer(step, COHORT))
+
+
+def test_every_form_of_records_is_resampled_alike():
+    model, step = make_sparse_indices(), GVIndices(["mean", "sd"]).fit(COHORT)
+    named = COHORT.with_people(np.arange(10) // 2)
+    for cohort, X in ((COHORT, COHORT.to_frame()), (named, dict(named.to_column()))):
+        expected = selection_frequency(model, cohort, 3)
+        pd.testing.assert_series_equal(selection_frequency(model, X, 3), expected)
+        assert identification_scorer(step, X) == identification_scorer(step, cohort)

@@ -17,7 +17,11 @@ FOLDER = Path(__file__).parent
 
 def outputs(thing, X=None, columns=None):
     """What a saved container holds, or a saved estimator gives, in the columns that it had."""
-    if X is not None:
+    if hasattr(thing, "split"):
+        thing = [test for _, test in thing.split(X)]
+    elif isinstance(thing, tuple):  # a cohort and its covariates
+        thing = thing[0]
+    elif X is not None:
         thing = thing.transform(X) if hasattr(thing, "transform") else thing.predict(X)
     if isinstance(thing, cgm.Cohort):
         thing = thing.to_frame().astype({"time": str}).join(thing.summary(), on="id")

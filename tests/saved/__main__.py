@@ -54,6 +54,11 @@ def objects():
     study = cgm.make_cohort(10, 2, gaps=0)
     predictor = cgm.pipelines.fit_predictor(study, cgm.indices.mage(study)).predictor
     saved["predictor"] = (predictor, "new")
+    saved["PersonKFold"] = (cgm.model_selection.PersonKFold(2), "cohort")
+    facts = {subject: {"age": 30 + n, "sex": "fm"[n % 2]} for n, subject in enumerate(cohort.ids)}
+    saved["with facts"] = ((cohort, facts), None)
+    step = cgm.pipelines.WithCovariates(cgm.GVIndices("mean")).fit((cohort, facts))
+    saved["WithCovariates"] = (step, "with facts")
     pipeline = make_pipeline(cgm.DaySegmenter(), cgm.WaveletSignature(), cgm.HausdorffEmbedding())
     for model in (pipeline.set_output(transform="pandas"), cgm.pipelines.CohortAnalysis()):
         saved[type(model).__name__] = (model.fit(cohort), "new")

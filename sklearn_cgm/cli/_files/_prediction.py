@@ -39,12 +39,6 @@ def count_judged(run: Run) -> str:
     return f"{len(judged):,} records of {n_people:,} people"
 
 
-def _scores(run: Run) -> pd.DataFrame:
-    """Return the scores, with the names of what was predicted and of what it was adjusted for."""
-    covariates = "" if run.covariates is None else ", ".join(run.covariates)
-    return run.prediction.scores.assign(label=run.label.name, covariates=covariates)
-
-
 def _describe_scores(run: Run, scores: pd.DataFrame) -> list[str]:
     return [f"Predicting '{run.label.name}' for {count_judged(run)}: {describe_gains(scores)}"]
 
@@ -70,7 +64,7 @@ TABLES = [
     TableFile(
         "scores.csv",
         is_wanted=_fits_a_predictor,
-        build=_scores,
+        build=lambda run: run.prediction.scores.assign(label=run.label.name),
         columns={
             "features": Column("Mean and CV; then each family added to them; then all together"),
             "metric": Column("auc for classes, or mae, the mean absolute error, for numbers"),

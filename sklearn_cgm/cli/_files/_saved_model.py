@@ -53,7 +53,7 @@ def _predictions(run: Run) -> pd.DataFrame:
             f"'{run.args.model.name}' predicts several things at once, so one column cannot judge "
             "it. Leave out --target."
         )
-    # A blank would turn the class 1 into 1.0.
+    # Beside a blank, the class 1 would be written as 1.0, unless it is made a nullable integer.
     return table.assign(label=run.label.convert_dtypes().array)
 
 

@@ -87,7 +87,9 @@ def _against_labels(data: ReportData, table: pd.DataFrame) -> Section:
         subjects=positions.tolist() if (positions >= 0).all() else None,
         diagonal=True,
     )
-    note = "Each point is a subject, predicted with all features. On the line, that was right."
+    note = (
+        "Each point is a subject, predicted with all features. The line marks a perfect prediction."
+    )
     return Section("Held-out predictions", note, [figure])
 
 
@@ -112,8 +114,9 @@ def _curves(data: ReportData, table: pd.DataFrame, classes: list[str]) -> list[S
 
     roc = Lines(Axis("1 − specificity", _SHARES), Axis("Sensitivity", _SHARES), rocs)
     roc_note = (
-        "This is of each subject's mean held-out prediction, with all features. The diagonal is "
-        "chance. The table's AUC is a mean over folds, so it differs from this curve's area."
+        "The curve is drawn from each subject's mean held-out prediction, with all features. The "
+        "diagonal is chance. The table's AUC is a mean over folds, so it differs from this curve's "
+        "area."
     )
     calibration = Lines(
         Axis("Predicted probability", _SHARES), Axis("Observed share", _SHARES), calibrations
