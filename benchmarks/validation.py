@@ -25,6 +25,7 @@ from sklearn_cgm.pipelines import make_sparse_indices, make_wavelet_map
 from .common import NAMES, diagnoses, public, publish
 
 PAGE, DRAWS, SHUFFLES = "validation.md", 1000, 30
+LEAST_WEAR = 70  # percent of a week, as the consensus asks of a record
 TYPE_1 = ["azt1d", "brist1d", "uom"]
 # Table I of Fabris et al., for type 1 diabetes.
 PAPER = [
@@ -305,9 +306,34 @@ def false_gains() -> list[dict[str, Any]]:
     return rows
 
 
+def repeats() -> list[dict[str, Any]]:
+    weeks, _ = public("azt1d").periods("7D")
+    weeks = weeks[weeks.summary()["wear_percent"] >= LEAST_WEAR]
+    person = pd.factorize(weeks.people)[0]
+    rng = np.random.default_rng(0)
+    halves = np.arange(person.max() + 1) % 2
+    labels = [rng.permutation(halves)[person] for _ in range(SHUFFLES)]
+
+    rows = []
+    for name, cohort in {"Named": weeks, "Ignored": weeks.with_people(weeks.ids)}.items():
+        cached = cohort.cached()
+        runs = [added_value(cached, y, progress=False) for y in labels]
+        claims = sum((run["low"] > 0).any() for run in runs)
+        rows.append(
+            {
+                f"The {len(halves)} people of {len(weeks)} weeks": name,
+                "AUC of mean and CV": f"{np.mean([run['score'].iloc[0] for run in runs]):.2f}",
+                "AUC with all features": f"{np.mean([run['score'].iloc[-1] for run in runs]):.2f}",
+                "Runs that claim a gain": f"{claims} of {SHUFFLES}",
+            }
+        )
+    return rows
+
+
 if __name__ == "__main__":
     for table in (
         *(overview, agreement, departures, confounders, wear_experiment),
         *(halves, days_needed, intervals, tolerances, sparse, choice, gains, false_gains),
+        repeats,
     ):
         publish(PAGE, table.__name__, table())
