@@ -213,6 +213,9 @@ MATCHED = {
     "apply_model": lambda o, y, _: cgm.pipelines.apply_model(
         WithCovariates(GVIndices("sd")).fit((COHORT, LABELS)), COHORT[o], covariates=y
     ).to_dict(),
+    "compare_groups": lambda o, y, _: (
+        cgm.study.compare_groups(PLACES.iloc[o], y)["mean"].round(9).tolist()
+    ),
     "Cohort.align": lambda o, y, _: dict(zip(COHORT[o].ids, COHORT[o].align(y), strict=True)),
     "DaySets.filter": lambda o, y, _: set(
         DAYS[o].filter(DAYS.to_frame()["00:00"].loc[y.index] > 130).values[:, 0]

@@ -12,7 +12,7 @@ Every table passes through four stages, once and in this order:
 """
 
 from ._each_file import ACCOUNT, nothing_found_error
-from ._labels import Labels, check_label_values, read_label_table
+from ._labels import Labels, check_covariate, check_label_values, read_label_table
 from ._meal_frame import Meals, read_meal_frame
 from ._meal_log import MealLog, read_meal_logs
 from ._mixed_files import holds_readings

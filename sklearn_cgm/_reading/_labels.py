@@ -181,3 +181,17 @@ def check_label_values(labels: pd.Series, *, may_be_numbers: bool) -> pd.Series:
     if problem is not None:
         warn(problem)
     return labels
+
+
+def check_covariate(name: Any, column: pd.Series) -> pd.Series:
+    """Return a covariate after the checks that a label gets, as floats or else as text."""
+    if column.dtype.kind in "Mm":
+        raise ValueError(f"The covariate '{name}' holds times. Give a number, such as an age.")
+    column = check_label_values(column.infer_objects(), may_be_numbers=True)
+    kind = pd.api.types.infer_dtype(column)
+    if kind not in ("integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty"):
+        return column.astype(object).map(keyed.id_text, na_action="ignore")
+    numbers = pd.to_numeric(column).astype(float)
+    if np.isinf(numbers).any():
+        raise ValueError(f"The covariate '{name}' holds infinity. Leave those cells blank.")
+    return numbers

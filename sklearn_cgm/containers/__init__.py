@@ -13,7 +13,14 @@ from ._convert import (
     warn_if_mmol,
 )
 from ._day_sets import DaySets, build_day_sets
-from ._people import person_numbers, warn_if_a_column_names_people, warn_if_ids_repeat
+from ._people import (
+    known_people,
+    person_numbers,
+    warn_if_a_column_names_people,
+    warn_if_facts_repeat,
+    warn_if_ids_repeat,
+    warn_if_names_repeat,
+)
 from ._row_interval import (
     DEFAULT_INTERVAL,
     each_day_input,

@@ -141,33 +141,50 @@ def _ids_with_one_start(ids: Iterable[Any]) -> list[str]:
     return []
 
 
-def _advice() -> str:
+def _advice(remedy: str) -> str:
     return (
         "If so, the results will seem surer than they are. Say whose each record is with "
-        f"{argument('with_people')}; naming the records' own ids there says that all are different."
+        f"{argument(remedy)}; naming the records' own ids there says that all are different."
     )
 
 
-def warn_if_ids_repeat(cohort: "Cohort") -> None:
-    """Warn if nobody has named the people, and the ids look like several records of each."""
-    if cohort._are_people_named:
-        return
-    alike = _ids_with_one_start(cohort.people)
+def warn_if_names_repeat(ids: Iterable[Any], remedy: str) -> None:
+    """Warn if some ids look like several records of each person. `remedy` names the people."""
+    alike = _ids_with_one_start(ids)
     if alike:
         warn(
             f"Ids such as {format_names(alike[:2])} start alike. They may be from one site, or "
-            f"they may be one person's records. {_advice()}"
+            f"they may be one person's records. {_advice(remedy)}"
         )
 
 
-def warn_if_a_column_names_people(cohort: "Cohort", facts: pd.DataFrame) -> None:
-    """Warn if nobody has named the people, and a column of the subjects' facts seems to."""
-    if cohort._are_people_named:
-        return
+def warn_if_facts_repeat(facts: pd.DataFrame, remedy: str) -> None:
+    """Warn if a table with a row a subject has a column that is named for people, and repeats."""
     for name, column in facts.items():
         # One value throughout is the name of the study.
         if is_id_name(name) and 1 < column.nunique() < column.count():
             warn(
                 f"Values repeat in the column '{name}', so some records may be one person's. "
-                f"{_advice()}"
+                f"{_advice(remedy)}"
             )
+
+
+def warn_if_ids_repeat(cohort: "Cohort") -> None:
+    """Warn if nobody has named the people, and the ids look like several records of each."""
+    if not cohort._are_people_named:
+        warn_if_names_repeat(cohort.people, "with_people")
+
+
+def warn_if_a_column_names_people(cohort: "Cohort", facts: pd.DataFrame) -> None:
+    """Warn if nobody has named the people, and a column of the subjects' facts seems to."""
+    if not cohort._are_people_named:
+        warn_if_facts_repeat(facts, "with_people")
+
+
+def known_people(cohort: "Cohort") -> np.ndarray | None:
+    """Return one name for each subject's person; or None, if nothing is known beyond the ids."""
+    numbers = person_numbers(cohort)
+    first_records = np.unique(numbers, return_index=True)[1]
+    if len(first_records) == len(cohort) and not cohort._are_people_named:
+        return None
+    return cohort.people[first_records[numbers]]

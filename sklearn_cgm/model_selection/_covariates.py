@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._reading import as_pandas, check_label_values, is_frame, is_id_name
+from .._reading import as_pandas, check_covariate, is_frame, is_id_name
 from .._utils import format_names, id_index, keyed, warn
 from ..containers import Cohort
 
@@ -88,23 +88,11 @@ def align_covariates(cohort: Cohort, covariates: Any) -> pd.DataFrame:
     return table.set_axis(id_index(cohort.ids))
 
 
-def _checked(name: Any, column: pd.Series) -> pd.Series:
-    """Return a covariate after the checks that a label gets, as floats or else as text."""
-    if column.dtype.kind in "Mm":
-        raise ValueError(f"The covariate '{name}' holds times. Give a number, such as an age.")
-    column = check_label_values(column.infer_objects(), may_be_numbers=True)
-    kind = pd.api.types.infer_dtype(column)
-    if kind not in ("integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty"):
-        return column.astype(object).map(keyed.id_text, na_action="ignore")
-    numbers = pd.to_numeric(column).astype(float)
-    if np.isinf(numbers).any():
-        raise ValueError(f"The covariate '{name}' holds infinity. Leave those cells blank.")
-    return numbers
-
-
 def check_covariates(table: pd.DataFrame) -> pd.DataFrame:
     """Return each covariate as floats or as text, and warn of those that are missing."""
-    checked = pd.DataFrame({name: _checked(name, table[name]) for name in table}, table.index)
+    checked = pd.DataFrame(
+        {name: check_covariate(name, table[name]) for name in table}, table.index
+    )
     for name, column in checked.items():
         if column.isna().all():
             raise ValueError(f"No subject has a value of '{name}'. Leave that covariate out.")

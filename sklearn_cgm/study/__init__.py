@@ -1,11 +1,12 @@
-"""A study's tables, which need no fitted analysis: visits, meals, quality and targets."""
+"""A study's tables, which need no fitted analysis: visits, meals, quality, targets and groups."""
 
 from .._utils import set_public_module
+from ._comparison import compare_groups
 from ._meal_responses import OTHER_KIND, MealResponses, meal_responses
 from ._meals import meal_table
 from ._quality import quality_table
 from ._targets import TARGET_INDICES, TARGETS, targets_met
 from ._visits import visit_table
 
-__all__ = ["meal_table", "visit_table"]
+__all__ = ["compare_groups", "meal_table", "visit_table"]
 set_public_module(__name__)
