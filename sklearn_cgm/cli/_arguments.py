@@ -10,11 +10,12 @@ from typing import Any, NamedTuple, NoReturn
 
 from .._base import check_parameters
 from .._reading import ACCOUNT
-from .._utils import naming_arguments_with
+from .._utils import ENOUGH_DAYS, ENOUGH_WEAR, naming_arguments_with
 from .._version import __version__
 from ..model_selection import TASKS
 from ..pipelines import ANALYSIS_STEPS, CohortAnalysis
 from ..preprocessing import ReadingCleaner
+from ..study import POPULATIONS, Protocol
 
 SUBJECT_PAGES_UP_TO = 200  # subjects; past that, their pages would make the PDF slow and unwieldy
 
@@ -203,6 +204,23 @@ def _add_label_flags(parser: argparse.ArgumentParser) -> None:
     add("--adjust", metavar="A,B", help="columns, such as age,sex, to add to mean and CV")
 
 
+def _add_study_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("a study's protocol").add_argument
+    add(
+        "--min-days",
+        type=float,
+        metavar="DAYS",
+        help=f"days' worth that is enough (default: {ENOUGH_DAYS})",
+    )
+    add(
+        "--min-wear",
+        type=float,
+        metavar="PERCENT",
+        help=f"wear that is enough (default: {ENOUGH_WEAR})",
+    )
+    add("--population", choices=list(POPULATIONS), help="whose targets apply (default: adult)")
+
+
 def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading").add_argument
     add("--id-col", metavar="NAME", help="column of ids; '' if each table holds one person")
@@ -261,6 +279,7 @@ def make_parser() -> argparse.ArgumentParser:
     )
     _add_main_flags(parser)
     _add_label_flags(parser)
+    _add_study_flags(parser)
     _add_reading_flags(parser)
     _add_table_flags(parser)
     _add_cleaning_flags(parser)
@@ -308,6 +327,12 @@ def chosen_parameters(args: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(args, name) for name in ANALYSIS_FLAGS if getattr(args, name) is not None}
 
 
+def make_protocol(args: argparse.Namespace) -> Protocol:
+    """Return the protocol that the flags describe, with its values checked."""
+    given = {name: getattr(args, name) for name in ("min_days", "min_wear", "population")}
+    return Protocol(**{name: value for name, value in given.items() if value is not None})
+
+
 def _make_cleaner(args: argparse.Namespace) -> ReadingCleaner | None:
     if args.clean:
         return ReadingCleaner(warm_up=args.warm_up)
@@ -319,6 +344,9 @@ def _make_cleaner(args: argparse.Namespace) -> ReadingCleaner | None:
 def make_analysis(args: argparse.Namespace) -> CohortAnalysis:
     """Return the unfitted analysis, with its parameters checked."""
     steps = {name: step_type() for name, step_type in ANALYSIS_STEPS.items()}
+    if args.population is not None and args.low is None and args.high is None:
+        population = POPULATIONS[args.population]
+        steps["indices"].set_params(low=population.low, high=population.high)
     for name, value in chosen_parameters(args).items():
         steps[ANALYSIS_FLAGS[name].step].set_params(**{name: value})
     model = CohortAnalysis(**steps, cleaner=_make_cleaner(args))

@@ -12,7 +12,7 @@ from .._utils import RUN_RECORD, Writer, checksum, duration_seconds
 from .._version import __version__
 from ..containers import Cohort
 from ..pipelines import fit_predictor, needed_covariates
-from ._arguments import make_analysis
+from ._arguments import make_analysis, make_protocol
 from ._files import OTHER_FILES, TABLE_FILES, OtherFile, TableFile, missing_report_libraries
 from ._inputs import input_files, load_model, other_files, read_cohort
 from ._labels import choose_columns, read_facts
@@ -39,6 +39,7 @@ def _select_dates(args: argparse.Namespace, cohort: Cohort) -> Cohort:
 
 def _check_before_work(args: argparse.Namespace, names: list[str]) -> None:
     """Refuse bad flags, and a folder that holds others' files, before anything long is done."""
+    make_protocol(args)
     if args.period:
         duration_seconds("period", args.period)
     _select_dates(args, Cohort([]))  # which checks the dates at no cost
@@ -81,6 +82,7 @@ def _analyse(run: Run) -> None:
         run.analysis = run.model.fit_analyse(run.cohort, clean=False)
     else:
         run.analysis = run.model.analyse(run.cohort, clean=False)
+    run.analysis.subjects["short_record"] = ~run.protocol.has_enough(run.cohort.summary())
 
 
 def _describe_saved_model(run: Run) -> list[str]:

@@ -1,7 +1,7 @@
 """What a run was asked to do, and what it has found. Its files are built from these."""
 
 import argparse
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,8 @@ from .._utils import MG
 from ..containers import Cohort
 from ..pipelines import CohortAnalysis
 from ..report import Report
+from ..study import Protocol
+from ._arguments import make_protocol
 
 
 @dataclass
@@ -20,6 +22,11 @@ class Request:
     args: argparse.Namespace
     model: Any  # a CohortAnalysis, or whatever --model names
     saved_model: bytes | None  # the file that --model names
+
+    @property
+    def protocol(self) -> Protocol:
+        """What counts as enough readings, and whose targets apply."""
+        return make_protocol(self.args)
 
     @property
     def is_analysis(self) -> bool:
@@ -54,4 +61,11 @@ class Run(Request):
     def report(self) -> Report:
         """The content of both reports, which is computed once."""
         title = "Glucose report" if self.args.inputs else "A simulated cohort"
-        return Report(self.model, self.analysis, self.summary, tables=self.tables, title=title)
+        return Report(
+            self.model,
+            self.analysis,
+            self.summary,
+            tables=self.tables,
+            title=title,
+            **asdict(self.protocol),
+        )

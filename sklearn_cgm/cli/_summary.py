@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from .._reading import IGNORED_FILE, PROVENANCE_FIELDS, describe_provenance
-from .._utils import ENOUGH_DAYS, ENOUGH_WEAR, HIGHEST_VALID, LOWEST_VALID, format_names
+from .._utils import HIGHEST_VALID, LOWEST_VALID, format_names
 from ..containers import Cohort
 from ..pipelines import CohortAnalysis
+from ..study import Protocol
 
 # The columns of `Cohort.summary` that count rows left out, and the words for each.
 _LEFT_OUT = {
@@ -145,7 +146,7 @@ def _describe_sparse_indices(pca: Any, indices: pd.DataFrame) -> list[str]:
     return lines
 
 
-def describe_analysis(model: CohortAnalysis, analysis: Any) -> list[str]:
+def describe_analysis(model: CohortAnalysis, analysis: Any, protocol: Protocol) -> list[str]:
     """Say what the analysis found, and what the cohort was too small for."""
     subjects = analysis.subjects
     steps = model.steps_
@@ -156,10 +157,7 @@ def describe_analysis(model: CohortAnalysis, analysis: Any) -> list[str]:
     ]
     n_short = subjects["short_record"].sum()
     if n_short:
-        lines.append(
-            f"Records with under {ENOUGH_DAYS} days' worth of readings, or under {ENOUGH_WEAR}% "
-            f"wear: {n_short:,}."
-        )
+        lines.append(f"Records with {protocol.too_little}: {n_short:,}.")
     if n_days:
         lines.append(_describe_classes(steps["classifier"], subjects["pla_class"]))
     if model.levels_ is not None:

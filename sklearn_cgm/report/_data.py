@@ -12,7 +12,7 @@ from ..containers import quality_flags
 from ..indices import catalogue, compute_indices, daily_profile
 from ..pipelines import CohortAnalysis
 from ..plotting import range_spans
-from ..study import TARGET_INDICES, targets_met
+from ..study import POPULATIONS, TARGET_INDICES, Protocol, targets_met
 from ._formatting import Unit
 
 # The five ranges of glucose, and their positions in every list or array of them.
@@ -59,6 +59,8 @@ class ReportData:
         The run's other tables, by file name, such as ``"visits.csv"``.
     notes : list of str
         Lines about the run.
+    protocol, population : Protocol and Population
+        What counts as enough readings, and the targets that apply.
     unit : Unit
         The unit in which the report shows glucose.
     ids : list of str
@@ -83,11 +85,14 @@ class ReportData:
         results: Any,
         tables: Mapping[str, pd.DataFrame],
         notes: Sequence[str],
+        protocol: Protocol,
     ) -> None:
         self.model = model
         self.results = results
         self.tables = tables
         self.notes = list(notes)
+        self.protocol = protocol
+        self.population = POPULATIONS[protocol.population]
 
         cohort = results.cohort
         step = model.steps_["indices"]
@@ -99,12 +104,18 @@ class ReportData:
         self.ids = [str(subject_id) for subject_id in cohort.ids]
         self.summary = cohort.summary()
         self.profile = daily_profile(cohort, low=step.low, high=step.high, **settings)
-        self.whole_day = compute_indices(cohort, ["mean", "gmi", *TARGET_INDICES], **settings)
-        self.targets_met = targets_met(self.whole_day)
+        self.whole_day = compute_indices(
+            cohort,
+            ["mean", "gmi", *TARGET_INDICES],
+            low=self.population.low,
+            high=self.population.high,
+            **settings,
+        )
+        self.targets_met = targets_met(self.whole_day, protocol.population)
         self.episodes = compute_indices(cohort, episode_indices, hours=step.hours, **settings)
 
         is_flagged = quality_flags(cohort, cohort.quality())
-        is_flagged.insert(0, "short record", self.summary["short_record"].to_numpy())
+        is_flagged.insert(0, "short record", ~protocol.has_enough(self.summary))
         self.flags = [is_flagged.columns[row].tolist() for row in is_flagged.to_numpy(bool)]
         self._catalogue = catalogue()
 

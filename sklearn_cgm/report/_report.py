@@ -6,7 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from .._utils import ENOUGH_DAYS, ENOUGH_WEAR
 from ..pipelines import CohortAnalysis
+from ..study import Protocol
 from ._content import Content
 from ._data import ReportData
 from ._html import render_html
@@ -33,6 +35,9 @@ class Report:
         Further results, under the names ``"scores.csv"``, ``"visits.csv"`` and ``"meals.csv"``.
     title : str, default="Glucose report"
         The heading.
+    min_days, min_wear, population : optional
+        As for :func:`~sklearn_cgm.study.visit_table`: which records are short, and whose targets
+        apply.
 
     Examples
     --------
@@ -53,10 +58,15 @@ class Report:
         *,
         tables: Mapping[str, pd.DataFrame] | None = None,
         title: str = "Glucose report",
+        min_days: float = ENOUGH_DAYS,
+        min_wear: float = ENOUGH_WEAR,
+        population: str = "adult",
     ) -> None:
         if not len(found.cohort):
             raise ValueError("There is no subject to report on. Analyse at least one.")
-        data = ReportData(model, found, tables or {}, notes)
+        data = ReportData(
+            model, found, tables or {}, notes, Protocol(min_days, min_wear, population)
+        )
         self._content = Content(
             title=title,
             headline=headline(data),

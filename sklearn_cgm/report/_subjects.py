@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from .._utils import HOUR, MINUTE, MINUTES_PER_DAY
-from ..study import TARGETS
 from ._content import SubjectPage, TitledTable
 from ._data import EPISODE_KINDS, EPISODE_STATISTICS, RANGE_NAMES, ReportData
 from ._formatting import MISSING, format_number
@@ -50,7 +49,8 @@ class _SubjectTables:
     def __init__(self, data: ReportData) -> None:
         self._data = data
         self._range_spans = data.range_spans
-        targets = [data.convert_levels(target.words) for target in TARGETS.values()]
+        self._targets = data.population.targets
+        targets = [data.convert_levels(target.words) for target in self._targets.values()]
         self._target_labels = [words[0].upper() + words[1:] for words in targets]
         self._episode_labels = [data.convert_levels(label) for label in EPISODE_KINDS.values()]
         self._index_descriptions = [data.describe_index(name) for name in data.results.indices]
@@ -90,9 +90,11 @@ class _SubjectTables:
         is_met = self._targets_met[position]
         rows = [
             [label, format_number(values[target.name], suffix="%"), _format_verdict(is_met[name])]
-            for label, (name, target) in zip(self._target_labels, TARGETS.items(), strict=True)
+            for label, (name, target) in zip(
+                self._target_labels, self._targets.items(), strict=True
+            )
         ]
-        return TitledTable([], rows, "lrl", title="Targets for most adults with diabetes")
+        return TitledTable([], rows, "lrl", title=f"Targets for {self._data.population.who}")
 
     def episodes(self, position: int) -> TitledTable:
         """Return the number, the rate and the mean length of each kind of episode."""

@@ -4,8 +4,9 @@ from .._utils import set_public_module
 from ._comparison import compare_groups
 from ._meal_responses import OTHER_KIND, MealResponses, meal_responses
 from ._meals import meal_table
+from ._protocol import Protocol
 from ._quality import quality_table
-from ._targets import TARGET_INDICES, TARGETS, targets_met
+from ._targets import POPULATIONS, TARGET_INDICES, TARGETS, target_indices, targets_met
 from ._visits import visit_table
 
 __all__ = ["compare_groups", "meal_table", "visit_table"]

@@ -22,14 +22,16 @@ def _look_up(name: str, columns: Columns, otherwise: str) -> Column:
     return Column(otherwise)
 
 
-def _glossary(file_name: str) -> tuple[Columns, str]:
+def _glossary(file_name: str, table: pd.DataFrame) -> tuple[Columns, str]:
     """Return the columns that a file declares, and the meaning of any other."""
     for file in TABLE_FILES:
         if file.name == file_name:
-            return file.columns, file.other_columns
+            return {**file.columns, **file.columns_of(table)}, file.other_columns
     # A table under a name of the user's own may hold any of our columns. A name such as "mean"
     # is then taken for the index.
-    every_column = ChainMap(dict(INDEX_COLUMNS), *(dict(file.columns) for file in TABLE_FILES))
+    every_column = ChainMap(
+        dict(INDEX_COLUMNS), *({**file.columns, **file.columns_of(table)} for file in TABLE_FILES)
+    )
     return every_column, USERS_INDEX
 
 
@@ -38,7 +40,7 @@ def describe_columns(tables: Mapping[str, pd.DataFrame], output_units: str) -> p
     units = check_units("output_units", output_units)
     rows = []
     for file_name, table in tables.items():
-        columns, otherwise = _glossary(file_name)
+        columns, otherwise = _glossary(file_name, table)
         for name in table:
             column = _look_up(str(name), columns, otherwise)
             rows.append((file_name, name, column.unit.replace(OUTPUT_UNIT, units), column.meaning))

@@ -42,8 +42,8 @@ SUBJECT_COLUMNS: Columns = {
     "span_days": Column("Time from the first reading to the last", "days"),
     **WEAR_COLUMN,
     "short_record": Column(
-        f"Whether there is under {ENOUGH_DAYS} days' worth of readings, or under "
-        f"{ENOUGH_WEAR}% wear"
+        f"Whether there is under --min-days ({ENOUGH_DAYS} by default) days' worth of readings, or "
+        f"under --min-wear ({ENOUGH_WEAR}%) wear"
     ),
     "smooth_pla_index": Column(
         "PLA index of smoothed days, comparable across sensors", "segments/day"
@@ -73,7 +73,11 @@ def _episodes(run: Run) -> pd.DataFrame:
 
 
 def _periods(run: Run) -> pd.DataFrame:
-    return period_table(run.model, run.cohort, run.args.period, clean=False)
+    table = period_table(run.model, run.cohort, run.args.period, clean=False)
+    periods, _ = run.cohort.periods(
+        run.args.period, day_start=run.model.steps_["segmenter"].day_start
+    )
+    return table.assign(short_record=~run.protocol.has_enough(periods.summary()))
 
 
 def _model(run: Run) -> Writer:
@@ -89,7 +93,7 @@ TABLES = [
         is_wanted=is_analysis,
         build=lambda run: run.analysis.subjects.reset_index(),
         columns={**INDEX_COLUMNS, **SUBJECT_COLUMNS},
-        summary=lambda run, table: describe_analysis(run.model, run.analysis),
+        summary=lambda run, table: describe_analysis(run.model, run.analysis, run.protocol),
     ),
     TableFile(
         "days.csv",

@@ -34,6 +34,10 @@ INDEX_COLUMNS: Columns = {
 USERS_INDEX = "An index of the user's own"
 
 
+def _no_columns(table: pd.DataFrame) -> Columns:
+    return {}
+
+
 def _no_summary(*_: object) -> list[str]:
     return []
 
@@ -47,6 +51,7 @@ class TableFile:
     build: Callable[[Run], pd.DataFrame]
     columns: Columns
     other_columns: str = USERS_INDEX  # the meaning of any column that `columns` lacks
+    columns_of: Callable[[pd.DataFrame], Columns] = _no_columns  # whose meanings vary by table
     summary: Callable[[Run, pd.DataFrame], list[str]] = _no_summary  # its lines for the terminal
     for_r: bool = False  # whether R is to read it, and not Excel
 

@@ -1,14 +1,24 @@
 """The tables of a study's meals and visits."""
 
+from dataclasses import asdict
+
 import pandas as pd
 
 from ..._utils import ENOUGH_DAYS, ENOUGH_WEAR, MG, check_units
-from ...study import TARGETS, meal_table, visit_table
+from ...study import POPULATIONS, meal_table, visit_table
 from .._side_tables import read_meal_log, reading, visit_arguments
 from .._state import Run
 from .._summary import counted
 from ._analysis import WEAR_COLUMN
-from ._declaration import ID_COLUMN, INDEX_COLUMNS, TIME_COLUMN, Column, TableFile, has_flag
+from ._declaration import (
+    ID_COLUMN,
+    INDEX_COLUMNS,
+    TIME_COLUMN,
+    Column,
+    Columns,
+    TableFile,
+    has_flag,
+)
 
 
 def _meals(run: Run) -> pd.DataFrame:
@@ -30,12 +40,23 @@ def _describe_meals(run: Run, meals: pd.DataFrame) -> list[str]:
 def _visits(run: Run) -> pd.DataFrame:
     settings = run.index_settings("low", "high", "output_units", "convention", "day_closed")
     with reading("visits"):
-        return visit_table(run.cohort, run.args.visits, **visit_arguments(run.args), **settings)
+        return visit_table(
+            run.cohort,
+            run.args.visits,
+            **asdict(run.protocol),
+            **visit_arguments(run.args),
+            **settings,
+        )
 
 
 def _describe_visits(run: Run, visits: pd.DataFrame) -> list[str]:
     has_enough = visits.loc[visits["block"] == "whole day", "enough"]
     return [f"{has_enough.sum():,} of {counted(len(has_enough), 'visit')} have enough readings."]
+
+
+def _target_columns(visits: pd.DataFrame) -> Columns:
+    targets = POPULATIONS[visits.attrs.get("population", "adult")].targets
+    return {name: Column(f"Whether the block has {own.words}") for name, own in targets.items()}
 
 
 TABLES = [
@@ -81,17 +102,15 @@ TABLES = [
             "block": Column("The whole day; the day, from 06:00; or the night, until 06:00"),
             **WEAR_COLUMN,
             "enough": Column(
-                f"Whether the whole visit has {ENOUGH_DAYS} days' worth of readings, and "
-                f"{ENOUGH_WEAR}% wear"
+                f"Whether the whole visit has --min-days ({ENOUGH_DAYS} by default) days' worth of "
+                f"readings, and --min-wear ({ENOUGH_WEAR}%) wear"
             ),
             **INDEX_COLUMNS,
-            **{
-                name: Column(f"Whether the block has {target.words}")
-                for name, target in TARGETS.items()
-            },
-            "targets_met": Column("How many of the six targets the block meets", "count"),
+            "targets_met": Column("How many of the targets the block meets", "count"),
+            "person": Column("Whose record it is"),
         },
         other_columns="As in the table of visits",
+        columns_of=_target_columns,
         summary=_describe_visits,
     ),
 ]

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from ..._utils import ENOUGH_DAYS, ENOUGH_WEAR
 from ...plotting import RANGE_COLOURS
 from .._content import Section, TextTable
 from .._data import HIGH, IN_RANGE, RANGE_NAMES, ReportData
 from .._figures import Axis, StackedBars
 from .._formatting import MISSING, format_number
+
+_IN_WORDS = {4: "four", 6: "six"}  # the numbers of targets that the populations have
 
 
 def _summary_row(name: str, values: np.ndarray) -> list[str]:
@@ -41,7 +42,7 @@ def summary(data: ReportData) -> Section:
         _summary_row("Glucose management indicator, GMI (%)", data.whole_day["gmi"].to_numpy()),
         _summary_row("Coefficient of variation, CV (%)", data.whole_day["cv"].to_numpy()),
         *_range_rows(data),
-        _summary_row("Targets met, of six", n_targets_met),
+        _summary_row(f"Targets met, of {_IN_WORDS[len(data.population.targets)]}", n_targets_met),
         _summary_row("PLA index (segments a day)", data.subject_column("pla_index")),
         _summary_row("Smooth PLA index (segments a day)", data.subject_column("smooth_pla_index")),
     ]
@@ -110,7 +111,7 @@ def subject_list(data: ReportData) -> Section:
     )
     low, high = map(data.unit.format, data.target_range)
     note = (
-        f"The mean is in {data.unit.name}, and the range is {low}–{high}. A short record has under "
-        f"{ENOUGH_DAYS} days' worth of readings, or under {ENOUGH_WEAR}% wear."
+        f"The mean is in {data.unit.name}, and the range is {low}–{high}. A short record has "
+        f"{data.protocol.too_little}."
     )
     return Section("Subjects", note, [table], cohort_only=True)

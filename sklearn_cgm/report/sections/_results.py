@@ -55,7 +55,7 @@ def visits(data: ReportData) -> Section | None:
     header = ["Subject", "Visit", *_VISIT_HEADINGS.values(), "Targets met", "Enough"]
     note = (
         f"These are whole days, with the mean in {data.unit.name}. "
-        "Targets are judged only where a visit has enough readings. visits.csv has day and night "
-        "too."
+        f"The targets are those for {data.population.who}, and are judged only where a visit has "
+        "enough readings. visits.csv has day and night too."
     )
     return Section("Visits", note, [TextTable(header, rows, "llrrrrrrrl")])

@@ -193,7 +193,8 @@ def read_rows(
         about["enough"] = table["enough"].astype("boolean").to_numpy(bool, na_value=False)
 
     facts = _covariates(table, ids, covariates)
-    used = [*facts, people if isinstance(people, str) else getattr(people, "name", None)]
+    people_column = people if isinstance(people, str) else getattr(people, "name", None)
+    used = [*facts, people_column, table.attrs.get("people")]
     if groups is not None:
         column = _column(table, ids, groups, "groups")
         about["group"] = _texts(column)
