@@ -2,6 +2,7 @@
 
 from .._utils import set_public_module
 from ._agp import AGPDisplay
+from ._comparison import ComparisonDisplay
 from ._days import MealWindowsDisplay, PLADisplay, TrimmedDaysDisplay
 from ._map import MapDisplay
 from ._report import write_report
@@ -24,6 +25,7 @@ from ._style import (
 
 __all__ = [
     "AGPDisplay",
+    "ComparisonDisplay",
     "MapDisplay",
     "MealWindowsDisplay",
     "PLADisplay",
