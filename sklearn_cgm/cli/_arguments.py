@@ -201,11 +201,18 @@ def _add_label_flags(parser: argparse.ArgumentParser) -> None:
         metavar="COLUMN",
         help="the column that names each record's person; id if no one repeats",
     )
-    add("--adjust", metavar="A,B", help="columns, such as age,sex, to add to mean and CV")
+    add(
+        "--adjust",
+        metavar="A,B",
+        help="columns, such as age,sex, to adjust a prediction or groups for",
+    )
 
 
 def _add_study_flags(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("a study's protocol").add_argument
+    add = parser.add_argument_group("comparing groups, and a study's protocol").add_argument
+    add("--group", metavar="COLUMN", help="also write groups.csv, by a column of visits or labels")
+    add("--reference", metavar="GROUP", help="default: control or placebo, or else the first")
+    add("--baseline", metavar="VISIT", help="the visit to adjust for, or to measure change from")
     add(
         "--min-days",
         type=float,
@@ -297,9 +304,17 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     args = parser.parse_intermixed_args(words)
     if (args.target or args.task) and not args.labels:
         parser.error("--target and --task need --labels, the table that holds the column")
-    for name in ("person", "adjust"):
-        if getattr(args, name) is not None and not args.labels:
-            parser.error(f"{flag(name)} needs --labels, the table that holds the column")
+    for name in ("person", "adjust", "group"):
+        if getattr(args, name) is not None and not (args.labels or args.visits):
+            parser.error(
+                f"{flag(name)} needs --labels or --visits, the table that holds the column"
+            )
+    if args.adjust is not None and not (args.target or args.group or args.check):
+        parser.error("--adjust needs --target or --group, or it has nothing to adjust")
+    if args.reference is not None and not args.group:
+        parser.error("--reference needs --group")
+    if args.baseline is not None and not args.visits:
+        parser.error("--baseline needs --visits, the table that holds that visit")
     for table in TABLE_FLAGS:
         given = list(table_arguments(args, table))
         if given and not getattr(args, table):
@@ -325,6 +340,11 @@ def table_arguments(args: argparse.Namespace, table: str) -> dict[str, Any]:
 def chosen_parameters(args: argparse.Namespace) -> dict[str, Any]:
     """Return the parameters of the analysis that flags set."""
     return {name: getattr(args, name) for name in ANALYSIS_FLAGS if getattr(args, name) is not None}
+
+
+def compares_groups(args: argparse.Namespace) -> bool:
+    """Tell whether the run compares groups, or one group's visits."""
+    return bool(args.group or args.baseline)
 
 
 def make_protocol(args: argparse.Namespace) -> Protocol:
@@ -365,6 +385,9 @@ _OTHER_FLAGS = {
     "quality()": "quality.csv",
     "ReadingCleaner": "--clean",
     "with_people": "--person",
+    "people": "--person",
+    "groups": "--group",
+    "covariates": "--adjust",
 }
 
 

@@ -24,7 +24,7 @@ from ..containers import Cohort, build_cohort, warn_of_quality
 from ..datasets import make_cohort
 from ..exceptions import CGMWarning
 from ..pipelines import CohortAnalysis, needed_covariates
-from ._arguments import as_where, chosen_parameters, flag
+from ._arguments import as_where, chosen_parameters, compares_groups, flag
 
 # The first bytes of a pickle, and of one that joblib compressed.
 _PICKLE_STARTS = (
@@ -100,7 +100,9 @@ def read_cohort(args: argparse.Namespace, files: list[File]) -> Cohort:
 def _refuse_flags_that_fit(args: argparse.Namespace) -> None:
     """Refuse the flags that set up a fit, since a saved model has been fitted already."""
     names = list(chosen_parameters(args))
-    names += [name for name in ("clean", "warm_up", "task", "adjust") if getattr(args, name)]
+    names += [name for name in ("clean", "warm_up", "task") if getattr(args, name)]
+    if args.adjust and not args.group:
+        names.append("adjust")
     if names:
         flags = ", ".join(map(flag, names))
         raise ValueError(f"--model refits nothing, so {flags} cannot apply. Leave one side out.")
@@ -140,7 +142,7 @@ def _check_labels_suit_model(args: argparse.Namespace, model: Any) -> None:
             f"'{args.model.name}' needs {format_names(covariates)}. Pass --labels, a table that "
             "has those columns."
         )
-    if args.labels and not (args.target or covariates):
+    if args.labels and not (args.target or covariates or compares_groups(args)):
         raise ValueError("--model refits nothing, so --labels needs --target to judge it by.")
     if args.target and not hasattr(model, "predict"):
         raise ValueError(
@@ -163,7 +165,7 @@ def load_model(args: argparse.Namespace) -> tuple[Any, bytes]:
     model = _unpickle(args.model, data)
     _check_is_fitted_model(args.model, model)
     _check_labels_suit_model(args, model)
-    for name in ("period", "meals", "visits"):  # these tables take the analysis' settings
+    for name in ("period", "meals", "visits", "group"):  # these tables take the analysis' settings
         if getattr(args, name) and not isinstance(model, CohortAnalysis):
             raise ValueError(
                 f"{flag(name)} needs a run's model.joblib, or no --model. Leave one out."

@@ -60,8 +60,8 @@ def _start(request: Request, inputs: list[File]) -> Run:
 
 def _take_labels(run: Run) -> None:
     """Read the labels, and give the run its target, its covariates and its people."""
-    labels = read_facts(run.args, run.cohort)
-    chosen = choose_columns(run.args, run.cohort, labels, needed_covariates(run.model))
+    run.labels = read_facts(run.args, run.cohort)
+    chosen = choose_columns(run.args, run.cohort, run.labels, needed_covariates(run.model))
     run.cohort = chosen.cohort.cached()  # the analysis reuses what the predictor computes
     run.label = chosen.target
     run.covariates = chosen.covariates

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from .._reading import Labels
 from .._utils import MG
 from ..containers import Cohort
 from ..pipelines import CohortAnalysis
@@ -41,6 +42,8 @@ class Run(Request):
     raw: Cohort  # as read
     cohort: Cohort  # after cleaning and cutting
     analysis: Any = None  # what CohortAnalysis.analyse returned
+    labels: Labels | None = None  # the table that --labels names
+    comparison: Any = None  # what study.compare returned
     label: Any = None  # the Series that --target names
     covariates: pd.DataFrame | None = None  # those of --adjust, or those that a saved model needs
     prediction: Any = None  # what fit_predictor returned for that label

@@ -10,7 +10,7 @@ from ._covariates import (
     covariate_levels,
 )
 from ._families import baseline_features, feature_families
-from ._labels import TASKS, LabelledCohort, check_labelled_cohort
+from ._labels import TASKS, LabelledCohort, check_labelled_cohort, sensor_evidence
 from ._person_k_fold import PersonKFold
 from ._reliability import identification_scorer, reliability_scorer, split_halves
 from ._score_table import describe_gains

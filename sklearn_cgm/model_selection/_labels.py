@@ -105,7 +105,17 @@ def _describe_sensors(cohort: Cohort) -> np.ndarray:
 
 
 def warn_if_labels_follow_sensor(labelled: LabelledCohort) -> None:
-    """Warn where the labels differ between sensors or file formats, which a model would learn.
+    """Warn where the labels differ between sensors or file formats, which a model would learn."""
+    evidence = sensor_evidence(labelled)
+    if evidence:
+        warn(
+            f"The label goes with the sensor or file format ({evidence}). A model can tell those "
+            "apart and so seem to predict it. Judge it within one sensor."
+        )
+
+
+def sensor_evidence(labelled: LabelledCohort) -> str | None:
+    """Name the sensors and give a p value, if the labels differ between them.
 
     Classes get a chi-squared test, and numbers a Kruskal-Wallis test.
     """
@@ -119,19 +129,16 @@ def warn_if_labels_follow_sensor(labelled: LabelledCohort) -> None:
     # A record with too few readings to have an interval says nothing of its sensor.
     known_sensors = np.unique(sensors[~np.isnan(labelled.cohort.intervals[is_first])])
     if len(known_sensors) < 2:
-        return
+        return None
     if labelled.are_classes:
         counts = pd.crosstab(sensors, y).loc[known_sensors]
         counts = counts.loc[:, counts.any()]  # the test cannot take a class with no subject
         p_value = stats.chi2_contingency(counts, correction=False)[1]
     elif len(np.unique(y)) == 1:
-        return
+        return None
     else:
         labels_by_sensor = [y[sensors == sensor] for sensor in known_sensors]
         p_value = stats.kruskal(*labels_by_sensor)[1]
     if p_value < _SENSOR_P_VALUE:
-        warn(
-            f"The label goes with the sensor or file format ({format_names(known_sensors, 4)}; "
-            f"p = {p_value:.1g}). A model can tell those apart and so seem to predict it. Judge it "
-            "within one sensor."
-        )
+        return f"{format_names(known_sensors, 4)}; p = {p_value:.1g}"
+    return None

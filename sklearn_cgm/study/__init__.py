@@ -1,13 +1,22 @@
 """A study's tables, which need no fitted analysis: visits, meals, quality, targets and groups."""
 
 from .._utils import set_public_module
-from ._comparison import compare_groups
+from ._comparison import (
+    BEFORE_AND_AFTER,
+    CROSSOVER,
+    PARALLEL,
+    RISE_IN_RANGE,
+    Comparison,
+    compare,
+    compare_groups,
+)
+from ._group_profiles import group_profiles
 from ._meal_responses import OTHER_KIND, MealResponses, meal_responses
 from ._meals import meal_table
 from ._protocol import Protocol
 from ._quality import quality_table
 from ._targets import POPULATIONS, TARGET_INDICES, TARGETS, target_indices, targets_met
-from ._visits import visit_table
+from ._visits import BLOCKS, visit_table
 
 __all__ = ["compare_groups", "meal_table", "visit_table"]
 set_public_module(__name__)

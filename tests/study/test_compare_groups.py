@@ -93,6 +93,21 @@ def test_groups_with_a_baseline_and_covariates_in_any_form():
     pd.testing.assert_frame_equal(keyed, found)
 
 
+def test_a_baseline_that_only_one_person_has_any_of_is_not_adjusted_for():
+    is_baseline = TWO_ARMS["visit"] == "run-in"
+    table = TWO_ARMS.assign(
+        rare=TWO_ARMS["time_in_range"].mask(is_baseline & (TWO_ARMS["id"] != "p0"), 0)
+    )
+    found = compared(table, "arm", baseline="run-in", outcomes="rare")
+    later = at(table, "week 4")
+    assert_row(
+        found,
+        ("rare", "week 4", "high dose"),
+        last_coefficient(later["rare"], later["arm"] != "Placebo"),
+    )
+    assert found.loc[("rare", "week 4", "high dose"), "method"] == "least squares, HC3"
+
+
 def test_one_group_before_and_after():
     found = compared(TRIAL, baseline="run-in", outcomes=["time_in_range", "met", "in_range_up_5"])
     before, after = (at(TRIAL, visit)["time_in_range"] for visit in ("run-in", "week 4"))
@@ -187,7 +202,7 @@ def test_everyone_who_is_left_out_is_counted_with_a_reason():
         ("p0",): "too few readings",
         ("p2",): "no baseline with enough readings",
         ("p3",): "no site",
-        ("p5",): "a level of a covariate or baseline that nobody else has",
+        ("p5",): "a level of a covariate that nobody else has",
         ("p6",): "no value of some outcomes",
         ("p8",): "no group",
         ("p9",): "no such visit",

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ..._utils import check_units
-from . import _analysis, _prediction, _readings, _reports, _saved_model, _study
+from . import _analysis, _groups, _prediction, _readings, _reports, _saved_model, _study
 from ._declaration import INDEX_COLUMNS, OUTPUT_UNIT, USERS_INDEX, Column, Columns, TableFile
 
 
@@ -51,6 +51,7 @@ TABLE_FILES = [
     *_saved_model.TABLES,
     *_analysis.TABLES,
     *_study.TABLES,
+    *_groups.TABLES,
     *_readings.TABLES,
     *_prediction.TABLES,
     # It comes last, since it describes the tables that were built before it.

@@ -27,7 +27,7 @@ PREDICTION_COLUMNS: Columns = {
 
 
 def _fits_a_predictor(request: Request) -> bool:
-    return request.is_analysis and bool(request.args.labels)
+    return request.is_analysis and bool(request.args.target)
 
 
 def count_judged(run: Run) -> str:
@@ -50,7 +50,7 @@ def _wants_predictor(request: Request) -> bool:
     """
     args = request.args
     if request.is_analysis:
-        return bool(args.labels)
+        return bool(args.target)
     return args.model.resolve() == (args.out / PREDICTOR.name).resolve()
 
 

@@ -4,5 +4,5 @@
 can be analysed at each visit, `_results` compares them by `_models`, and `_compare` runs them all.
 """
 
-from ._compare import RISE_IN_RANGE, compare_groups
+from ._compare import RISE_IN_RANGE, Comparison, compare, compare_groups
 from ._design import BEFORE_AND_AFTER, CROSSOVER, EVERYONE, PARALLEL

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,14 @@ _COLUMNS = [
     *("outcome", "visit", "block", "group", "n", "mean", "sd", "median", "q1", "q3"),
     *("difference", "low", "high", "p", "p_adjusted", "method"),
 ]
+
+
+class Comparison(NamedTuple):
+    """The result of `compare`."""
+
+    results: pd.DataFrame
+    # The `person`, `visit`, `block` and `group` of each row that was used, by its position.
+    used: pd.DataFrame
 
 
 def compare_groups(
@@ -80,6 +88,19 @@ def compare_groups(
     0  placebo  37.0         NaN
     1     drug  30.0        -7.0
     """
+    return compare(table, groups, baseline, covariates, reference, outcomes, people).results
+
+
+def compare(
+    table: Any,
+    groups: Any,
+    baseline: Any,
+    covariates: Any,
+    reference: Any,
+    outcomes: Any,
+    people: Any,
+) -> Comparison:
+    """Do the work of `compare_groups`, and say which of the table's rows were used."""
     table = as_table(table)
     asked = [outcomes] if isinstance(outcomes, str) else outcomes
     rows = read_rows(table, groups, covariates, _columns_needed(asked, baseline), people)
@@ -92,7 +113,9 @@ def compare_groups(
     left_out = LeftOut()
     names = list(dict.fromkeys(asked))
     found: list[dict[str, Any]] = []
+    used = []
     for sample in samples(rows, design, left_out):
+        used.append(sample.rows.assign(visit=sample.visit))
         found += _sample_rows(sample, names, rows, design, left_out)
     results = _as_results(found, names)
 
@@ -100,8 +123,11 @@ def compare_groups(
     if left_out.to_rows():
         warn(f"Some people were left out. {_count_left_out(left_out)}")
     results.attrs["left_out"] = left_out.to_rows()
-    results.attrs["design"] = design._asdict() | {"covariates": list(rows.covariates)}
-    return results
+    results.attrs["design"] = design._asdict() | {
+        "covariates": list(rows.covariates),
+        "judges_wear": "enough" in table,
+    }
+    return Comparison(results, pd.concat(used))
 
 
 def _columns_needed(asked: Any, baseline: Any) -> list[Any] | None:

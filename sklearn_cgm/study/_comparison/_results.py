@@ -72,15 +72,17 @@ class Comparer:
         return cases
 
     def _weighable(self, cases: Cases) -> Cases:
-        """Leave out anyone who alone has a level of a covariate, since HC3 cannot weigh them."""
-        while True:
-            is_alone = is_fitted_exactly(cases.others())
-            # If all are, there are too few people, and the model will say so.
-            if not is_alone.any() or is_alone.all():
-                return cases
-            cases = self._without(
-                cases, is_alone, "a level of a covariate or baseline that nobody else has"
-            )
+        """Return cases that HC3 can weigh, which it cannot anyone whom the model fits exactly."""
+        is_alone = is_fitted_exactly(cases.covariates)
+        # If all are, there are too few people, and the model will say so.
+        while is_alone.any() and not is_alone.all():
+            cases = self._without(cases, is_alone, "a level of a covariate that nobody else has")
+            is_alone = is_fitted_exactly(cases.covariates)
+        # Where only one person had any of a rare outcome at baseline, that tells nothing of the
+        # others. It is the baseline that goes, since that person may be the one who matters most.
+        if is_fitted_exactly(cases.others()).any():
+            return cases._replace(baseline=cases.baseline[:, :0])
+        return cases
 
     def _by_model(self, cases: Cases) -> dict[str, Estimate]:
         """Return the estimates of one model of all groups that have two people or more."""

@@ -12,13 +12,14 @@ NO_GROUP = "no group"
 
 
 class Sample(NamedTuple):
-    """The people of one visit and block. Each table has a row for each `person` and `group`."""
+    """The people of one visit and block. The values have a row for each `person` and `group`."""
 
     visit: str
     block: str
     outcomes: pd.DataFrame
     baselines: pd.DataFrame | None  # the outcomes at baseline, if this visit is compared with it
     covariates: pd.DataFrame  # in a crossover, the period
+    rows: pd.DataFrame  # those of `Rows.about` from which the outcomes come
 
 
 class LeftOut:
@@ -105,7 +106,7 @@ def _visit_sample(
     covariates = _for_people(pd.DataFrame(facts), outcomes.index)
     if baselines is not None:
         baselines = _for_people(baselines, outcomes.index)
-    return Sample(visit, block["block"].iloc[0], outcomes, baselines, covariates)
+    return Sample(visit, block["block"].iloc[0], outcomes, baselines, covariates, about)
 
 
 def _crossover_sample(rows: Rows, block: pd.DataFrame, design: Design, left_out: LeftOut) -> Sample:
@@ -121,7 +122,7 @@ def _crossover_sample(rows: Rows, block: pd.DataFrame, design: Design, left_out:
     if baselines is not None:
         baselines = _for_people(baselines, outcomes.index)
     covariates = periods.reindex(outcomes.index).to_frame("period")
-    return Sample(EVERYONE, block["block"].iloc[0], outcomes, baselines, covariates)
+    return Sample(EVERYONE, block["block"].iloc[0], outcomes, baselines, covariates, about)
 
 
 def samples(rows: Rows, design: Design, left_out: LeftOut) -> Iterator[Sample]:
