@@ -157,9 +157,13 @@ class ReportData:
         converted = _GLUCOSE_LEVEL.sub(lambda level: self.unit.format(float(level[0])), text)
         return converted.replace(MG, self.unit.name)
 
+    def is_our_index(self, name: str) -> bool:
+        """Tell whether the catalogue has an index of this name."""
+        return name in self._catalogue.index
+
     def describe_index(self, name: str) -> IndexDescription:
         """Return what an index means and its unit, both in the report's unit of glucose."""
-        if name not in self._catalogue.index:
+        if not self.is_our_index(name):
             return IndexDescription(name, "An index of your own", "")
         meaning, unit = self._catalogue.loc[name, ["meaning", "unit"]]
         return IndexDescription(

@@ -32,7 +32,9 @@ class Report:
     notes : list of str, optional
         Lines about the run, for the end.
     tables : dict of DataFrame, optional
-        Further results, under the names ``"scores.csv"``, ``"visits.csv"`` and ``"meals.csv"``.
+        Further results, under the names of the command's files: ``"groups.csv"``,
+        ``"group_profiles.csv"``, ``"scores.csv"``, ``"predictions.csv"``, ``"visits.csv"`` and
+        ``"meals.csv"``.
     title : str, default="Glucose report"
         The heading.
     min_days, min_wear, population : optional
