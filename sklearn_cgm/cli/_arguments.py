@@ -154,6 +154,16 @@ TABLE_FLAGS = {
 }
 
 
+# A flag, and those of which it needs one.
+_COMPANIONS = [
+    ("adjust", ("target", "group", "check")),
+    *((name, ("labels", "visits")) for name in ("person", "adjust", "group")),
+    ("reference", ("group",)),
+    ("baseline", ("visits",)),
+    *((f"{table}_{name}", (table,)) for table, flags in TABLE_FLAGS.items() for name in flags),
+]
+
+
 class _Parser(argparse.ArgumentParser):
     """Raises its errors, where argparse would exit, so that they are reported like any other."""
 
@@ -294,6 +304,16 @@ def make_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _check_companions(parser: argparse.ArgumentParser, args: argparse.Namespace) -> None:
+    """Refuse a flag that means nothing without another."""
+    if (args.target or args.task) and not args.labels:
+        parser.error("--target and --task need --labels, the table that holds the column")
+    for name, companions in _COMPANIONS:
+        is_alone = not any(getattr(args, companion) for companion in companions)
+        if getattr(args, name) is not None and is_alone:
+            parser.error(f"{flag(name)} needs {' or '.join(map(flag, companions))}")
+
+
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     """Return the arguments."""
     words = list(argv)
@@ -302,23 +322,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         words[at : at + 2] = ["=".join(words[at : at + 2])]
     parser = make_parser()
     args = parser.parse_intermixed_args(words)
-    if (args.target or args.task) and not args.labels:
-        parser.error("--target and --task need --labels, the table that holds the column")
-    for name in ("person", "adjust", "group"):
-        if getattr(args, name) is not None and not (args.labels or args.visits):
-            parser.error(
-                f"{flag(name)} needs --labels or --visits, the table that holds the column"
-            )
-    if args.adjust is not None and not (args.target or args.group or args.check):
-        parser.error("--adjust needs --target or --group, or it has nothing to adjust")
-    if args.reference is not None and not args.group:
-        parser.error("--reference needs --group")
-    if args.baseline is not None and not args.visits:
-        parser.error("--baseline needs --visits, the table that holds that visit")
-    for table in TABLE_FLAGS:
-        given = list(table_arguments(args, table))
-        if given and not getattr(args, table):
-            parser.error(f"{flag(f'{table}_{given[0]}')} needs {flag(table)}")
+    _check_companions(parser, args)
     return args
 
 

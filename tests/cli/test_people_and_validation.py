@@ -168,7 +168,7 @@ def test_the_summary_says_when_a_cohort_is_far_from_training(run, capsys):
     ("flags", "message"),
     [
         ("--person who", "--person needs --labels"),
-        ("--adjust sex", "--adjust needs --labels"),
+        ("--adjust sex", "--adjust needs --target"),
         ("--labels labels.csv --target a1c --adjust sex,A1C", "both the target and a covariate"),
         ("--labels labels.csv --target a1c --person nobody", "no column 'nobody'"),
         ("--labels labels.csv --target a1c --person partly", "no person for 'sim-001'"),
