@@ -6,6 +6,7 @@ from ._comparison import (
     CROSSOVER,
     PARALLEL,
     RISE_IN_RANGE,
+    UNEVEN,
     Comparison,
     compare,
     compare_groups,

@@ -139,7 +139,8 @@ def test_a_crossover_with_three_visits_a_period_and_some_missed():
 
 def test_a_crossover_whose_visits_are_named_for_the_groups_says_that_it_has_no_period():
     table = crossover().query("week in (3, 6)")
-    found = compared(table.assign(visit=table["arm"]), "arm", outcomes="cv")
+    with pytest.warns(CGMWarning, match="has no period"):
+        found = compared(table.assign(visit=table["arm"]), "arm", outcomes="cv")
     wide = table.pivot(index="id", columns="arm", values="cv")
     drug = found.loc["cv", "all", "drug"]
     assert drug["p"] == pytest.approx(stats.ttest_rel(wide["drug"], wide["control"]).pvalue)
@@ -265,6 +266,7 @@ def test_the_reference(groups, reference, expected):
         ({"arm": TRIAL["arm"].mask(TRIAL["id"] == "p0", "placebo")}, {}, "differ only in case"),
         ({"arm": TRIAL["arm"].mask(TRIAL.index == 1, "low dose")}, {}, "'p0' are in more than one"),
         ({"dose": TRIAL["arm"].str.upper()}, {"covariates": "dose"}, "'dose' gives the group away"),
+        ({"visit": TRIAL["visit"].mask(TRIAL.index == 0, "Run-in")}, {}, "visits.*only in case"),
         ({"enough": False}, {}, "Nobody is left.*12 with too few readings.*min_days"),
     ],
 )
@@ -278,3 +280,28 @@ def test_covariates_that_may_not_do_what_was_meant_draw_a_warning():
         compare_groups(TRIAL.assign(site=pd.factorize(TRIAL["site"])[0]), "arm", covariates="site")
     with pytest.warns(CGMWarning, match="'age' were not adjusted for"):
         compare_groups(TRIAL, baseline="run-in", covariates="age")
+
+
+def test_one_person_who_never_switches_does_not_remove_the_period():
+    table = crossover().query("week in (0, 3, 6) and not (id == 5 and week > 0)").copy()
+    table.loc[table["id"] == 2, "arm"] = "drug"
+    options = {"baseline": "w0", "outcomes": "cv"}
+    with pytest.warns(CGMWarning) as caught:
+        found = compare_groups(table, "arm", **options)
+    assert "'2' are in one group for several periods" in str(caught[0].message)
+    assert {row["people"] for row in found.attrs["left_out"]} == {("2",), ("5",)}
+    pd.testing.assert_frame_equal(
+        found, compare_groups(table.query("id not in (2, 5)"), "arm", **options)
+    )
+
+
+def test_a_period_with_an_extra_visit_draws_a_warning():
+    with pytest.warns(CGMWarning, match="unequal numbers of visits: 'w3'; 'w5', 'w6'"):
+        compare_groups(crossover().query("week in (3, 5, 6)"), "arm", outcomes="cv")
+
+
+def test_groups_from_another_table_are_not_silently_matched_by_row_number():
+    table = at(TRIAL, "week 4")
+    compare_groups(table, table["arm"])
+    with pytest.warns(CGMWarning, match="by row number"):
+        compare_groups(table.sort_values("age", ignore_index=True), PEOPLE["arm"])

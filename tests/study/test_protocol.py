@@ -58,7 +58,8 @@ def test_the_commands_tables_and_reports_follow_the_protocol(tmp_path, monkeypat
     monkeypatch.chdir(tmp_path)
     COHORT.to_frame().to_csv("a.csv", index=False)
     VISITS.to_csv("visits.csv", index=False)
-    flags = "--visits visits.csv --period 5D --population pregnancy --min-days 5 --min-wear 50"
+    flags = "--visits visits.csv --period 5D --population pregnancy --high 140"
+    flags += " --min-days 5 --min-wear 50"
     assert main(["a.csv", *flags.split()]) == 0
     for name in ("subjects", "periods"):
         assert not pd.read_csv(f"results/{name}.csv")["short_record"].any()

@@ -10,7 +10,7 @@ import pandas as pd
 from ..._utils import argument, warn
 from ._design import CROSSOVER, Design, find_design, settle
 from ._models import adjusted_p
-from ._results import Comparer
+from ._results import NO_PERIOD, Comparer
 from ._rows import Rows, as_table, read_rows
 from ._samples import LeftOut, Sample, samples
 
@@ -53,7 +53,7 @@ def compare_groups(
         Measures, with a row a record; or a row a visit and block, as from :func:`visit_table`. The
         ids are its ``id`` column or its index. ``visit``, ``block`` and ``enough`` are optional.
     groups : column name, or Series or dict keyed by id, optional
-        Each row's group. Without it, everyone is in the group ``"all"``.
+        Each row's group. Without it, everyone is in the group ``"all"``. An array goes by position.
     baseline : str, optional
         The visit before treatment. Groups are then compared beside each person's value at it; and
         without groups, the difference is the change from it.
@@ -120,6 +120,11 @@ def compare(
     results = _as_results(found, names)
 
     _check_someone_is_left(results, design, left_out)
+    if (results["method"] == NO_PERIOD).any():
+        warn(
+            "The crossover's model has no period, since the visits do not tell period from group. "
+            "A change over time may pass for an effect. Name the visits for their time."
+        )
     if left_out.to_rows():
         warn(f"Some people were left out. {_count_left_out(left_out)}")
     results.attrs["left_out"] = left_out.to_rows()

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
 from ..._utils import argument, format_names, keyed, warn
-from ._models import coded, independent_columns
+from ._models import can_tell_apart, coded
 from ._rows import NONE, Rows
 
 PARALLEL = "parallel groups"
@@ -23,6 +23,7 @@ class Design(NamedTuple):
     kind: str
     groups: list[str]  # with the reference first
     baseline: str | None
+    periods: list[list[str]]  # the visits of each period of a crossover
 
 
 def _check_baseline(about: pd.DataFrame, baseline: Any) -> str | None:
@@ -51,15 +52,19 @@ def _sorted_groups(groups: pd.Series) -> list[str]:
     return names
 
 
-def _check_groups(after: pd.DataFrame, groups: list[str]) -> None:
-    """Refuse groups that are spelled in two ways, or are too few or too small to compare."""
-    folded = pd.Series([" ".join(name.split()).casefold() for name in groups], groups)
+def _check_spellings(names: list[str], noun: str) -> None:
+    folded = pd.Series([" ".join(name.split()).casefold() for name in names], names)
     alike = folded.index[folded.duplicated(keep=False)]
     if len(alike):
         raise ValueError(
-            f"The groups {format_names(alike)} differ only in case or spaces. Spell each in one "
+            f"The {noun} {format_names(alike)} differ only in case or spaces. Spell each in one "
             "way."
         )
+
+
+def _check_groups(after: pd.DataFrame, groups: list[str]) -> None:
+    """Refuse groups that are spelled in two ways, or are too few or too small to compare."""
+    _check_spellings(groups, "groups")
     if len(groups) < 2:
         raise ValueError(
             f"The groups hold only {format_names(groups) or 'blanks'} after any baseline, so there "
@@ -100,18 +105,57 @@ def _is_crossover(after: pd.DataFrame) -> bool:
     return False
 
 
+def _find_periods(after: pd.DataFrame) -> list[list[str]]:
+    """Return the visits of each period of a crossover.
+
+    Two visits are in one period if most people who have both are in the same group at both. So
+    neither the order of the rows, nor a missed visit, nor one person's slip changes the periods.
+    """
+    by_group = pd.crosstab([after["person"], after["group"]], after["visit"]).clip(upper=1)
+    by_person = by_group.groupby("person").max().to_numpy()
+    n_in_same_group = by_group.to_numpy().T @ by_group.to_numpy()
+    n_with_both = by_person.T @ by_person
+    n_periods, period_of_visit = connected_components(n_in_same_group > n_with_both / 2)
+    return [by_group.columns[period_of_visit == period].tolist() for period in range(n_periods)]
+
+
+def period_marks(visits: pd.Series, periods: list[list[str]]) -> pd.DataFrame:
+    """Return a column for each period, with 1 for the visits that are in it."""
+    return pd.DataFrame({own[0]: visits.isin(own).astype(float) for own in periods})
+
+
+def _warn_of_odd_periods(after: pd.DataFrame, periods: list[list[str]]) -> None:
+    """Warn of periods of unequal length, and of people whose groups do not follow the periods."""
+    if len({len(own) for own in periods}) > 1:
+        listed = "; ".join(format_names(own) for own in periods)
+        warn(
+            f"The crossover's periods have unequal numbers of visits: {listed}. All count as "
+            "treatment, so remove any washout, or a period's own baseline, from the table."
+        )
+    marks = period_marks(after["visit"], periods)
+    n_periods = marks.groupby([after["person"], after["group"]]).max().sum(axis=1)
+    odd = n_periods.index[n_periods > 1].unique("person")
+    if len(odd):
+        warn(f"{format_names(odd)} are in one group for several periods. Check their groups.")
+
+
 def find_design(about: pd.DataFrame, baseline: Any, reference: Any) -> Design:
     """Return the design. Groups are read from the visits after any baseline."""
+    _check_spellings(about["visit"].unique().tolist(), "visits")
     baseline = _check_baseline(about, baseline)
     if "group" not in about:
         if reference is not None:
             raise ValueError(f"{argument('reference')} needs {argument('groups')}.")
-        return Design(BEFORE_AND_AFTER, [EVERYONE], baseline)
+        return Design(BEFORE_AND_AFTER, [EVERYONE], baseline, periods=[])
     after = about[about["visit"] != baseline].dropna(subset="group")
     groups = _sorted_groups(after["group"])
     _check_groups(after, groups)
-    kind = CROSSOVER if _is_crossover(after) else PARALLEL
-    return Design(kind, _with_reference_first(groups, reference), baseline)
+    groups = _with_reference_first(groups, reference)
+    if not _is_crossover(after):
+        return Design(PARALLEL, groups, baseline, periods=[])
+    periods = _find_periods(after)
+    _warn_of_odd_periods(after, periods)
+    return Design(CROSSOVER, groups, baseline, periods)
 
 
 def _groups_of_rows(about: pd.DataFrame, design: Design) -> pd.Series:
@@ -125,7 +169,8 @@ def _groups_of_rows(about: pd.DataFrame, design: Design) -> pd.Series:
     # One who never came back keeps any group that the baseline's row gives.
     own_group = about["group"].where(about["group"].isin(design.groups))
     at_baseline = about["person"].map(later_group).astype(object)
-    return about["group"].mask(is_baseline, at_baseline.where(at_baseline.notna(), own_group))
+    at_baseline = at_baseline.mask(at_baseline.isna(), own_group)
+    return about["group"].mask(is_baseline, at_baseline)
 
 
 def one_value_each(column: pd.Series, keys: Any) -> pd.Series:
@@ -153,8 +198,8 @@ def _check_not_the_group(covariates: pd.DataFrame, groups: pd.Series) -> None:
                 f"Nobody in a group has a value of '{name}'. Leave that covariate out."
             )
         marks = coded(groups[is_known])
-        design = np.column_stack([np.ones(len(marks)), coded(column[is_known]), marks])
-        if not independent_columns(design)[-marks.shape[1] :].all():
+        others = np.column_stack([np.ones(len(marks)), coded(column[is_known])])
+        if not can_tell_apart(others, marks):
             raise ValueError(
                 f"The covariate '{name}' gives the group away, so their effects cannot be told "
                 "apart. Leave it out."
@@ -179,15 +224,3 @@ def settle(rows: Rows, design: Design) -> Rows:
         covariates = pd.DataFrame(settled, about.index)
     _check_not_the_group(covariates, about["group"])
     return rows._replace(about=about, covariates=covariates)
-
-
-def crossover_periods(after: pd.DataFrame) -> pd.Series:
-    """Return each row's period, which is named for one of its visits.
-
-    Two visits are in one period if anyone has both in the same group. So neither the order of the
-    rows nor a missed visit changes the periods.
-    """
-    has_visit = pd.crosstab([after["person"], after["group"]], after["visit"])
-    _, period_of_visit = connected_components(has_visit.T.to_numpy() @ has_visit.to_numpy())
-    names = has_visit.columns.to_series().groupby(period_of_visit).transform("min")
-    return after["visit"].map(names)

@@ -47,6 +47,12 @@ def independent_columns(design: np.ndarray) -> np.ndarray:
     return is_new
 
 
+def can_tell_apart(others: np.ndarray, marks: np.ndarray) -> bool:
+    """Tell whether every column of `marks` says something that the `others` do not."""
+    is_new = independent_columns(np.column_stack([others, marks]))
+    return bool(is_new[others.shape[1] :].all())
+
+
 def is_fitted_exactly(design: np.ndarray) -> np.ndarray:
     """Mark the rows whose leverage is 1, as for someone who alone has a level of a covariate."""
     basis = np.linalg.qr(design[:, independent_columns(design)])[0]
@@ -58,7 +64,7 @@ def least_squares(
 ) -> list[Estimate]:
     """Return the coefficient of each column of `marks`, beside the `others`, with t intervals.
 
-    `others` must hold the intercept. With `robust`, the errors are HC3.
+    No intercept is added. With `robust`, the errors are HC3.
     """
     from statsmodels.regression.linear_model import OLS
 
@@ -80,8 +86,9 @@ def least_squares(
 
 def mean_change(before: np.ndarray, after: np.ndarray) -> Estimate:
     """Return the mean change within people, with a paired t interval."""
-    ones = np.ones((len(after), 1))
-    [estimate] = least_squares(after - before, ones[:, :0], ones, "paired t", robust=False)
+    intercept = np.ones((len(after), 1))  # on which alone the regression is the mean
+    nothing = np.empty((len(after), 0))
+    [estimate] = least_squares(after - before, nothing, intercept, "paired t", robust=False)
     return estimate
 
 

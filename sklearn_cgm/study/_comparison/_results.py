@@ -9,9 +9,9 @@ from ._design import BEFORE_AND_AFTER, CROSSOVER, PARALLEL, Design
 from ._models import (
     TOO_FEW,
     Estimate,
+    can_tell_apart,
     coded,
     difference_of_shares,
-    independent_columns,
     is_fitted_exactly,
     least_squares,
     mean_change,
@@ -21,7 +21,8 @@ from ._samples import LeftOut, Sample
 # A group under this size, and under half the other's, gets no interval or p. With 6 people against
 # 56, the test of a skewed outcome rejected up to 35% of the time where no difference was.
 _SMALL_GROUP = 10
-_UNEVEN = "no interval or p: a group has under ten people, and under half as many as the other"
+NO_PERIOD = "least squares on group and person; the visits do not tell period from group"
+UNEVEN = "no interval or p: a group has under ten people, and under half as many as the other"
 _NO_DIFFERENCE = Estimate("")
 
 
@@ -78,8 +79,8 @@ class Comparer:
         while is_alone.any() and not is_alone.all():
             cases = self._without(cases, is_alone, "a level of a covariate that nobody else has")
             is_alone = is_fitted_exactly(cases.covariates)
-        # Where only one person had any of a rare outcome at baseline, that tells nothing of the
-        # others. It is the baseline that goes, since that person may be the one who matters most.
+        # The baseline can single someone out too, as where only one person had any of a rare
+        # outcome. Then it is the baseline that goes, since that person may matter most.
         if is_fitted_exactly(cases.others()).any():
             return cases._replace(baseline=cases.baseline[:, :0])
         return cases
@@ -124,7 +125,7 @@ class Comparer:
             smaller, larger = sorted([(cases.groups == name).sum(), n_reference])
             is_uneven = smaller < _SMALL_GROUP and smaller < larger / 2
             if is_uneven and not np.isnan(estimate.difference):
-                estimate = Estimate(_UNEVEN, estimate.difference)
+                estimate = Estimate(UNEVEN, estimate.difference)
             estimates.append(estimate)
         return estimates
 
@@ -156,16 +157,14 @@ class Comparer:
 
 def _within_people(cases: Cases, marks: np.ndarray) -> list[Estimate]:
     """Return a crossover's estimates, from one model on person, period and group."""
-    people = np.column_stack([cases.covariates[:, 0], coded(pd.Series(cases.people))])
-    periods = cases.covariates[:, 1:]
+    intercept, periods = np.hsplit(cases.covariates, [1])
+    people = np.column_stack([intercept, coded(pd.Series(cases.people))])
     with_periods = np.column_stack([people, periods])
     # Where all had the groups in one order, or the visits are named for them, period is group.
-    is_apart = independent_columns(np.column_stack([with_periods, marks]))[-marks.shape[1] :].all()
-    if periods.shape[1] and is_apart:
+    if periods.shape[1] > 1 and can_tell_apart(with_periods, marks):
         method = "least squares on group, person and period"
         return least_squares(cases.y, with_periods, marks, method, robust=False)
-    method = "least squares on group and person; the visits do not tell period from group"
-    return least_squares(cases.y, people, marks, method, robust=False)
+    return least_squares(cases.y, people, marks, NO_PERIOD, robust=False)
 
 
 def _describe(y: np.ndarray, *, is_yes_or_no: bool) -> dict[str, float]:

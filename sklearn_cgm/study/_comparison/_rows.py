@@ -46,6 +46,12 @@ def _own_column(table: pd.DataFrame, name: Any, parameter: str) -> pd.Series:
     return table[name]
 
 
+def _is_from_table(values: pd.Series | pd.DataFrame, table: pd.DataFrame) -> bool:
+    """Tell whether some columns are the table's own."""
+    columns = pd.DataFrame(values).items()
+    return all(name in table and column.equals(table[name]) for name, column in columns)
+
+
 def _by_row(table: pd.DataFrame, ids: list[Any], values: Any, parameter: str) -> Any:
     """Return a Series or DataFrame with an entry for each row, from values that go with a table."""
     if isinstance(values, pd.DataFrame) and "id" in values:
@@ -58,6 +64,11 @@ def _by_row(table: pd.DataFrame, ids: list[Any], values: Any, parameter: str) ->
         raise ValueError(
             f"{parameter} must be keyed by id, as {format_names(ids, 3)}, but its index has "
             f"{format_names(values.index, 3)}. If those are ids, use rename_axis('id')."
+        )
+    elif keyed.is_positional(table.index) and not _is_from_table(values, table):
+        warn(
+            f"{parameter} has no ids, so it was matched to the table by row number. If it comes "
+            "from another table, index it by id, as with set_index('id')."
         )
     if len(values) != len(table):
         raise ValueError(

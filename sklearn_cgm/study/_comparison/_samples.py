@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ._design import CROSSOVER, EVERYONE, Design, crossover_periods, one_value_each
+from ._design import CROSSOVER, EVERYONE, Design, one_value_each, period_marks
 from ._rows import Rows
 
 NO_GROUP = "no group"
@@ -18,7 +18,7 @@ class Sample(NamedTuple):
     block: str
     outcomes: pd.DataFrame
     baselines: pd.DataFrame | None  # the outcomes at baseline, if this visit is compared with it
-    covariates: pd.DataFrame  # in a crossover, the period
+    covariates: pd.DataFrame  # in a crossover, the periods
     rows: pd.DataFrame  # those of `Rows.about` from which the outcomes come
 
 
@@ -112,16 +112,18 @@ def _visit_sample(
 def _crossover_sample(rows: Rows, block: pd.DataFrame, design: Design, left_out: LeftOut) -> Sample:
     """Return the sample in which each person's visits after any baseline are averaged by group."""
     after = block[block["visit"] != design.baseline]
+    never_returned = set(block["person"]) - set(after["person"])
+    left_out.add(EVERYONE, ((person, "") for person in never_returned), "no visit after baseline")
     about = _usable(rows, after, EVERYONE, left_out)
     by_visit = _averaged(rows, about, ["person", "group", "visit"])
     outcomes = _decided(by_visit.groupby(["person", "group"]).mean(), rows)
 
-    grouped = after.dropna(subset="group")
-    periods = one_value_each(crossover_periods(grouped), [grouped["person"], grouped["group"]])
+    # The share of each one's visits in each period. That is 0 or 1, unless a group spans periods.
+    visits = by_visit.index.to_frame()["visit"]
+    covariates = period_marks(visits, design.periods).groupby(["person", "group"]).mean()
     baselines = _baselines(rows, block, design)
     if baselines is not None:
         baselines = _for_people(baselines, outcomes.index)
-    covariates = periods.reindex(outcomes.index).to_frame("period")
     return Sample(EVERYONE, block["block"].iloc[0], outcomes, baselines, covariates, about)
 
 
