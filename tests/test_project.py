@@ -90,8 +90,12 @@ def test_no_step_uses_anothers_private_attribute():
         if isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr)
         if not is_own(module, node)
     }
-    # A named tuple's own attribute, and two of pandas' Stata reader that have no public form.
-    assert used == {"Fields._fields", "reader._fmtlist", "reader._lbllist"}
+    of_named_tuples = {
+        *("Fields._fields", "design._asdict", "estimate._asdict"),
+        *("cases._replace", "labels._replace", "rows._replace"),
+    }
+    # These two of pandas' Stata reader have no public form.
+    assert used == {*of_named_tuples, "reader._fmtlist", "reader._lbllist"}
 
 
 def test_only_two_released_names_look_upward():
@@ -111,7 +115,7 @@ def test_only_plotting_and_the_report_use_matplotlib():
 def test_ci_tries_the_lower_bounds_that_we_declare():
     declared = (ROOT / "pyproject.toml").read_text()
     pins = re.findall(r"(?m)^([\w-]+)==([\d.]+?)(?:\.0)?$", (ROOT / ".ci/oldest.txt").read_text())
-    assert len(pins) == 7
+    assert len(pins) == 8
     assert [name for name, version in pins if f'"{name}>={version}"' not in declared] == []
 
 

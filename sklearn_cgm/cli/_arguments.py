@@ -368,7 +368,7 @@ def _make_cleaner(args: argparse.Namespace) -> ReadingCleaner | None:
 def make_analysis(args: argparse.Namespace) -> CohortAnalysis:
     """Return the unfitted analysis, with its parameters checked."""
     steps = {name: step_type() for name, step_type in ANALYSIS_STEPS.items()}
-    if args.population is not None and args.low is None and args.high is None:
+    if args.population is not None:
         population = POPULATIONS[args.population]
         steps["indices"].set_params(low=population.low, high=population.high)
     for name, value in chosen_parameters(args).items():

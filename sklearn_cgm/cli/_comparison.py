@@ -57,7 +57,7 @@ def _column(run: Run, table: pd.DataFrame, wanted: str) -> pd.Series:
 
 
 def _people(run: Run, table: pd.DataFrame) -> Any:
-    """Return the people that --person names, unless the table has them from the labels."""
+    """Return the argument `people`. With None, `compare` takes any that the table notes."""
     wanted = run.args.person
     logged = table.attrs.get("logged", [])
     is_from_labels = "people" in table.attrs and run.labels is not None
@@ -84,6 +84,17 @@ def _warn_if_groups_follow_sensor(run: Run, table: pd.DataFrame, used: pd.DataFr
         )
 
 
+def _describe_cutting(run: Run) -> list[str]:
+    """Return the sentences for the report's methods on how the records were cut."""
+    sentences = {
+        "start": "Readings before {} were removed.",
+        "end": "Readings after {} were removed.",
+        "first": "Only the first {} of each record were kept.",
+    }
+    given = vars(run.args)
+    return [sentence.format(given[name]) for name, sentence in sentences.items() if given[name]]
+
+
 def compare_run(run: Run) -> Comparison:
     """Compare the groups of a run's visits; or of its whole records, if it has no visits."""
     args = run.args
@@ -95,6 +106,7 @@ def compare_run(run: Run) -> Comparison:
     comparison = compare(
         table, groups, args.baseline, covariates, args.reference, None, _people(run, table)
     )
+    comparison.results.attrs["cutting"] = _describe_cutting(run)
     if comparison.results.attrs["design"]["kind"] == PARALLEL:
         _warn_if_groups_follow_sensor(run, table, comparison.used)
     return comparison

@@ -108,8 +108,8 @@ def choose_columns(
 
     columns = {name: label_column(args, labels, name) for name in models_covariates}
     # Covariates for groups alone may be columns of the visits, and are looked up with those.
-    for_prediction = args.target or not args.visits
-    for name in adjusted_for(args, labels.table) if for_prediction else []:
+    may_be_in_visits = args.visits and not args.target
+    for name in [] if may_be_in_visits else adjusted_for(args, labels.table):
         column = label_column(args, labels, name)
         columns[column.name] = column
     if target is not None and any(column.name == target.name for column in columns.values()):

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .._reading import File
-from .._utils import RUN_RECORD, Writer, checksum, duration_seconds
+from .._utils import RUN_RECORD, Writer, checksum, duration_seconds, warn
 from .._version import __version__
 from ..containers import Cohort
 from ..pipelines import fit_predictor, needed_covariates
@@ -29,6 +29,11 @@ WarningLines = Callable[[], list[str]]  # returns the warnings so far, as lines 
 
 def _make_request(args: argparse.Namespace) -> Request:
     if args.model:
+        if args.population == "pregnancy":
+            warn(
+                "--population sets only the targets here. The indices keep the saved model's "
+                "limits."
+            )
         return Request(args, *load_model(args))
     return Request(args, make_analysis(args), saved_model=None)
 

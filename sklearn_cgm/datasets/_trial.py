@@ -34,7 +34,7 @@ def make_trial(
     Parameters
     ----------
     n_subjects : int, default=40
-        The number of people, who are drawn at random into two equal arms.
+        The number of people, who are drawn at random into two arms, as evenly as can be.
     n_days : int, default=14
         The length of each visit.
     effect : float, default=-15

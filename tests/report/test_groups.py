@@ -64,7 +64,7 @@ def test_the_report_opens_on_the_table_as_a_journal_prints_it(sections):
     assert differences.low[differences.names.index("In range")] == row["low"]
     [methods] = found["Methods"].blocks[0].texts
     assert "under 1 days' worth" in methods
-    assert "adjusted for the measure at run-in, age, with HC3" in methods
+    assert "adjusted for the measure at run-in and age, with HC3" in methods
 
 
 def test_the_methods_follow_the_design(sections):

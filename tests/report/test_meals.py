@@ -8,7 +8,7 @@ from sklearn_cgm import Cohort
 from sklearn_cgm.pipelines import CohortAnalysis
 from sklearn_cgm.report._data import ReportData
 from sklearn_cgm.report.sections import meals, visits
-from sklearn_cgm.study import meal_table, visit_table
+from sklearn_cgm.study import Protocol, meal_table, visit_table
 
 from ..helpers import trace, walk
 
@@ -26,7 +26,7 @@ LOG = pd.DataFrame(
 
 def report_data(name, table, cohort=COHORT):
     model = CohortAnalysis()
-    return ReportData(model, model.fit_analyse(cohort), {name: table}, [])
+    return ReportData(model, model.fit_analyse(cohort), {name: table}, [], Protocol())
 
 
 def sections_of(log, cohort=COHORT):

@@ -172,7 +172,7 @@ def test_scores_visits_and_meals_appear_where_the_run_had_them():
     scores, visits, meals = (pd.read_csv(f"results/{n}.csv") for n in ("scores", "visits", "meals"))
     own, visit = meals[meals["id"] == "sim-002"], visits.iloc[3]
     expected = [
-        f"all{scores['score'].iloc[-1]:.3f}{scores['gain'].iloc[-1]:.3f}",
+        "all{score:.3f}{score_low:.3f}to{score_high:.3f}{gain:.3f}".format(**scores.iloc[-1]),
         f"sim-002<V1>{visit['wear_percent']:.1f}{visit['mean']:.1f}{visit['cv']:.1f}",
         f"sim-002{len(own)}{own['rise'].count()}{own['baseline'].median() / 18:.1f}",
     ]

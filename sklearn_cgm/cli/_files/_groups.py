@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..._utils import MG, capture_warnings
+from ..._utils import MG, capture_warnings, format_names
 from ...study import BLOCKS, CROSSOVER, group_profiles
 from .._arguments import compares_groups
 from .._comparison import compare_run
@@ -56,6 +56,10 @@ def _count_short_records(run: Run) -> list[str]:
 def _describe_results(run: Run, results: pd.DataFrame) -> list[str]:
     design = results.attrs["design"]
     lines = [f"The design was taken for: {design['kind']}."]
+    if design["periods"]:
+        lines.append(f"Its periods are {'; '.join(map(format_names, design['periods']))}.")
+    if run.args.group and run.args.reference is None:
+        lines.append(f"The reference is '{design['groups'][0]}'; --reference names another.")
     is_headline = (results["outcome"] == _HEADLINE_OUTCOME) & (results["method"] != "")
     rows = results[is_headline & (results["block"] == results["block"].iloc[0])]
     lines += [_describe_difference(row, design) for _, row in rows.iterrows()]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...study import RISE_IN_RANGE
+from ...study import PARALLEL, RISE_IN_RANGE
 from .._content import TextTable
 from .._data import ReportData
 from .._formatting import MISSING, format_number
@@ -66,7 +66,9 @@ class GroupResults:
     def comparisons(self) -> list[tuple[str, str]]:
         """Return each visit and group that has differences."""
         visits = [visit for visit in self.rows["visit"].unique() if visit != self.baseline]
-        return [(visit, group) for visit in visits for group in self.groups[1:] or self.groups]
+        has_one_group = len(self.groups) == 1  # which is compared with its own baseline
+        compared = self.groups if has_one_group else self.groups[1:]
+        return [(visit, group) for visit in visits for group in compared]
 
     def means(self) -> pd.DataFrame:
         """Return the means, with a row for each visit and group, and a column an outcome."""
@@ -142,13 +144,15 @@ class GroupResults:
         """Return one comparison: what is compared, then the difference and its test."""
         if group != self.reference:
             places = {name: (visit, name) for name in (self.reference, group)}
+        elif self.baseline is not None:
+            places = {name: (name, group) for name in (self.baseline, visit)}
         else:
-            places = {
-                name or group: (name, group) for name in (self.baseline, visit) if name is not None
-            }
+            places = {group: (visit, group)}
         outcomes = self._outcomes_at(visit)
         table = self._describe(places, outcomes)
-        table.header += ["Difference (95% CI)", "p", "Adjusted p"]
+        is_adjusted = self.kind == PARALLEL and (self.baseline is not None or self.covariates)
+        heading = "Adjusted difference" if is_adjusted else "Difference"
+        table.header += [f"{heading} (95% CI)", "p", "Adjusted p"]
         table.align += "rrr"
         for outcome, cells in zip(outcomes, table.rows, strict=True):
             row = self._by_place[outcome, visit, group]

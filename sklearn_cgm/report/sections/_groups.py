@@ -40,12 +40,17 @@ def result_tables(data: ReportData) -> list[Section]:
     for visit, group in results.comparisons():
         if group == results.reference:
             title = f"Change{_at(visit, results)}"
+            detail = (
+                "The change is among those with both visits; the first column has any dropouts too."
+            )
         else:
             title = f"{group} against {results.reference}{_at(visit, results)}"
+            detail = "A difference of shares is never adjusted."
         note = " ".join(
             [
                 "Values are mean ± SD, median (quartiles) or number (percent). A difference is of",
                 "means, or in percentage points, and follows the methods below.",
+                detail,
                 *results.reasons_for_gaps(visit, group),
             ]
         )

@@ -1,7 +1,7 @@
 """A paragraph of methods, made from what a comparison of groups really did."""
 
 from ..._version import __version__
-from ...study import BEFORE_AND_AFTER, CROSSOVER
+from ...study import BEFORE_AND_AFTER, CROSSOVER, UNEVEN
 from .._content import Paragraphs, Section
 from .._data import ReportData
 from ._group_results import GroupResults
@@ -19,6 +19,9 @@ def _measuring(data: ReportData) -> list[str]:
         )
     if cleaner is not None and cleaner.warm_up:
         sentences.append(f"The first {cleaner.warm_up} of each sensor were removed.")
+    sentences += data.tables["groups.csv"].attrs.get("cutting", [])
+    if data.model.steps_["indices"].convention == "iglu":
+        sentences.append("Every reading weighed the same, as in iglu.")
     low, high = map(data.unit.format, data.target_range)
     sentences.append(f"The target range was {low} to {high} {data.unit.name}.")
     if "visits.csv" not in data.tables and data.model.steps_["indices"].hours is not None:
@@ -57,17 +60,18 @@ def _testing(results: GroupResults) -> list[str]:
         others = list(map(str, results.covariates))
         if results.baseline is not None:
             others.insert(0, f"the measure at {results.baseline}")
-        adjusted = f", adjusted for {', '.join(others)}" if others else ""
+        adjusted = f", adjusted for {' and '.join(others)}" if others else ""
         sentences = [
             f"Groups were compared with {results.reference} by least squares{adjusted}, with HC3 "
             "standard errors and t intervals."
         ]
-    is_unadjusted = results.rows["method"].str.match(
-        "least squares, HC3(?!, adjusted for baseline)"
-    )
-    if results.baseline is not None and is_unadjusted.any():
+    by_hc3 = [method for method in results.rows["method"].unique() if "HC3" in method]
+    if results.baseline is not None and any("for baseline" not in method for method in by_hc3):
+        sentences.append("A baseline that singled out one person was not adjusted for.")
+    if UNEVEN in methods:
         sentences.append(
-            "A measure that only one person had any of at baseline was not adjusted for it."
+            "No interval or p value was given where a group had under ten people, and under half "
+            "as many as the other."
         )
     if "Newcombe" in methods:
         sentences.append(
@@ -76,7 +80,7 @@ def _testing(results: GroupResults) -> list[str]:
         )
     sentences.append(
         "Intervals are 95% and p values two-sided. Adjusted p values follow Benjamini and "
-        "Hochberg, over the measures and groups of each visit."
+        "Hochberg, over the measures and groups that were compared at one time."
     )
     return sentences
 
