@@ -14,6 +14,8 @@ from ._labels import adjusted_for, label_column, matching_columns
 from ._state import Run
 
 _PLA_INDICES = ["pla_index", "smooth_pla_index"]
+# `compare` gives these columns a meaning, which a label such as a randomisation block must not get.
+_NAMES_WITH_A_MEANING = ("visit", "block", "enough")
 
 
 def _record_table(run: Run) -> pd.DataFrame:
@@ -39,16 +41,20 @@ def _record_table(run: Run) -> pd.DataFrame:
     return table
 
 
-def _column(run: Run, table: pd.DataFrame, wanted: str) -> pd.Series:
-    """Return an entry for each row of the table, from the visits' column or else the labels'."""
+def _column(run: Run, table: pd.DataFrame, wanted: str) -> str:
+    """Return the name in the table of a column of the visits; or add one of the labels to it."""
     logged = table.attrs.get("logged", [])
     in_visits = matching_columns(logged, wanted) or matching_columns(logged, f"{wanted}_logged")
     if len(in_visits) == 1:
-        return table[in_visits[0]]
+        return in_visits[0]
     labels = run.labels
     if labels is not None and (not run.args.visits or matching_columns(labels.table, wanted)):
         by_subject = label_column(run.args, labels, wanted)
-        return by_subject.iloc[keyed.match(table["id"], run.cohort.ids)].set_axis(table.index)
+        name = by_subject.name
+        if name in table or name in _NAMES_WITH_A_MEANING:
+            name = f"{name}_label"
+        table[name] = by_subject.array[keyed.match(table["id"], run.cohort.ids)]
+        return name
     names = [*logged, *([] if labels is None else labels.table)]
     raise ValueError(
         f"There is no column '{wanted}' among the visits or the labels. Their other columns are "
@@ -98,11 +104,10 @@ def _describe_cutting(run: Run) -> list[str]:
 def compare_run(run: Run) -> Comparison:
     """Compare the groups of a run's visits; or of its whole records, if it has no visits."""
     args = run.args
-    table = run.tables["visits.csv"] if args.visits else _record_table(run)
+    table = run.tables["visits.csv"].copy() if args.visits else _record_table(run)
     groups = _column(run, table, args.group) if args.group else None
     known_names = [*table, *([] if run.labels is None else run.labels.table)]
-    columns = [_column(run, table, name) for name in adjusted_for(args, known_names)]
-    covariates = pd.DataFrame({column.name: column for column in columns}) if columns else None
+    covariates = [_column(run, table, name) for name in adjusted_for(args, known_names)]
     comparison = compare(
         table, groups, args.baseline, covariates, args.reference, None, _people(run, table)
     )

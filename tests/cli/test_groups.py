@@ -43,8 +43,17 @@ def test_a_trial_gives_what_the_library_gives(run, capsys):
     )
     row = expected.query("outcome == 'time_in_range' and block == 'whole day'").iloc[-1]
     line = f"Time in range, treatment at follow-up less control: {row['difference']:+.1f} points"
-    assert line in capsys.readouterr().out
+    said = capsys.readouterr().out
+    assert line in said and "Warning" not in said
     assert not written("columns")["meaning"].str.contains("user's own").any()
+
+
+def test_labels_may_share_their_names_with_our_columns(run):
+    assert run("--labels people.csv --group diagnosis --adjust age,site") == 0
+    expected = written("groups").drop(columns="method")
+    renamed = PEOPLE.rename(columns={"age": "mean", "site": "block"})
+    assert run("--labels people.csv --group diagnosis --adjust mean,block", people=renamed) == 0
+    pd.testing.assert_frame_equal(written("groups").drop(columns="method"), expected)
 
 
 def test_a_profile_is_the_median_of_each_persons_own(run):
