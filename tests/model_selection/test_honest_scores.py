@@ -35,7 +35,7 @@ def periods(people):
 def facts(people):
     rng = np.random.default_rng(0)
     columns = {"age": rng.uniform(20, 80, 40), "sex": rng.choice(["f", "m"], 40)}
-    return pd.DataFrame(columns, people.ids)
+    return pd.DataFrame(columns, people.ids.tolist())
 
 
 def test_the_default_folds_go_by_person(periods):
