@@ -35,6 +35,7 @@ from ._row_interval import (
 )
 from ._sample_people import cohort_in, people_of_rows
 from ._samples import by_subject, check_labels
+from ._summary import is_worn_enough
 from ._visits import cut_visits
 
 __all__ = ["Cohort", "DaySets"]

@@ -40,6 +40,15 @@ def _wear_and_copies(cohort: "Cohort") -> np.ndarray:
     return np.array([worn, possible, n_copies])
 
 
+def is_worn_enough(
+    days_worn: np.ndarray, wear_percent: np.ndarray, min_days: float, min_wear: float
+) -> np.ndarray:
+    """Mark the records that reach both so many days' worth of readings, and so much wear."""
+    has_enough_days = days_worn.round(_DECIMALS) >= min_days
+    has_enough_wear = wear_percent.round(_DECIMALS) >= min_wear
+    return has_enough_days & has_enough_wear
+
+
 def summarise(cohort: "Cohort") -> pd.DataFrame:
     """Return the table of `Cohort.summary`."""
     start = ragged.reduce(np.minimum, cohort.times, cohort.offsets)
@@ -53,8 +62,6 @@ def summarise(cohort: "Cohort") -> pd.DataFrame:
     worn, possible, n_copies = np.concatenate(by_block, axis=1)
     wear_percent = 100 * ragged.ratio(worn, possible)
     days_worn = worn / DAY
-    has_enough_days = days_worn.round(_DECIMALS) >= ENOUGH_DAYS
-    has_enough_wear = wear_percent.round(_DECIMALS) >= ENOUGH_WEAR
 
     columns = {
         "readings": np.diff(cohort.offsets),
@@ -66,6 +73,6 @@ def summarise(cohort: "Cohort") -> pd.DataFrame:
         **cohort.notes,
         "copies": n_copies.astype(np.int64),
         "days_worn": days_worn,
-        "short_record": ~(has_enough_days & has_enough_wear),
+        "short_record": ~is_worn_enough(days_worn, wear_percent, ENOUGH_DAYS, ENOUGH_WEAR),
     }
     return pd.DataFrame(columns).set_axis(id_index(cohort.ids))

@@ -15,6 +15,7 @@ from ._style import (
     PURPLE,
     RANGE_COLOURS,
     RED,
+    SERIES_COLOURS,
     SUBSTITUTE_NOTE,
     format_clock_time,
     import_matplotlib,

@@ -7,7 +7,14 @@ import numpy as np
 import pandas as pd
 
 from .._utils import format_names
-from ._style import BLUE, GREEN, GREY, ORANGE, PURPLE, legend, prepare_axes, printable, show_empty
+from ._style import (
+    GREY,
+    SERIES_COLOURS,
+    legend,
+    prepare_axes,
+    printable,
+    show_empty,
+)
 
 # These share a unit, and so can share an axis.
 _TIMES_IN_RANGES = ("above_250", "time_above", "time_in_range", "time_below", "below_54")
@@ -99,7 +106,7 @@ class ComparisonDisplay:
 
         series = rows.groupby(["group", "visit"], sort=False)
         offsets = (np.arange(len(series)) - (len(series) - 1) / 2) * _SPREAD / len(series)
-        colours = cycle((BLUE, ORANGE, GREEN, PURPLE))
+        colours = cycle(SERIES_COLOURS)
         labels = []
         for ((group, visit), own), offset, colour in zip(series, offsets, colours, strict=False):
             y = outcomes.get_indexer(own["outcome"]) + offset

@@ -15,6 +15,8 @@ GREEN = "#009E73"
 RED = "#D55E00"
 PURPLE = "#CC79A7"
 SKY = "#56B4E9"
+# Those that tell groups, classes or kinds apart, in the order in which they are used.
+SERIES_COLOURS = (BLUE, ORANGE, GREEN, PURPLE)
 
 GREY = "#777777"
 _TARGET_RANGE_SHADE = "#EEEEEE"

@@ -6,10 +6,8 @@ import numpy as np
 import pandas as pd
 
 from .._utils import ENOUGH_DAYS, ENOUGH_WEAR, check_number, check_option
+from ..containers import is_worn_enough
 from ._targets import POPULATIONS
-
-# Wear is rounded to so many decimals before it is judged, so that exactly on a limit is enough.
-_DECIMALS = 9
 
 
 @dataclass(frozen=True)
@@ -27,9 +25,10 @@ class Protocol:
 
     def has_enough(self, summary: pd.DataFrame) -> np.ndarray:
         """Mark the records that have enough readings, given their cohort's summary."""
-        has_days = summary["days_worn"].round(_DECIMALS) >= self.min_days
-        has_wear = summary["wear_percent"].round(_DECIMALS) >= self.min_wear
-        return (has_days & has_wear & (summary["readings"] > 0)).to_numpy()
+        days_worn = summary["days_worn"].to_numpy()
+        wear_percent = summary["wear_percent"].to_numpy()
+        has_readings = summary["readings"].to_numpy() > 0  # which limits of 0 would not ask for
+        return has_readings & is_worn_enough(days_worn, wear_percent, self.min_days, self.min_wear)
 
     @property
     def too_little(self) -> str:

@@ -5,7 +5,13 @@ from itertools import cycle
 import numpy as np
 import pandas as pd
 
-from ...plotting import BLUE, GREEN, GREY, ORANGE, PURPLE, RANGE_COLOURS, format_clock_time
+from ...plotting import (
+    GREEN,
+    GREY,
+    RANGE_COLOURS,
+    SERIES_COLOURS,
+    format_clock_time,
+)
 from ...study import CROSSOVER, PARALLEL
 from .._content import Section, TextTable
 from .._data import RANGE_NAMES, ReportData
@@ -20,7 +26,7 @@ _TIMES = {
     "time_below": "Below range",
     "below_54": "Very low",
 }
-_GROUP_COLOURS = (GREY, BLUE, ORANGE, GREEN, PURPLE)  # the reference comes first
+_GROUP_COLOURS = (GREY, *SERIES_COLOURS)  # the reference comes first
 _BAND_OPACITY = "28"  # as two hexadecimal digits
 _HOUR_TICKS = (0, 6, 12, 18, 24)
 _PEOPLE_NAMED = 8  # in a row of those left out

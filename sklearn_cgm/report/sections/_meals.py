@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import keyed
-from ...plotting import BLUE, GREEN, GREY, ORANGE, PURPLE
+from ...plotting import BLUE, GREY, SERIES_COLOURS
 from ...study import OTHER_KIND, MealResponses, meal_responses
 from .._content import Block, Section, TextTable
 from .._data import ReportData
 from .._figures import Axis, Band, Level, Line, Lines, Scatter
 from .._formatting import Unit, format_number
 
-_KIND_COLOURS = (BLUE, ORANGE, GREEN, PURPLE)
+_KIND_COLOURS = SERIES_COLOURS
 _BAND_OPACITY = "1C"  # of FF, so that four bands can lie on each other
 _FEWEST_MEALS_FOR_BAND = 4  # fewer have no middle half
 _STEPS_PER_TICK = 6  # half an hour

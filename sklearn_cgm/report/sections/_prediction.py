@@ -9,7 +9,7 @@ from sklearn.metrics import roc_curve
 
 from ..._utils import keyed
 from ...model_selection import describe_gains
-from ...plotting import BLUE, GREEN, GREY, ORANGE, PURPLE
+from ...plotting import GREY, SERIES_COLOURS
 from .._content import Block, Section, TextTable
 from .._data import ReportData
 from .._figures import Axis, Intervals, Line, Lines, Scatter
@@ -21,7 +21,6 @@ _PROBABILITY = "probability_"  # starts the name of each class's column
 _SUBJECTS_PER_POINT = 15
 _FEWEST_POINTS = 2
 _MOST_POINTS = 10
-_CLASS_COLOURS = (BLUE, ORANGE, GREEN, PURPLE)
 _SHARES = (0.0, 1.0)
 _DIAGONAL = Line(np.array(_SHARES), np.array(_SHARES), colour=GREY, weight="thin")
 
@@ -101,7 +100,7 @@ def _curves(data: ReportData, table: pd.DataFrame, classes: list[str]) -> list[S
     rocs = [_DIAGONAL]
     calibrations = [_DIAGONAL]
     rounded = {"x": _DECIMALS, "y": _DECIMALS}
-    for name, colour in zip(classes, cycle(_CLASS_COLOURS)):
+    for name, colour in zip(classes, cycle(SERIES_COLOURS)):
         is_member = table["label"].astype(str) == name
         probability = table[_PROBABILITY + name]
         title = f"{_label_name(data)}: {name}"

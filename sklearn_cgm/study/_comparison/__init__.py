@@ -5,5 +5,5 @@ can be analysed at each visit, `_results` compares them by `_models`, and `_comp
 """
 
 from ._compare import RISE_IN_RANGE, Comparison, compare, compare_groups
-from ._design import BEFORE_AND_AFTER, CROSSOVER, EVERYONE, PARALLEL
+from ._design import BEFORE_AND_AFTER, CROSSOVER, PARALLEL
 from ._results import UNEVEN
