@@ -216,6 +216,11 @@ MATCHED = {
     "compare_groups": lambda o, y, _: (
         cgm.study.compare_groups(PLACES.iloc[o], y)["mean"].round(9).tolist()
     ),
+    "index_changes": lambda o, y, _: (
+        cgm.study.index_changes(COHORT[o], COHORT.select(y.index, first="1D"), "mean")
+        .set_index("id")["change"]
+        .to_dict()
+    ),
     "Cohort.align": lambda o, y, _: dict(zip(COHORT[o].ids, COHORT[o].align(y), strict=True)),
     "DaySets.filter": lambda o, y, _: set(
         DAYS[o].filter(DAYS.to_frame()["00:00"].loc[y.index] > 130).values[:, 0]

@@ -8,6 +8,7 @@ from ._catalogue import INDICES, SETS
 from ._compute import compute_table
 from ._episode_table import episodes
 from ._functions import catalogue, compute_indices, index_function, mage
+from ._jackknife import EPISODE_RATES, Jackknife, jackknife
 from ._profile import daily_profile
 from ._records import Records
 from ._selection import IndexSelection, select_indices

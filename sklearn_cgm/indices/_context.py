@@ -43,7 +43,7 @@ class IndexContext:
     @cached_property
     def histogram(self) -> Histogram:
         """The distribution of each record's readings."""
-        return Histogram(self.records.glucose, self.records.offsets, self.records.weights())
+        return Histogram(self.records.glucose, self.records.offsets, self.records.weights)
 
     @property
     def values(self) -> np.ndarray:

@@ -35,7 +35,7 @@ def _pooled_weights(records: Records) -> np.ndarray | None:
     if not records.settings.by_time:
         return None
     intervals = records.timing.intervals
-    weights = records.weights()
+    weights = records.weights
     if weights is None:
         return intervals
     is_steady = ragged.reduce(np.maximum, weights, records.offsets) == 1
@@ -77,7 +77,7 @@ def _centiles_and_ranges(
         weights = _pooled_weights(records)
     else:
         offsets = records.offsets
-        weights = records.weights()
+        weights = records.weights
     centiles = _centiles_by_bin(records, offsets, weights, bin_seconds)
     ranges = _percent_in_ranges(Histogram(records.glucose, offsets, weights), limits)
     return centiles, ranges

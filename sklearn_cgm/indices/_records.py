@@ -146,7 +146,7 @@ class Records:
         """The date of each day in `readings_by_day`, in days since 1970."""
         return self.times[self.readings_by_day[:-1]] // DAY
 
-    @property
+    @cached_property
     def days_by_record(self) -> np.ndarray:
         """The offsets that group the days, and so `dates`, by record."""
         return np.searchsorted(self.readings_by_day, self.offsets)
@@ -205,8 +205,9 @@ class Records:
         """The time that truly passed between the readings, and the sensor's interval at each."""
         return Timing(self.times, self.offsets, self.intervals, self.utc_offsets)
 
+    @cached_property
     def weights(self) -> np.ndarray | None:
-        """Return each reading's weight, or None if all of each record's weigh the same."""
+        """Each reading's weight, or None if all of each record's weigh the same."""
         if not self.settings.by_time:
             return None
         counted = slice(None) if self.all_hours is None else self.all_hours.in_hours

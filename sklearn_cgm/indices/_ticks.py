@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils import DAY, MINUTE, MINUTES_PER_DAY, ragged
+from .._utils import DAY, MINUTE, ragged
 from ._grid import MAX_INTERPOLATED_GAP, DayGrid
 from ._records import Records
 
@@ -35,16 +35,26 @@ class Ticks:
         return self.elapsed[stop] - self.elapsed[start]
 
     @cached_property
-    def days_covered(self) -> np.ndarray:
-        """The days of data in each record, which a rate of episodes is divided by."""
-        records = self.records
-        if not records.is_windowed:
-            return np.diff(self.elapsed[self.offsets]) / MINUTES_PER_DAY
-        minutes_in_hours = np.where(records.are_in_hours(self.times), np.diff(self.elapsed), 0)
+    def _elapsed_in_hours(self) -> np.ndarray:
+        """As `elapsed`, but of the values in the hours that count."""
+        if not self.records.is_windowed:
+            return self.elapsed
+        is_in_hours = self.records.are_in_hours(self.times)
+        return ragged.offsets_of(np.where(is_in_hours, np.diff(self.elapsed), 0))
+
+    def days_between(self, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
+        """Return the days of data in each stretch ``values[start:stop]``."""
+        minutes = self._elapsed_in_hours[stop] - self._elapsed_in_hours[start]
         # By time, one whole window is a day's worth, so that one low a night is a rate of 1. By
         # iglu's convention it takes 24 hours of readings.
-        seconds_per_day = records.settings.window().length if records.settings.by_time else DAY
-        return ragged.total(minutes_in_hours, self.offsets) * MINUTE / seconds_per_day
+        settings = self.records.settings
+        seconds_per_day = settings.window().length if settings.by_time else DAY
+        return minutes * MINUTE / seconds_per_day
+
+    @cached_property
+    def days_covered(self) -> np.ndarray:
+        """The days of data in each record, which a rate of episodes is divided by."""
+        return self.days_between(self.offsets[:-1], self.offsets[1:])
 
 
 def grid_ticks(grid: DayGrid) -> Ticks:

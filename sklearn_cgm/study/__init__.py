@@ -11,7 +11,9 @@ from ._comparison import (
     compare,
     compare_groups,
 )
+from ._error_bars import FEWEST_DATES
 from ._group_profiles import group_profiles
+from ._intervals import index_changes, index_intervals, successive_changes
 from ._meal_responses import OTHER_KIND, MealResponses, meal_responses
 from ._meals import meal_table
 from ._protocol import Protocol
@@ -19,5 +21,5 @@ from ._quality import quality_table
 from ._targets import POPULATIONS, TARGET_INDICES, TARGETS, target_indices, targets_met
 from ._visits import BLOCKS, visit_table
 
-__all__ = ["compare_groups", "meal_table", "visit_table"]
+__all__ = ["compare_groups", "index_changes", "index_intervals", "meal_table", "visit_table"]
 set_public_module(__name__)
