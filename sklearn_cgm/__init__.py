@@ -3,7 +3,7 @@
 from importlib import import_module as _import_module
 from typing import Any as _Any
 
-from . import exceptions, indices, model_selection, pipelines, study
+from . import exceptions, indices, metrics, model_selection, pipelines, study
 from ._utils import set_public_module as _set_public_module
 from ._version import __version__
 from .classification import PLAIndexClassifier, wavelet_levels
@@ -74,6 +74,7 @@ __all__ = [
     "mann_kendall",
     "meal_windows",
     "mean_embedding",
+    "metrics",
     "model_selection",
     "pipelines",
     "pla_breakpoints",

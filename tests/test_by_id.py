@@ -316,6 +316,7 @@ EXEMPT = {
     "Cohort.filter": "its mask is for rows, and one keyed by subject is refused above",
     "PersonKFold.get_n_splits": "it ignores its arguments",
     "WithCovariates.fit_transform": "it is fit, and then transform",
+    **dict.fromkeys(cgm.metrics.__all__, "it pairs by position, and refuses another order"),
     "read_cgm": "its ids are keyed by file",
     "read_meals": "its ids are a word",
     "extract_features": "its ids are keyed by file",

@@ -16,6 +16,7 @@ LAYERS = [
     "pipelines batch",
     "model_selection",
     "study",
+    "metrics",
     "datasets",
     "preprocessing features manifold decomposition classification linear_model",
     "indices",
