@@ -17,7 +17,7 @@ from ._meal_frame import Meals, read_meal_frame
 from ._meal_log import MealLog, read_meal_logs
 from ._mixed_files import holds_readings
 from ._naming import check_ids, ids_from_paths
-from ._options import LabelOptions, MealOptions, Options, VisitOptions
+from ._options import LabelOptions, MealOptions, Options, ReferenceOptions, VisitOptions
 from ._provenance import PROVENANCE_FIELDS, describe_provenance
 from ._reader import ReadResult, read_files, read_frame
 from ._traces import (

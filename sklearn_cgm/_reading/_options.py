@@ -52,6 +52,11 @@ class Options:
 
 
 @dataclass(frozen=True)
+class ReferenceOptions(Options):
+    """The arguments for a table of reference values, which need not be a sensor's readings."""
+
+
+@dataclass(frozen=True)
 class MealOptions(Options):
     """The arguments of `read_meals` that concern one table."""
 

@@ -11,9 +11,9 @@ import numpy as np
 from .._utils import argument, capture_warnings, format_names, keyword
 from ._each_file import read_each
 from ._naming import Origin, name_subjects
-from ._options import Options
+from ._options import Options, ReferenceOptions
 from ._provenance import add_file, join_batches, table_provenance
-from ._sheets import likely_sheets, may_hold_glucose, named_sheets, sheet_title
+from ._sheets import likely_sheets, may_hold_glucose, named_sheets, reference_sheets, sheet_title
 from .cells import NoReadingsError, NotGlucoseError, Readings, cell_text, to_readings
 from .layouts import GLOOKO, GLOOKO_PART, Choice, choose_columns, find_table, named_id
 from .sources import File, FrameSheet, Sheet, open_sheets, warn_if_garbled
@@ -86,7 +86,13 @@ def _read_sheet(sheet: Sheet, options: Options, *, may_be_empty: bool = False) -
     for batch in _batches(sheet):
         choice = choose_columns(batch, options)
         with _naming_guessed_columns(choice):
-            readings = to_readings(choice.columns, options.units, options.tz, options.dayfirst)
+            readings = to_readings(
+                choice.columns,
+                options.units,
+                options.tz,
+                options.dayfirst,
+                exact_only=isinstance(options, ReferenceOptions),
+            )
         problems += find_problems(choice, readings, options)
         provenances.append(table_provenance(choice, readings, options))
         parts.append(readings)
@@ -153,7 +159,11 @@ def _read_file(file: File, options: Options, skipped: dict[str, str]) -> dict[st
     """Return the result of each sheet with readings, by its name. Add the others to `skipped`."""
     sheets = open_sheets(file, options.encoding)
     allowed = named_sheets(sheets, options.sheet)
-    likely = likely_sheets(allowed)
+    likely = (
+        reference_sheets(allowed)
+        if isinstance(options, ReferenceOptions)
+        else likely_sheets(allowed)
+    )
     found, failures = _try_sheets(likely, options)
     # The branches of JSON or XML are one person's different signals, and only one is the sensor's.
     # The sheets of a workbook may be different people.
@@ -200,6 +210,11 @@ def _ids_in_tables(parts: list[Readings]) -> list[str]:
     return list(dict.fromkeys(ids))
 
 
+def _warn_of_rows(parts: list[Readings], options: Options) -> None:
+    if not isinstance(options, ReferenceOptions):  # pairing says what these mean for the pairs
+        warn_of_utc_and_unreadable_rows(parts)
+
+
 def read_files(files: Iterable[File], options: Options, ids: Any, errors: str) -> ReadResult:
     """Return the readings in some files, of which there may be none.
 
@@ -220,7 +235,7 @@ def read_files(files: Iterable[File], options: Options, ids: Any, errors: str) -
             problems += [(file.path.name, problem) for problem in result.problems]
         del file  # a file in a zip keeps the whole zip in memory
 
-    warn_of_utc_and_unreadable_rows(parts)
+    _warn_of_rows(parts, options)
     warn_of_problems(problems)
     if options.encoding is None:
         warn_if_garbled(_ids_in_tables(parts))
@@ -236,7 +251,7 @@ def read_frame(frame: Any, options: Options) -> ReadResult:
     ids = ["subject"] if readings.ids is None else readings.ids
     if not ids or not len(frame):
         raise ValueError("The table holds no readings.")
-    warn_of_utc_and_unreadable_rows([readings])
+    _warn_of_rows([readings], options)
     warn_of_problems(("", problem) for problem in result.problems)
     warn_of_alike_ids(ids)
     provenance = {"file": "", "sheet": ""} | result.provenance

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from .._utils import argument, format_names
+from .._utils import argument, format_names, keyword
 from .cells import NotGlucoseError, header_key, header_words
 from .layouts import METER, SUGAR, known_layout
 from .sources import Sheet
@@ -96,3 +96,15 @@ def likely_sheets(sheets: list[Sheet]) -> list[Sheet]:
     candidates = not_named_for_meter or sheets
     # Each sheet of a workbook may be a person, but only one branch can be the sensor's.
     return _likely_branches(candidates) if candidates[0].is_branch else candidates
+
+
+def reference_sheets(sheets: list[Sheet]) -> list[Sheet]:
+    """Return the sheets that may hold reference values. Refuse a meter's beside a sensor's."""
+    with_glucose = [sheet for sheet in sheets if may_hold_glucose(sheet)] or sheets
+    if len(likely_sheets(with_glucose)) < len(with_glucose):
+        titles = [sheet_title(sheets, sheet) for sheet in with_glucose]
+        raise ValueError(
+            f"{format_names(titles, _SHEETS_SHOWN)} could each hold the reference; choose one with "
+            f"{keyword('sheet')}."
+        )
+    return with_glucose

@@ -29,13 +29,19 @@ _MOST_LAB_VALUES_PER_DATE = 2
 
 
 def to_readings(
-    columns: Columns, units: str | None = None, tz: Any = None, dayfirst: bool | None = None
+    columns: Columns,
+    units: str | None = None,
+    tz: Any = None,
+    dayfirst: bool | None = None,
+    *,
+    exact_only: bool = False,
 ) -> Readings:
     """Read the cells of the chosen columns, and return the valid readings among them.
 
     `units`, `tz` and `dayfirst` are the caller's, and come before what `columns` states. But
     `units` yields where the header and the values both show the other unit, and `dayfirst` where
-    the dates do not fit it.
+    the dates do not fit it. With `exact_only`, a cell such as High counts as a sensor's code, and a
+    date with no time of day as unreadable.
 
     The arrays here have an entry for each row of the table, until the kept rows are taken.
     """
@@ -62,12 +68,16 @@ def to_readings(
     is_bad_glucose = has_glucose_cell & ~is_glucose
     _refuse_many_bad_cells("time", is_bad_time, has_glucose_cell, columns)
     _refuse_many_bad_cells("glucose", is_bad_glucose, has_glucose_cell, columns)
+    if exact_only and times.date_only is not None:
+        is_bad_time |= has_glucose_cell & times.date_only
     is_readable = has_glucose_cell & ~is_bad_time & ~is_bad_glucose
 
     mg, table_units = convert_to_mg(glucose.values, is_readable, subject, columns.unit, units)
     mg = fill_low_and_high(mg, glucose, subject, is_readable)
     is_kept = is_readable & (mg >= LOWEST_VALID) & (mg <= HIGHEST_VALID)
-    if table_units == MG:
+    if exact_only:
+        is_kept &= ~(glucose.low | glucose.high)
+    elif table_units == MG:
         is_kept = _without_xdrip_codes(is_kept, mg, times.wall, subject)
 
     readings = Readings(

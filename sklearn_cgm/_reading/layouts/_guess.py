@@ -55,7 +55,7 @@ def _sensor_column(table: Table, among: list[int]) -> list[int]:
 def _find_positions(table: Table, options: Options) -> _Positions:
     """Find the time, then the glucose, and then what else the table has."""
     time, offset = find_time_and_offset(table, options.time_col)
-    glucose = find_glucose(table, options.glucose_col, time)
+    glucose = find_glucose(table, options, time)
     if table.matching(r"\bg l$", [glucose]):
         raise ValueError("Glucose is in g/L. Multiply it by 100, and head the column mg/dL.")
     id_column = named_id(table, options.id_col)

@@ -5,15 +5,15 @@ take for glucose. They run from the surest to the boldest, and the first to find
 """
 
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import numpy as np
 
 from ..._utils import MG, MMOL, SLOWEST_SENSOR, format_names, keyword, unit_in, warn
+from .._options import Options, ReferenceOptions
 from ..cells import LOWEST_MMOL, NUMBER, NotGlucoseError, mark_filled, parse_times, to_float
 from ._guess_id import named_id
 from ._guess_time import join_time_columns
-from ._names import NOT_A_READING, OTHER_MEASURE, glucose_tiers
+from ._names import NOT_A_READING, OTHER_MEASURE, REFERENCE, glucose_tiers
 from ._table import Table
 
 # Readings have this many distinct values in a sample, and a flag or a code has fewer.
@@ -122,7 +122,17 @@ def _only_measure(table: Table, time: list[int]) -> list[int]:
     return found
 
 
+def _named_for_any_source(table: Table, time: list[int]) -> list[int]:
+    """Take a meter's or a laboratory's column, and a sensor's too: either may be the reference."""
+    of_sensors = [column for tier in glucose_tiers(table.names) for column in tier]
+    named = {*of_sensors, *table.matching(f"^({REFERENCE.pattern})$")} - set(time)
+    return [
+        column for column in sorted(named) if table.is_numeric(column) or not table.sample(column)
+    ]
+
+
 _RULES = (_named_and_varied, _named_and_numeric, _named, _only_measure)
+_REFERENCE_RULES = (_named_for_any_source, *_RULES)
 
 
 def _wide_table_hint() -> str:
@@ -161,11 +171,12 @@ def _single_column(table: Table, found: list[int]) -> int:
     raise ValueError(message)
 
 
-def find_glucose(table: Table, asked: Any, time: list[int]) -> int:
-    """Return the column of glucose: the one that the caller `asked` for, or else a guess."""
-    if asked is not None:
-        return table.named(asked, "glucose_col")
-    for rule in _RULES:
+def find_glucose(table: Table, options: Options, time: list[int]) -> int:
+    """Return the column of glucose: the one that the caller asked for, or else a guess."""
+    if options.glucose_col is not None:
+        return table.named(options.glucose_col, "glucose_col")
+    rules = _REFERENCE_RULES if isinstance(options, ReferenceOptions) else _RULES
+    for rule in rules:
         found = rule(table, time)
         if found:
             return _single_column(table, found)

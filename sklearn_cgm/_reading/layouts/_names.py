@@ -55,6 +55,12 @@ METER = re.compile(
     r"\b(smbg|meter|finger ?\w*|calib\w*|scan\w*|strip|manual|capillary|bolus|mbg)\b"
 )
 
+# Reference values, by where they came from. The whole name of a column: "smbg", "ysi mg dl".
+REFERENCE = re.compile(
+    r"(smbg|mbg|meter|finger ?(stick|prick)s?|strip|capillary|reference|ref|ysi|lab|venous|plasma)"
+    rf"( (blood )?(({SUGAR})\w*|bg|value|reading))?( mg ?dl| mmol( ?l)?)?"
+)
+
 # The whole of a label for a sensor's row: "egv", "rtcgm", "sensor glucose".
 SENSOR = re.compile(r"egvs?|sgv|cbg|(is|rt)?cgm|fgm|sensor( ?glucose)?")
 

@@ -5,7 +5,7 @@ returns None, or a problem: the text of a warning, which says what looks wrong a
 """
 
 from ..._utils import HIGHEST_VALID, LOWEST_VALID, argument, keyword
-from .._options import Options
+from .._options import Options, ReferenceOptions
 from ..cells import NoReadingsError, NotGlucoseError, Readings
 from ..layouts import GUESSED, WIDE, Choice
 from ._context import CheckContext
@@ -51,13 +51,15 @@ def find_problems(choice: Choice, readings: Readings, options: Options) -> list[
     if len(readings.wall) < 2:
         return []
     context = CheckContext(choice, readings, options)
-    refuse_one_reading_per_subject(context)
+    must_be_sensors = not isinstance(options, ReferenceOptions)  # a meter's are few and far apart
+    if must_be_sensors:
+        refuse_one_reading_per_subject(context)
     problems = [
         # Other people's rows, and those that are not the sensor's, often share its times. Only the
         # first of these is reported, since a later one's remedy would drop true readings.
         check_unused_ids(context) or check_non_sensor_rows(context) or check_shared_times(context),
         check_unread_glucose(context),
-        check_hours_apart(context),
+        check_hours_apart(context) if must_be_sensors else None,
         check_unused_glucose(context),
         check_unused_days(context),
         check_unused_offset(context),
