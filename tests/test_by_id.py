@@ -221,6 +221,19 @@ MATCHED = {
         .set_index("id")["change"]
         .to_dict()
     ),
+    "pair_readings": lambda o, y, _: (
+        cgm.study.pair_readings(
+            COHORT[o],
+            COHORT.to_frame()
+            .set_index("id")
+            .loc[y.index]
+            .eval("glucose = glucose + 1")
+            .reset_index(),
+        )
+        .groupby("id")["sensor"]
+        .sum()
+        .to_dict()
+    ),
     "Cohort.align": lambda o, y, _: dict(zip(COHORT[o].ids, COHORT[o].align(y), strict=True)),
     "DaySets.filter": lambda o, y, _: set(
         DAYS[o].filter(DAYS.to_frame()["00:00"].loc[y.index] > 130).values[:, 0]

@@ -2,7 +2,7 @@
 
 from . import keyed, ragged, saving, spacing
 from ._arguments import argument, argument_error, keyword, naming_arguments_with
-from ._bootstrap import resample_people
+from ._bootstrap import FEWEST_TO_RESAMPLE, INTERVAL_QUANTILES, N_RESAMPLES, resample_people
 from ._callers import encoded_classes, in_cross_validation, in_multiclass_wrapper
 from ._checks import (
     check_number,

@@ -6,6 +6,10 @@ import numpy as np
 
 from . import ragged
 
+N_RESAMPLES = 1000
+INTERVAL_QUANTILES = (0.025, 0.975)
+FEWEST_TO_RESAMPLE = 5  # people; resamples of fewer are too much alike to give an interval
+
 
 def resample_people(
     people: np.ndarray, n_resamples: int, rng: np.random.RandomState

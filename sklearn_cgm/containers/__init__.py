@@ -15,6 +15,7 @@ from ._convert import (
 from ._day_sets import DaySets, build_day_sets
 from ._people import (
     known_people,
+    number_people,
     person_numbers,
     warn_if_a_column_names_people,
     warn_if_facts_repeat,

@@ -7,15 +7,20 @@ import numpy as np
 import pandas as pd
 from scipy.special import logit
 
-from .._utils import format_names, keyed, resample_people, warn
+from .._utils import (
+    FEWEST_TO_RESAMPLE,
+    INTERVAL_QUANTILES,
+    N_RESAMPLES,
+    format_names,
+    keyed,
+    resample_people,
+    warn,
+)
 from ..linear_model import anchored_fit
 from ._added_value import probability_column
 from ._labels import LabelledCohort
 from ._scoring import auc
 
-_N_RESAMPLES = 1000
-_INTERVAL = (0.025, 0.975)
-_FEWEST_PEOPLE = 5  # resamples of fewer are too much alike to give an interval
 _SUREST = 1 - 1e-15  # a probability of 0 or 1 is moved this far in, so that its logit is finite
 
 # Takes the labels and the predictions, and gives each measure by name; NaN where it has no value.
@@ -81,17 +86,17 @@ def _intervals(
     measures: Measures, y: np.ndarray, predicted: np.ndarray, people: np.ndarray
 ) -> pd.DataFrame:
     """Return each measure's `low` and `high`, from the resamples of people in which it exists."""
-    samples = resample_people(people, _N_RESAMPLES, np.random.RandomState(0))
+    samples = resample_people(people, N_RESAMPLES, np.random.RandomState(0))
     values = pd.DataFrame([measures(y[rows], predicted[rows]) for rows in samples])
     n_lacking = values.isna().any(axis=1).sum()
     if n_lacking:
         warn(
-            f"{n_lacking} of {_N_RESAMPLES:,} resamples had only one class or one prediction, and "
+            f"{n_lacking} of {N_RESAMPLES:,} resamples had only one class or one prediction, and "
             "were left out of the intervals that need two."
         )
     # Each end is one of the values, since nothing lies between a finite slope and an infinite one.
-    low = values.quantile(_INTERVAL[0], interpolation="lower")
-    high = values.quantile(_INTERVAL[1], interpolation="higher")
+    low = values.quantile(INTERVAL_QUANTILES[0], interpolation="lower")
+    high = values.quantile(INTERVAL_QUANTILES[1], interpolation="higher")
     return pd.DataFrame({"low": low, "high": high})
 
 
@@ -124,6 +129,6 @@ def validation_table(
             "Leave their labels blank."
         )
     table = pd.DataFrame({"value": measures(y, predicted), "low": np.nan, "high": np.nan})
-    if labelled.n_people >= _FEWEST_PEOPLE:
+    if labelled.n_people >= FEWEST_TO_RESAMPLE:
         table[["low", "high"]] = _intervals(measures, y, predicted, labelled.people)
     return table.rename_axis("measure").reset_index()

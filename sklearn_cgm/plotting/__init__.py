@@ -2,6 +2,7 @@
 
 from .._utils import set_public_module
 from ._agp import AGPDisplay
+from ._agreement import AgreementDisplay
 from ._comparison import ComparisonDisplay
 from ._days import MealWindowsDisplay, PLADisplay, TrimmedDaysDisplay
 from ._map import MapDisplay
@@ -26,6 +27,7 @@ from ._style import (
 
 __all__ = [
     "AGPDisplay",
+    "AgreementDisplay",
     "ComparisonDisplay",
     "MapDisplay",
     "MealWindowsDisplay",

@@ -1,6 +1,7 @@
-"""A study's tables, which need no fitted analysis: visits, meals, quality, targets and groups."""
+"""A study's tables, which need no fitted analysis: visits, groups, meals and error bars."""
 
 from .._utils import set_public_module
+from ._agreement import sensor_agreement, values_of_pairs
 from ._comparison import (
     BEFORE_AND_AFTER,
     CROSSOVER,
@@ -16,10 +17,19 @@ from ._group_profiles import group_profiles
 from ._intervals import index_changes, index_intervals, successive_changes
 from ._meal_responses import OTHER_KIND, MealResponses, meal_responses
 from ._meals import meal_table
+from ._pairing import pair_readings
 from ._protocol import Protocol
 from ._quality import quality_table
 from ._targets import POPULATIONS, TARGET_INDICES, TARGETS, target_indices, targets_met
 from ._visits import BLOCKS, visit_table
 
-__all__ = ["compare_groups", "index_changes", "index_intervals", "meal_table", "visit_table"]
+__all__ = [
+    "compare_groups",
+    "index_changes",
+    "index_intervals",
+    "meal_table",
+    "pair_readings",
+    "sensor_agreement",
+    "visit_table",
+]
 set_public_module(__name__)

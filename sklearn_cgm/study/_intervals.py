@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import BLOCK_READINGS, DAY, MG, format_names, keyed, mg_per_unit, ragged, warn
-from ..containers import Cohort, as_cohort, warn_if_mmol
+from ..containers import Cohort, as_cohort, number_people, warn_if_mmol
 from ..indices import INDICES, SETS, Jackknife, Records, Settings, jackknife, select_indices
 from ._error_bars import HAVE_INTERVALS, change_intervals, value_intervals
 
@@ -226,7 +226,7 @@ def _successive(windows: Cohort, people: np.ndarray) -> tuple[np.ndarray, np.nda
     """Return the positions of the windows that another follows, and of those that follow them."""
     assert windows.bounds is not None
     start, end = windows.bounds.T
-    person = pd.factorize(np.array([keyed.id_text(name) for name in people], dtype=object))[0]
+    person = number_people(people)
     record = pd.factorize(windows.notes["subject"])[0]
     order = np.lexsort((end, start, person))
     earlier, later = order[:-1], order[1:]
