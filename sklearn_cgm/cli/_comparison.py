@@ -21,10 +21,7 @@ _NAMES_WITH_A_MEANING = ("visit", "block", "enough")
 def _record_table(run: Run) -> pd.DataFrame:
     """Return a row a record, of the consensus indices, the chosen ones and the PLA indices."""
     args = run.args
-    settings = run.index_settings(
-        "low", "high", "hours", "output_units", "convention", "day_closed"
-    )
-    consensus = compute_indices(run.cohort, "consensus", **settings)
+    consensus = compute_indices(run.cohort, "consensus", **run.index_settings())
     chosen = run.model.selected_indices()["index"].tolist()
     if args.indices is not None:
         chosen += list(run.analysis.indices)
@@ -72,6 +69,13 @@ def _people(run: Run, table: pd.DataFrame) -> Any:
     if wanted == "id":
         return table.attrs.get("people", "id")
     return _column(run, table, wanted)
+
+
+def people_of_visits(run: Run) -> np.ndarray:
+    """Return whose each visit is: by --person, or else by what the cohort knows."""
+    visits = run.whole_day_visits.copy()
+    people = visits[_people(run, visits) or visits.attrs.get("people", "id")].astype(object)
+    return people.where(people.notna(), visits["id"]).to_numpy()
 
 
 def _warn_if_groups_follow_sensor(run: Run, table: pd.DataFrame, used: pd.DataFrame) -> None:

@@ -8,12 +8,15 @@ from typing import Any
 import pandas as pd
 
 from .._reading import Labels
-from .._utils import MG
+from .._utils import MG, capture_warnings
 from ..containers import Cohort
 from ..pipelines import CohortAnalysis
 from ..report import Report
 from ..study import Protocol
 from ._arguments import make_protocol
+from ._side_tables import visit_arguments
+
+_INDEX_SETTINGS = ("low", "high", "hours", "output_units", "convention", "day_closed")
 
 
 @dataclass
@@ -51,14 +54,34 @@ class Run(Request):
     summary: list[str] = field(default_factory=list)  # the lines for the terminal
 
     def index_settings(self, *names: str) -> dict[str, Any]:
-        """Return some parameters of the analysis' indices, which the other tables follow too."""
+        """Return some or all of the indices' settings, which the other tables follow too."""
         parameters = self.model.steps_["indices"].get_params()
-        return {name: parameters[name] for name in names}
+        return {name: parameters[name] for name in names or _INDEX_SETTINGS}
 
     @property
     def output_units(self) -> str:
         """The unit of the indices in the run's tables."""
         return self.model.steps_["indices"].output_units if self.is_analysis else MG
+
+    @cached_property
+    def visit_records(self) -> Cohort:
+        """The readings of each visit, in the order of `whole_day_visits`."""
+        with capture_warnings():  # visits.csv has given them
+            records, _ = self.cohort.windows(self.args.visits, **visit_arguments(self.args))
+        return records
+
+    @property
+    def whole_day_visits(self) -> pd.DataFrame:
+        """The rows of visits.csv for the whole day: one for each visit."""
+        visits = self.tables["visits.csv"]
+        return visits[visits["block"] == "whole day"]
+
+    @cached_property
+    def period_records(self) -> Cohort:
+        """The readings of each period, in the order of periods.csv."""
+        day_start = self.model.steps_["segmenter"].day_start
+        records, _ = self.cohort.periods(self.args.period, day_start=day_start)
+        return records
 
     @cached_property
     def report(self) -> Report:

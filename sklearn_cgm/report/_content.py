@@ -75,7 +75,8 @@ class SubjectPage(HoldsArrays):
     last_days: Lines | None  # all in one row, which each form breaks into rows that fit it
     pla_day: Lines | None
     pla_note: str
-    # By their place in the layout: "facts", "ranges", "targets", "episodes" and "indices".
+    # By their place in the layout: "facts", "ranges", "targets", "episodes" and "indices"; and
+    # "changes", if the subject has a visit or period that follows another.
     tables: dict[str, TitledTable]
 
 

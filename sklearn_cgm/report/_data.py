@@ -12,7 +12,7 @@ from ..containers import quality_flags
 from ..indices import catalogue, compute_indices, daily_profile
 from ..pipelines import CohortAnalysis
 from ..plotting import range_spans
-from ..study import POPULATIONS, TARGET_INDICES, Protocol, targets_met
+from ..study import POPULATIONS, TARGET_INDICES, Protocol, index_intervals, targets_met
 from ._formatting import Unit
 
 # The five ranges of glucose, and their positions in every list or array of them.
@@ -29,6 +29,9 @@ EPISODE_KINDS = {
     "hyper_extended": "Very high for 90 of 120 minutes",
 }
 EPISODE_STATISTICS = ("total", "per_day", "duration")
+
+# The indices that a subject's page shows with their intervals, and with their changes.
+WITH_INTERVALS = ("time_in_range", "time_below", "mean", "cv")
 
 # A level of glucose in the name of an index, target or episode. In "over 70% from 70 to 180 mg/dL"
 # it finds the second 70 and the 180. A number before "%" or " minutes" is no level.
@@ -73,6 +76,8 @@ class ReportData:
         The mean, the GMI and the indices that have targets, over all hours of the day.
     targets_met : DataFrame
         Which of those targets are met, and how many.
+    intervals : DataFrame
+        The ``index_intervals`` of `WITH_INTERVALS`, over all hours of the day.
     episodes : DataFrame
         Each of `EPISODE_STATISTICS` for each of `EPISODE_KINDS` in turn, in the analysis' hours.
     flags : list of list of str
@@ -112,6 +117,9 @@ class ReportData:
             **settings,
         )
         self.targets_met = targets_met(self.whole_day, protocol.population)
+        self.intervals = index_intervals(
+            cohort, WITH_INTERVALS, low=step.low, high=step.high, **settings
+        )
         self.episodes = compute_indices(cohort, episode_indices, hours=step.hours, **settings)
 
         is_flagged = quality_flags(cohort, cohort.quality())

@@ -17,6 +17,13 @@ def format_number(value: float, digits: int = 1, suffix: str = "") -> str:
     return f"{rounded:,.{digits}f}{suffix}"
 
 
+def format_change(value: float) -> str:
+    """Return a change with its sign, which stays even where it rounds to zero."""
+    if np.isnan(value) or value == 0:
+        return format_number(value)
+    return f"{value:+,.1f}"
+
+
 class Unit(NamedTuple):
     """The unit of glucose in a report."""
 

@@ -33,8 +33,8 @@ class Report:
         Lines about the run, for the end.
     tables : dict of DataFrame, optional
         Further results, under the names of the command's files: ``"groups.csv"``,
-        ``"group_profiles.csv"``, ``"scores.csv"``, ``"predictions.csv"``, ``"visits.csv"`` and
-        ``"meals.csv"``.
+        ``"group_profiles.csv"``, ``"scores.csv"``, ``"predictions.csv"``, ``"visits.csv"``,
+        ``"changes.csv"`` and ``"meals.csv"``.
     title : str, default="Glucose report"
         The heading.
     min_days, min_wear, population : optional

@@ -6,13 +6,19 @@ import numpy as np
 import pandas as pd
 
 from .._utils import HOUR, MINUTE, MINUTES_PER_DAY
+from ..study import FEWEST_DATES
 from ._content import SubjectPage, TitledTable
-from ._data import EPISODE_KINDS, EPISODE_STATISTICS, RANGE_NAMES, ReportData
+from ._data import EPISODE_KINDS, EPISODE_STATISTICS, RANGE_NAMES, WITH_INTERVALS, ReportData
 from ._formatting import MISSING, format_number
+from ._subject_changes import change_tables
 from ._subject_figures import PLADay, SubjectFigures, typical_days
 
 _MINUTES_A_PERCENT = MINUTES_PER_DAY / 100  # of a day
 _WHAT_A_PLA_IS = "A piecewise linear approximation (PLA) follows a day with straight segments."
+_FACTS_NOTE = (
+    "GMI is the glucose management indicator, and CV the coefficient of variation. An interval "
+    f"covers the choice of days, not the sensor's bias, and needs {FEWEST_DATES} days."
+)
 
 
 def _describe_dates(summary: dict) -> str:
@@ -30,6 +36,13 @@ def _format_time_a_day(percent: float) -> str:
         return MISSING
     hours, minutes = divmod(round(percent * _MINUTES_A_PERCENT), HOUR // MINUTE)
     return f"{hours} h {minutes:02d} min"
+
+
+def _with_interval(numbers: np.ndarray, digits: int = 1, suffix: str = "") -> tuple[str, str]:
+    """Return a value and its interval as two cells, given the value and the two ends."""
+    value, low, high = numbers
+    interval = f"{format_number(low, digits)} to {format_number(high, digits)}"
+    return format_number(value, digits, suffix), MISSING if np.isnan(low) else interval
 
 
 def _format_verdict(is_met: bool | None) -> str:
@@ -57,22 +70,26 @@ class _SubjectTables:
 
         self._whole_day = data.whole_day.to_dict("records")
         self._targets_met = data.targets_met.to_dict("records")
+        numbers = data.intervals[["value", "low", "high"]].to_numpy()
+        self._intervals = numbers.reshape(len(data.ids), len(WITH_INTERVALS), -1)
         self._episodes = data.episodes.to_numpy()
         self._indices = data.results.indices.to_numpy()
 
     def facts(self, position: int, summary: dict) -> TitledTable:
         """Return the wear, from the subject's row of the summary, and the main measures."""
         unit = self._data.unit
-        values = self._whole_day[position]
+        low, high = map(unit.format, self._data.target_range)
+        in_range, below, mean, cv = self._intervals[position]
         rows = [
-            ["Days worn", format_number(summary["days_worn"])],
-            ["Wear", format_number(summary["wear_percent"], suffix="%")],
-            [f"Mean ({unit.name})", unit.format(values["mean"])],
-            ["GMI", format_number(values["gmi"], suffix="%")],
-            ["CV", format_number(values["cv"], suffix="%")],
+            ["Days worn", format_number(summary["days_worn"]), ""],
+            ["Wear", format_number(summary["wear_percent"], suffix="%"), ""],
+            [f"In {low}–{high}", *_with_interval(in_range, suffix="%")],
+            [f"Under {low}", *_with_interval(below, suffix="%")],
+            [f"Mean ({unit.name})", *_with_interval(mean / unit.size, unit.digits)],
+            ["GMI", format_number(self._whole_day[position]["gmi"], suffix="%"), ""],
+            ["CV", *_with_interval(cv, suffix="%")],
         ]
-        note = "GMI is the glucose management indicator, and CV the coefficient of variation."
-        return TitledTable([], rows, "lr", title="Summary", note=note)
+        return TitledTable(["", "", "95% interval"], rows, "lrr", title="Summary", note=_FACTS_NOTE)
 
     def ranges(self, position: int) -> TitledTable:
         """Return the time in each range, from the highest down, as in the bar beside it."""
@@ -159,6 +176,7 @@ def build_subject_pages(data: ReportData) -> list[SubjectPage]:
     """Return the page of every subject."""
     tables = _SubjectTables(data)
     figures = SubjectFigures(data)
+    changes = change_tables(data)
     summaries = data.summary.to_dict("records")
     pages = []
     for position, (pla_note, pla_day) in enumerate(_pla_notes_and_days(data)):
@@ -182,5 +200,7 @@ def build_subject_pages(data: ReportData) -> list[SubjectPage]:
             },
             precision={"ranges": 2},
         )
+        if page.id in changes:
+            page.tables["changes"] = changes[page.id]
         pages.append(page)
     return pages

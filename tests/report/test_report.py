@@ -64,8 +64,10 @@ def test_each_page_shows_its_own_subjects_numbers_in_both_reports(cohort):
         assert subject["id"] == own["id"] and own["id"] in page
         shown = {name: value for _, name, value, _ in rows(subject, "indices")}
         assert shown == {name: f"{own[name]:.2f}" for name in cgm.indices.SETS["fabris"]}
-        assert [value for _, value in rows(subject, "facts")[1:]] == [
+        assert [value for _, value, _ in rows(subject, "facts")[1:]] == [
             f"{own['wear_percent']:.1f}%",
+            f"{own['time_in_range']:.1f}%",
+            f"{own['time_below']:.1f}%",
             f"{own['mean']:.0f}",
             f"{3.31 + 0.02392 * own['mean']:.1f}%",
             f"{own['cv']:.1f}%",
@@ -74,6 +76,65 @@ def test_each_page_shows_its_own_subjects_numbers_in_both_reports(cohort):
         assert abs(len(line(subject, "pla_day", 1)) - 1 - own["pla_index"]) <= 2
         for name in subject["tables"]:
             assert all(squeezed(*row) in squeezed(page) for row in rows(subject, name))
+
+
+def test_a_page_has_the_whole_days_intervals_in_its_own_unit_and_limits(cohort):
+    run(
+        cohort[:2],
+        "--no-pdf",
+        "--output-units",
+        "mmol/L",
+        "--high",
+        "140",
+        "--hours",
+        "00:00-06:00",
+    )
+    settings = {"high": 140, "output_units": "mmol/L"}
+    night = cgm.study.index_intervals(cohort[:2], hours=("00:00", "06:00"), **settings)
+    pd.testing.assert_frame_equal(pd.read_csv("results/intervals.csv"), night, check_dtype=False)
+    names = {
+        "In 3.9–7.8": "time_in_range",
+        "Under 3.9": "time_below",
+        "Mean (mmol/L)": "mean",
+        "CV": "cv",
+    }
+    own = cgm.study.index_intervals(cohort[1:2], **settings).set_index("index")
+    shown = {label: interval for label, _, interval in rows(html()[2][1], "facts") if interval}
+    assert shown == {
+        label: "{low:.1f} to {high:.1f}".format(**own.loc[name]) for label, name in names.items()
+    }
+
+
+def test_a_page_has_each_change_and_says_which_are_beyond_the_usual():
+    steady = cgm.make_cohort(1, 23, gaps=0)[0]
+    raised = steady + 150 * (steady.index >= "2024-01-15")
+    cohort = Cohort({"a": raised, "b": steady[:"2024-01-07"], "c": steady["2024-01-08":]})
+    Path("plan.csv").write_text(
+        "id,visit,start,end,who\n"
+        "c,<V2>,2024-01-08,2024-01-14,Zoe\nb,V1,2024-01-01,2024-01-07,Zoe\na,V1,2024-01-01,2024-01-07,"
+    )
+    run(cohort, "--period", "7D", "--visits", "plan.csv", "--person", "who")
+    a, b, c = html()[2]
+    assert "changes" not in b["tables"]
+    assert [[*row[:2], row[-1]] for row in rows(a, "changes")] == [
+        ["2024-01-01", "2024-01-08", "none"],
+        ["2024-01-08", "2024-01-15", "In range, Mean, CV"],
+        ["2024-01-15", "2024-01-22", "under 7 days"],
+    ]
+    first, second = (
+        cohort[:1].select(end="2024-01-07"),
+        cohort[:1].select(start="2024-01-08", end="2024-01-14"),
+    )
+    expected = cgm.study.index_changes(first, second).set_index("index")
+    cells = [
+        "{change:+.1f} ({low:+.1f} to {high:+.1f})".format(**expected.loc[name])
+        for name in ("time_in_range", "time_below", "mean", "cv")
+    ]
+    assert rows(c, "changes")[0] == ["V1", "<V2>", *cells, "none"]
+    assert squeezed("V1", "<V2>", *cells) in squeezed(*pdf())
+    written = pd.read_csv("results/changes.csv").query("kind == 'visit'").set_index("index")
+    columns = list(expected)[1:]
+    pd.testing.assert_frame_equal(written[columns], expected[columns])
 
 
 def test_the_profile_of_a_known_day():
@@ -110,7 +171,7 @@ def test_the_reports_follow_the_limits_and_the_unit():
     assert [bar[2] for bar in bars["values"]] == [100, 75] and bars["subjects"] == [1, 0]
     assert {*line(subject, "profile"), max(line(subject, "pla_day"))} == {5, 9}
     assert line(subject, "last_days")[-1] == pytest.approx(9)
-    assert rows(subject, "facts")[2] == ["Mean (mmol/L)", "6.0"]
+    assert rows(subject, "facts")[4] == ["Mean (mmol/L)", "6.0", "–"]
     assert rows(subject, "targets")[0] == ["Over 70% from 3.9 to 10.0 mmol/L", "100.0%", "met"]
     assert "mg/dL" not in page.partition("About this run")[0] + json.dumps(subject) + pdf()[-1]
 

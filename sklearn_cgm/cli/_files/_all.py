@@ -7,7 +7,16 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ..._utils import check_units
-from . import _analysis, _groups, _prediction, _readings, _reports, _saved_model, _study
+from . import (
+    _analysis,
+    _error_bars,
+    _groups,
+    _prediction,
+    _readings,
+    _reports,
+    _saved_model,
+    _study,
+)
 from ._declaration import INDEX_COLUMNS, OUTPUT_UNIT, USERS_INDEX, Column, Columns, TableFile
 
 
@@ -52,6 +61,7 @@ TABLE_FILES = [
     *_analysis.TABLES,
     *_study.TABLES,
     *_groups.TABLES,
+    *_error_bars.TABLES,
     *_readings.TABLES,
     *_prediction.TABLES,
     # It comes last, since it describes the tables that were built before it.

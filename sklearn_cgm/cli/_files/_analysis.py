@@ -74,10 +74,7 @@ def _episodes(run: Run) -> pd.DataFrame:
 
 def _periods(run: Run) -> pd.DataFrame:
     table = period_table(run.model, run.cohort, run.args.period, clean=False)
-    periods, _ = run.cohort.periods(
-        run.args.period, day_start=run.model.steps_["segmenter"].day_start
-    )
-    return table.assign(short_record=~run.protocol.has_enough(periods.summary()))
+    return table.assign(short_record=~run.protocol.has_enough(run.period_records.summary()))
 
 
 def _model(run: Run) -> Writer:

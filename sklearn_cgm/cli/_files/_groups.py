@@ -2,11 +2,10 @@
 
 import pandas as pd
 
-from ..._utils import MG, capture_warnings, format_names
-from ...study import BLOCKS, CROSSOVER, group_profiles
+from ..._utils import MG, format_names
+from ...study import CROSSOVER, group_profiles
 from .._arguments import compares_groups
 from .._comparison import compare_run
-from .._side_tables import visit_arguments
 from .._state import Request, Run
 from ._declaration import Column, Columns, TableFile
 
@@ -71,14 +70,13 @@ def _describe_results(run: Run, results: pd.DataFrame) -> list[str]:
 def _profiles(run: Run) -> pd.DataFrame:
     used = run.comparison.used
     records = run.cohort
-    positions = used.index
+    positions = used.index.to_numpy()
     if run.args.visits:
-        with capture_warnings():  # visits.csv has given them
-            records, _ = records.windows(run.args.visits, **visit_arguments(run.args))
+        records = run.visit_records
         used = used[used["block"] == "whole day"]
-        positions = used.index // len(BLOCKS)  # visits.csv has a visit's blocks one after another
+        positions = run.whole_day_visits.index.get_indexer(used.index)
     settings = run.index_settings("convention", "day_closed")
-    return group_profiles(records[positions.to_numpy()], used, **settings)
+    return group_profiles(records[positions], used, **settings)
 
 
 TABLES = [

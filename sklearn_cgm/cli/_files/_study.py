@@ -50,7 +50,7 @@ def _visits(run: Run) -> pd.DataFrame:
 
 
 def _describe_visits(run: Run, visits: pd.DataFrame) -> list[str]:
-    has_enough = visits.loc[visits["block"] == "whole day", "enough"]
+    has_enough = run.whole_day_visits["enough"]
     return [f"{has_enough.sum():,} of {counted(len(has_enough), 'visit')} have enough readings."]
 
 

@@ -60,28 +60,43 @@ def _draw_range_bar(canvas: Canvas, left: float, bottom: float, percents: np.nda
         canvas.rectangle(Box(left + width + 7, row_top + 3, width=5.5, height=5.5), colour)
 
 
+def _add_note(paginator: Paginator, table: TitledTable) -> None:
+    paginator.paragraph(table.note, size=6, colour=FAINT)
+    paginator.take(3)
+
+
 def _add_top_tables(paginator: Paginator, subject: SubjectPage) -> None:
     """Write the summary, the time in ranges and the targets, side by side."""
-    top = paginator.take(96)
-    canvas = paginator.canvas
     tables = subject.tables
-    draw_titled_table(canvas, LEFT, top, 112, tables["facts"])
-    draw_titled_table(canvas, LEFT + 158, top, 178, tables["ranges"])
-    draw_titled_table(canvas, LEFT + 348, top, FULL_WIDTH - 340, tables["targets"])
+    facts_height = TITLE_HEIGHT + (len(tables["facts"].rows) + 1) * ROW_HEIGHT
+    top = paginator.take(facts_height + 3)
+    canvas = paginator.canvas
+    draw_titled_table(canvas, LEFT, top, 146, tables["facts"])
+    draw_titled_table(canvas, LEFT + 184, top, 166, tables["ranges"])
+    draw_titled_table(canvas, LEFT + 354, top, FULL_WIDTH - 346, tables["targets"])
     bottom = top + TITLE_HEIGHT + _TOP_TABLE_ROWS * ROW_HEIGHT
-    _draw_range_bar(canvas, LEFT + 122, bottom, subject.ranges)
-    canvas.text(LEFT, bottom + 10, tables["facts"].note, size=6, colour=FAINT)
+    _draw_range_bar(canvas, LEFT + 148, bottom, subject.ranges)
+    _add_note(paginator, tables["facts"])
+
+
+def _add_changes(paginator: Paginator, table: TitledTable) -> None:
+    """Write the changes between visits or periods, which may run on to the next page."""
+    top = paginator.take(TITLE_HEIGHT)
+    draw_title(paginator.canvas, LEFT, top, table.title)
+    add_table(table, paginator)
+    paginator.take(3)
+    _add_note(paginator, table)
 
 
 def _add_profile(paginator: Paginator, profile: Lines, unit: str) -> None:
     """Draw glucose by time of day, across the page."""
-    top = paginator.take(172)
+    top = paginator.take(146)
     canvas = paginator.canvas
     # There is no room for the axis' title, so the figure's own names the unit.
     draw_title(canvas, LEFT, top, f"Glucose by time of day ({unit})")
     target = LegendEntry("Target range", RANGE_COLOURS[IN_RANGE])
     draw_legend(canvas, top + 9, [*legend_entries(profile), target])
-    draw_lines(canvas, Box(LEFT + _AXIS_MARGIN, top + 17, FULL_WIDTH - _AXIS_MARGIN, 140), profile)
+    draw_lines(canvas, Box(LEFT + _AXIS_MARGIN, top + 17, FULL_WIDTH - _AXIS_MARGIN, 114), profile)
 
 
 def _row_of_days(last_days: Lines, first_day: int) -> Lines:
@@ -155,6 +170,8 @@ def add_subject_page(paginator: Paginator, content: Content, subject: SubjectPag
     """Fill an empty page, and further ones if there are many indices."""
     _add_header(paginator, content, subject)
     _add_top_tables(paginator, subject)
+    if "changes" in subject.tables:
+        _add_changes(paginator, subject.tables["changes"])
     if subject.profile is not None:
         _add_profile(paginator, subject.profile, content.unit)
     if subject.last_days is not None:

@@ -113,6 +113,7 @@ function fillSubject(position) {
   for (const [id, table] of Object.entries(subject.tables)) {
     fillTable(byId(id), table);
   }
+  byId("changes").hidden = !subject.tables.changes;
   fillRangeBar(subject.ranges);
   fillFigures(subject);
   if (settings.n_subjects > 1) {
