@@ -56,6 +56,20 @@ def quality() -> dict[str, str]:
     return row("`quality()`", ours, "The 25 indices", indices)
 
 
+def error_bars() -> list[dict[str, str]]:
+    short, long = cgm.make_cohort(106, 14), cgm.make_cohort(106, 140)
+    consensus = cgm.GVIndices("consensus").fit_transform
+    calls = [
+        partial(work, c) for c in (short, long) for work in (cgm.study.index_intervals, consensus)
+    ]
+    of_short, short_indices, of_long, long_indices = timed_in_turn(calls)
+    return [
+        row("`index_intervals`, 14 days", of_short, "The consensus indices", short_indices),
+        row("`index_intervals`, 140 days", of_long, "The consensus indices", long_indices),
+        row("`index_intervals`, 140 days", of_long, "The same, 14 days", of_short),
+    ]
+
+
 def search() -> dict[str, str]:
     cohort, y = cgm.make_cohort(106, 63), np.arange(106) % 2
     pla = make_pipeline(cgm.DaySegmenter(), cgm.PLAFactor(), cgm.DayAggregator())
@@ -106,6 +120,8 @@ def large_page(folder: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         publish(
-            PAGE, "costs", [*measuring_time(Path(name)), quality(), search(), *reports(Path(name))]
+            PAGE,
+            "costs",
+            [*measuring_time(Path(name)), quality(), *error_bars(), search(), *reports(Path(name))],
         )
         large_page(Path(name))

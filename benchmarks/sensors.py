@@ -14,6 +14,7 @@ from sklearn.preprocessing import StandardScaler
 import sklearn_cgm as cgm
 from sklearn_cgm.model_selection import identification_scorer
 from sklearn_cgm.pipelines import make_smooth_pla, make_spectrum_map, make_wavelet_map
+from sklearn_cgm.study import pair_readings, sensor_agreement
 
 from .common import public, publish
 from .validation import PAGE, cohorts, spearman, with_interval
@@ -71,6 +72,22 @@ def maps() -> list[dict[str, Any]]:
     ]
 
 
+def two_sensors() -> list[dict[str, Any]]:
+    pairs = pair_readings(public("cgmacros_dexcom"), public("cgmacros_libre"))
+    found = sensor_agreement(pairs).set_index("measure")
+    names = {
+        "bias": "Bias (mg/dL)",
+        "mard": "MARD (%)",
+        "within_20": "Within 20 mg/dL or 20% (%)",
+        "parkes_a": "In Parkes' zone A (%)",
+    }
+    heading = f"Dexcom against Libre, in {len(pairs):,} pairs"
+    return [
+        {heading: words, "Value": "{value:.1f} ({low:.1f} to {high:.1f})".format(**found.loc[name])}
+        for name, words in names.items()
+    ]
+
+
 if __name__ == "__main__":
-    for table in (maps, measures):
+    for table in (two_sensors, maps, measures):
         publish(PAGE, table.__name__, table())

@@ -21,6 +21,11 @@ _MARGIN = 1.02  # so that the highest point lies inside the frame
 _MANY_POINTS = 2000
 
 
+def _format_share(share: float) -> str:
+    """Return a zone's share of the pairs, so that a few dangerous ones do not read as none."""
+    return "<0.1%" if 0 < share < 0.001 else f"{share:.1%}"
+
+
 class AgreementDisplay:
     """A sensor's readings against their reference, on an error grid or a Bland-Altman plot.
 
@@ -67,7 +72,7 @@ class AgreementDisplay:
         for zone, colour in zip(ZONES, _ZONE_COLOURS, strict=True):
             in_zone = zones == zone
             self._scatter(reference[in_zone] / scale, sensor[in_zone] / scale, colour)
-            labels.append(f"{zone} {in_zone.mean():.1%}")
+            labels.append(f"{zone} {_format_share(in_zone.mean())}")
         for line in lines:
             self.lines_ += ax.plot(*np.transpose(line) / scale, color=GREY, linewidth=1)
 

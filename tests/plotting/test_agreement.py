@@ -25,6 +25,7 @@ def test_a_grid_has_each_pair_in_its_zone_and_in_sight():
     assert display.lines_[0].get_xydata()[0].tolist() == [0, 70 / 18]
     assert 35 < display.ax_.get_xlim()[1] < 36
     assert labels(AgreementDisplay(PAIRS).plot())[:3] == ["A 75.0%", "B 0.0%", "C 25.0%"]
+    assert labels(AgreementDisplay(PAIRS.iloc[[0] * 3000 + [2]]).plot())[2] == "C <0.1%"
 
 
 def test_bland_altman_has_the_bias_and_its_limits():
