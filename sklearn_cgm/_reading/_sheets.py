@@ -101,7 +101,8 @@ def likely_sheets(sheets: list[Sheet]) -> list[Sheet]:
 def reference_sheets(sheets: list[Sheet]) -> list[Sheet]:
     """Return the sheets that may hold reference values. Refuse a meter's beside a sensor's."""
     with_glucose = [sheet for sheet in sheets if may_hold_glucose(sheet)] or sheets
-    if len(likely_sheets(with_glucose)) < len(with_glucose):
+    are_of_several_kinds = likely_sheets(with_glucose) != with_glucose
+    if are_of_several_kinds:
         titles = [sheet_title(sheets, sheet) for sheet in with_glucose]
         raise ValueError(
             f"{format_names(titles, _SHEETS_SHOWN)} could each hold the reference; choose one with "

@@ -13,6 +13,17 @@ from ._style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, legend, prepare_axes
 _BLAND_ALTMAN = "bland_altman"
 # Each grid's zones, its lines, and the mg/dL up to which it was published.
 _GRIDS = {"parkes": (parkes_zones, PARKES_LINES, 550), "clarke": (clarke_zones, CLARKE_LINES, 400)}
+# Where each zone's letter stands, in mg/dL.
+_LETTERS = {
+    "parkes": [
+        *(("A", 480, 490), ("B", 300, 510), ("C", 170, 510), ("D", 80, 510), ("E", 22, 510)),
+        *(("B", 510, 320), ("C", 510, 185), ("D", 510, 70)),
+    ],
+    "clarke": [
+        *(("A", 370, 380), ("B", 290, 380), ("C", 160, 380), ("E", 30, 380), ("D", 30, 125)),
+        *(("B", 380, 240), ("D", 380, 125), ("E", 380, 30), ("C", 167, 20)),
+    ],
+}
 _ZONE_COLOURS = (GREEN, BLUE, ORANGE, RED, PURPLE)
 _SDS_TO_LIMITS = 1.96  # between which 95% of normal differences lie
 _MARGIN = 1.02  # so that the highest point lies inside the frame
@@ -75,6 +86,9 @@ class AgreementDisplay:
             labels.append(f"{zone} {_format_share(in_zone.mean())}")
         for line in lines:
             self.lines_ += ax.plot(*np.transpose(line) / scale, color=GREY, linewidth=1)
+
+        for zone, x, y in _LETTERS[self.kind]:
+            ax.text(x / scale, y / scale, zone, color=GREY, ha="center", va="center")
 
         top = max(published_limit, _MARGIN * reference.max(), _MARGIN * sensor.max()) / scale
         ax.set(xlim=(0, top), ylim=(0, top), aspect="equal")

@@ -46,7 +46,7 @@ def _people_of_pairs(pairs: pd.DataFrame) -> np.ndarray:
     codes, names = pd.factorize(pairs[name])
     if name == "id":
         warn_if_names_repeat(names, "a column 'person'")
-    # By name, so that the order of the rows does not change what is drawn.
+    # By name, so that the order of the rows does not change the resamples.
     return number_people(names, sort=True)[codes]
 
 

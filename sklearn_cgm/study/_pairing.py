@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,9 @@ from .._reading import (
     read_frame,
 )
 from .._utils import (
+    DAY,
+    MINUTE,
+    SLOWEST_SENSOR,
     UTC_CLOCK,
     WALL_CLOCK,
     as_datetimes,
@@ -30,11 +34,9 @@ from ..containers import Cohort, as_cohort, build_cohort, known_people
 
 # The columns of a cohort's summary that count what the reader left out, and the words for each.
 _NOT_READ = {
-    "repeated": "were merged with another at the same time",
-    "empty": "are empty",
-    "sensor_codes": "are Low, High or out of range",
-    "unreadable": "have no readable value or time of day",
-    "other_rows": "are in rows of another kind",
+    "repeated": "averaged with another at the same time",
+    "sensor_codes": "Low, High or out of range",
+    "unreadable": "unreadable",
 }
 # Two instruments agree exactly in a few pairs of a hundred. With so many pairs, and over this share
 # of them equal, the reference is the sensor itself.
@@ -57,9 +59,26 @@ def _read_reference(reference: Any, options: ReferenceOptions) -> Cohort:
     return build_cohort(result)
 
 
-def _match_subjects(cohort: Cohort, reference: Cohort, has_ids: bool) -> np.ndarray:
+def _without_bare_dates(reference: Cohort) -> Cohort:
+    """Leave out a meter's values at midnight, which is how a table holds a date with no time."""
+    is_sensors = reference.intervals * MINUTE <= SLOWEST_SENSOR
+    return reference.filter(
+        (reference.times % DAY > 0) | ragged.spread(is_sensors, reference.offsets)
+    )
+
+
+def _is_one_table_without_ids(source: Any, reference: Cohort) -> bool:
+    """Tell whether nothing says whose the values are. The files in a folder say so by name."""
+    has_id_column = any(account["id"] for account in reference.accounts)
+    is_one_table = is_frame(source) or (
+        isinstance(source, str | PathLike) and Path(source).is_file()
+    )
+    return is_one_table and not has_id_column
+
+
+def _match_subjects(cohort: Cohort, reference: Cohort, is_anonymous: bool) -> np.ndarray:
     """Return the position in the cohort of each of the reference's subjects, or -1."""
-    if len(cohort) == len(reference) == 1 and not has_ids:
+    if len(cohort) == len(reference) == 1 and is_anonymous:
         return np.zeros(1, dtype=np.int64)
     if len(set(map(keyed.id_text, cohort.ids))) < len(cohort):
         raise ValueError("The cohort has an id twice, so the reference cannot be matched to it.")
@@ -86,16 +105,16 @@ def _compare_clocks(cohort: Cohort, reference: Cohort, subject: np.ndarray) -> n
 
     The others are compared by their wall clocks, with a warning where one of those is UTC's.
     """
-    theirs = cohort.clocks.copy()
-    theirs[subject] = reference.clocks
-    have_offsets = (cohort.clocks != WALL_CLOCK) & (theirs != WALL_CLOCK)
-    is_doubtful = ~have_offsets & ((cohort.clocks == UTC_CLOCK) | (theirs == UTC_CLOCK))
+    clocks = np.array([cohort.clocks[subject], reference.clocks])
+    have_offsets = (clocks != WALL_CLOCK).all(axis=0)
+    is_doubtful = ~have_offsets & (clocks == UTC_CLOCK).any(axis=0)
     if is_doubtful.any():
         warn(
-            f"One record of {format_names(cohort.ids[is_doubtful])} is in UTC and the other has no "
-            "zone, so both were taken as one clock. If that is wrong, read both with tz=."
+            f"One record of {format_names(cohort.ids[subject[is_doubtful]])} is in UTC and the "
+            "other has no zone, so both were taken as one clock. If that is wrong, read both with "
+            "tz=."
         )
-    return have_offsets
+    return np.isin(np.arange(len(cohort)), subject[have_offsets])
 
 
 def _nearest(timeline: np.ndarray, wanted: np.ndarray) -> np.ndarray:
@@ -181,7 +200,7 @@ def pair_readings(
     Returns
     -------
     DataFrame
-        A row a pair: the ``id``, the reference's ``time`` on the wearer's clock, and the values of
+        A row a pair: the ``id``, the reference's ``time`` on the sensor's clock, and the values of
         the ``reference`` and the ``sensor`` in mg/dL. The ``person`` follows, if the cohort knows
         its people. ``attrs["unpaired"]`` counts the reference values that gave no pair, and a
         warning says why.
@@ -203,11 +222,13 @@ def pair_readings(
         id_col, time_col, glucose_col, units, tz, dayfirst, where, sheet, layout, encoding
     )
     left_out = {}
-    has_ids = True
+    is_anonymous = False
     if is_frame(reference) or _is_path(reference):
-        reference = _read_reference(reference, options)
-        left_out = {words: int(reference.notes[name].sum()) for name, words in _NOT_READ.items()}
-        has_ids = any(account["id"] for account in reference.accounts)
+        as_read = _read_reference(reference, options)
+        is_anonymous = _is_one_table_without_ids(reference, as_read)
+        reference = _without_bare_dates(as_read)
+        left_out = {words: int(as_read.notes[name].sum()) for name, words in _NOT_READ.items()}
+        left_out["with no time of day"] = len(as_read.times) - len(reference.times)
     elif options != ReferenceOptions():
         raise ValueError(
             "The reference has been read already, so units, tz and the like cannot apply to it. "
@@ -215,9 +236,12 @@ def pair_readings(
         )
     reference = as_cohort(reference)
     if not len(cohort.times) or not len(reference.times):
-        raise ValueError("There is nothing to pair. Both records need readings.")
+        raise ValueError(
+            "There is nothing to pair. Both records need readings, each with a time of day and a "
+            "number in mg/dL or mmol/L."
+        )
 
-    subject = _match_subjects(cohort, reference, has_ids)
+    subject = _match_subjects(cohort, reference, is_anonymous)
     known = reference[subject >= 0]
     pairs = _pair(cohort, known, subject[subject >= 0], seconds)
     if pairs.empty:
@@ -227,8 +251,8 @@ def pair_readings(
         )
     strangers = format_names(reference.ids[subject < 0])
     n_of_strangers = len(reference.times) - len(known.times)
-    left_out[f"are of {strangers}, whom the cohort lacks"] = n_of_strangers
-    left_out[f"have no reading within {within}"] = len(known.times) - len(pairs)
+    left_out[f"of {strangers}, whom the cohort lacks"] = n_of_strangers
+    left_out[f"with no reading within {within}"] = len(known.times) - len(pairs)
     _warn_of_doubtful_pairs(pairs, cohort, left_out)
     pairs.attrs["unpaired"] = sum(left_out.values())
     return pairs

@@ -3,6 +3,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sklearn_cgm import metrics
 from sklearn_cgm.plotting import AgreementDisplay
 
 PAIRS = pd.DataFrame({"reference": [90, 180, 54, 630], "sensor": [108, 180, 90, 576]})
@@ -36,3 +37,13 @@ def test_bland_altman_has_the_bias_and_its_limits():
     assert labels(AgreementDisplay(PAIRS[:1], "bland_altman").plot(units="mmol")) == ["Bias +1.0"]
     with pytest.raises(ValueError, match="kind must"):
         AgreementDisplay(PAIRS, "surveillance").plot()
+
+
+@pytest.mark.parametrize("kind", ["parkes", "clarke"])
+def test_each_letter_stands_in_its_zone(kind):
+    texts = AgreementDisplay(PAIRS, kind).plot().ax_.texts
+    zones = getattr(metrics, f"{kind}_zones")(
+        *np.transpose([text.get_position() for text in texts])
+    )
+    assert [text.get_text() for text in texts] == zones.tolist()
+    assert set(zones) == set("ABCDE")

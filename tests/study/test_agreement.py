@@ -37,7 +37,7 @@ def test_each_value_meets_its_subjects_nearest_reading(within):
         if distances.min() <= pd.Timedelta(within):
             expected.append([name, moment, value, cohort[name].iloc[distances.argmin()]])
     n_unpaired = len(reference.times) - len(expected)
-    with pytest.warns(CGMWarning, match=f"no pair: {n_unpaired} have no reading within {within}"):
+    with pytest.warns(CGMWarning, match=f"no pair: {n_unpaired} with no reading within {within}"):
         pairs = pair_readings(cohort, reference, within)
     assert list(pairs) == ["id", "time", "reference", "sensor"]
     assert pairs.to_numpy().tolist() == expected
@@ -82,7 +82,7 @@ def test_all_that_gives_no_pair_is_counted():
         ("9", "2024-03-01 03:00", "300"),
     ]
     table = pd.concat([METER.astype(str), pd.DataFrame(odd, columns=list(METER))])
-    told = "2 are Low, High.*; 1 have no readable.*; 1 are of '9', whom.*; 1 have no reading within"
+    told = "2 Low, High.*; 1 with no time of day; 1 of '9', whom.*; 1 with no reading within"
     with pytest.warns(CGMWarning, match=told):
         pairs = pair_readings(RISING, table)
     assert (by_reference(pairs), pairs.attrs["unpaired"]) == (PAIRED, 5)
@@ -94,13 +94,15 @@ def test_the_sensors_own_column_rows_or_sheet_never_pass_for_the_meters(tmp_path
     both = METER.rename(columns={"glucose": "smbg"}).assign(cgm=METER["glucose"].map(PAIRED))
     with pytest.raises(ValueError, match="'smbg', 'cgm' could each be glucose"):
         pair_readings(RISING, both)
+    with pytest.raises(ValueError, match="'Contour', 'cgm' could each be glucose"):
+        pair_readings(RISING, both.rename(columns={"smbg": "Contour"}))
     assert by_reference(pair_readings(RISING, both, glucose_col="smbg")) == PAIRED
 
     rows = pd.concat([RISING.to_frame().assign(type="cgm"), METER.assign(type="fingerstick")])
-    with pytest.warns(CGMWarning, match="of another kind"):
-        with pytest.warns(CGMWarning, match="seems to be the sensor's own"):
-            pair_readings(RISING, rows)
-        assert by_reference(pair_readings(RISING, rows, where={"type": "fingerstick"})) == PAIRED
+    with pytest.warns(CGMWarning, match="seems to be the sensor's own"):
+        pair_readings(RISING, rows)
+    pairs = pair_readings(RISING, rows, where={"type": "fingerstick"})
+    assert (by_reference(pairs), pairs.attrs["unpaired"]) == (PAIRED, 0)
 
     with pd.ExcelWriter(tmp_path / "both.xlsx") as book:
         RISING.to_frame().to_excel(book, sheet_name="CGM", index=False)
@@ -108,6 +110,32 @@ def test_the_sensors_own_column_rows_or_sheet_never_pass_for_the_meters(tmp_path
     with pytest.raises(ValueError, match="could each hold the reference; choose one with sheet="):
         pair_readings(RISING, tmp_path / "both.xlsx")
     assert by_reference(pair_readings(RISING, tmp_path / "both.xlsx", sheet="Meter")) == PAIRED
+
+
+def test_a_meters_midnight_is_a_date_and_a_sensors_is_a_time():
+    fasting = METER.assign(time=METER["time"].where(METER.index > 0, pd.Timestamp("2024-03-01")))
+    with pytest.warns(CGMWarning, match="1 with no time of day"):
+        assert len(pair_readings(RISING, fasting)) == 7
+    second_sensor = RISING.to_frame().eval("glucose = glucose + 5")
+    assert len(pair_readings(RISING, second_sensor)) == 2 * 288
+
+
+def test_the_files_in_a_folder_go_by_their_names(tmp_path):
+    (tmp_path / "8.csv").write_text("time,glucose\n2024-03-01 08:00,200\n")
+    assert len(pair_readings(RISING[:1], tmp_path / "8.csv")) == 1
+    with pytest.raises(ValueError, match="reference is of '8', and the cohort of '007'"):
+        pair_readings(RISING[:1], tmp_path)
+    (tmp_path / "007.csv").write_text("time,glucose\n2024-03-01 08:00,HI\n")
+    with pytest.warns(CGMWarning, match="1 Low, High|no pair: '007'"):
+        assert pair_readings(RISING, tmp_path).attrs["unpaired"] == 1
+
+
+def test_a_few_dates_do_not_prove_their_order():
+    cohort = Cohort({"a": trace([100] * 900, "2024-02-01")})
+    meter = pd.DataFrame({"time": [f"0{n}/02/2024 08:00" for n in (1, 2, 3)], "glucose": 99})
+    with pytest.warns(CGMWarning, match="fit both orders, and were read day first"):
+        pair_readings(cohort, meter)
+    assert len(pair_readings(cohort, meter, dayfirst=True)) == 3
 
 
 def test_times_with_zones_are_paired_as_moments():

@@ -40,8 +40,7 @@ def to_readings(
 
     `units`, `tz` and `dayfirst` are the caller's, and come before what `columns` states. But
     `units` yields where the header and the values both show the other unit, and `dayfirst` where
-    the dates do not fit it. With `exact_only`, a cell such as High counts as a sensor's code, and a
-    date with no time of day as unreadable.
+    the dates do not fit it. With `exact_only`, a cell such as High counts as a sensor's code.
 
     The arrays here have an entry for each row of the table, until the kept rows are taken.
     """
@@ -68,8 +67,6 @@ def to_readings(
     is_bad_glucose = has_glucose_cell & ~is_glucose
     _refuse_many_bad_cells("time", is_bad_time, has_glucose_cell, columns)
     _refuse_many_bad_cells("glucose", is_bad_glucose, has_glucose_cell, columns)
-    if exact_only and times.date_only is not None:
-        is_bad_time |= has_glucose_cell & times.date_only
     is_readable = has_glucose_cell & ~is_bad_time & ~is_bad_glucose
 
     mg, table_units = convert_to_mg(glucose.values, is_readable, subject, columns.unit, units)

@@ -5,6 +5,7 @@ take for glucose. They run from the surest to the boldest, and the first to find
 """
 
 from collections.abc import Callable, Iterable
+from itertools import chain
 
 import numpy as np
 
@@ -124,11 +125,11 @@ def _only_measure(table: Table, time: list[int]) -> list[int]:
 
 def _named_for_any_source(table: Table, time: list[int]) -> list[int]:
     """Take a meter's or a laboratory's column, and a sensor's too: either may be the reference."""
-    of_sensors = [column for tier in glucose_tiers(table.names) for column in tier]
-    named = {*of_sensors, *table.matching(f"^({REFERENCE.pattern})$")} - set(time)
-    return [
-        column for column in sorted(named) if table.is_numeric(column) or not table.sample(column)
-    ]
+    surely_sensors, *other_tiers = glucose_tiers(table.names)
+    found = {*surely_sensors, *chain(*other_tiers), *table.matching(f"^({REFERENCE.pattern})$")}
+    if surely_sensors:  # then a meter under any name must not be passed over
+        found.update(glucose_like_columns(table, table.columns_except(time)))
+    return [i for i in sorted(found - set(time)) if table.is_numeric(i) or not table.sample(i)]
 
 
 _RULES = (_named_and_varied, _named_and_numeric, _named, _only_measure)

@@ -57,7 +57,8 @@ METER = re.compile(
 
 # Reference values, by where they came from. The whole name of a column: "smbg", "ysi mg dl".
 REFERENCE = re.compile(
-    r"(smbg|mbg|meter|finger ?(stick|prick)s?|strip|capillary|reference|ref|ysi|lab|venous|plasma)"
+    r"(smbg|mbg|bgm|meter|finger ?(stick|prick)s?|strip|capillary|calibration|"
+    r"reference|ref|ysi|lab|venous|plasma)"
     rf"( (blood )?(({SUGAR})\w*|bg|value|reading))?( mg ?dl| mmol( ?l)?)?"
 )
 

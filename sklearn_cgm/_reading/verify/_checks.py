@@ -13,6 +13,7 @@ from ._known_layouts import check_unread_glucose, check_unused_ids
 from ._non_sensor_rows import check_non_sensor_rows
 from ._times import (
     check_hours_apart,
+    check_order_of_sparse_dates,
     check_shared_times,
     check_swapped_dates,
     refuse_one_reading_per_subject,
@@ -26,6 +27,8 @@ def refuse_if_empty(readings: Readings, options: Options) -> None:
     if len(readings.wall):
         return
     n_out_of_range = readings.counts["sensor_codes"].sum()
+    if n_out_of_range and isinstance(options, ReferenceOptions):
+        return  # a meter's only value may be High, and pairing counts those
     if n_out_of_range:
         raise ValueError(
             f"It holds no readings: all {n_out_of_range} values lie outside "
@@ -51,15 +54,15 @@ def find_problems(choice: Choice, readings: Readings, options: Options) -> list[
     if len(readings.wall) < 2:
         return []
     context = CheckContext(choice, readings, options)
-    must_be_sensors = not isinstance(options, ReferenceOptions)  # a meter's are few and far apart
-    if must_be_sensors:
+    is_reference = isinstance(options, ReferenceOptions)  # whose values may be few and far apart
+    if not is_reference:
         refuse_one_reading_per_subject(context)
     problems = [
         # Other people's rows, and those that are not the sensor's, often share its times. Only the
         # first of these is reported, since a later one's remedy would drop true readings.
         check_unused_ids(context) or check_non_sensor_rows(context) or check_shared_times(context),
         check_unread_glucose(context),
-        check_hours_apart(context) if must_be_sensors else None,
+        check_order_of_sparse_dates(context) if is_reference else check_hours_apart(context),
         check_unused_glucose(context),
         check_unused_days(context),
         check_unused_offset(context),

@@ -182,3 +182,18 @@ def check_swapped_dates(context: CheckContext) -> str | None:
         "Records jump a month at midnight, as when a spreadsheet has swapped day and month. "
         "Check their dates, or read the original export."
     )
+
+
+def check_order_of_sparse_dates(context: CheckContext) -> str | None:
+    """Find dates whose order was told by how they follow each other, which needs a sensor's."""
+    order = context.readings.date_order
+    is_guessed = context.options.dayfirst is None and order.endswith("first")
+    if not is_guessed or context.usual_gap <= _LONGEST_USUAL_GAP:
+        return None
+    dates = (context.readings.wall // DAY).astype("M8[D]")
+    days_into_month = (dates - dates.astype("M8[M]")).astype(int)
+    if days_into_month.max() >= 12:  # a 13th or later settles it
+        return None
+    return (
+        f"The dates fit both orders, and were read {order}. Pass {keyword('dayfirst')} to be sure."
+    )
