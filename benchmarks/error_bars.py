@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 import sklearn_cgm as cgm
-from sklearn_cgm.indices import compute_indices
+from sklearn_cgm.indices import Records, Settings, compute_indices, jackknife
 from sklearn_cgm.study import index_changes, index_intervals
 
 from .common import NAMES, public, publish
@@ -73,25 +72,16 @@ def limits() -> list[dict[str, Any]]:
     return [{"Time in range, in type 1": name, "Result": value} for name, value in found.items()]
 
 
-def errors_by_deleting_dates(record: pd.Series) -> pd.Series:
-    """Return the standard errors of a record's indices, from computing it without each date."""
-    dates = record.index.date
-    others = cgm.Cohort({date: record[dates != date] for date in set(dates)})
-    n = len(others)
-    return compute_indices(others, SHOWN + RATES).std() * (n - 1) / np.sqrt(n) * n**0.125
-
-
 def print_closeness() -> None:
-    """Print how near the sums by date come to deleting dates, on each person's first fortnight."""
+    """Print our standard errors over those from deleting dates, in each first fortnight."""
+    names = SHOWN + RATES
     ratios = []
-    for name in TYPE_1:
-        for record in public(name).select(first="14D"):
-            # A record's change from itself has an interval of its standard error, times t √2.
-            n = len(set(record.index.date))
-            ours = index_changes(record, record, SHOWN + RATES).set_index("index")["high"]
-            ratios.append(
-                ours / stats.t.ppf(0.975, 2 * n - 2) / np.sqrt(2) / errors_by_deleting_dates(record)
-            )
+    for record in (record for name in TYPE_1 for record in public(name).select(first="14D")):
+        dates = record.index.date
+        others = cgm.Cohort({date: record[dates != date] for date in set(dates)})
+        by_deleting = compute_indices(others, names).var(ddof=0) * (len(others) - 1)
+        by_sums = jackknife(Records.of(cgm.Cohort([record]), Settings()), names).variances[0]
+        ratios.append(np.sqrt(by_sums / by_deleting))
     print(pd.DataFrame(ratios).quantile([0, 0.05, 0.5, 0.95, 1]).round(3).to_string())
 
 

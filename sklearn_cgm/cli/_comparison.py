@@ -74,7 +74,8 @@ def _people(run: Run, table: pd.DataFrame) -> Any:
 def people_of_visits(run: Run) -> np.ndarray:
     """Return whose each visit is: by --person, or else by what the cohort knows."""
     visits = run.whole_day_visits.copy()
-    people = visits[_people(run, visits) or visits.attrs.get("people", "id")].astype(object)
+    name = _people(run, visits)  # which adds the column, if it is one of the labels
+    people = visits[name or visits.attrs.get("people", "id")].astype(object)
     return people.where(people.notna(), visits["id"]).to_numpy()
 
 

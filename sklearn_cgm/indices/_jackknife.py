@@ -40,7 +40,7 @@ def _sum_of_others(per_date: np.ndarray, days_by_record: np.ndarray) -> np.ndarr
 
 
 class _HistogramWithoutDates(Histogram):
-    """Gives averages with an entry a date: each is that of the record's other dates.
+    """For each date of each record, gives the averages over that record's other dates.
 
     Its `values` are each date's own. Only what follows from `average` is meaningful, and so no
     quantile is.
@@ -71,7 +71,7 @@ class _HistogramWithoutDates(Histogram):
 
 
 class _WithoutDates(IndexContext):
-    """Gives an index with an entry a date: each is that of the record's other dates."""
+    """For each date of each record, gives an index of that record's other dates."""
 
     def __init__(self, whole: IndexContext) -> None:
         super().__init__(whole.records, INDICES)
@@ -105,7 +105,7 @@ class _WithoutDates(IndexContext):
 
     @cached_property
     def _other_days_covered(self) -> np.ndarray:
-        """The days of data on each date's other dates."""
+        """For each date, the days of data that its record has without it."""
         days = self._whole.episode_finder.ticks.days_between(*self._ticks_of_dates)
         return _sum_of_others(days, self.records.days_by_record)
 

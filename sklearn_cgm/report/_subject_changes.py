@@ -34,7 +34,10 @@ def change_tables(data: ReportData) -> dict[str, TitledTable]:
     changes = data.tables["changes.csv"]
     by_step: dict[tuple, dict[str, dict]] = defaultdict(dict)
     for row in changes[changes["index"].isin(WITH_INTERVALS)].to_dict("records"):
-        step = (str(row["id"]), row["kind"], str(row["earlier"]), str(row["later"]))
+        earlier = str(row["earlier"])
+        if row["earlier_id"] != row["id"]:
+            earlier += f" of {row['earlier_id']}"
+        step = (str(row["id"]), row["kind"], earlier, str(row["later"]))
         by_step[step][row["index"]] = row
 
     by_subject = defaultdict(list)

@@ -89,7 +89,9 @@ class _SubjectTables:
             ["GMI", format_number(self._whole_day[position]["gmi"], suffix="%"), ""],
             ["CV", *_with_interval(cv, suffix="%")],
         ]
-        return TitledTable(["", "", "95% interval"], rows, "lrr", title="Summary", note=_FACTS_NOTE)
+        return TitledTable(
+            ["", "", "95% interval"], rows, "lrr", title="Summary, all day", note=_FACTS_NOTE
+        )
 
     def ranges(self, position: int) -> TitledTable:
         """Return the time in each range, from the highest down, as in the bar beside it."""

@@ -14,12 +14,13 @@ from ._comparison import (
 )
 from ._error_bars import FEWEST_DATES
 from ._group_profiles import group_profiles
-from ._intervals import index_changes, index_intervals, successive_changes
+from ._intervals import index_changes, index_intervals
 from ._meal_responses import OTHER_KIND, MealResponses, meal_responses
 from ._meals import meal_table
 from ._pairing import pair_readings
 from ._protocol import Protocol
 from ._quality import quality_table
+from ._successive import successive_changes
 from ._targets import POPULATIONS, TARGET_INDICES, TARGETS, target_indices, targets_met
 from ._visits import BLOCKS, visit_table
 

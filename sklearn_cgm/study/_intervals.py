@@ -6,31 +6,30 @@ import numpy as np
 import pandas as pd
 
 from .._utils import BLOCK_READINGS, DAY, MG, format_names, keyed, mg_per_unit, ragged, warn
-from ..containers import Cohort, as_cohort, number_people, warn_if_mmol
+from ..containers import Cohort, as_cohort, warn_if_mmol
 from ..indices import INDICES, SETS, Jackknife, Records, Settings, jackknife, select_indices
 from ._error_bars import HAVE_INTERVALS, change_intervals, value_intervals
 
-_CONSENSUS = [name for name in SETS["consensus"] if name in HAVE_INTERVALS]
+CONSENSUS = [name for name in SETS["consensus"] if name in HAVE_INTERVALS]
 
 
 def _index_names(indices: Any) -> list[str]:
     """Return the indices that the argument asks for, and refuse any that has no interval."""
-    entries = list(indices) if isinstance(indices, list | tuple | np.ndarray) else [indices]
+    entries = list(indices) if pd.api.types.is_list_like(indices) else [indices]
     if "consensus" in entries:
         at = entries.index("consensus")
-        indices = [*entries[:at], *_CONSENSUS, *entries[at + 1 :]]
+        indices = [*entries[:at], *CONSENSUS, *entries[at + 1 :]]
     selection = select_indices(indices)
     refused = [name for name, own in selection.items() if own or name not in HAVE_INTERVALS]
     if refused:
         raise ValueError(
-            f"There is no interval for {format_names(refused)}, since it takes an index that "
-            "follows from sums over days. Choose 'consensus', or among "
+            f"There is no interval for {format_names(refused)}. Choose 'consensus', or among "
             f"{format_names(HAVE_INTERVALS, len(HAVE_INTERVALS))}."
         )
     return list(selection)
 
 
-def _measure(cohort: Cohort, names: list[str], output_units: str, **settings: Any) -> Jackknife:
+def measure(cohort: Cohort, names: list[str], output_units: str, **settings: Any) -> Jackknife:
     """Return each record's indices and their variances, in the unit that was asked for."""
     checked_settings = Settings(**settings)
     unit_size = mg_per_unit("output_units", output_units)
@@ -44,14 +43,14 @@ def _measure(cohort: Cohort, names: list[str], output_units: str, **settings: An
     return Jackknife(values / scale, variances / scale**2, n_dates)
 
 
-def _take(found: Jackknife, rows: np.ndarray) -> Jackknife:
-    return Jackknife(found.values[rows], found.variances[rows], found.n_dates[rows])
-
-
-def _long_table(
+def long_table(
     about: dict[str, np.ndarray], names: list[str], columns: dict[str, np.ndarray]
 ) -> pd.DataFrame:
-    """Return a row a record and index. `about` has an entry a record, and `columns` a row."""
+    """Return a table with a row for each record and index.
+
+    The arrays in `about` describe the records. Those in `columns` have a row for each record, and
+    a column for each of `names`.
+    """
     n_records = len(about["id"])
     table = {name: np.repeat(values, len(names)) for name, values in about.items()}
     table["index"] = np.tile(np.array(names, dtype=object), n_records)
@@ -60,7 +59,7 @@ def _long_table(
     return pd.DataFrame(table)
 
 
-def _change_columns(before: Jackknife, after: Jackknife) -> dict[str, np.ndarray]:
+def change_columns(before: Jackknife, after: Jackknife) -> dict[str, np.ndarray]:
     low, high = change_intervals(before, after)
     return {
         "before": before.values,
@@ -113,7 +112,7 @@ def index_intervals(
     """
     cohort = as_cohort(cohort)
     names = _index_names(indices)
-    found = _measure(
+    found = measure(
         cohort,
         names,
         output_units,
@@ -130,7 +129,7 @@ def index_intervals(
         "high": ends.high,
         "days": found.n_dates[:, None],
     }
-    return _long_table({"id": cohort.ids}, names, columns)
+    return long_table({"id": cohort.ids}, names, columns)
 
 
 def _check_one_record_each(cohort: Cohort, name: str) -> None:
@@ -164,6 +163,31 @@ def _match_people(before: Cohort, after: Cohort) -> tuple[Cohort, Cohort]:
             f"{format_names(unmatched)}.{hint}"
         )
     return before[is_in_both], after[positions[is_in_both]]
+
+
+def _readings_of(cohort: Cohort, position: int) -> tuple[np.ndarray, np.ndarray]:
+    rows = ragged.segment(cohort.offsets, position)
+    return cohort.times[rows], cohort.glucose[rows]
+
+
+def _shares_days(before: Cohort, after: Cohort, position: int) -> bool:
+    """Tell whether a person's two records hold the same readings, for over a day."""
+    times_before, glucose_before = _readings_of(before, position)
+    times_after, glucose_after = _readings_of(after, position)
+    times, in_before, in_after = np.intersect1d(times_before, times_after, return_indices=True)
+    if not len(times) or np.ptp(times) <= DAY:
+        return False
+    # Different records on the same dates agree here and there, by chance.
+    return bool(np.mean(glucose_before[in_before] == glucose_after[in_after]) > 0.5)
+
+
+def _warn_of_shared_days(before: Cohort, after: Cohort) -> None:
+    sharing = [person for i, person in enumerate(before.people) if _shares_days(before, after, i)]
+    if sharing:
+        warn(
+            f"The two records of {format_names(sharing)} share days, so those intervals are too "
+            "wide. Cut the records so that they do not overlap."
+        )
 
 
 def index_changes(
@@ -210,6 +234,7 @@ def index_changes(
     """
     names = _index_names(indices)
     before, after = _match_people(as_cohort(before), as_cohort(after))
+    _warn_of_shared_days(before, after)
     settings = {
         "low": low,
         "high": high,
@@ -217,50 +242,6 @@ def index_changes(
         "convention": convention,
         "day_closed": day_closed,
     }
-    found_before = _measure(before, names, output_units, **settings)
-    found_after = _measure(after, names, output_units, **settings)
-    return _long_table({"id": before.people}, names, _change_columns(found_before, found_after))
-
-
-def _successive(windows: Cohort, people: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the positions of the windows that another follows, and of those that follow them."""
-    assert windows.bounds is not None
-    start, end = windows.bounds.T
-    person = number_people(people)
-    record = pd.factorize(windows.notes["subject"])[0]
-    order = np.lexsort((end, start, person))
-    earlier, later = order[:-1], order[1:]
-
-    # Records that a person wore at once are different sensors', so each is followed on its own.
-    is_other_record = (person[earlier] == person[later]) & (record[earlier] != record[later])
-    # A day's overlap is none: one sensor comes off on the day on which the next goes on.
-    is_at_once = is_other_record & (end[earlier] - start[later] > DAY)
-    has_two_sensors = np.isin(person, person[earlier[is_at_once]])
-    series = np.where(has_two_sensors, record, -1)
-
-    order = np.lexsort((end, start, series, person))
-    earlier, later = order[:-1], order[1:]
-    follows = (person[earlier] == person[later]) & (series[earlier] == series[later])
-    return earlier[follows], later[follows]
-
-
-def successive_changes(
-    windows: Cohort, people: np.ndarray, kind: str, output_units: str, **settings: Any
-) -> pd.DataFrame:
-    """Return the consensus indices' change to each visit or period, from the person's one before.
-
-    `kind` is "visit" or "period". The columns are those of ``changes.csv``.
-    """
-    earlier, later = _successive(windows, people)
-    found = _measure(windows, _CONSENSUS, output_units, **settings)
-    about = {
-        "id": windows.notes["subject"][later],
-        "kind": np.full(len(later), kind),
-        "earlier": windows.notes[kind][earlier],
-        "later": windows.notes[kind][later],
-    }
-    columns = _change_columns(_take(found, earlier), _take(found, later))
-    table = _long_table(about, _CONSENSUS, columns)
-    leaves_out_zero = (table["low"] > 0) | (table["high"] < 0)
-    table["beyond_usual"] = leaves_out_zero.astype("boolean").mask(table["low"].isna())
-    return table
+    found_before = measure(before, names, output_units, **settings)
+    found_after = measure(after, names, output_units, **settings)
+    return long_table({"id": before.people}, names, change_columns(found_before, found_after))

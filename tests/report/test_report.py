@@ -130,8 +130,11 @@ def test_a_page_has_each_change_and_says_which_are_beyond_the_usual():
         "{change:+.1f} ({low:+.1f} to {high:+.1f})".format(**expected.loc[name])
         for name in ("time_in_range", "time_below", "mean", "cv")
     ]
-    assert rows(c, "changes")[0] == ["V1", "<V2>", *cells, "none"]
-    assert squeezed("V1", "<V2>", *cells) in squeezed(*pdf())
+    assert rows(c, "changes")[:2] == [
+        ["V1 of b", "<V2>", *cells, "none"],
+        ["2024-01-01 of b", "2024-01-08", *cells, "none"],
+    ]
+    assert squeezed("V1 of b", "<V2>", *cells) in squeezed(*pdf())
     written = pd.read_csv("results/changes.csv").query("kind == 'visit'").set_index("index")
     columns = list(expected)[1:]
     pd.testing.assert_frame_equal(written[columns], expected[columns])

@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 from sklearn_cgm import Cohort, indices, make_cohort
+from sklearn_cgm._utils import capture_warnings
 from sklearn_cgm.exceptions import CGMWarning
 from sklearn_cgm.indices import compute_indices
 from sklearn_cgm.study import index_changes, index_intervals, successive_changes
@@ -145,7 +146,7 @@ def test_a_record_gets_the_same_intervals_in_any_company():
 
 def test_the_consensus_set_is_all_of_it_but_wear():
     consensus = indices.catalogue().query("consensus").index.drop("active_percent")
-    names = index_intervals(AWKWARD[:1], ["lbgi", "consensus"])["index"].tolist()
+    names = index_intervals(AWKWARD[:1], pd.Index(["lbgi", "consensus"]))["index"].tolist()
     assert names[0] == "lbgi"
     assert sorted(names[1:]) == sorted(consensus)
 
@@ -193,7 +194,8 @@ def test_people_in_only_one_cohort_are_counted():
 
 def changes_of_visits(cohort, *visits):
     table = pd.DataFrame(visits, columns=["id", "visit", "start", "end"])
-    windows, _ = cohort.windows(table)
+    with capture_warnings():  # of visits that overlap
+        windows, _ = cohort.windows(table)
     return successive_changes(windows, windows.people, "visit", "mg/dL").query("index == 'mean'")
 
 
@@ -216,7 +218,19 @@ def test_each_visit_is_compared_with_the_one_before_it_in_time():
     np.testing.assert_allclose(found[columns][:1], index_changes(first, second, "mean")[columns])
 
 
-def test_visits_follow_a_person_over_records_unless_those_were_worn_at_once():
+def test_a_visit_follows_the_last_that_ended_before_it_and_has_readings():
+    found = changes_of_visits(
+        Cohort({"a": varied(12, 0).drop(varied(12, 0)["2024-03-04":"2024-03-05"].index)}),
+        ("a", "baseline", "2024-03-01", "2024-03-03"),
+        ("a", "missed", "2024-03-04", "2024-03-05"),
+        ("a", "all treatment", "2024-03-06", "2024-03-12"),
+        ("a", "its end", "2024-03-10", "2024-03-12"),
+    )
+    assert found["earlier"].tolist() == ["baseline", "baseline"]
+    assert found["later"].tolist() == ["all treatment", "its end"]
+
+
+def test_a_visit_follows_its_own_records_or_else_its_persons():
     names = ["a1", "a2", "b-dexcom", "b-libre"]
     cohort = Cohort({name: varied(8, seed) for seed, name in enumerate(names)})
     found = changes_of_visits(
@@ -226,6 +240,21 @@ def test_visits_follow_a_person_over_records_unless_those_were_worn_at_once():
         *((name, "start", "2024-03-01", "2024-03-04") for name in names[2:]),
         *((name, "end", "2024-03-05", "2024-03-08") for name in names[2:]),
     )
-    assert found[["id", "earlier", "later"]].to_numpy().tolist() == [
-        [name, "start", "end"] for name in names[1:]
-    ]
+    assert found["id"].tolist() == names[1:]
+    assert found["earlier_id"].tolist() == ["a1", *names[2:]]
+
+
+@pytest.mark.parametrize(("length", "n_changes"), [("7D", 3), ("1D", 17)])
+def test_periods_run_on_into_a_persons_next_record(length, n_changes):
+    cohort = Cohort({"a1": varied(9, 0), "a2": varied(9, 1, start="2024-03-10")})
+    periods, _ = cohort.with_people(["a", "a"]).periods(length)
+    found = successive_changes(periods, periods.people, "period", "mg/dL").query("index == 'mean'")
+    assert len(found) == n_changes
+    assert found["earlier"].tolist()[1:] == found["later"].tolist()[:-1]
+
+
+def test_records_that_share_days_draw_a_warning():
+    first = BEFORE[:1].select(end="2024-03-08")
+    index_changes(first, BEFORE[:1].select(start="2024-03-08"))
+    with pytest.warns(CGMWarning, match="records of 'ann' share days"):
+        index_changes(first, BEFORE[:1].select(start="2024-03-07"))

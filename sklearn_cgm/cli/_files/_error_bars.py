@@ -1,18 +1,29 @@
 """The tables of error bars for one person: each record's intervals, and changes over time."""
 
+import numpy as np
 import pandas as pd
 
+from ..._utils import keyed
 from ...study import FEWEST_DATES, index_intervals, successive_changes
 from .._comparison import people_of_visits
 from .._state import Request, Run
 from ._declaration import ID_COLUMN, Column, Columns, TableFile, is_analysis
 
-_INDEX_COLUMN: Columns = {"index": Column("The index, as it is named in subjects.csv")}
+_INDEX_COLUMN: Columns = {"index": Column("The index, by its name in the catalogue")}
 _OWN_UNIT = "that of the index"
 
 
 def _has_changes(request: Request) -> bool:
     return bool(request.args.visits or request.args.period)
+
+
+def _people_of_periods(run: Run) -> np.ndarray:
+    """Return whose each period is. The visits may name the person of its record."""
+    periods = run.period_records
+    if not run.args.visits:
+        return periods.people
+    visit = keyed.match(periods.notes["subject"], run.visit_records.notes["subject"])
+    return np.where(visit >= 0, people_of_visits(run)[visit], periods.people)
 
 
 def _changes(run: Run) -> pd.DataFrame:
@@ -22,8 +33,8 @@ def _changes(run: Run) -> pd.DataFrame:
         people = people_of_visits(run)
         tables.append(successive_changes(run.visit_records, people, "visit", **settings))
     if run.args.period:
-        periods = run.period_records
-        tables.append(successive_changes(periods, periods.people, "period", **settings))
+        people = _people_of_periods(run)
+        tables.append(successive_changes(run.period_records, people, "period", **settings))
     return pd.concat(tables, ignore_index=True)
 
 
@@ -48,8 +59,9 @@ TABLES = [
         columns={
             "id": Column("The subject, at the later visit or period"),
             "kind": Column("Whether the change is between visits or periods"),
-            "earlier": Column("The same person's visit or period before"),
-            "later": Column("The visit, or the start of the period"),
+            "earlier_id": Column("The subject at the earlier one: the same, or the same person's"),
+            "earlier": Column("The earlier visit, or the start of the earlier period"),
+            "later": Column("The later visit, or the start of the later period"),
             **_INDEX_COLUMN,
             "before": Column("Its value at the earlier one", _OWN_UNIT),
             "after": Column("Its value at the later one", _OWN_UNIT),
