@@ -52,4 +52,4 @@ from ._units import (
 )
 from ._warnings import capture_warnings, warn
 from .saving import State, Versioned, set_public_module
-from .timing import Timing
+from .timing import Timing, uneven_spacings

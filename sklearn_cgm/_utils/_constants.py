@@ -38,4 +38,4 @@ ENOUGH_WEAR = 70
 ENOUGH_DAYS = 9.8
 
 # Kernels take whole subjects, about this many readings at a time, which stay in the CPU's cache.
-BLOCK_READINGS = 1 << 17
+BLOCK_READINGS = 1 << 18

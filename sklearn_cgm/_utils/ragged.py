@@ -136,23 +136,33 @@ def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     return top / np.where(bottom > 0, bottom, np.nan)
 
 
-def mean(values: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    """Average each segment, skipping NaN."""
-    sums = total(values, offsets)
-    if not np.isnan(sums).any():
-        # Transposed, a table's sums have the segments on the last axis, as the counts do.
-        return ratio(sums.T, np.diff(offsets)).T
-    is_known = ~np.isnan(values)
-    sums = total(np.where(is_known, values, 0.0), offsets)
-    return ratio(sums, total(is_known, offsets))
+def _zero_blanks(values: np.ndarray, offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Make each NaN 0, in place. Return where they were, and each segment's count of the rest."""
+    blanks = np.isnan(values)
+    if values.ndim == 1:  # the blanks are mostly few, so their positions are quicker than a mask
+        blanks = np.flatnonzero(blanks)
+        n_known = np.diff(offsets) - count_by_segment(blanks, offsets)
+    else:
+        n_known = total(~blanks, offsets)
+    values[blanks] = 0
+    return blanks, n_known
 
 
-def sd(values: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    """Return the sample SD of each segment, skipping NaN."""
-    squares = (values - spread(mean(values, offsets), offsets)) ** 2
-    is_known = ~np.isnan(squares)
-    sum_of_squares = total(np.where(is_known, squares, 0.0), offsets)
-    return np.sqrt(ratio(sum_of_squares, total(is_known, offsets) - 1))
+def mean(values: np.ndarray, offsets: np.ndarray, *, overwrite: bool = False) -> np.ndarray:
+    """Average each segment, skipping NaN. With `overwrite`, `values` may be spoiled."""
+    values = values.astype(float, copy=not overwrite)
+    _, n_known = _zero_blanks(values, offsets)
+    return ratio(total(values, offsets), n_known)
+
+
+def sd(values: np.ndarray, offsets: np.ndarray, *, overwrite: bool = False) -> np.ndarray:
+    """Return the sample SD of each segment, skipping NaN. `overwrite` is as for `mean`."""
+    values = values.astype(float, copy=not overwrite)
+    blanks, n_known = _zero_blanks(values, offsets)
+    values -= spread(ratio(total(values, offsets), n_known), offsets)
+    values[blanks] = 0
+    sum_of_squares = total(np.square(values, out=values), offsets)
+    return np.sqrt(ratio(sum_of_squares, n_known - 1))
 
 
 def blocks(offsets: np.ndarray, size: int) -> list[slice]:

@@ -11,6 +11,7 @@ from ._constants import MINUTE, MINUTES_PER_DAY, USUAL_INTERVAL
 
 # The numbers of minutes that cut a day into whole steps, in rising order.
 _DAY_STEPS = np.array([n for n in range(1, MINUTES_PER_DAY + 1) if MINUTES_PER_DAY % n == 0])
+_STEP_MIDPOINTS = (_DAY_STEPS[1:] + _DAY_STEPS[:-1]) / 2
 
 # Seconds. A reading this close to the last may repeat it: a second upload comes up to a minute
 # late, and times are rounded.
@@ -34,9 +35,8 @@ _SUBJECTS_AT_A_TIME = 256
 
 def day_step(minutes: np.ndarray) -> np.ndarray:
     """Return the nearest whole minutes that divide a day, the smaller on a tie; 5 for NaN."""
-    minutes = np.nan_to_num(minutes, nan=USUAL_INTERVAL)
-    midpoints = (_DAY_STEPS[1:] + _DAY_STEPS[:-1]) / 2
-    return _DAY_STEPS[np.searchsorted(midpoints, minutes)]
+    minutes = np.where(np.isnan(minutes), USUAL_INTERVAL, minutes)
+    return _DAY_STEPS[np.searchsorted(_STEP_MIDPOINTS, minutes)]
 
 
 def spacings_before(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:

@@ -133,6 +133,25 @@ def _time_within_hours(start: np.ndarray, end: np.ndarray, hours: tuple[int, int
     return since_1970(end) - since_1970(start)
 
 
+def uneven_spacings(to_next: np.ndarray, intervals: np.ndarray) -> np.ndarray:
+    """Return the positions of the spacings that miss their interval by over a quarter of it.
+
+    They are few, and every gap and every extra reading is among them.
+    """
+    misses = to_next - intervals
+    np.abs(misses, out=misses)
+    misses *= 4
+    return np.flatnonzero(misses > intervals)
+
+
+class _Pace(NamedTuple):
+    """The interval that each tick should keep, and where the ticks do not."""
+
+    intervals: np.ndarray
+    uneven: np.ndarray  # as from `uneven_spacings`
+    is_one_sensor_each: bool  # whether every record surely keeps its usual interval
+
+
 class TickRows(NamedTuple):
     """The readings that are left when second uploads are taken out."""
 
@@ -175,9 +194,13 @@ class Timing:
         return to_next
 
     @cached_property
+    def _shortest(self) -> int:
+        return self.to_next.min(initial=_NO_NEXT)
+
+    @cached_property
     def repeats(self) -> np.ndarray:
         """The positions of the readings that repeat a tick, as second uploads do."""
-        if self.to_next.min(initial=_NO_NEXT) > spacing.REPEAT_WITHIN:
+        if self._shortest > spacing.REPEAT_WITHIN:
             return np.empty(0, dtype=np.int64)
         # The spacing after one reading is the spacing before the next.
         return spacing.repeats(self.to_next) + 1
@@ -199,13 +222,11 @@ class Timing:
             return per_tick
         return np.repeat(per_tick, np.diff(rows, append=len(self.to_next)))
 
-    def _may_change_sensor(self, usual: np.ndarray) -> np.ndarray:
-        """Return the records in which unusual spacings crowd together.
+    def _may_change_sensor(self, unusual: np.ndarray) -> np.ndarray:
+        """Return the records in which unusual spacings, given by their positions, crowd together.
 
-        Most have none, and this quick test spares them the search for a second sensor. `usual` has
-        the record's interval at each tick.
+        Most have none, and this quick test spares them the search for a second sensor.
         """
-        unusual = np.flatnonzero(np.abs(self.ticks.to_next - usual) > usual // 4)
         # Unusual spacings crowd where they are over half of `_RUN_OF_OTHER_SENSOR` in a row.
         half = _RUN_OF_OTHER_SENSOR // 2
         ends_crowd = unusual[half:] - unusual[:-half] < _RUN_OF_OTHER_SENSOR
@@ -215,14 +236,33 @@ class Timing:
         return np.unique(ragged.owner_of(crowded, self.ticks.offsets))
 
     @cached_property
-    def tick_intervals(self) -> np.ndarray:
-        """The sensor's interval at each tick: a person may change sensors."""
+    def _pace(self) -> _Pace:
         _, to_next, offsets = self.ticks
         intervals = ragged.spread(self.usual, offsets)
-        for record in self._may_change_sensor(intervals):
+        uneven = uneven_spacings(to_next, intervals)
+        may_change = self._may_change_sensor(uneven)
+        if len(may_change) == 0:
+            return _Pace(intervals, uneven, is_one_sensor_each=True)
+        for record in may_change:
             rows = ragged.segment(offsets, record)
             intervals[rows] = _local_intervals(to_next[rows], int(self.usual[record]))
-        return intervals
+        return _Pace(intervals, uneven_spacings(to_next, intervals), is_one_sensor_each=False)
+
+    @property
+    def tick_intervals(self) -> np.ndarray:
+        """The sensor's interval at each tick: a person may change sensors."""
+        return self._pace.intervals
+
+    @property
+    def uneven(self) -> np.ndarray:
+        """The `uneven_spacings` of the ticks."""
+        return self._pace.uneven
+
+    @cached_property
+    def _before_gaps(self) -> np.ndarray:
+        """The ticks that a gap follows, and each record's last."""
+        uneven = self.uneven
+        return uneven[self.ticks.to_next[uneven] > GAP * self.tick_intervals[uneven]]
 
     @cached_property
     def intervals(self) -> np.ndarray:
@@ -232,7 +272,9 @@ class Timing:
     @cached_property
     def tick_cover(self) -> np.ndarray:
         """The time that each tick covers: that to the next or, before a gap, its interval."""
-        return _time_covered(self.ticks.to_next, self.tick_intervals)
+        cover = self.ticks.to_next.copy()
+        cover[self._before_gaps] = self.tick_intervals[self._before_gaps]
+        return cover
 
     def weights(self, rows: np.ndarray | slice, offsets: np.ndarray) -> np.ndarray | None:
         """Return the seconds that some readings stand for; None if all their records are steady.
@@ -240,6 +282,9 @@ class Timing:
         `rows` chooses the readings, and `offsets` says which of those each record owns. A steady
         record has one interval and no spacing under half of it. Its readings weigh 1.
         """
+        has_no_short_spacing = 2 * self._shortest >= self.usual.max(initial=0)
+        if has_no_short_spacing and self._pace.is_one_sensor_each:
+            return None
         to_next = self.to_next[rows]
         intervals = self.intervals[rows]
         is_unsteady = 2 * to_next < intervals
@@ -287,8 +332,8 @@ class Timing:
         """
         _, to_next, offsets = self.ticks
         intervals = self.tick_intervals
-        before_gap = np.flatnonzero(to_next > GAP * intervals)
-        before_gap = np.setdiff1d(before_gap, ragged.lasts(offsets))  # a record's end is no gap
+        ends_record = to_next[self._before_gaps] >= _NO_NEXT
+        before_gap = self._before_gaps[~ends_record]
 
         starts = times[before_gap] + intervals[before_gap]
         _, hours_length = hours

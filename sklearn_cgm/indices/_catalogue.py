@@ -21,7 +21,7 @@ from ._mage import compute_mage
 def _conga(hours: int) -> Index:
     """Return the row of the continuous overall net glycaemic action (CONGA) at one lag."""
     meaning = f"SD of the change over {hours} h"
-    return Index(MG, meaning, lambda ctx: ctx.grid.sd(ctx.grid.changes_over(60 * hours)))
+    return Index(MG, meaning, lambda ctx: ctx.grid.sd_of_changes(60 * hours))
 
 
 def _episode_indices(*kinds: str) -> dict[str, Index]:
@@ -132,7 +132,7 @@ INDICES: dict[str, Index] = {
     "conga4": _conga(hours=4),
     "conga24": _conga(hours=24),
     "modd": Index(MG, "Mean of the daily differences",
-        lambda ctx: ctx.grid.mean(np.abs(ctx.grid.changes_over(MINUTES_PER_DAY)))),
+        lambda ctx: ctx.grid.mean_absolute_change(MINUTES_PER_DAY)),
     "mag": Index(f"{MG}/h", "Mean absolute glucose change",
         formulas.mag),
     "mag_60": Index(f"{MG}/h", "Mean absolute glucose change between hourly values",

@@ -155,6 +155,7 @@ class EpisodeFinder:
         self.minutes_to_start = minutes_to_start
         self.minutes_to_end = minutes_to_end
         self._runs_by_threshold: dict[int, _Runs] = {}
+        self._spans_by_kind: dict[str, Spans] = {}
 
     def find(self, kind: str) -> Episodes:
         """Return the episodes of a kind that start in the hours that count."""
@@ -166,6 +167,8 @@ class EpisodeFinder:
             start, stop = self._spans_without("hyper_lv1", "hyper_lv2")
         else:
             start, stop = self._spans(kind)
+        if not self.ticks.records.is_windowed:
+            return Episodes(self.ticks, start, stop)
         in_hours = self.ticks.records.are_in_hours(self.ticks.times[start])
         return Episodes(self.ticks, start[in_hours], stop[in_hours])
 
@@ -177,6 +180,12 @@ class EpisodeFinder:
         return self._runs_by_threshold[definition.threshold]
 
     def _spans(self, kind: str) -> Spans:
+        """Return a kind's spans, which are found only once."""
+        if kind not in self._spans_by_kind:
+            self._spans_by_kind[kind] = self._find_spans(kind)
+        return self._spans_by_kind[kind]
+
+    def _find_spans(self, kind: str) -> Spans:
         """Find the episodes that start with one unbroken run beyond the threshold."""
         runs = self._runs(kind)
         if kind == "hypo_extended":

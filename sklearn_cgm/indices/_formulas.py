@@ -49,7 +49,7 @@ def cogi(context: IndexContext) -> np.ndarray:
 def mag(context: IndexContext) -> np.ndarray:
     """Mean absolute glucose change: that of one step of the grid, scaled to an hour."""
     grid = context.grid
-    return grid.mean(np.abs(grid.step_changes)) * 60 / grid.step
+    return grid.mean_absolute_change(grid.step) * 60 / grid.step
 
 
 def gvp(context: IndexContext) -> np.ndarray:
@@ -63,7 +63,7 @@ def sd_roc(context: IndexContext) -> np.ndarray:
     """SD of the rate of change over 15 minutes, or over the whole steps that come nearest."""
     grid = context.grid
     lag = grid.steps_in(15) * grid.step
-    return grid.sd(grid.changes_over(15)) / lag
+    return grid.sd_of_changes(15) / lag
 
 
 def poincare_sd2(context: IndexContext) -> np.ndarray:

@@ -15,16 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._utils import DAY, MINUTE, MINUTES_PER_DAY, ragged
+from ._interpolation import find_stretches, interpolate, lay_out_rows
 from ._records import Records
-
-# Values are interpolated across a gap of up to this long, as in iglu. A longer gap stays blank on
-# the grid, and ends an episode.
-MAX_INTERPOLATED_GAP = 45 * MINUTE
-
-# A run of dates with no readings shrinks to so many rows, so that memory follows the readings and
-# not the calendar. The first is all blank, and keeps a lag of a day from joining the two sides.
-# The second is the eve of the next date, and with day_closed="right" may have a value at 24:00.
-_MAX_EMPTY_ROWS = 2
 
 
 class Moments(NamedTuple):
@@ -45,15 +37,6 @@ def _row_moments(matrix: np.ndarray) -> Moments:
     copy[blank] = 0.0
     sum_of_squares = np.einsum("ij,ij->i", copy, copy)
     return Moments(mean, np.sqrt(ragged.ratio(sum_of_squares, n_values - 1)))
-
-
-def _rows_added_by_each_date(records: Records) -> np.ndarray:
-    """Count the rows that each date with readings adds: its own, and the empty ones before it."""
-    dates = records.dates
-    days_since_previous = np.diff(dates, prepend=dates[:1])
-    n_rows = np.clip(days_since_previous, 1, 1 + _MAX_EMPTY_ROWS)
-    n_rows[ragged.firsts(records.days_by_record)] = 1
-    return n_rows
 
 
 class DayGrid:
@@ -87,41 +70,13 @@ class DayGrid:
         first_slot = 1 if records.settings.day_closed == "right" else 0
         self.slots = (np.arange(self.width) + first_slot) * self.step
 
-        rows_added = _rows_added_by_each_date(records)
-        self.dates = ragged.ranges(records.dates - rows_added + 1, rows_added)
-        self.row_offsets = ragged.offsets_of(rows_added)[records.days_by_record]
+        stretches = find_stretches(records, cuts)
+        rows = lay_out_rows(records, stretches)
+        self.dates = rows.dates
+        self.row_offsets = rows.offsets
         self.offsets = self.row_offsets * self.width
-
-        row_of_date = np.cumsum(rows_added) - 1
-        self.values = self._interpolate(row_of_date, cuts)
+        self.values = interpolate(records, stretches, rows, self.step * MINUTE, first_slot)
         self.matrix = self.values.reshape(-1, self.width)
-
-    def _interpolate(self, row_of_date: np.ndarray, cuts: np.ndarray) -> np.ndarray:
-        """Return glucose at every point. `cuts` marks readings not to be joined to the one before.
-
-        All rows are laid end to end on one made-up timeline, and each reading is moved to its
-        date's row there. One call of `np.interp` then serves every record. It draws a line across
-        everything, so the points that should have none are blanked afterwards.
-        """
-        records = self.records
-        if not len(records.times):
-            return np.empty(0)
-
-        # A spare day between records keeps one's 24:00 apart from the next one's 00:00.
-        spare_days = ragged.owners(self.row_offsets)
-        row_starts = (np.arange(len(self.dates)) + spare_days) * float(DAY)
-        shift_of_date = row_starts[row_of_date] - records.dates * DAY
-        reading_times = records.times + ragged.spread(shift_of_date, records.readings_by_day)
-        point_times = (row_starts[:, None] + self.slots * float(MINUTE)).ravel()
-        values = np.interp(point_times, reading_times, records.glucose, left=np.nan, right=np.nan)
-
-        # The very first reading is a cut too, but has no reading before it.
-        after_break = np.flatnonzero(cuts | (records.spacings > MAX_INTERPOLATED_GAP))[1:]
-        # Only points strictly inside a break go: one that falls on a reading keeps its value.
-        start = np.searchsorted(point_times, reading_times[after_break - 1], "right")
-        stop = np.searchsorted(point_times, reading_times[after_break], "left")
-        values[ragged.ranges(start, stop - start)] = np.nan
-        return values
 
     def times(self, positions: np.ndarray) -> np.ndarray:
         """Return the wall-clock time, in seconds, of some positions in `values`."""
@@ -129,34 +84,52 @@ class DayGrid:
         return self.dates[row] * DAY + self.slots[column] * MINUTE
 
     @cached_property
-    def window_ids(self) -> np.ndarray:
-        """For each point, a number that changes with the record and, given `hours`, the window."""
-        record = ragged.owners(self.offsets)
+    def window_starts(self) -> np.ndarray:
+        """The first point of each record and, given `hours`, of each daily window."""
         if not self.records.is_windowed:
-            return record
-        window_numbers = self.records.window_of(self.times(np.arange(len(record))))[0]
-        return ragged.timeline(window_numbers, record)
+            return ragged.firsts(self.offsets)
+        window_numbers, _ = self.records.window_of(self.times(np.arange(len(self.values))))
+        return np.flatnonzero(ragged.changes(window_numbers, self.offsets))
 
     def steps_in(self, minutes: float) -> int:
         """Round a length of time to whole steps, at least one."""
         return max(1, round(minutes / self.step))
 
+    def _near_ends(self, n_steps: int) -> np.ndarray:
+        """Return the points that lie in another record or window than the one so many steps on."""
+        # A whole day later is the same clock time, so that lag may reach into the next window.
+        starts = ragged.firsts(self.offsets) if n_steps == self.width else self.window_starts
+        stops = np.append(starts[1:], len(self.values))[: len(starts)]
+        n_near = np.minimum(stops - starts, n_steps)
+        return ragged.ranges(stops - n_near, n_near)
+
     def values_ahead(self, n_steps: int) -> np.ndarray:
         """Return each point's value so many steps later; blank in another record or window."""
-        # A whole day later is the same clock time, so that lag may reach into the next window.
-        ids = ragged.owners(self.offsets) if n_steps == self.width else self.window_ids
-        later = np.full(len(self.values), np.nan)
-        np.copyto(later[:-n_steps], self.values[n_steps:], where=ids[n_steps:] == ids[:-n_steps])
+        later = np.roll(self.values, -n_steps)
+        later[self._near_ends(n_steps)] = np.nan
         return later
 
     def changes_over(self, minutes: float) -> np.ndarray:
         """Return the change in glucose from each point to that many minutes later."""
-        return self.values_ahead(self.steps_in(minutes)) - self.values
+        n_steps = self.steps_in(minutes)
+        changes = np.empty_like(self.values)
+        np.subtract(self.values[n_steps:], self.values[:-n_steps], out=changes[:-n_steps])
+        changes[self._near_ends(n_steps)] = np.nan
+        return changes
 
     @cached_property
     def step_changes(self) -> np.ndarray:
         """The change in glucose from each point to the next."""
         return self.changes_over(self.step)
+
+    def mean_absolute_change(self, minutes: float) -> np.ndarray:
+        """Return each record's mean size of the changes over so many minutes."""
+        changes = self.changes_over(minutes)
+        return ragged.mean(np.abs(changes, out=changes), self.offsets, overwrite=True)
+
+    def sd_of_changes(self, minutes: float) -> np.ndarray:
+        """Return each record's SD of the changes over so many minutes."""
+        return ragged.sd(self.changes_over(minutes), self.offsets, overwrite=True)
 
     def mean(self, per_point: np.ndarray) -> np.ndarray:
         """Return each record's mean of a quantity given for each point."""

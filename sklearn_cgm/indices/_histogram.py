@@ -38,10 +38,11 @@ def signed_risk(glucose: np.ndarray) -> np.ndarray:
 
 def _ranks(glucose: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return each reading's place in a rising list of values that holds them all, and that list."""
-    if len(glucose) and glucose.min() >= 0 and glucose.max() < _OWN_RANK_LIMIT:
+    highest = glucose.max(initial=0)
+    if glucose.min(initial=0) >= 0 and highest < _OWN_RANK_LIMIT:
         whole = glucose.astype(np.intp)
         if (whole == glucose).all():
-            return whole, np.arange(whole.max() + 1.0)
+            return whole, np.arange(highest + 1)
     # Hashing finds the distinct values, so that only they need sorting.
     codes, values = pd.factorize(glucose)
     order = np.argsort(values)
@@ -62,11 +63,11 @@ class Histogram:
     ) -> None:
         ranks, values = _ranks(glucose)
         n_records = len(offsets) - 1
-        width = max(len(values), 1)
+        width = len(values)
 
         # Each reading falls in a cell of a flat table, with a row a record and a column a value.
         row_starts = np.arange(n_records + 1) * width
-        cells = ranks + ragged.spread(row_starts[:-1], offsets)
+        cells = np.add(ranks, ragged.spread(row_starts[:-1], offsets), out=ranks)
         # Only the cells that hold a reading are kept.
         if n_records * width <= _MAX_CELLS_PER_READING * len(glucose):
             table = np.bincount(cells, weights)

@@ -76,8 +76,8 @@ class Records:
         )
         # A cohort's intervals ignore readings that were uploaded twice. iglu steps its grid by the
         # spacing of all readings, so where there may be such repeats the steps are measured again.
-        may_be_repeat = (records.spacings <= spacing.REPEAT_WITHIN) & (records.spacings > 0)
-        if may_be_repeat.any():
+        short = np.flatnonzero(records.spacings <= spacing.REPEAT_WITHIN)
+        if (records.spacings[short] > 0).any():
             return replace(records, steps=_grid_steps(records.times, records.offsets))
         return records
 
@@ -141,7 +141,7 @@ class Records:
             dates = np.maximum.accumulate(ragged.timeline(dates, ragged.owners(self.offsets)))
         return ragged.runs(ragged.changes(dates, self.offsets))
 
-    @property
+    @cached_property
     def dates(self) -> np.ndarray:
         """The date of each day in `readings_by_day`, in days since 1970."""
         return self.times[self.readings_by_day[:-1]] // DAY

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils import DAY, MINUTE, ragged
-from ._grid import MAX_INTERPOLATED_GAP, DayGrid
+from .._utils import DAY, MINUTE, ragged, uneven_spacings
+from ._grid import DayGrid
+from ._interpolation import MAX_INTERPOLATED_GAP
 from ._records import Records
 
 # As a share of the sensor's interval. Of two readings that are closer, one may be a scan: an extra
@@ -60,8 +61,10 @@ class Ticks:
 def grid_ticks(grid: DayGrid) -> Ticks:
     """Return the points of the day grid that are not blank, as iglu uses them."""
     points = np.flatnonzero(~np.isnan(grid.values))
+    starts_window = np.zeros(len(grid.values), dtype=bool)
+    starts_window[grid.window_starts] = True
     return Ticks(
-        cuts=ragged.consecutive_starts(points) | ragged.changes(grid.window_ids[points]),
+        cuts=ragged.consecutive_starts(points) | starts_window[points],
         values=grid.values[points],
         elapsed=np.arange(len(points) + 1) * grid.step,
         offsets=np.searchsorted(points, grid.offsets),
@@ -78,16 +81,17 @@ class _TickReadings(NamedTuple):
     to_next: np.ndarray  # the time to the next one; after a record's last, longer than any gap
     intervals: np.ndarray  # the sensor's interval at each
     offsets: np.ndarray
+    uneven: np.ndarray  # as from `uneven_spacings`
 
 
-def _find_scans(to_next: np.ndarray, intervals: np.ndarray) -> np.ndarray:
+def _find_scans(to_next: np.ndarray, intervals: np.ndarray, short: np.ndarray) -> np.ndarray:
     """Return the positions of the readings that fall between a sensor's ticks.
 
-    Readings that follow each other too closely form a cluster. Its first reading is taken to be on
-    a tick, and the later ticks to come at whole intervals from it. Each of those keeps the reading
-    nearest to it, and the rest are scans.
+    `short` has the positions of the spacings that are too short, and the readings that they join
+    form clusters. A cluster's first reading is taken to be on a tick, and the later ticks to come
+    at whole intervals from it. Each of those keeps the reading nearest to it, and the rest are
+    scans.
     """
-    short = np.flatnonzero(to_next < _SHORT_SPACING * intervals)
     clusters = ragged.consecutive_runs(short)
     # From here on, an entry describes the reading at the end of a short spacing.
     candidates = short + 1
@@ -108,25 +112,21 @@ def _tick_readings(records: Records) -> _TickReadings:
     glucose = records.glucose[not_repeated]
     times = records.times[not_repeated]
     intervals = records.timing.tick_intervals
-    scans = _find_scans(to_next, intervals)
-    if not len(scans):
-        return _TickReadings(glucose, times, to_next, intervals, offsets)
-    kept = np.delete(np.arange(len(to_next)), scans)
+    uneven = records.timing.uneven
+    short = uneven[to_next[uneven] < _SHORT_SPACING * intervals[uneven]]
+    if not len(short):
+        return _TickReadings(glucose, times, to_next, intervals, offsets, uneven)
+    kept = np.delete(np.arange(len(to_next)), _find_scans(to_next, intervals, short))
+    to_next = np.add.reduceat(to_next, kept)
+    intervals = intervals[kept]
     return _TickReadings(
         glucose=glucose[kept],
         times=times[kept],
-        to_next=np.add.reduceat(to_next, kept),
-        intervals=intervals[kept],
+        to_next=to_next,
+        intervals=intervals,
         offsets=np.searchsorted(kept, offsets),
+        uneven=uneven_spacings(to_next, intervals),
     )
-
-
-def _find_gaps(to_next: np.ndarray, intervals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the readings after which a tick was lost, and the whole intervals to the next."""
-    # In integers: a gap is 1.5 intervals or more, which rounds to two or more whole intervals.
-    gaps = np.flatnonzero(2 * to_next >= 3 * intervals)
-    n_intervals = (2 * to_next[gaps] + intervals[gaps]) // (2 * intervals[gaps])
-    return gaps, n_intervals
 
 
 def sensor_ticks(records: Records) -> Ticks:
@@ -135,31 +135,37 @@ def sensor_ticks(records: Records) -> Ticks:
     The ticks cover all hours, so that an episode is not cut at the edge of those that count.
     """
     records = records.unwindowed
-    glucose, times, to_next, intervals, offsets = _tick_readings(records)
-    gaps, n_intervals = _find_gaps(to_next, intervals)
-    is_short = n_intervals * intervals[gaps] <= MAX_INTERPOLATED_GAP
+    glucose, times, to_next, intervals, offsets, uneven = _tick_readings(records)
+    # The whole intervals in each uneven spacing. At 1.5 or more they round to two, and it is a gap.
+    n_intervals = (2 * to_next[uneven] + intervals[uneven]) // (2 * intervals[uneven])
+    is_gap = n_intervals >= 2
+    is_long = is_gap & (n_intervals * intervals[uneven] > MAX_INTERPOLATED_GAP)
+    is_short = is_gap & ~is_long
+
+    # A gap of n intervals has lost n - 1 ticks. The k-th of them lies k / n of the way across.
+    n_lost = n_intervals[is_short] - 1
+    k = ragged.ranges(np.ones_like(n_lost), n_lost)
+    n = np.repeat(n_lost + 1, n_lost)
+    before = np.repeat(uneven[is_short], n_lost)
+    after = before + 1
+    lost_values = glucose[before] + (glucose[after] - glucose[before]) * k / n
+    lost_times = times[before] + to_next[before] * k // n
+
+    def among_ticks(readings: np.ndarray) -> np.ndarray:
+        return readings + np.searchsorted(after, readings, "right")
 
     # Each record ends in an endless gap, so this also cuts where the next one starts.
-    cuts = np.zeros(len(glucose) + 1, dtype=bool)
+    cuts = np.zeros(len(glucose) + len(after) + 1, dtype=bool)
     cuts[0] = True
-    cuts[gaps[~is_short] + 1] = True
-    cuts = cuts[:-1]
+    cuts[among_ticks(uneven[is_long] + 1)] = True
 
-    if is_short.any():
-        # A gap of n intervals has lost n - 1 ticks. The k-th of them lies k / n of the way across.
-        n_lost = n_intervals[is_short] - 1
-        k = ragged.ranges(np.ones_like(n_lost), n_lost)
-        n = np.repeat(n_lost + 1, n_lost)
-        before = np.repeat(gaps[is_short], n_lost)
-        after = before + 1
-        lost_values = glucose[before] + (glucose[after] - glucose[before]) * k / n
-        lost_times = times[before] + to_next[before] * k // n
-
-        times = np.insert(times, after, lost_times)
-        glucose = np.insert(glucose, after, lost_values)
-        intervals = np.insert(intervals, after, intervals[before])
-        cuts = np.insert(cuts, after, False)
-        offsets = offsets + np.searchsorted(after, offsets)
-
-    elapsed = ragged.offsets_of(intervals // MINUTE)
-    return Ticks(glucose, elapsed, cuts, offsets, times, records)
+    minutes = np.insert(intervals, after, intervals[before])
+    minutes //= MINUTE
+    return Ticks(
+        values=np.insert(glucose, after, lost_values),
+        elapsed=ragged.offsets_of(minutes),
+        cuts=cuts[:-1],
+        offsets=among_ticks(offsets),
+        times=np.insert(times, after, lost_times),
+        records=records,
+    )

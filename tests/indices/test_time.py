@@ -367,3 +367,12 @@ def test_one_reading_covers_one_interval_of_a_visit():
     cohort = one(pd.concat([trace([100] * 9), trace([100], "2024-03-02 12:00")]))
     wear = cohort.periods("1D")[0].summary()["wear_percent"]
     assert wear.tolist() == pytest.approx([900 / 288, 100 / 288])
+
+
+@pytest.mark.parametrize("n_dates", [3, 9000])
+def test_the_grid_holds_at_any_date_and_over_any_number_of_rows(n_dates):
+    """Seconds since 1970 pass 32 bits in 2038, and those on the grid do at 25,000 rows."""
+    starts = np.datetime64("2040-01-01T08:02", "s") + np.arange(n_dates) * np.timedelta64(3, "D")
+    times = starts[:, None] + np.array([0, 5, 10], "m8[m]")
+    record = pd.Series([100.0, 110, 120] * n_dates, times.ravel())
+    assert compute_indices(record, ["mag", "auc"]).iloc[0].tolist() == [120, 111]
