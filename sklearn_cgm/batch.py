@@ -20,7 +20,6 @@ import pandas as pd
 from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
-from ._base import check_n_jobs
 from ._reading import (
     File,
     Options,
@@ -33,6 +32,7 @@ from ._reading import (
 from ._utils import (
     OpaqueError,
     capture_warnings,
+    check_n_jobs,
     check_number,
     check_option,
     fingerprint,

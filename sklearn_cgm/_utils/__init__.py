@@ -36,7 +36,8 @@ from ._constants import (
 from ._disk import RUN_RECORD, STAGING_PREFIX, Writer, checksum, recorded_outputs, write_whole
 from ._fingerprint import OpaqueError, fingerprint
 from ._pandas import as_datetimes, id_index, object_array
-from ._progress import progress_bar
+from ._parallel import check_n_jobs, map_blocks, map_in_processes, map_in_threads
+from ._progress import counted_in_stage, progress_bar, stage
 from ._spectral import fix_signs, heat_weights, is_constant, smallest_eigenvectors, varies
 from ._text import LONGEST_HEADER, default_columns, fold_text, format_names
 from ._units import (

@@ -30,6 +30,11 @@ def naming_arguments_with(speller: Speller) -> Iterator[None]:
         _speller.reset(token)
 
 
+def current_speller() -> Speller:
+    """Return what names the arguments here, to be passed on to another process."""
+    return _speller.get()
+
+
 def argument(name: str) -> str:
     """Name an argument, as in "Raise max_missing"."""
     speller = _speller.get()

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from .._utils import (
-    BLOCK_READINGS,
     DAY,
     ENOUGH_DAYS,
     ENOUGH_WEAR,
@@ -15,6 +14,7 @@ from .._utils import (
     Timing,
     as_datetimes,
     id_index,
+    map_blocks,
     ragged,
 )
 
@@ -57,8 +57,7 @@ def summarise(cohort: "Cohort") -> pd.DataFrame:
     last_interval = np.nan_to_num(cohort.intervals, nan=USUAL_INTERVAL) * MINUTE
     span_days = (end - start + last_interval) / DAY
 
-    blocks = ragged.blocks(cohort.offsets, BLOCK_READINGS)
-    by_block = [_wear_and_copies(cohort[block]) for block in blocks]
+    by_block = map_blocks(_wear_and_copies, cohort, "Wear")
     worn, possible, n_copies = np.concatenate(by_block, axis=1)
     wear_percent = 100 * ragged.ratio(worn, possible)
     days_worn = worn / DAY

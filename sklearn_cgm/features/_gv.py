@@ -4,8 +4,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base import Transformer, cached_by_subject, check_n_jobs, map_blocks
-from .._utils import BLOCK_READINGS, DAY, check_option, check_units, ragged
+from .._base import Transformer, cached_by_subject
+from .._utils import (
+    BLOCK_READINGS,
+    DAY,
+    check_n_jobs,
+    check_option,
+    check_units,
+    map_blocks,
+    ragged,
+)
 from ..containers import Cohort, DaySets, build_day_sets, rows_as_recordings
 from ..indices import SETS, IndexSelection, Records, Settings, compute_table, select_indices
 
@@ -142,7 +150,9 @@ class GVIndices(Transformer):
         block_size = BLOCK_READINGS
         if isinstance(data, DaySets):
             block_size //= len(data.columns)  # a block of DaySets is sized in days, not readings
-        rows = np.concatenate(map_blocks(indices_of_block, data, block_size, self.n_jobs))
+        rows = np.concatenate(
+            map_blocks(indices_of_block, data, "Indices", block_size, self.n_jobs)
+        )
         if self.per_day:
             return data.with_values(rows, selection, kind="indices")
         return rows
@@ -160,7 +170,7 @@ class GVIndices(Transformer):
             del records  # frees its cached arrays, which the days have no use for
             return _DailyIndices(compute_table(days, selection, units), midnights, n_days)
 
-        parts = map_blocks(indices_of_block, cohort, BLOCK_READINGS, self.n_jobs)
+        parts = map_blocks(indices_of_block, cohort, "Indices", n_jobs=self.n_jobs)
         rows = np.concatenate([part.rows for part in parts])
         dates = np.concatenate([part.dates for part in parts])
         offsets = ragged.offsets_of(np.concatenate([part.n_days for part in parts]))

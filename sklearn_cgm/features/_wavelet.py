@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 import pywt
 
-from .._base import Transformer, cached_by_subject, check_n_jobs, map_blocks
-from .._utils import check_number, check_option, check_rows, ragged
+from .._base import Transformer, cached_by_subject
+from .._utils import check_n_jobs, check_number, check_option, check_rows, map_blocks, ragged
 from ..containers import DaySets
 
 SIGNATURE_COLUMNS = [
@@ -237,7 +237,7 @@ class WaveletSignature(Transformer):
         if isinstance(data, np.ndarray):
             return signatures_of(data)
         blocks = map_blocks(
-            lambda days: signatures_of(days.values), data, _DAYS_PER_TASK, self.n_jobs
+            lambda days: signatures_of(days.values), data, "Wavelets", _DAYS_PER_TASK, self.n_jobs
         )
         return data.with_values(np.concatenate(blocks), SIGNATURE_COLUMNS, kind="signatures")
 

@@ -5,7 +5,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._utils import BLOCK_READINGS, MG, MINUTE, as_datetimes, check_option, mg_per_unit, ragged
+from .._utils import (
+    BLOCK_READINGS,
+    MG,
+    MINUTE,
+    as_datetimes,
+    check_option,
+    map_in_threads,
+    mg_per_unit,
+    ragged,
+)
 from ..containers import Cohort, DaySets
 from ._compute import contexts_by_step
 from ._context import IndexContext
@@ -53,16 +62,20 @@ def _columns_of_kind(
 
 def _find_all(data: Cohort | DaySets, settings: Settings, kinds: list[str]) -> _EpisodeColumns:
     """Return all subjects' episodes, sorted by subject, then by start, then by kind."""
-    parts = [np.empty((6, 0))]  # a row for each of `_EpisodeColumns`, in case no part follows
-    for block in ragged.blocks(data.offsets, BLOCK_READINGS):
+
+    def episodes_of(block: slice) -> np.ndarray:
+        parts = [np.empty((6, 0))]  # a row for each of `_EpisodeColumns`, in case no part follows
         for positions, context in contexts_by_step(Records.of(data[block], settings)):
             subjects = block.start + positions
             for kind_position, kind in enumerate(kinds):
                 parts.append(np.array(_columns_of_kind(context, subjects, kind, kind_position)))
-    table = np.concatenate(parts, axis=1)
-    unsorted = _EpisodeColumns(*table)
-    order = np.lexsort((unsorted.kind, unsorted.start, unsorted.subject))
-    return _EpisodeColumns(*table[:, order])
+        table = np.concatenate(parts, axis=1)
+        unsorted = _EpisodeColumns(*table)
+        return table[:, np.lexsort((unsorted.kind, unsorted.start, unsorted.subject))]
+
+    blocks = ragged.blocks(data.offsets, BLOCK_READINGS)
+    tables = list(map_in_threads(episodes_of, blocks, "Episodes"))
+    return _EpisodeColumns(*np.concatenate(tables, axis=1))
 
 
 def episodes(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import BLOCK_READINGS, MG, check_rows, check_units, id_index, ragged
+from .._utils import MG, check_rows, check_units, id_index, map_blocks
 from ..containers import (
     Cohort,
     DaySets,
@@ -88,10 +88,11 @@ def compute_indices(
     selection = select_indices(indices)
     checked_settings = Settings(**settings)
     units = check_units("output_units", output_units)
-    tables = [
-        compute_table(Records.of(data[block], checked_settings), selection, units)
-        for block in ragged.blocks(data.offsets, BLOCK_READINGS)
-    ]
+
+    def table_of(block: Cohort | DaySets) -> np.ndarray:
+        return compute_table(Records.of(block, checked_settings), selection, units)
+
+    tables = map_blocks(table_of, data, "Indices")
     return pd.DataFrame(np.concatenate(tables), id_index(data.ids), list(selection))
 
 

@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._utils import BLOCK_READINGS, DAY, MINUTE, MINUTES_PER_DAY, check_number, ragged
+from .._utils import DAY, MINUTE, MINUTES_PER_DAY, check_number, map_blocks, ragged
+from ..containers import Cohort, DaySets
 from ._functions import as_readings
 from ._histogram import Histogram
 from ._records import Records
@@ -129,12 +130,11 @@ def daily_profile(
     low, high = settings.target_range()
     limits = np.array([min(_VERY_LOW, low), low, high, max(_VERY_HIGH, high)], dtype=float)
 
-    blocks = [slice(None)] if pooled else ragged.blocks(data.offsets, BLOCK_READINGS)
-    bin_seconds = MINUTE * bin_minutes
-    parts = [
-        _centiles_and_ranges(Records.of(data[block], settings), bin_seconds, limits, pooled)
-        for block in blocks
-    ]
+    def profile_of(block: Cohort | DaySets) -> tuple[np.ndarray, np.ndarray]:
+        records = Records.of(block, settings)
+        return _centiles_and_ranges(records, MINUTE * bin_minutes, limits, pooled)
+
+    parts = [profile_of(data)] if pooled else map_blocks(profile_of, data, "Profiles")
     centiles = np.concatenate([centiles for centiles, _ in parts])
     ranges = np.concatenate([ranges for _, ranges in parts])
     n_bins = centiles.shape[1]

@@ -11,9 +11,19 @@ import numpy as np
 import pandas as pd
 from sklearn.utils import Tags, check_random_state
 
-from .._base import ANY_DAYS, Transformer, check_n_jobs, map_blocks
+from .._base import ANY_DAYS, Transformer
 from .._reading import as_pandas, is_frame
-from .._utils import argument, check_number, check_option, keyed, keyword, varies, warn
+from .._utils import (
+    argument,
+    check_n_jobs,
+    check_number,
+    check_option,
+    keyed,
+    keyword,
+    map_blocks,
+    varies,
+    warn,
+)
 from ..containers import DaySets, build_day_sets
 from ._days import as_day_sets, pooled_mean_and_sd, thin_days
 from ._eigenmap import extend_eigenvectors, laplacian_eigenmap
@@ -284,7 +294,9 @@ class HausdorffEmbedding(Transformer):
 
         days_that_fit = _ASSUMED_DAYS_PER_SUBJECT * BLOCK_CELLS // len(references)
         block_days = min(_MAX_BLOCK_DAYS, days_that_fit)
-        places = map_blocks(place_block, self._days_to_compare(data), block_days, self.n_jobs)
+        places = map_blocks(
+            place_block, self._days_to_compare(data), "Placing", block_days, self.n_jobs
+        )
         return np.concatenate(places)
 
     def _names_out(self, names_in: list[str]) -> list[str]:

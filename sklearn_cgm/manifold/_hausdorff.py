@@ -6,19 +6,21 @@ of these, or for the modified metric their mean. The Hausdorff distance is the l
 directions.
 """
 
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from .._utils import check_option, ragged
+from .._utils import check_option, map_in_threads, ragged
 from ..containers import DaySets
 
 METRICS = ("hausdorff", "modified")
 
 # The squared distances that one matrix product gives, so that they stay in the CPU's cache.
 _PRODUCT_CELLS = 1 << 17
+
+# The pairs of days that one thread takes on at a time, which is some hundredths of a second's work.
+_TASK_CELLS = 1 << 25
 
 # The fewest source days in one product, so that a target of very many days cannot make it tiny.
 _MIN_PRODUCT_DAYS = 256
@@ -89,17 +91,23 @@ def _directed_distances(
     first_days = ragged.firsts(sources.offsets)
 
     distances = np.full((len(targets), len(sources)), np.nan)
-    squares = np.empty(len(sources.values))
-    for target, (start, stop) in enumerate(pairwise(targets.offsets.tolist())):
-        if start == stop:
-            continue
-        search.squared_distances(start, stop, out=squares)
-        if metric == "hausdorff":
-            largest_squares = np.maximum.reduceat(squares, first_days)
-            distances[target, with_days] = np.sqrt(largest_squares)
-        else:
-            totals = np.add.reduceat(np.sqrt(squares), first_days)
-            distances[target, with_days] = totals / sources.n_days[with_days]
+
+    def fill_rows(some_targets: slice) -> None:
+        squares = np.empty(len(sources.values))
+        for target in range(some_targets.start, some_targets.stop):
+            start, stop = targets.offsets[target : target + 2]
+            if start == stop:
+                continue
+            search.squared_distances(start, stop, out=squares)
+            if metric == "hausdorff":
+                largest_squares = np.maximum.reduceat(squares, first_days)
+                distances[target, with_days] = np.sqrt(largest_squares)
+            else:
+                totals = np.add.reduceat(np.sqrt(squares), first_days)
+                distances[target, with_days] = totals / sources.n_days[with_days]
+
+    tasks = ragged.blocks(targets.offsets, _TASK_CELLS // len(sources.values))
+    list(map_in_threads(fill_rows, tasks, "Distances"))
     return distances
 
 

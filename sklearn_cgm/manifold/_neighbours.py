@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .._utils import argument, ragged, warn
+from .._utils import argument, counted_in_stage, ragged, warn
 
 # The distances that are held at one time. All of them would take memory in proportion to the
 # square of the cohort.
@@ -60,7 +60,8 @@ def _find_nearest_others(distance_rows: DistanceRows, n_subjects: int, k: int) -
     others = np.empty((n_subjects, k), dtype=int)
     ends_in_tie = np.empty(n_subjects, dtype=bool)
     first_identical = np.empty(n_subjects, dtype=int)
-    for block in ragged.chunks(n_subjects, BLOCK_CELLS // n_subjects):
+    blocks = ragged.chunks(n_subjects, BLOCK_CELLS // n_subjects)
+    for block in counted_in_stage(blocks, "Wavelet map", len(blocks)):
         subjects = np.arange(block.start, block.stop)
         distances = distance_rows(subjects)
         to_itself = (subjects - block.start, subjects)

@@ -10,8 +10,8 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils import check_random_state
 from sklearn.utils.parallel import Parallel, delayed
 
-from .._base import check_n_jobs, input_names
-from .._utils import check_number, is_constant, resample_people, warn
+from .._base import input_names
+from .._utils import check_n_jobs, check_number, is_constant, resample_people, warn
 from ..containers import cohort_in, people_of_rows
 from ..decomposition import LassoSparsePCA
 from ..exceptions import CGMWarning

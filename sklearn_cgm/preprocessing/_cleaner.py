@@ -7,7 +7,6 @@ import pandas as pd
 
 from .._base import Transformer, cached_by_subject
 from .._utils import (
-    BLOCK_READINGS,
     DAY,
     HOUR,
     Timing,
@@ -15,6 +14,7 @@ from .._utils import (
     check_option,
     duration_seconds,
     format_names,
+    map_blocks,
     ragged,
     warn,
 )
@@ -97,14 +97,12 @@ def _drop_warm_up(cohort: Cohort, seconds: int) -> Cohort:
 
 def _mark_artefacts(cohort: Cohort, kind: str) -> np.ndarray:
     """Mark the readings that upsampling added, or those inside the stretches of one kind."""
-    marks = []
-    for block in ragged.blocks(cohort.offsets, BLOCK_READINGS):
-        search = ArtefactSearch(cohort[block])
-        if kind == "interpolated":
-            marks.append(search.interpolated())
-        else:
-            marks.append(search.inside(kind))
-    return np.concatenate(marks)
+
+    def marks_of(block: Cohort) -> np.ndarray:
+        search = ArtefactSearch(block)
+        return search.interpolated() if kind == "interpolated" else search.inside(kind)
+
+    return np.concatenate(map_blocks(marks_of, cohort, "Cleaning"))
 
 
 def clean_readings(

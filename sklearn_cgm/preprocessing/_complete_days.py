@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils import DAY, MINUTE, ragged, spacing
+from .._utils import DAY, MINUTE, map_in_threads, ragged, spacing
 from ..containers import Cohort, drop_repeated_hours
 
 # In slots. Readings that mostly lie this far apart come from a coarser sensor. Its days are never
@@ -25,7 +25,7 @@ from ..containers import Cohort, drop_repeated_hours
 COARSE_SPACING = 1.5
 
 # Readings are cut about so many at a time, which bounds the size of the temporary arrays.
-_READINGS_PER_CUT = 1 << 16
+_READINGS_PER_CUT = 1 << 17
 
 # The concentration of a day's readings about their phase runs from 0, where they are spread evenly
 # over the slot, to 1. Under this they have no phase: the sensor ticks several times in each slot.
@@ -82,25 +82,28 @@ def complete_days(
 ) -> CompleteDays:
     """Cut a cohort into its complete days. The last three arguments are `DaySegmenter`'s."""
     width = DAY // step
-    blocks = [cohort[block] for block in ragged.blocks(cohort.offsets, _READINGS_PER_CUT)]
+
+    def days_of(block: slice) -> CompleteDays:
+        candidates = _candidate_days(cohort[block], step, day_start, max_missing)
+        holes = _find_holes(candidates.rows)
+        is_complete = _are_complete(candidates.rows, holes, max_missing, min_coverage)
+        _fill_holes(candidates.rows, holes, fill)
+        n_days = np.bincount(candidates.subject[is_complete], minlength=block.stop - block.start)
+        return CompleteDays(candidates.rows[is_complete], candidates.dates[is_complete], n_days)
+
+    blocks = ragged.blocks(cohort.offsets, _READINGS_PER_CUT)
     # Joining the blocks' rows at the end would hold them twice. Instead one array has room for
     # every date with a reading, and is then shrunk in place.
-    n_dates = sum(_count_dates(block, day_start) for block in blocks)
+    n_dates = sum(_count_dates(cohort[block], day_start) for block in blocks)
     rows = np.empty((n_dates, width))
     n_rows = 0
     dates = []
     n_days = []
-    for block in blocks:
-        candidates = _candidate_days(block, step, day_start, max_missing)
-        holes = _find_holes(candidates.rows)
-        is_complete = _are_complete(candidates.rows, holes, max_missing, min_coverage)
-        _fill_holes(candidates.rows, holes, fill)
-
-        n_complete = int(is_complete.sum())
-        rows[n_rows : n_rows + n_complete] = candidates.rows[is_complete]
-        n_rows += n_complete
-        dates.append(candidates.dates[is_complete])
-        n_days.append(np.bincount(candidates.subject[is_complete], minlength=len(block)))
+    for days in map_in_threads(days_of, blocks, "Days"):
+        rows[n_rows : n_rows + len(days.rows)] = days.rows
+        n_rows += len(days.rows)
+        dates.append(days.dates)
+        n_days.append(days.n_days)
     rows.resize((n_rows, width), refcheck=False)
     return CompleteDays(rows, np.concatenate(dates), np.concatenate(n_days))
 

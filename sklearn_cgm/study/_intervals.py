@@ -5,7 +5,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import BLOCK_READINGS, DAY, MG, format_names, keyed, mg_per_unit, ragged, warn
+from .._utils import (
+    DAY,
+    MG,
+    format_names,
+    keyed,
+    map_blocks,
+    mg_per_unit,
+    ragged,
+    warn,
+)
 from ..containers import Cohort, as_cohort, warn_if_mmol
 from ..indices import INDICES, SETS, Jackknife, Records, Settings, jackknife, select_indices
 from ._error_bars import HAVE_INTERVALS, change_intervals, value_intervals
@@ -34,10 +43,9 @@ def measure(cohort: Cohort, names: list[str], output_units: str, **settings: Any
     checked_settings = Settings(**settings)
     unit_size = mg_per_unit("output_units", output_units)
     warn_if_mmol(cohort.glucose)
-    parts = [
-        jackknife(Records.of(cohort[block], checked_settings), names)
-        for block in ragged.blocks(cohort.offsets, BLOCK_READINGS)
-    ]
+    parts = map_blocks(
+        lambda block: jackknife(Records.of(block, checked_settings), names), cohort, "Intervals"
+    )
     values, variances, n_dates = map(np.concatenate, zip(*parts, strict=True))
     scale = np.array([unit_size if INDICES[name].unit == MG else 1 for name in names])
     return Jackknife(values / scale, variances / scale**2, n_dates)

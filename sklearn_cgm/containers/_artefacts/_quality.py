@@ -5,7 +5,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..._utils import BLOCK_READINGS, MINUTE, Timing, argument, format_names, id_index, ragged, warn
+from ..._utils import (
+    MINUTE,
+    Timing,
+    argument,
+    format_names,
+    id_index,
+    map_blocks,
+    ragged,
+    warn,
+)
 from ._search import STRETCHES, ArtefactSearch
 
 if TYPE_CHECKING:
@@ -70,8 +79,7 @@ def _same_as(cohort: "Cohort") -> np.ndarray:
 
 def quality(cohort: "Cohort") -> pd.DataFrame:
     """Return the table of `Cohort.quality`."""
-    blocks = ragged.blocks(cohort.offsets, BLOCK_READINGS)
-    measures = np.concatenate([_measures(cohort[block]) for block in blocks], axis=1)
+    measures = np.concatenate(map_blocks(_measures, cohort, "Quality"), axis=1)
     columns = ["native_interval", *(f"{kind}_percent" for kind in STRETCHES), "jump_percent"]
     table = pd.DataFrame(measures.T, index=id_index(cohort.ids), columns=columns)
     return table.assign(same_as=pd.Series(_same_as(cohort), table.index, dtype=object))
