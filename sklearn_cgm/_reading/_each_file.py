@@ -1,13 +1,18 @@
 """The loop over files that every reader shares: which failures stop it, and which are skipped."""
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import TypeVar
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import chain
+from typing import Any, NamedTuple, TypeVar
 
-from .._utils import argument, format_names, warn
+from .._utils import argument, format_names, map_in_processes, progress_bar, warn
 from .cells import NotGlucoseError
-from .sources import IGNORED_FILE, File, unpack
+from .sources import IGNORED_FILE, File, open_ignored, unpack
 
 T = TypeVar("T")
+# Returns what a file holds, and adds to a dict each sheet that it passed over, with the reason.
+FileReader = Callable[[File, dict[str, str]], T]
 
 # What a bad file can cause. ImportError is for a format whose optional package is missing.
 _FILE_ERRORS = (ValueError, ImportError, OSError)
@@ -15,12 +20,13 @@ ACCOUNT = 'attrs["account"]'  # where a table that we return says how it was rea
 _REASONS_SHOWN = 3  # skipped files that an error lists, so that it stays short
 
 
-def _unpack_all(
-    files: Iterable[File], encoding: str | None
-) -> Iterator[tuple[File, Exception | None]]:
-    """Yield each file, or the files in it if it is a zip, with any error from unpacking it."""
-    for file in files:
-        yield from unpack(file, encoding)
+class _Attempt(NamedTuple):
+    """What came of reading one file."""
+
+    file: File
+    result: Any
+    error: Exception | None
+    skipped_sheets: dict[str, str]
 
 
 def _raise_unless_skippable(file: File, error: Exception, errors: str) -> None:
@@ -34,32 +40,53 @@ def _raise_unless_skippable(file: File, error: Exception, errors: str) -> None:
     raise base_class(f"Cannot read '{file.path}': {error}") from None
 
 
+def _try_to_read(file: File, read: FileReader, encoding: str | None) -> list[_Attempt]:
+    """Read a file, or each file in it if it is a zip."""
+    attempts = []
+    for member, error in unpack(file, encoding):
+        result = None
+        skipped_sheets: dict[str, str] = {}
+        if error is None:
+            try:
+                result = read(member, skipped_sheets)
+            except _FILE_ERRORS as reading_error:
+                error = reading_error.with_traceback(None)  # which would keep the file in memory
+        # The way to open a file in a zip holds all the zip, and cannot be sent between processes.
+        closed = replace(member, open=open_ignored)
+        attempts.append(_Attempt(closed, result, error, skipped_sheets))
+    return attempts
+
+
 def read_each(
-    files: Iterable[File],
-    read: Callable[[File], T],
+    files: Sequence[File],
+    read: FileReader[T],
     errors: str,
     skipped: dict[str, str],
     encoding: str | None = None,
     *,
     what: str = "readings",
-) -> Iterator[tuple[File, T]]:
-    """Yield each file, those in zips too, with what `read` returns for it.
+    progress: bool = False,
+    n_jobs: int | None = 1,
+) -> list[tuple[File, T]]:
+    """Return each file, those in zips too, with what `read` returns for it.
 
     A file that fails stops the loop if `errors` is "raise", unless it is an unrelated file in a
     folder or zip. Each file that is passed over is added to `skipped`, as its path and the reason,
     and one warning at the end names them. `what` is the data sought.
     """
+    found = []
     names_to_warn_of = []
-    for file, unpacking_error in _unpack_all(files, encoding):
-        try:
-            if unpacking_error is not None:
-                raise unpacking_error
-            yield file, read(file)
-        except _FILE_ERRORS as error:
+    try_to_read = partial(_try_to_read, read=read, encoding=encoding)
+    with map_in_processes(try_to_read, files, n_jobs if len(files) > 1 else 1) as by_file:
+        counted = progress_bar(by_file, "Files", progress, len(files))
+        for file, result, error, skipped_sheets in chain.from_iterable(counted):
+            skipped.update(skipped_sheets)
+            if error is None:
+                found.append((file, result))
+                continue
             _raise_unless_skippable(file, error, errors)
-            reason = str(error)
-            skipped[str(file.path)] = reason
-            if reason != IGNORED_FILE:  # nobody expects data in a hidden or system file
+            skipped[str(file.path)] = str(error)
+            if str(error) != IGNORED_FILE:  # nobody expects data in a hidden or system file
                 names_to_warn_of.append(file.path.name)
     if names_to_warn_of:
         names = format_names(names_to_warn_of)
@@ -67,6 +94,7 @@ def read_each(
             warn(f"Files that gave no data were skipped: {names}. See .skipped for why.")
         else:
             warn(f"Files that gave no {what} were skipped: {names}. {argument(ACCOUNT)} says why.")
+    return found
 
 
 def nothing_found_error(what: str, skipped: dict[str, str]) -> ValueError:

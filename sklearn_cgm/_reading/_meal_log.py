@@ -1,6 +1,6 @@
 """The reader of meals: it takes each table through sources, layouts, cells and verify."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -103,7 +103,7 @@ def _likeliest_logs(choices: dict[Sheet, MealChoice]) -> dict[Sheet, MealChoice]
 
 
 def _read_file(
-    file: File, options: MealOptions, subjects: Collection[str], skipped: dict[str, str]
+    file: File, skipped: dict[str, str], options: MealOptions, subjects: Collection[str]
 ) -> dict[str, _Log]:
     """Return the log on each sheet that has one, by its name. Add the other sheets to `skipped`."""
     sheets = open_sheets(file, options.encoding)
@@ -126,14 +126,14 @@ def _read_file(
 
 
 def _read_files(
-    files: Iterable[File],
+    files: list[File],
     options: MealOptions,
     subjects: Collection[str],
     errors: str,
     skipped: dict[str, str],
 ) -> list[tuple[Origin, _Log]]:
     """Return each log in some files, with where it came from."""
-    read_file = partial(_read_file, options=options, subjects=subjects, skipped=skipped)
+    read_file = partial(_read_file, options=options, subjects=subjects)
     found = []
     each_file = read_each(files, read_file, errors, skipped, options.encoding, what="meals")
     for file, logs in each_file:

@@ -1,7 +1,7 @@
 """The reader of glucose: it takes each table through sources, layouts, cells and verify."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, NamedTuple
@@ -155,7 +155,7 @@ def _holds_more_readings(sheet: Sheet, options: Options) -> bool:
         return False
 
 
-def _read_file(file: File, options: Options, skipped: dict[str, str]) -> dict[str, _SheetResult]:
+def _read_file(file: File, skipped: dict[str, str], options: Options) -> dict[str, _SheetResult]:
     """Return the result of each sheet with readings, by its name. Add the others to `skipped`."""
     sheets = open_sheets(file, options.encoding)
     allowed = named_sheets(sheets, options.sheet)
@@ -215,25 +215,35 @@ def _warn_of_rows(parts: list[Readings], options: Options) -> None:
         warn_of_utc_and_unreadable_rows(parts)
 
 
-def read_files(files: Iterable[File], options: Options, ids: Any, errors: str) -> ReadResult:
+def read_files(
+    files: Sequence[File],
+    options: Options,
+    ids: Any,
+    errors: str,
+    *,
+    progress: bool = False,
+    n_jobs: int | None = 1,
+) -> ReadResult:
     """Return the readings in some files, of which there may be none.
 
-    `ids` and `errors` are those of `read_cgm`.
+    The last four arguments are those of `read_cgm`.
     """
     skipped: dict[str, str] = {}
     parts = []
     origins = []  # of each part
     provenances = []
     problems = []
-    read_file = partial(_read_file, options=options, skipped=skipped)
-    for file, results in read_each(files, read_file, errors, skipped, options.encoding):
+    read_file = partial(_read_file, options=options)
+    found = read_each(
+        files, read_file, errors, skipped, options.encoding, progress=progress, n_jobs=n_jobs
+    )
+    for file, results in found:
         has_several_sheets = len(results) > 1
         for sheet_name, result in results.items():
             parts += result.parts
             origins += _origins(file, sheet_name if has_several_sheets else "", result.parts)
             provenances.append(result.provenance)
             problems += [(file.path.name, problem) for problem in result.problems]
-        del file  # a file in a zip keeps the whole zip in memory
 
     _warn_of_rows(parts, options)
     warn_of_problems(problems)

@@ -1,7 +1,6 @@
 """What the readers of labels and of visits share: opening their one table, and its provenance."""
 
 from collections.abc import Iterable
-from functools import partial
 from typing import Any, NamedTuple
 
 from .._utils import keyed
@@ -27,8 +26,9 @@ def open_subject_source(source: Any, ids: Iterable[Any], options: Options) -> Su
     if is_frame(source):
         sheets: list[Sheet] = [FrameSheet(source)]
     else:
-        open_file = partial(open_sheets, encoding=options.encoding)
-        opened = list(read_each(find_files(source), open_file, errors="raise", skipped={}))
+        opened = read_each(
+            find_files(source), lambda file, _: open_sheets(file, options.encoding), "raise", {}
+        )
         if len(opened) != 1:
             raise ValueError(f"'{source}' holds {len(opened)} tables. Name the one file to read.")
         [(file, sheets)] = opened

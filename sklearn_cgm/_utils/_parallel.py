@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from joblib import Parallel, delayed, effective_n_jobs
 
+from ..exceptions import CGMWarning
 from . import ragged
 from ._arguments import Speller, argument, current_speller, naming_arguments_with
 from ._checks import check_number
@@ -73,7 +74,7 @@ def _call_in_worker(
 ) -> tuple[T, list[tuple[str, type[Warning]]]]:
     """Return a function's result, and the warnings that it gave."""
     with warnings.catch_warnings(record=True) as caught, naming_arguments_with(speller):
-        warnings.simplefilter("always")
+        warnings.simplefilter("always", CGMWarning)
         result = function(item)
     return result, [(str(warning.message), warning.category) for warning in caught]
 

@@ -19,7 +19,7 @@ from .._reading import (
     nothing_found_error,
     read_files,
 )
-from .._utils import format_names, progress_bar
+from .._utils import format_names
 from ..containers import Cohort, build_cohort, warn_of_quality
 from ..datasets import make_cohort
 from ..exceptions import CGMWarning
@@ -88,9 +88,7 @@ def read_cohort(args: argparse.Namespace, files: list[File]) -> Cohort:
     with warnings.catch_warnings():
         # The summary lists those files itself, each with its reason.
         warnings.filterwarnings("ignore", "Files that gave no data", CGMWarning)
-        cohort = build_cohort(
-            read_files(progress_bar(files, "Reading"), options, ids, on_errors(args))
-        )
+        cohort = build_cohort(read_files(files, options, ids, on_errors(args), progress=True))
     if not len(cohort):
         raise nothing_found_error("readings", cohort.skipped)
     warn_of_quality(cohort)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._reading import Options, check_ids, find_files, nothing_found_error, read_files
-from .._utils import check_option, progress_bar
+from .._utils import check_n_jobs, check_option
 from ..containers import Cohort, build_cohort, warn_of_quality
 
 
@@ -24,6 +24,7 @@ def read_cgm(
     sheet: str | int | None = None,
     layout: str | None = None,
     encoding: str | None = None,
+    n_jobs: int | None = None,
 ) -> Cohort:
     """Read device exports or research tables.
 
@@ -66,6 +67,8 @@ def read_cgm(
         records in JSON or XML, count as sheets.
     encoding : str, optional
         That of text files which are not Unicode, such as ``"gbk"`` or ``"cp1251"``.
+    n_jobs : int, optional
+        Processes, over the files. They take a second or two to start, and one reads all of a zip.
 
     Returns
     -------
@@ -81,6 +84,7 @@ def read_cgm(
     """
     check_option("errors", errors, ("raise", "skip"))
     check_ids(ids)
+    check_n_jobs(n_jobs)
     options = Options(
         id_col=id_col,
         time_col=time_col,
@@ -93,8 +97,7 @@ def read_cgm(
         layout=layout,
         encoding=encoding,
     )
-    files = progress_bar(find_files(source), "Reading", progress)
-    result = read_files(files, options, ids, errors)
+    result = read_files(find_files(source), options, ids, errors, progress=progress, n_jobs=n_jobs)
     if not result.ids:
         raise nothing_found_error("readings", result.skipped)
     cohort = build_cohort(result)

@@ -1,6 +1,7 @@
 """Folders, ids, columns, times and limits."""
 
 import sys
+import zipfile
 
 import pandas as pd
 import pytest
@@ -212,3 +213,25 @@ def test_a_bare_clock_that_jumps_ahead_after_midnight_stays_on_the_new_day(tmp_p
         lines([["time", "gl"], *([c, 100 + n] for n, c in enumerate(clocks))])
     )
     assert read_cgm(tmp_path / "a.csv")[0].index.day.tolist() == [1, 1, 2, 2, 2, 2, 2]
+
+
+def test_two_processes_read_what_one_does(tmp_path, monkeypatch):
+    def read(n_jobs, **options):
+        with pytest.warns(CGMWarning) as caught:
+            cohort = read_cgm("in", n_jobs=n_jobs, units="mmol/L", **options)
+        said = [str(warning.message) for warning in caught]
+        return cohort.to_frame().to_dict(), cohort.accounts, list(cohort.skipped.items()), said
+
+    for number, folder in enumerate([tmp_path / "a", tmp_path / "b"]):
+        (folder / "in").mkdir(parents=True)
+        monkeypatch.chdir(folder)  # the processes of the first turn serve the second
+        rows = f"2024-03-01 08:00,{100 + number}\n2024-03-01 08:05,110\n"
+        for name, header in (("1.csv", "time,glucose mg/dL\n"), ("2.csv", "no readings")):
+            (folder / "in" / name).write_text(header + rows)
+        for name in ("3.csv", "4.csv"):
+            (folder / "in" / name).write_text("time,glucose\nnever,5\n")
+        with zipfile.ZipFile("in/5.zip", "w") as archive:
+            archive.write("in/1.csv", "6.csv")
+        assert read(2, errors="skip") == read(1, errors="skip")
+    with pytest.raises(ValueError, match=r"Cannot read 'in.3\.csv'"):
+        read(2)

@@ -46,7 +46,8 @@ def _raise(error: Exception) -> NoReturn:
 def _file_on_disk(path: Path, named: bool) -> File:
     if not path.is_file():  # a broken link, a pipe or a device
         return File(path, named, partial(_raise, NotGlucoseError("It is not a regular file.")))
-    return File(path, named, partial(_open_binary, path), path.stat().st_size)
+    # Absolute, since a worker process may have started in another folder.
+    return File(path, named, partial(_open_binary, path.absolute()), path.stat().st_size)
 
 
 def _walk(top: Path) -> Iterator[File]:
