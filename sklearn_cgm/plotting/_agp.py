@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import check_units, import_optional
+from .._utils import check_units, import_optional, round_percents
 from ..containers import Cohort
 from ..indices import daily_profile
 from ._style import (
@@ -18,6 +18,8 @@ from ._style import (
     range_spans,
     show_empty,
 )
+
+_IN_RANGE = 2  # its place among the five ranges
 
 
 class AGPDisplay:
@@ -130,6 +132,12 @@ class AGPDisplay:
         handles = [self.median_line_, inner_band, outer_band]
         legend(ax, handles, ["Median", "25th–75th", "5th–95th centile"])
 
+    def _shown_percents(self) -> np.ndarray:
+        """Return the ranges, rounded so that they still add up to 100 if they did."""
+        if not np.isclose(self.ranges.sum(), 100):
+            return self.ranges
+        return round_percents(self.ranges[None], exact=_IN_RANGE)[0]
+
     def _draw_ranges(self, ax: Any, units: str) -> None:
         """Draw a labelled bar for each range, on new axes that are cut from the right of `ax`."""
         axes_grid = import_optional("mpl_toolkits.axes_grid1", "plot", "Plotting")
@@ -140,7 +148,7 @@ class AGPDisplay:
 
         names = range_spans(self.limits, units)
         unit = check_units("units", units)
-        for row, name, percent in zip(rows, names, self.ranges, strict=True):
+        for row, name, percent in zip(rows, names, self._shown_percents(), strict=True):
             label = f"{name} {unit}: {percent:.1f}%"
             ranges_ax.text(2, row + 0.22, label, va="bottom", size="small")  # just above its bar
         ranges_ax.set(

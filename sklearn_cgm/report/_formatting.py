@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils import MG, mg_per_unit
+from .._utils import MG, decimals_to_tell_apart, mg_per_unit
 
 MISSING = "–"
 
@@ -13,8 +13,13 @@ def format_number(value: float, digits: int = 1, suffix: str = "") -> str:
     """Return a number as text, or a dash if there is none."""
     if np.isnan(value):
         return MISSING
-    rounded = round(value, digits) + 0  # adding zero turns -0.0 into 0.0
+    rounded = round(float(value), digits) + 0  # adding zero turns -0.0 into 0.0
     return f"{rounded:,.{digits}f}{suffix}"
+
+
+def format_judged(value: float, limit: float, digits: int = 1, suffix: str = "") -> str:
+    """Return a number that is judged by a limit, with the decimals to show which side it is on."""
+    return format_number(value, decimals_to_tell_apart(float(value), limit, digits), suffix)
 
 
 def format_change(value: float) -> str:

@@ -5,11 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from .._utils import HOUR, MINUTE, MINUTES_PER_DAY
+from .._utils import HOUR, MINUTE, MINUTES_PER_DAY, round_percents, round_shares
 from ..study import FEWEST_DATES
 from ._content import SubjectPage, TitledTable
-from ._data import EPISODE_KINDS, EPISODE_STATISTICS, RANGE_NAMES, WITH_INTERVALS, ReportData
-from ._formatting import MISSING, format_number
+from ._data import (
+    EPISODE_KINDS,
+    EPISODE_STATISTICS,
+    IN_RANGE,
+    RANGE_NAMES,
+    WITH_INTERVALS,
+    ReportData,
+)
+from ._formatting import MISSING, format_judged, format_number
 from ._subject_changes import change_tables
 from ._subject_figures import PLADay, SubjectFigures, typical_days
 
@@ -30,11 +37,11 @@ def _describe_dates(summary: dict) -> str:
     return f"{start.day} {start:%B %Y} to {end.day} {end:%B %Y}; {summary['readings']:,} readings"
 
 
-def _format_time_a_day(percent: float) -> str:
-    """Return a percent of a day as hours and minutes."""
-    if np.isnan(percent):
+def _format_minutes(n_minutes: float) -> str:
+    """Return whole minutes as hours and minutes."""
+    if np.isnan(n_minutes):
         return MISSING
-    hours, minutes = divmod(round(percent * _MINUTES_A_PERCENT), HOUR // MINUTE)
+    hours, minutes = divmod(int(n_minutes), HOUR // MINUTE)
     return f"{hours} h {minutes:02d} min"
 
 
@@ -68,6 +75,9 @@ class _SubjectTables:
         self._episode_labels = [data.convert_levels(label) for label in EPISODE_KINDS.values()]
         self._index_descriptions = [data.describe_index(name) for name in data.results.indices]
 
+        ranges = data.profile.ranges
+        self._percents = round_percents(ranges, IN_RANGE)
+        self._minutes = round_shares(ranges * _MINUTES_A_PERCENT, MINUTES_PER_DAY, IN_RANGE)
         self._whole_day = data.whole_day.to_dict("records")
         self._targets_met = data.targets_met.to_dict("records")
         numbers = data.intervals[["value", "low", "high"]].to_numpy()
@@ -78,11 +88,12 @@ class _SubjectTables:
     def facts(self, position: int, summary: dict) -> TitledTable:
         """Return the wear, from the subject's row of the summary, and the main measures."""
         unit = self._data.unit
+        protocol = self._data.protocol
         low, high = map(unit.format, self._data.target_range)
         in_range, below, mean, cv = self._intervals[position]
         rows = [
-            ["Days worn", format_number(summary["days_worn"]), ""],
-            ["Wear", format_number(summary["wear_percent"], suffix="%"), ""],
+            ["Days worn", format_judged(summary["days_worn"], protocol.min_days), ""],
+            ["Wear", format_judged(summary["wear_percent"], protocol.min_wear, suffix="%"), ""],
             [f"In {low}–{high}", *_with_interval(in_range, suffix="%")],
             [f"Under {low}", *_with_interval(below, suffix="%")],
             [f"Mean ({unit.name})", *_with_interval(mean / unit.size, unit.digits)],
@@ -95,10 +106,12 @@ class _SubjectTables:
 
     def ranges(self, position: int) -> TitledTable:
         """Return the time in each range, from the highest down, as in the bar beside it."""
-        percents = self._data.profile.ranges[position]
+        shares = (self._percents[position], self._minutes[position])
         rows = [
-            [name, span, format_number(percent, suffix="%"), _format_time_a_day(percent)]
-            for name, span, percent in zip(RANGE_NAMES, self._range_spans, percents, strict=True)
+            [name, span, format_number(percent, suffix="%"), _format_minutes(minutes)]
+            for name, span, percent, minutes in zip(
+                RANGE_NAMES, self._range_spans, *shares, strict=True
+            )
         ]
         header = ["", self._data.unit.name, "Time", "A day"]
         return TitledTable(header, rows[::-1], "llrr", title="Time in ranges")
@@ -108,7 +121,11 @@ class _SubjectTables:
         values = self._whole_day[position]
         is_met = self._targets_met[position]
         rows = [
-            [label, format_number(values[target.name], suffix="%"), _format_verdict(is_met[name])]
+            [
+                label,
+                format_judged(values[target.name], target.bound, suffix="%"),
+                _format_verdict(is_met[name]),
+            ]
             for label, (name, target) in zip(
                 self._target_labels, self._targets.items(), strict=True
             )

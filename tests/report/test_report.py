@@ -147,7 +147,7 @@ def test_the_profile_of_a_known_day():
     assert subject["dates"] == "4 March 2024 to 5 March 2024; 576 readings"
     assert rows(subject, "ranges") == [
         ["Very high", "over 250", "8.3%", "2 h 00 min"],
-        ["High", "181–250", "16.7%", "4 h 00 min"],
+        ["High", "181–250", "16.6%", "4 h 00 min"],  # 16.67, but the five must add up to 100
         ["In range", "70–180", "68.8%", "16 h 30 min"],
         ["Low", "54–69", "4.2%", "1 h 00 min"],
         ["Very low", "under 54", "2.1%", "0 h 30 min"],
@@ -163,6 +163,18 @@ def test_the_profile_of_a_known_day():
     assert day_names(subject) == ["Mon 4 Mar", "Tue 5 Mar"]
     assert line(subject, "last_days") == [*day, *day]
     assert not Path("results/report.pdf").exists()
+
+
+def test_no_figure_belies_its_verdict():
+    just_under_4 = trace(np.repeat([60, 100], [114, 2766]))
+    exactly_4 = trace(np.repeat([60, 100], [4, 96]))
+    run(Cohort([just_under_4, exactly_4]), "--no-pdf", "--min-days", "10.01")
+    first, second = html()[2]
+    assert rows(first, "targets")[1][1:] == ["3.96%", "met"]
+    assert rows(second, "targets")[1][1:] == ["4.0%", "not met"]
+    run(Cohort([just_under_4[1:]]), "--no-pdf", "--min-days", "10")
+    [subject] = html()[2]
+    assert (rows(subject, "facts")[0][1], subject["flags"]) == ("9.997", ["short record"])
 
 
 def test_the_reports_follow_the_limits_and_the_unit():
@@ -189,7 +201,9 @@ def test_the_cohorts_summary_and_list(cohort):
     assert found["In range, 70–180 mg/dL (%)"] == [*expected, "12"]
     names = ["cv", "time_below", "time_in_range", "time_above", "smooth_pla_index"]
     for _, own in table.iterrows():
-        assert found[own["id"]][4:9] == [f"{own[name]:.1f}" for name in names]
+        shown = [float(cell) for cell in found[own["id"]][4:9]]
+        assert shown == pytest.approx(own[names].tolist(), abs=0.0999)
+        assert sum(shown[1:4]) == pytest.approx(100)
         assert ("short record" in found[own["id"]]) == own["short_record"]
     maps = [figure for figure in figures if figure["kind"] == "Scatter"]
     for chart, prefix in zip(maps, ("spectrum", "map"), strict=True):

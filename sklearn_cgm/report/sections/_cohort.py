@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from ..._utils import ragged, round_percents
 from ...plotting import RANGE_COLOURS
 from .._content import Section, TextTable
 from .._data import HIGH, IN_RANGE, RANGE_NAMES, ReportData
 from .._figures import Axis, StackedBars
-from .._formatting import MISSING, format_number
+from .._formatting import MISSING, format_judged, format_number
 
 _IN_WORDS = {4: "four", 6: "six"}  # the numbers of targets that the populations have
 
@@ -22,12 +23,15 @@ def _summary_row(name: str, values: np.ndarray) -> list[str]:
 
 def _range_rows(data: ReportData) -> list[list[str]]:
     """Return the summary's row for each range of glucose, from the highest down."""
+    ranges = data.profile.ranges
+    [means] = round_percents(ragged.mean(ranges, np.array([0, len(ranges)])), IN_RANGE)
     rows = []
-    for name, span, percent in zip(
-        RANGE_NAMES, data.range_spans, data.profile.ranges.T, strict=True
+    for name, span, percents, mean in zip(
+        RANGE_NAMES, data.range_spans, ranges.T, means, strict=True
     ):
         if span != "none":  # a wide target range can leave no room for "low" or "high"
-            rows.append(_summary_row(f"{name}, {span} {data.unit.name} (%)", percent))
+            label, _, *others = _summary_row(f"{name}, {span} {data.unit.name} (%)", percents)
+            rows.append([label, format_number(mean), *others])
     return rows[::-1]
 
 
@@ -84,18 +88,24 @@ def time_in_ranges(data: ReportData) -> Section:
 def subject_list(data: ReportData) -> Section:
     """Show a row for each subject, which the page can sort and search."""
     ranges = data.profile.ranges
+    three_ranges = np.add.reduceat(ranges, [0, IN_RANGE, HIGH], axis=1)
+    below, in_range, above = round_percents(three_ranges, exact=1).T
+    judged_columns = {
+        "Days": (data.summary["days_worn"], data.protocol.min_days),
+        "Wear %": (data.summary["wear_percent"], data.protocol.min_wear),
+    }
     number_columns = {
-        "Days": data.summary["days_worn"],
-        "Wear %": data.summary["wear_percent"],
         "Mean": data.whole_day["mean"] / data.unit.size,
         "GMI %": data.whole_day["gmi"],
         "CV %": data.whole_day["cv"],
-        "Below %": ranges[:, :IN_RANGE].sum(axis=1),
-        "In range %": ranges[:, IN_RANGE],
-        "Above %": ranges[:, HIGH:].sum(axis=1),
+        "Below %": below,
+        "In range %": in_range,
+        "Above %": above,
         "Smooth PLA": data.subject_column("smooth_pla_index"),
     }
     columns = {"Subject": data.ids}
+    for name, (values, limit) in judged_columns.items():
+        columns[name] = [format_judged(value, limit) for value in values]
     for name, values in number_columns.items():
         columns[name] = [format_number(value) for value in values]
     if data.shows_pla_classes:
@@ -105,13 +115,16 @@ def subject_list(data: ReportData) -> Section:
     table = TextTable(
         header=list(columns),
         rows=[list(row) for row in zip(*columns.values(), strict=True)],
-        align="".join("r" if name in number_columns else "l" for name in columns),
+        align="".join(
+            "r" if name in number_columns or name in judged_columns else "l" for name in columns
+        ),
         subjects=list(range(len(data.ids))),
         search_prompt="Search ids and flags",
     )
     low, high = map(data.unit.format, data.target_range)
     note = (
         f"The mean is in {data.unit.name}, and the range is {low}–{high}. A short record has "
-        f"{data.protocol.too_little}."
+        f"under {data.protocol.min_days:g} days' worth of readings, and low wear is under "
+        f"{data.protocol.min_wear:g}%."
     )
     return Section("Subjects", note, [table], cohort_only=True)

@@ -13,7 +13,7 @@ from ...plotting import GREY, SERIES_COLOURS
 from .._content import Block, Section, TextTable
 from .._data import ReportData
 from .._figures import Axis, Intervals, Line, Lines, Scatter
-from .._formatting import MISSING, format_number
+from .._formatting import MISSING, format_judged, format_number
 
 _DECIMALS = 3
 _PROBABILITY = "probability_"  # starts the name of each class's column
@@ -34,7 +34,7 @@ def _label_name(data: ReportData) -> str:
 def _interval(low: float, high: float) -> str:
     if np.isnan(low):
         return MISSING
-    return f"{format_number(low, _DECIMALS)} to {format_number(high, _DECIMALS)}"
+    return f"{format_judged(low, 0, _DECIMALS)} to {format_number(high, _DECIMALS)}"
 
 
 def _score_table(table: pd.DataFrame) -> TextTable:

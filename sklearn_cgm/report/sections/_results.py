@@ -4,11 +4,10 @@ import pandas as pd
 
 from .._content import Section, TextTable
 from .._data import ReportData
-from .._formatting import MISSING, format_number
+from .._formatting import MISSING, format_judged, format_number
 
 # The columns of visits.csv that are shown as plain numbers, and their headings.
 _VISIT_HEADINGS = {
-    "wear_percent": "Wear %",
     "mean": "Mean",
     "cv": "CV %",
     "time_below": "Below %",
@@ -36,13 +35,14 @@ def sparse_indices(data: ReportData) -> Section | None:
     return Section("Sparse indices", note, [TextTable(header, rows, "lllr")])
 
 
-def _visit_row(visit: dict) -> list[str]:
+def _visit_row(visit: dict, min_wear: float) -> list[str]:
     """Return a row of visits.csv as text."""
+    wear = format_judged(visit["wear_percent"], min_wear)
     numbers = [format_number(visit[column]) for column in _VISIT_HEADINGS]
     has_verdict = visit["enough"] and not pd.isna(visit["targets_met"])
     n_targets_met = str(visit["targets_met"]) if has_verdict else MISSING
     enough = "yes" if visit["enough"] else "no"
-    return [str(visit["id"]), str(visit["visit"]), *numbers, n_targets_met, enough]
+    return [str(visit["id"]), str(visit["visit"]), wear, *numbers, n_targets_met, enough]
 
 
 def visits(data: ReportData) -> Section | None:
@@ -51,8 +51,8 @@ def visits(data: ReportData) -> Section | None:
         return None
     table = data.tables["visits.csv"]
     whole_days = table[table["block"] == "whole day"]
-    rows = [_visit_row(visit) for visit in whole_days.to_dict("records")]
-    header = ["Subject", "Visit", *_VISIT_HEADINGS.values(), "Targets met", "Enough"]
+    rows = [_visit_row(visit, data.protocol.min_wear) for visit in whole_days.to_dict("records")]
+    header = ["Subject", "Visit", "Wear %", *_VISIT_HEADINGS.values(), "Targets met", "Enough"]
     note = (
         f"These are whole days, with the mean in {data.unit.name}. "
         f"The targets are those for {data.population.who}, and are judged only where a visit has "
