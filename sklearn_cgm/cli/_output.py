@@ -123,6 +123,13 @@ def _stage(staging: Path, writers: dict[str, Writer], record: dict[str, Any]) ->
     write_whole(staging / RUN_RECORD, bytes_writer(text.encode()))
 
 
+def _remove(staging_folders: Iterable[Path]) -> None:
+    """Remove what can be removed. The next run tries again."""
+    for staging in staging_folders:
+        with suppress(OSError):
+            shutil.rmtree(staging)
+
+
 def write_run(
     folder: Path, writers: dict[str, Writer], record: dict[str, Any], every_name: Collection[str]
 ) -> dict[str, str]:
@@ -140,23 +147,26 @@ def write_run(
     renamed = {name: _name_for_edited(folder, name) for name in edited if name in writers}
 
     is_new_folder = not folder.exists()
+    staging = None
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=STAGING_PREFIX, dir=folder) as temporary:
-            staging = Path(temporary)
-            _stage(staging, writers, record)
-            for name, new_name in renamed.items():
-                shutil.copy2(folder / name, staging / new_name)
-            _swap(folder, staging, [*renamed.values(), *writers, RUN_RECORD], stale)
-    except OSError as error:
-        raise OSError(
-            f"Cannot write to '{folder}': {error.strerror or error}. Earlier results are as they "
-            "were. Free some space, close the files, or name another folder with --out."
-        ) from None
-    finally:
+        staging = Path(tempfile.mkdtemp(prefix=STAGING_PREFIX, dir=folder))
+        _stage(staging, writers, record)
+        for name, new_name in renamed.items():
+            shutil.copy2(folder / name, staging / new_name)
+        _swap(folder, staging, [*renamed.values(), *writers, RUN_RECORD], stale)
+    except BaseException as error:
+        _remove([staging] if staging else [])
         if is_new_folder:
             with suppress(OSError):
                 folder.rmdir()  # succeeds only if nothing was written
-    for leftover in folder.glob(f"{STAGING_PREFIX}*"):  # of a run that was killed
-        shutil.rmtree(leftover, ignore_errors=True)
+        if isinstance(error, OSError) and not isinstance(error, ChildProcessError):
+            raise OSError(
+                f"Cannot write to '{folder}': {error.strerror or error}. Earlier results are as "
+                "they were. Free some space, close the files, or name another folder with --out."
+            ) from None
+        raise
+    # The new results are in place, so nothing that happens from here on is a failure.
+    with suppress(KeyboardInterrupt):
+        _remove(folder.glob(f"{STAGING_PREFIX}*"))  # with those of any run that was killed
     return renamed

@@ -175,6 +175,20 @@ def test_a_fault_at_any_moment_leaves_the_last_results(fault, at, monkeypatch):
     assert contents() == before
 
 
+@pytest.mark.parametrize("fault", [KeyboardInterrupt(), PermissionError()])
+def test_a_staging_folder_that_cannot_be_removed_is_no_failure(fault, monkeypatch):
+    def failing(*args, **kwargs):
+        raise fault
+
+    run("study.csv")
+    with monkeypatch.context() as patch:
+        patch.setattr("shutil.rmtree", failing)
+        assert run("study.csv", "--indices", "gri") == 0
+    assert "mage" not in table("subjects")
+    assert run("study.csv") == 0
+    assert not list(Path("out").glob(".*"))
+
+
 def test_a_folder_that_cannot_be_made(capsys):
     assert main(["--out", "study.csv/out", "--no-report"]) == 2
     assert "Cannot write" in capsys.readouterr().err
