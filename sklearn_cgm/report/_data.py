@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._utils import MG, check_units
-from ..containers import quality_flags
+from ..containers import Cohort, quality_flags, two_streams
 from ..indices import catalogue, compute_indices, daily_profile
 from ..pipelines import CohortAnalysis
 from ..plotting import range_spans
@@ -44,6 +46,27 @@ class IndexDescription(NamedTuple):
     name: str
     meaning: str
     unit: str
+
+
+def _quality(cohort: Cohort, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Return the cohort's quality. That of the run will do, unless readings were removed since."""
+    as_read = tables.get("quality.csv")
+    if as_read is not None and as_read.attrs.get("n_readings") == len(cohort.times):
+        return as_read
+    return cohort.quality()
+
+
+def _flags(
+    cohort: Cohort, summary: pd.DataFrame, protocol: Protocol, tables: Mapping[str, pd.DataFrame]
+) -> list[list[str]]:
+    """Return what casts doubt on each record."""
+    has_readings = summary["readings"].to_numpy() > 0
+    is_flagged = quality_flags(cohort, _quality(cohort, tables))
+    is_flagged.insert(0, "short record", ~replace(protocol, min_wear=0).has_enough(summary))
+    has_enough_wear = replace(protocol, min_days=0).has_enough(summary)
+    is_flagged.insert(1, "low wear", has_readings & ~has_enough_wear)
+    is_flagged["two sensors in turn"] = two_streams(cohort.times, cohort.glucose, cohort.offsets)
+    return [list(compress(is_flagged.columns, row)) for row in is_flagged.to_numpy(bool).tolist()]
 
 
 class ReportData:
@@ -122,9 +145,7 @@ class ReportData:
         )
         self.episodes = compute_indices(cohort, episode_indices, hours=step.hours, **settings)
 
-        is_flagged = quality_flags(cohort, cohort.quality())
-        is_flagged.insert(0, "short record", ~protocol.has_enough(self.summary))
-        self.flags = [is_flagged.columns[row].tolist() for row in is_flagged.to_numpy(bool)]
+        self.flags = _flags(cohort, self.summary, protocol, tables)
         self._catalogue = catalogue()
 
     @property

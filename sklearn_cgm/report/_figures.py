@@ -14,7 +14,7 @@ In all of them:
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
@@ -99,13 +99,6 @@ class Band(HoldsArrays):
     pdf_colour: str | None = None  # if the PDF is to use another
 
 
-class Panel(NamedTuple):
-    """A stretch of an x axis, with a name above it and perhaps a message in it."""
-
-    name: str
-    message: str = ""
-
-
 @dataclass
 class Lines(Figure):
     """Lines over bands, each drawn over those before it.
@@ -118,8 +111,9 @@ class Lines(Figure):
     lines: Sequence[Line]
     bands: Sequence[Band] = ()
     guides: Sequence[Level] = ()  # horizontal lines, such as the limits of a target
-    # One panel between each pair of x ticks. They hide the ticks' labels, and need `x_axis.range`.
-    panels: Sequence[Panel] = ()
+    # The name of a panel between each pair of x ticks. They hide the ticks' labels, and need
+    # `x_axis.range`.
+    panels: Sequence[str] = ()
     hover: bool = True  # whether the page shows the values under the pointer
 
 

@@ -57,5 +57,8 @@ def render_html(content: Content) -> str:
         settings={"n_subjects": len(content.subjects), "range_colours": RANGE_COLOURS},
         shared=packer.shared,
         style=_read_template("page.css"),
-        scripts=[plotly.get_plotlyjs(), *map(_read_template, _SCRIPTS)],
+        scripts=[
+            _read_template("plotly-licence.js") + plotly.get_plotlyjs(),
+            *map(_read_template, _SCRIPTS),
+        ],
     )

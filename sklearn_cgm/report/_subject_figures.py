@@ -10,7 +10,7 @@ from ..containers import DaySets
 from ..features import pla_breakpoints, smooth_days
 from ..plotting import BLUE, GREY, RANGE_COLOURS, format_clock_time
 from ._data import HIGH, IN_RANGE, LOW, ReportData
-from ._figures import Axis, Band, ByteSteps, Level, Line, Lines, Panel
+from ._figures import Axis, Band, ByteSteps, Level, Line, Lines
 
 _HOURS_A_DAY = DAY // HOUR
 _MINUTES_AN_HOUR = HOUR // MINUTE
@@ -44,26 +44,27 @@ class PLADay(NamedTuple):
 
 
 def last_days(times: np.ndarray, glucose: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return a record's last dates, and for each a row of its glucose in 5-minute slots.
+    """Return a record's last dates with readings, and for each its glucose in 5-minute slots.
 
     The record must have readings. Short gaps are interpolated, and long ones are NaN.
     """
-    end_date = times.max() // DAY + 1
-    start_date = max(times.min() // DAY, end_date - _LAST_DAYS)
-    n_days = end_date - start_date
-    is_shown = times >= start_date * DAY
-
-    seconds = times[is_shown] - start_date * DAY
-    filled_slots, slot_of_reading = np.unique(seconds // _SLOT, return_inverse=True)
+    date_of_reading = times // DAY
+    dates = np.unique(date_of_reading[ragged.changes(date_of_reading)])[-_LAST_DAYS:]
+    is_shown = date_of_reading >= dates[0]
+    filled_slots, slot_of_reading = np.unique(times[is_shown] // _SLOT, return_inverse=True)
     means = np.bincount(slot_of_reading, glucose[is_shown]) / np.bincount(slot_of_reading)
-    all_slots = np.arange(n_days * _SLOTS_A_DAY)
-    levels = np.interp(all_slots, filled_slots, means, left=np.nan, right=np.nan)
 
-    steps = np.diff(filled_slots)
-    before_gaps = np.flatnonzero(steps > _LONGEST_JOIN)
-    slots_in_gaps = ragged.ranges(filled_slots[before_gaps] + 1, steps[before_gaps] - 1)
-    levels[slots_in_gaps] = np.nan
-    return np.arange(start_date, end_date).astype("M8[D]"), levels.reshape(n_days, -1)
+    slots = (dates[:, None] * _SLOTS_A_DAY + np.arange(_SLOTS_A_DAY)).ravel()
+    levels = np.interp(slots, filled_slots, means, left=np.nan, right=np.nan)
+    before_gaps = np.flatnonzero(np.diff(filled_slots) > _LONGEST_JOIN)
+    start = np.searchsorted(slots, filled_slots[before_gaps], "right")
+    stop = np.searchsorted(slots, filled_slots[before_gaps + 1])
+    levels[ragged.ranges(start, stop - start)] = np.nan
+
+    days = levels.reshape(len(dates), -1)
+    # Dates that do not follow each other are drawn side by side, and no line may join them.
+    days[np.flatnonzero(np.diff(dates) > 1), -1] = np.nan
+    return dates.astype("M8[D]"), days
 
 
 def typical_days(days: DaySets, factors: DaySets, pla_step: Any) -> dict[int, PLADay]:
@@ -145,10 +146,7 @@ class SubjectFigures:
         cohort = self._data.results.cohort
         own = slice(cohort.offsets[position], cohort.offsets[position + 1])
         dates, days = last_days(cohort.times[own], cohort.glucose[own])
-        panels = []
-        for date, is_empty in zip(dates.tolist(), np.isnan(days).all(axis=1), strict=True):
-            message = "No readings" if is_empty else ""
-            panels.append(Panel(f"{date:%a} {date.day} {date:%b}", message))
+        panels = [f"{date:%a} {date.day} {date:%b}" for date in dates.tolist()]
         line = Line(
             self._strip_hours[: days.size],
             days.ravel() / self._unit_size,

@@ -16,7 +16,7 @@ from sklearn_cgm.cli import main
 from sklearn_cgm.report._subject_figures import last_days
 from sklearn_cgm.report.sections._wear import wear_by_day
 
-from ..helpers import trace
+from ..helpers import trace, walk
 from .reading import page_data
 
 
@@ -50,7 +50,7 @@ def line(subject, figure, number=0):
 
 
 def day_names(subject):
-    return [name for name, _ in subject["last_days"]["panels"]]
+    return subject["last_days"]["panels"]
 
 
 def squeezed(*cells):
@@ -147,9 +147,9 @@ def test_the_profile_of_a_known_day():
     assert subject["dates"] == "4 March 2024 to 5 March 2024; 576 readings"
     assert rows(subject, "ranges") == [
         ["Very high", "over 250", "8.3%", "2 h 00 min"],
-        ["High", "181–250", "16.6%", "4 h 00 min"],  # 16.67, but the five must add up to 100
+        ["High", "181–250", "16.7%", "4 h 00 min"],
         ["In range", "70–180", "68.8%", "16 h 30 min"],
-        ["Low", "54–69", "4.2%", "1 h 00 min"],
+        ["Low", "54–69", "4.1%", "1 h 00 min"],  # 4.17, but the five must add up to 100
         ["Very low", "under 54", "2.1%", "0 h 30 min"],
     ]
     assert [row[1:] for row in rows(subject, "targets")[:5]] == [
@@ -174,7 +174,7 @@ def test_no_figure_belies_its_verdict():
     assert rows(second, "targets")[1][1:] == ["4.0%", "not met"]
     run(Cohort([just_under_4[1:]]), "--no-pdf", "--min-days", "10")
     [subject] = html()[2]
-    assert (rows(subject, "facts")[0][1], subject["flags"]) == ("9.997", ["short record"])
+    assert (rows(subject, "facts")[0][1], subject["flags"][0]) == ("9.997", "short record")
 
 
 def test_the_reports_follow_the_limits_and_the_unit():
@@ -304,3 +304,34 @@ def test_the_same_input_gives_the_same_bytes_and_simulated_data_says_so():
     for name in ("report.html", "report.pdf"):
         assert Path("a", name).read_bytes() == Path("b", name).read_bytes()
     assert all("simulated" in page.extract_text() for page in PdfReader("a/report.pdf").pages[-3:])
+
+
+def test_each_flag_names_its_own_doubt():
+    spread_out = pd.concat([trace(walk(2880), start) for start in ("2024-01-01", "2024-03-01")])
+    in_turn = trace(walk(2900) + np.arange(2900) % 2 * 24)
+    with pytest.warns(UserWarning, match="two sensors"):
+        cohort = Cohort([spread_out, trace(walk(99)), in_turn, trace(walk(2901))])
+    run(cohort, "--no-pdf")
+    flags = [subject["flags"] for subject in html()[2]]
+    assert flags == [["low wear"], ["short record"], ["two sensors in turn"], []]
+
+
+def test_the_strips_are_of_the_last_days_that_have_readings():
+    record = pd.concat([trace([100] * 288 * 20, "2024-01-01"), trace([200] * 288, "2024-06-01")])
+    dates, days = last_days(Cohort([record]).times, record.to_numpy())
+    assert dates[[0, -2, -1]].astype(str).tolist() == ["2024-01-08", "2024-01-20", "2024-06-01"]
+    np.testing.assert_array_equal(days.ravel(), [100] * (13 * 288 - 1) + [np.nan] + [200] * 288)
+
+
+@pytest.mark.parametrize("indices", ["consensus", "all", "ep_hyper_extended_duration"])
+def test_the_pdf_has_each_indexs_whole_name(cohort, indices):
+    run(cohort[:1], "--indices", indices)
+    text = squeezed(*pdf())
+    assert [row for row in rows(html()[2][0], "indices") if squeezed(*row) not in text] == []
+    assert len(pdf()) <= (3 if indices == "all" else 2)
+
+
+def test_plotlys_script_comes_with_its_licence(cohort):
+    run(cohort[:1], "--no-pdf")
+    page = Path("results/report.html").read_text("utf-8")
+    assert re.search(r"(?s)Permission is hereby granted.{1,1200}Copyright.{1,20}Plotly", page)

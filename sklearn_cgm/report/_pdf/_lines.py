@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...plotting import import_matplotlib
-from .._figures import Axis, Level, Line, Lines, Panel
+from .._figures import Axis, Level, Line, Lines
 from ._canvas import FAINT, RULE, Box, Canvas
 from ._legend import LegendEntry
 
@@ -161,17 +161,16 @@ class PlotArea:
             max_width = self.box.width / len(scale.ticks)
             self._label(x, bottom + 8, label, align_at_ends.get(tick, "c"), max_width)
 
-    def panel_labels(self, panels: Sequence[Panel]) -> None:
-        """Write each panel's name above the space between two ticks, and its message within."""
+    def panel_labels(self, panels: Sequence[str]) -> None:
+        """Write each panel's name above the space between two ticks."""
         box = self.box
         edges, _ = self.place(self.x_scale.ticks, self.y_scale.low)
-        for panel, (left, right) in zip(panels, pairwise(edges), strict=True):
+        for name, (left, right) in zip(panels, pairwise(edges), strict=True):
             middle = (left + right) / 2
             width = right - left
             self.canvas.text(
-                middle, box.top - 3, panel.name, size=6.5, align="c", colour=FAINT, max_width=width
+                middle, box.top - 3, name, size=6.5, align="c", colour=FAINT, max_width=width
             )
-            self._label(middle, box.top + box.height / 2 - 4, panel.message, "c", width)
 
 
 def legend_entries(figure: Lines) -> list[LegendEntry]:

@@ -15,19 +15,21 @@ from ._legend import LegendEntry, draw_legend
 from ._lines import draw_lines, legend_entries
 from ._paginator import FULL_WIDTH, LEFT, RIGHT, Paginator
 from ._tables import (
+    GUTTER,
     ROW_HEIGHT,
     TITLE_HEIGHT,
     add_table,
-    column_widths,
     draw_row,
     draw_title,
     draw_titled_table,
+    widest_cells,
 )
 
 _AXIS_MARGIN = 22  # left of a figure, for the labels of its glucose axis
 _DAYS_A_ROW = 7
 _TOP_TABLE_ROWS = 6  # the targets are six, and so are the five ranges with their header
 _INDEX_TEXT_SIZE = 6.5
+_SMALLEST_INDEX_SCALE = 0.8  # of that size; smaller text is hard to read
 _INDEX_ROW_HEIGHT = 9.2
 
 
@@ -119,7 +121,7 @@ def _row_of_days(last_days: Lines, first_day: int) -> Lines:
 def _add_last_days(paginator: Paginator, last_days: Lines) -> None:
     """Draw the last days, a week to a row."""
     top = paginator.take(TITLE_HEIGHT)
-    draw_title(paginator.canvas, LEFT, top, "The last days, midnight to midnight")
+    draw_title(paginator.canvas, LEFT, top, "The last days with readings, midnight to midnight")
     day_width = (FULL_WIDTH - _AXIS_MARGIN) / _DAYS_A_ROW
     for first_day in range(0, len(last_days.panels), _DAYS_A_ROW):
         row = _row_of_days(last_days, first_day)
@@ -146,24 +148,27 @@ def _add_episodes_and_pla(paginator: Paginator, subject: SubjectPage) -> None:
 
 
 def _add_indices(paginator: Paginator, table: TitledTable) -> None:
-    """Write the indices in two columns if they then fit the page, and else as a running table."""
-    rows_a_column = math.ceil(len(table.rows) / 2)
-    height = TITLE_HEIGHT + rows_a_column * _INDEX_ROW_HEIGHT
-    if not paginator.fits(height):
+    """Write the indices in two halves side by side if they fit, and else as a running table."""
+    n_left = math.ceil(len(table.rows) / 2)
+    halves = [rows for rows in (table.rows[:n_left], table.rows[n_left:]) if rows]
+    text_widths = np.array([widest_cells(rows, _INDEX_TEXT_SIZE) for rows in halves])
+    # The last gutter lies in the margin.
+    scale = (FULL_WIDTH - GUTTER * (text_widths.size - 1)) / text_widths.sum()
+    height = TITLE_HEIGHT + n_left * _INDEX_ROW_HEIGHT
+    if scale < _SMALLEST_INDEX_SCALE or not paginator.fits(height):
         paginator.heading(table.title)
         add_table(table, paginator)
         return
 
     top = paginator.take(height)
-    canvas = paginator.canvas
-    draw_title(canvas, LEFT, top, table.title)
-    column_width = FULL_WIDTH / 2 + 4  # the second column's last gutter lies in the margin
-    widths = column_widths(table, column_width, _INDEX_TEXT_SIZE)
-    for number, cells in enumerate(table.rows):
-        column, row = divmod(number, rows_a_column)
-        left = LEFT + column_width * column
-        bottom = top + TITLE_HEIGHT + _INDEX_ROW_HEIGHT * (row + 1)
-        draw_row(canvas, left, bottom, cells, table.align, widths, _INDEX_TEXT_SIZE)
+    draw_title(paginator.canvas, LEFT, top, table.title)
+    size = math.floor(10 * _INDEX_TEXT_SIZE * min(scale, 1)) / 10
+    left = LEFT
+    for rows, widths in zip(halves, text_widths * scale + GUTTER, strict=True):
+        for row, cells in enumerate(rows):
+            bottom = top + TITLE_HEIGHT + _INDEX_ROW_HEIGHT * (row + 1)
+            draw_row(paginator.canvas, left, bottom, cells, table.align, widths, size)
+        left += widths.sum()
 
 
 def add_subject_page(paginator: Paginator, content: Content, subject: SubjectPage) -> None:

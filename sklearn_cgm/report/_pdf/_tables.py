@@ -10,16 +10,21 @@ from ._paginator import FULL_WIDTH, LEFT, Paginator
 ROW_HEIGHT = 11.0
 TITLE_HEIGHT = 13  # of a title on a subject's page
 _TEXT_SIZE = 7
-_GUTTER = 8  # between columns; a column's width includes the gutter at its right
+GUTTER = 8  # between columns; a column's width includes the gutter at its right
 _BASELINE_RISE = 2.8  # of a row's text, above its rule
 _ROUNDING_SLACK = 0.01  # so that a cell which fits exactly is not shrunk
+
+
+def widest_cells(rows: list[list[str]], size: float) -> np.ndarray:
+    """Return the width of each column's widest text."""
+    columns = zip(*rows, strict=True)
+    return np.array([max(text_width(cell, size) for cell in set(column)) for column in columns])
 
 
 def column_widths(table: TextTable, total_width: float, size: float) -> np.ndarray:
     """Share a width between a table's columns. Where it is too little, the widest give way."""
     rows = [table.header, *table.rows] if table.header else table.rows
-    cell_widths = [[text_width(cell, size) for cell in row] for row in rows]
-    needed = _GUTTER + np.max(cell_widths, axis=0)
+    needed = GUTTER + widest_cells(rows, size)
     widest_allowed = needed.max()
     while np.minimum(needed, widest_allowed).sum() > total_width:
         widest_allowed -= 1
@@ -41,11 +46,11 @@ def draw_row(
     cell_lefts = left + np.cumsum(widths) - widths
     baseline = bottom - _BASELINE_RISE
     for cell, side, cell_left, width in zip(cells, align, cell_lefts, widths, strict=True):
-        inner_width = width - _GUTTER
+        inner_width = width - GUTTER
         x = cell_left + inner_width if side == "r" else cell_left
         max_width = inner_width + _ROUNDING_SLACK
         canvas.text(x, baseline, cell, size, align=side, colour=colour, max_width=max_width)
-    canvas.line([left, left + widths.sum() - _GUTTER], [bottom, bottom], width=0.3)
+    canvas.line([left, left + widths.sum() - GUTTER], [bottom, bottom], width=0.3)
 
 
 def draw_title(
@@ -59,7 +64,7 @@ def draw_titled_table(
     canvas: Canvas, left: float, top: float, width: float, table: TitledTable
 ) -> None:
     """Write a short table and its title at a fixed place."""
-    draw_title(canvas, left, top, table.title, max_width=width - _GUTTER)
+    draw_title(canvas, left, top, table.title, max_width=width - GUTTER)
     widths = column_widths(table, width, _TEXT_SIZE)
     bottom = top + TITLE_HEIGHT
     if table.header:
@@ -74,7 +79,7 @@ def add_table(table: TextTable, paginator: Paginator) -> None:
     """Write a table of any length across the page, with its header again on each new page."""
     if not table.rows:
         return
-    widths = column_widths(table, FULL_WIDTH + _GUTTER, _TEXT_SIZE)
+    widths = column_widths(table, FULL_WIDTH + GUTTER, _TEXT_SIZE)
 
     def add_row(cells: list[str], colour: str) -> None:
         bottom = paginator.take(ROW_HEIGHT) + ROW_HEIGHT

@@ -85,7 +85,7 @@ function lineTrace(line, { x_axis, y_axis, lines }) {
   return trace;
 }
 
-/** Frames each space between the x axis' ticks, and gives it its panel's name and message. */
+/** Frames each space between the x axis' ticks, and gives it its panel's name. */
 function addPanels(layout, { x_axis, panels }) {
   const { range, ticks } = x_axis;
   const middles = panels.map((_, i) => (ticks[i] + ticks[i + 1]) / 2);
@@ -93,7 +93,7 @@ function addPanels(layout, { x_axis, panels }) {
     ...plotlyAxis(x_axis),
     side: "top",
     tickvals: middles,
-    ticktext: panels.map(([name]) => plainText(name)),
+    ticktext: panels.map((name) => plainText(name)),
     tickangle: 0,
     tickfont: { size: 11 },
   };
@@ -105,11 +105,8 @@ function addPanels(layout, { x_axis, panels }) {
 
   const frame = { type: "rect", yref: "paper", y0: 0, y1: 1, layer: "below" };
   const border = { color: "#ccc", width: 1 };
-  const label = { yref: "paper", y: 0.75, showarrow: false, font: { size: 10 } };
-  layout.annotations = [];
-  panels.forEach(([, message], i) => {
+  panels.forEach((_, i) => {
     layout.shapes.push({ ...frame, line: border, x0: ticks[i], x1: ticks[i + 1] });
-    if (message) layout.annotations.push({ ...label, x: middles[i], text: plainText(message) });
   });
 }
 
