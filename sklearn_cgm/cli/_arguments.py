@@ -1,21 +1,17 @@
-"""The command's flags, and the analysis that they describe."""
+"""The command's flags."""
 
 import argparse
 import re
-import shlex
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
-from .._base import check_parameters
-from .._reading import ACCOUNT
-from .._utils import ENOUGH_DAYS, ENOUGH_WEAR, naming_arguments_with
+from .._utils import ENOUGH_DAYS, ENOUGH_WEAR
 from .._version import __version__
 from ..model_selection import TASKS
-from ..pipelines import ANALYSIS_STEPS, CohortAnalysis
-from ..preprocessing import ReadingCleaner
-from ..study import POPULATIONS, Protocol
+from ..pipelines import ANALYSIS_STEPS
+from ..study import POPULATIONS
 
 SUBJECT_PAGES_UP_TO = 200  # subjects; past that, their pages would make the PDF slow and unwieldy
 
@@ -324,110 +320,3 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     args = parser.parse_intermixed_args(words)
     _check_companions(parser, args)
     return args
-
-
-def as_where(conditions: list[tuple[str, str]] | None) -> dict[str, list[str]] | None:
-    """Return the pairs of a repeated COLUMN=VALUE as the readers' argument `where`."""
-    where: dict[str, list[str]] = {}
-    for column, value in conditions or ():
-        where.setdefault(column, []).append(value)
-    return where or None
-
-
-def table_arguments(args: argparse.Namespace, table: str) -> dict[str, Any]:
-    """Return the arguments that flags give to the reader of "meals", "visits" or "labels"."""
-    given = {name: getattr(args, f"{table}_{name}") for name in TABLE_FLAGS[table]}
-    given["where"] = as_where(given["where"])
-    return {name: value for name, value in given.items() if value is not None}
-
-
-def chosen_parameters(args: argparse.Namespace) -> dict[str, Any]:
-    """Return the parameters of the analysis that flags set."""
-    return {name: getattr(args, name) for name in ANALYSIS_FLAGS if getattr(args, name) is not None}
-
-
-def compares_groups(args: argparse.Namespace) -> bool:
-    """Tell whether the run compares groups, or one group's visits."""
-    return bool(args.group or args.baseline)
-
-
-def make_protocol(args: argparse.Namespace) -> Protocol:
-    """Return the protocol that the flags describe, with its values checked."""
-    given = {name: getattr(args, name) for name in ("min_days", "min_wear", "population")}
-    return Protocol(**{name: value for name, value in given.items() if value is not None})
-
-
-def _make_cleaner(args: argparse.Namespace) -> ReadingCleaner | None:
-    if args.clean:
-        return ReadingCleaner(warm_up=args.warm_up)
-    if args.warm_up is not None:
-        return ReadingCleaner(drop=(), restore=False, warm_up=args.warm_up)
-    return None
-
-
-def make_analysis(args: argparse.Namespace) -> CohortAnalysis:
-    """Return the unfitted analysis, with its parameters checked."""
-    steps = {name: step_type() for name, step_type in ANALYSIS_STEPS.items()}
-    if args.population is not None:
-        population = POPULATIONS[args.population]
-        steps["indices"].set_params(low=population.low, high=population.high)
-    for name, value in chosen_parameters(args).items():
-        steps[ANALYSIS_FLAGS[name].step].set_params(**{name: value})
-    model = CohortAnalysis(**steps, cleaner=_make_cleaner(args))
-    check_parameters(model)
-    return model
-
-
-# What the command calls the arguments whose flags are not their own names.
-_OTHER_FLAGS = {
-    "ids": "--id-from",
-    "start": "--from",
-    "end": "--to",
-    "summary()": "--check",
-    ACCOUNT: "--check",
-    "na_values": "--labels-na-values",
-    "quality()": "quality.csv",
-    "ReadingCleaner": "--clean",
-    "with_people": "--person",
-    "people": "--person",
-    "groups": "--group",
-    "covariates": "--adjust",
-}
-
-
-def _as_typed(value: Any) -> list[str]:
-    """Return an argument's value as it is typed after its flag, for each time that it is given."""
-    if value is False:  # as in id_col=False
-        return [""]
-    if isinstance(value, dict):  # as in where={"type": ["CGM", "EGV"]}
-        [(column, wanted)] = value.items()
-        return [f"{column}={one}" for one in (wanted if isinstance(wanted, list) else [wanted])]
-    if isinstance(value, tuple):
-        return [",".join(map(str, value))]
-    return [str(value)]
-
-
-def spell_as_flags(table: str | None = None) -> Callable[[str, Any], str | None]:
-    """Return a function that turns one of the library's arguments into its flag, for messages.
-
-    While a `table` of `TABLE_FLAGS` is read, its own flags stand for the arguments that they set.
-    """
-    flags = {name: flag(name) for name in vars(make_parser().parse_args([]))} | _OTHER_FLAGS
-    if table is not None:
-        flags |= {name: flag(f"{table}_{name}") for name in TABLE_FLAGS[table]}
-
-    def spell(name: str, value: Any) -> str | None:
-        if name == "dayfirst":
-            return "--monthfirst" if value is False else "--dayfirst"
-        if name not in flags:
-            return None
-        if value is ...:  # the name alone is wanted
-            return flags[name]
-        return " ".join(f"{flags[name]} {shlex.quote(typed)}" for typed in _as_typed(value))
-
-    return spell
-
-
-def reading(table: str) -> AbstractContextManager[None]:
-    """Have the messages within name the flags of "meals", "visits" or "labels"."""
-    return naming_arguments_with(spell_as_flags(table))

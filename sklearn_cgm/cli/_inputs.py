@@ -24,7 +24,8 @@ from ..containers import Cohort, build_cohort, warn_of_quality
 from ..datasets import make_cohort
 from ..exceptions import CGMWarning
 from ..pipelines import CohortAnalysis, needed_covariates
-from ._arguments import as_where, chosen_parameters, compares_groups, flag
+from ._arguments import flag
+from ._settings import as_where, chosen_parameters, compares_groups
 
 # The first bytes of a pickle, and of one that joblib compressed.
 _PICKLE_STARTS = (

@@ -9,7 +9,8 @@ import pandas as pd
 from .._reading import LabelOptions, Labels, header_key, read_label_table
 from .._utils import format_names, id_index, warn
 from ..containers import Cohort, warn_if_a_column_names_people
-from ._arguments import compares_groups, reading, table_arguments
+from ._settings import compares_groups, table_arguments
+from ._spelling import reading
 
 _COLUMNS_SHOWN = 40  # of the labels, where a flag names none of them
 _ALL_DIFFERENT = "id"  # as the value of --person

@@ -8,8 +8,9 @@ from typing import TextIO
 
 from .._utils import naming_arguments_with
 from ..exceptions import CGMWarning
-from ._arguments import parse, spell_as_flags
+from ._arguments import parse
 from ._run import run_command
+from ._spelling import spell_as_flags
 
 _BAD_INPUT = 2  # the exit status that argparse uses too
 _INTERRUPTED = 130  # as a shell reports Ctrl-C

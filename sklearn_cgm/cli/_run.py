@@ -12,11 +12,11 @@ from .._utils import RUN_RECORD, Writer, checksum, duration_seconds, warn
 from .._version import __version__
 from ..containers import Cohort
 from ..pipelines import fit_predictor, needed_covariates
-from ._arguments import make_analysis, make_protocol
 from ._files import OTHER_FILES, TABLE_FILES, OtherFile, TableFile, missing_report_libraries
 from ._inputs import input_files, load_model, other_files, read_cohort
 from ._labels import choose_columns, read_facts
 from ._output import check_folder, csv_writer, write_run
+from ._settings import make_analysis, make_protocol
 from ._side_tables import check_side_tables
 from ._state import Request, Run
 from ._summary import describe_accounts, describe_input, describe_origin

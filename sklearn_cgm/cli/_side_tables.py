@@ -13,9 +13,10 @@ from .._reading import (
 from ..containers import Cohort, cut_visits
 from ..io import read_meals
 from ..preprocessing import meal_windows
-from ._arguments import reading, table_arguments
 from ._inputs import on_errors
 from ._labels import check_columns, read_facts
+from ._settings import table_arguments
+from ._spelling import reading
 
 
 def read_meal_log(args: argparse.Namespace, cohort: Cohort) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from ..containers import Cohort
 from ..pipelines import CohortAnalysis
 from ..report import Report
 from ..study import Protocol
-from ._arguments import make_protocol
+from ._settings import make_protocol
 from ._side_tables import visit_arguments
 
 _INDEX_SETTINGS = ("low", "high", "hours", "output_units", "convention", "day_closed")

@@ -4,8 +4,8 @@ import pandas as pd
 
 from ..._utils import MG, format_names
 from ...study import CROSSOVER, group_profiles
-from .._arguments import compares_groups
 from .._comparison import compare_run
+from .._settings import compares_groups
 from .._state import Request, Run
 from ._declaration import Column, Columns, TableFile
 
