@@ -13,8 +13,6 @@ from ..model_selection import TASKS
 from ..pipelines import ANALYSIS_STEPS
 from ..study import POPULATIONS
 
-SUBJECT_PAGES_UP_TO = 200  # subjects; past that, their pages would make the PDF slow and unwieldy
-
 
 def _number_or_word(text: str) -> Any:
     """Parse a value such as 15, 0.9 or auto. The step that takes it judges a word."""
@@ -192,7 +190,7 @@ def _add_main_flags(parser: argparse.ArgumentParser) -> None:
     add(
         "--subject-pages",
         action="store_true",
-        help=f"in the PDF, even past {SUBJECT_PAGES_UP_TO} subjects",
+        help="a page for each subject in the reports, however many there are",
     )
     add("--version", action="version", version=f"sklearn-cgm {__version__}")
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._utils import format_names, keyed, warn
 from ..containers import known_people, person_numbers
-from ..indices import compute_indices
+from ..indices import SETS
 from ..model_selection import LabelledCohort, sensor_evidence
 from ..study import PARALLEL, Comparison, compare
 from ._labels import adjusted_for, label_column, matching_columns
@@ -21,16 +21,15 @@ _NAMES_WITH_A_MEANING = ("visit", "block", "enough")
 def _record_table(run: Run) -> pd.DataFrame:
     """Return a row a record, of the consensus indices, the chosen ones and the PLA indices."""
     args = run.args
-    consensus = compute_indices(run.cohort, "consensus", **run.index_settings())
     chosen = run.model.selected_indices()["index"].tolist()
     if args.indices is not None:
         chosen += list(run.analysis.indices)
-    others = [name for name in dict.fromkeys(chosen + _PLA_INDICES) if name not in consensus]
-    table = pd.concat([consensus, run.analysis.subjects.filter(others)], axis=1).reset_index()
+    names = dict.fromkeys(["id", *SETS["consensus"], *chosen, *_PLA_INDICES])
+    table = run.tables["subjects.csv"].filter(names).copy()
 
     # The default rule suits a trial's fortnight. It would empty many a cohort of short records.
     if args.min_days is not None or args.min_wear is not None:
-        table["enough"] = run.protocol.has_enough(run.cohort.summary())
+        table["enough"] = ~run.tables["subjects.csv"]["short_record"]
     people = known_people(run.cohort)
     if people is not None:
         table["person"] = people

@@ -20,7 +20,7 @@ from .._reading import (
     read_files,
 )
 from .._utils import format_names
-from ..containers import Cohort, build_cohort, warn_of_quality
+from ..containers import Cohort, build_cohort
 from ..datasets import make_cohort
 from ..exceptions import CGMWarning
 from ..pipelines import CohortAnalysis, needed_covariates
@@ -92,7 +92,6 @@ def read_cohort(args: argparse.Namespace, files: list[File]) -> Cohort:
         cohort = build_cohort(read_files(files, options, ids, on_errors(args), progress=True))
     if not len(cohort):
         raise nothing_found_error("readings", cohort.skipped)
-    warn_of_quality(cohort)
     return cohort
 
 

@@ -8,10 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from .._reading import File
-from .._utils import RUN_RECORD, Writer, checksum, duration_seconds, warn
+from .._utils import RUN_RECORD, Writer, capture_warnings, checksum, duration_seconds, warn
 from .._version import __version__
-from ..containers import Cohort
+from ..containers import Cohort, warn_of_quality
 from ..pipelines import fit_predictor, needed_covariates
+from ._describe_input import (
+    describe_accounts,
+    describe_input,
+    describe_input_in_full,
+    describe_origin,
+)
+from ._describe_results import describe_analysis, describe_glucose
 from ._files import OTHER_FILES, TABLE_FILES, OtherFile, TableFile, missing_report_libraries
 from ._inputs import input_files, load_model, other_files, read_cohort
 from ._labels import choose_columns, read_facts
@@ -19,7 +26,7 @@ from ._output import check_folder, csv_writer, write_run
 from ._settings import make_analysis, make_protocol
 from ._side_tables import check_side_tables
 from ._state import Request, Run
-from ._summary import describe_accounts, describe_input, describe_origin
+from ._summary import Topic
 
 # The libraries whose versions run.json records, since results and pickles depend on them.
 _LIBRARIES = ("scikit-learn", "numpy", "scipy", "pandas", "PyWavelets", "joblib")
@@ -56,11 +63,12 @@ def _check_before_work(args: argparse.Namespace, names: list[str]) -> None:
 def _start(request: Request, inputs: list[File]) -> Run:
     """Read the cohort, clean it, and cut it to the dates that were asked for."""
     raw = read_cohort(request.args, inputs)
+    raw_quality = warn_of_quality(raw)
     cleaned = request.model.clean(raw) if request.is_analysis else raw
     cohort = _select_dates(request.args, cleaned)
     if not len(cohort.times):
         raise ValueError("No reading is left. Check --from, --to and --warm-up against --check.")
-    return Run(**vars(request), raw=raw, cohort=cohort)
+    return Run(**vars(request), raw=raw, raw_quality=raw_quality, cohort=cohort)
 
 
 def _take_labels(run: Run) -> None:
@@ -83,42 +91,59 @@ def _analyse(run: Run) -> None:
             analysis=run.model,
             clean=False,
         )
-    if run.saved_model is None:
-        run.analysis = run.model.fit_analyse(run.cohort, clean=False)
-    else:
-        run.analysis = run.model.analyse(run.cohort, clean=False)
-    run.analysis.subjects["short_record"] = ~run.protocol.has_enough(run.cohort.summary())
+    with capture_warnings() as run.analysis_warnings:
+        if run.saved_model is None:
+            run.analysis = run.model.fit_analyse(run.cohort, clean=False)
+        else:
+            run.analysis = run.model.analyse(run.cohort, clean=False)
+    run.analysis.subjects["short_record"] = ~run.protocol.has_enough(run.analysis.summary)
 
 
-def _describe_saved_model(run: Run) -> list[str]:
-    if run.saved_model is None:
-        return []
-    name = run.args.model.name
+def _describe_run(run: Run) -> None:
+    """Add to the summary all that is no one file's to say."""
+    summary = run.summary
+    summary.add(Topic.ORIGIN, describe_origin(run.args))
+    is_as_read = run.is_analysis and len(run.cohort.times) == len(run.raw.times)
+    records = run.analysis.summary if is_as_read else run.raw.summary()
+    describe_input(run.raw, records, run.cohort, summary)
+    if run.saved_model is not None:
+        kind = "analysis" if run.is_analysis else "model"
+        applied = f"Applied the saved {kind} '{run.args.model.name}'; nothing was refitted."
+        summary.add(Topic.ORIGIN, [applied])
     if not run.is_analysis:
-        return [f"Applied the saved model '{name}'; nothing was refitted."]
-    return [
-        f"Applied the saved analysis '{name}'; nothing was refitted.",
-        "What follows of cut-offs, needs and flags concerns the run that fitted it.",
-    ]
+        return
+    if run.saved_model is not None:
+        summary.add(
+            Topic.PAPERS, ["Its cut-offs, needs and flags are those of the run that fitted it."]
+        )
+    if len(run.cohort) == 1 or not run.asks_a_question:
+        summary.add(Topic.GLUCOSE, describe_glucose(run, run.tables["intervals.csv"]))
+    describe_analysis(run)
+
+
+def _describe_warnings(run: Run, warning_lines: list[str]) -> None:
+    """Add the warnings. Those that only the papers' analyses gave stand with those."""
+    run.summary.add(Topic.WARNINGS, warning_lines)
+    for message in dict.fromkeys(run.analysis_warnings):
+        if f"Warning: {message}" not in warning_lines:
+            run.summary.add(Topic.PAPERS, [f"Warning for the PLA and the maps: {message}"])
 
 
 def _build_files(
     run: Run, tables: list[TableFile], others: list[OtherFile], warning_lines: WarningLines
 ) -> dict[str, Writer]:
     """Build the files and the summary; return what writes each file, by its name."""
-    run.summary += describe_origin(run.args)
-    run.summary += _describe_saved_model(run)
-    run.summary += describe_input(run.raw, kept=run.cohort)
     writers = {}
     for file in tables:
         table = file.build(run)
         run.tables[file.name] = table
-        run.summary += file.summary(run, table)
+        run.summary.add(file.topic, file.summary(run, table))
         writers[file.name] = csv_writer(table, for_r=file.for_r)
     # The reports quote the summary, so it must be whole before they are built.
-    run.summary += warning_lines()
+    _describe_run(run)
+    _describe_warnings(run, warning_lines())
     for other in others:
-        run.summary += other.summary(run)
+        run.summary.add(Topic.FILES, other.summary(run))
     for other in others:
         writers[other.name] = other.build(run)
     return writers
@@ -151,18 +176,21 @@ def _run_record(run: Run, inputs: list[File]) -> dict[str, Any]:
             if path.is_file()
         ],
         "skipped": run.raw.skipped,
+        "summary": run.summary.in_full(),
     }
 
 
 def _check_only(args: argparse.Namespace, warning_lines: WarningLines) -> list[str]:
     """Return what --check says: what was read, and how."""
     cohort = read_cohort(args, input_files(args))
-    table = cohort.summary().to_string(float_format="{:.1f}".format, index_names=False)
+    warn_of_quality(cohort)
+    records = cohort.summary()
+    table = records.to_string(float_format="{:.1f}".format, index_names=False)
     return [
         *describe_origin(args),
         *table.split("\n"),
         *describe_accounts(cohort),
-        *describe_input(cohort, in_full=True),
+        *describe_input_in_full(cohort, records),
         *check_side_tables(args, cohort),
         *warning_lines(),
     ]
@@ -188,7 +216,7 @@ def run_command(args: argparse.Namespace, warning_lines: WarningLines) -> list[s
     every_name = {file.name for file in TABLE_FILES} | {file.name for file in OTHER_FILES}
     renamed = write_run(args.out, writers, _run_record(run, inputs), every_name)
     return [
-        *run.summary,
+        *run.summary.for_terminal(),
         *missing_report_libraries(request),
         *(f"Your edited {name} is now {new_name}." for name, new_name in renamed.items()),
         f"Wrote {', '.join(writers)} and {RUN_RECORD} to '{args.out}'.",

@@ -15,6 +15,7 @@ from ..report import Report
 from ..study import Protocol
 from ._settings import make_protocol
 from ._side_tables import visit_arguments
+from ._summary import Summary
 
 _INDEX_SETTINGS = ("low", "high", "hours", "output_units", "convention", "day_closed")
 
@@ -43,6 +44,7 @@ class Run(Request):
     """A request, with its data and its results so far."""
 
     raw: Cohort  # as read
+    raw_quality: pd.DataFrame
     cohort: Cohort  # after cleaning and cutting
     analysis: Any = None  # what CohortAnalysis.analyse returned
     labels: Labels | None = None  # the table that --labels names
@@ -50,8 +52,9 @@ class Run(Request):
     label: Any = None  # the Series that --target names
     covariates: pd.DataFrame | None = None  # those of --adjust, or those that a saved model needs
     prediction: Any = None  # what fit_predictor returned for that label
+    analysis_warnings: list[str] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # by file name
-    summary: list[str] = field(default_factory=list)  # the lines for the terminal
+    summary: Summary = field(default_factory=Summary)
 
     def index_settings(self, *names: str) -> dict[str, Any]:
         """Return some or all of the indices' settings, which the other tables follow too."""
@@ -62,6 +65,12 @@ class Run(Request):
     def output_units(self) -> str:
         """The unit of the indices in the run's tables."""
         return self.model.steps_["indices"].output_units if self.is_analysis else MG
+
+    @property
+    def asks_a_question(self) -> bool:
+        """Whether a flag asks about groups, a label, visits or meals."""
+        args = self.args
+        return bool(args.group or args.target or args.visits or args.meals)
 
     @cached_property
     def visit_records(self) -> Cohort:
@@ -90,7 +99,7 @@ class Run(Request):
         return Report(
             self.model,
             self.analysis,
-            self.summary,
+            self.summary.in_full(),
             tables=self.tables,
             title=title,
             **asdict(self.protocol),

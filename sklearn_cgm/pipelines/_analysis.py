@@ -51,7 +51,7 @@ class CohortAnalysis(Transformer):
 
     This is the command's ``model.joblib``. Unlike a pipeline, it gives what it can of a cohort
     that is too small for the map, the levels or the sparse PCA, and says what needs more.
-    ``transform`` gives a DataFrame with the rows of ``subjects.csv``.
+    ``transform`` gives the rows of ``subjects.csv``, without its last, consensus indices.
 
     Parameters
     ----------
@@ -206,7 +206,8 @@ class CohortAnalysis(Transformer):
 
     def _results(self, features: SubjectFeatures, map_places: np.ndarray | None = None) -> Bunch:
         """Return the Bunch that `analyse` describes: the features, and the tables made of them."""
-        results = Bunch()
+        summary = features.cohort.summary()
+        results = Bunch(summary=summary)
         if features.coarse is not None:
             results.update(
                 coarse_days=features.coarse.days,
@@ -221,7 +222,7 @@ class CohortAnalysis(Transformer):
             trimmed=features.trimmed,
             kept=features.kept,
             indices=features.indices,
-            subjects=subject_table(features, self.steps_, self.levels_, map_places),
+            subjects=subject_table(features, summary, self.steps_, self.levels_, map_places),
             day_table=day_table(features),
         )
         return results
@@ -297,9 +298,9 @@ class CohortAnalysis(Transformer):
         Returns
         -------
         Bunch
-            The tables ``subjects``, ``day_table`` and ``indices``; the ``cohort``; the ``DaySets``
-            ``days``, ``factors``, ``signatures``, ``kept``, ``coarse_days``, ``smooth_factors``
-            and ``spectra``; and ``trimmed``, a mask of days.
+            The tables ``subjects``, ``day_table`` and ``indices``; the ``cohort`` and its
+            ``summary``; the ``DaySets`` ``days``, ``factors``, ``signatures``, ``kept``,
+            ``coarse_days``, ``smooth_factors`` and ``spectra``; and ``trimmed``, a mask of days.
         """
         cohort = self._check_input(X, reset=False)
         if clean:

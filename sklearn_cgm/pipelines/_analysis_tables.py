@@ -15,11 +15,12 @@ _SUMMARY_COLUMNS = ("readings", "span_days", "wear_percent", "short_record")
 
 def subject_table(
     features: SubjectFeatures,
+    summary: pd.DataFrame,
     steps: dict[str, Any],
     levels: list[np.ndarray] | None,
     map_places: np.ndarray | None,
 ) -> pd.DataFrame:
-    """Return a row a subject, as in ``subjects.csv``.
+    """Return a row a subject, as in ``subjects.csv``, given the cohort's `summary`.
 
     `steps` and `levels` are the analysis' ``steps_`` and ``levels_``. Where one was not fitted,
     its columns hold only missing values. `map_places` are the subjects' places on the wavelet
@@ -38,7 +39,6 @@ def subject_table(
 
     for name, values in features.indices.items():
         columns[name] = values.to_numpy()
-    summary = features.cohort.summary()
     for name in _SUMMARY_COLUMNS:
         columns[name] = summary[name].to_numpy()
 

@@ -51,7 +51,8 @@ class Section:
     blocks: Sequence[Block]
     half_width: bool = False  # on a wide page, it shares a row with a half-width neighbour
     cohort_only: bool = False  # a report that opens on its only subject leaves it out
-    html_note: str = ""  # continues the note in report.html alone, such as what a click does
+    html_note: str = ""  # continues the note in report.html alone
+    link_note: str = ""  # the same, if the page has subjects' pages for a click to open
     pdf_note: str = ""  # continues the note in report.pdf alone
 
 
@@ -88,11 +89,18 @@ class Content:
     headline: str
     caution: str  # points to the run's warnings, and is empty if it had none
     unit: str  # of glucose
-    sections: list[Section]
-    subjects: list[SubjectPage]
+    answers: list[Section]  # to what the run was asked; they stand even before an only subject
+    sections: list[Section]  # all the others
+    subjects: list[SubjectPage]  # of everyone, or else of nobody
 
-    def sections_shown(self, opens_on_subject: bool) -> list[Section]:
-        """Return the sections, less those of the cohort if the report opens on its only subject."""
-        if opens_on_subject:
+    @property
+    def opens_on_subject(self) -> bool:
+        """Whether there is only one subject's page, which then stands for the cohort."""
+        return len(self.subjects) == 1
+
+    @property
+    def later_sections(self) -> list[Section]:
+        """The sections after the answers, less those of the cohort if there is only one subject."""
+        if self.opens_on_subject:
             return [section for section in self.sections if not section.cohort_only]
         return self.sections

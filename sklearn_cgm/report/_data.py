@@ -130,7 +130,7 @@ class ReportData:
         ]
         self.unit = Unit(check_units("output_units", step.output_units))
         self.ids = [str(subject_id) for subject_id in cohort.ids]
-        self.summary = cohort.summary()
+        self.summary = results.summary if "summary" in results else cohort.summary()
         self.profile = daily_profile(cohort, low=step.low, high=step.high, **settings)
         self.whole_day = compute_indices(
             cohort,

@@ -1,6 +1,8 @@
 """The report as one page, with its script, style and data inside it."""
 
 from importlib.resources import files
+from pathlib import Path
+from typing import Any
 
 from .._utils import import_optional
 from ..plotting import RANGE_COLOURS
@@ -45,14 +47,13 @@ def render_html(content: Content) -> str:
     environment.tests["table"] = lambda block: isinstance(block, TextTable)
     environment.tests["paragraphs"] = lambda block: isinstance(block, Paragraphs)
 
-    opens_on_subject = len(content.subjects) == 1
-    sections = content.sections_shown(opens_on_subject)
+    sections = [*content.answers, *content.later_sections]
     blocks = [block for section in sections for block in section.blocks]
     return environment.from_string(_read_template("page.html")).render(
         content=content,
         notice=NOTICE,
-        opens_on_subject=opens_on_subject,
-        section_groups=_group_half_widths(sections),
+        answer_groups=_group_half_widths(content.answers),
+        section_groups=_group_half_widths(content.later_sections),
         figures=[block for block in blocks if isinstance(block, Figure)],
         settings={"n_subjects": len(content.subjects), "range_colours": RANGE_COLOURS},
         shared=packer.shared,
@@ -62,3 +63,13 @@ def render_html(content: Content) -> str:
             *map(_read_template, _SCRIPTS),
         ],
     )
+
+
+def write_html(file: Any, content: Content) -> None:
+    """Write the page to a path or a binary file."""
+    # An id from a file's name can hold bytes that are no text, which UTF-8 would refuse.
+    page = render_html(content).encode("utf-8", "backslashreplace")
+    if hasattr(file, "write"):
+        file.write(page)
+    else:
+        Path(file).write_bytes(page)

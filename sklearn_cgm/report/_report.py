@@ -1,7 +1,8 @@
 """The public class, which computes a report's content once, and writes it as a page or a PDF."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -11,17 +12,18 @@ from ..pipelines import CohortAnalysis
 from ..study import Protocol
 from ._content import Content
 from ._data import ReportData
-from ._html import render_html
+from ._html import write_html
 from ._pdf import write_pdf
 from ._subjects import build_subject_pages
-from .sections import build_sections, caution, headline
+from .sections import ANSWERS, SECTIONS, build_sections, caution, headline
 
 
 class Report:
     """The command's ``report.html`` and ``report.pdf``, which show the same numbers.
 
-    Both give the cohort, and then each subject's standard glucose profile. They follow the limits,
-    unit and convention of the analysis' indices. A report of one subject opens on that person.
+    Both give any further results, then the cohort, and then each subject's standard glucose
+    profile. They follow the limits, unit and convention of the analysis' indices. In a report of
+    one subject, that person's page stands for the cohort.
 
     Parameters
     ----------
@@ -30,7 +32,7 @@ class Report:
     found : Bunch
         What its ``analyse`` or ``fit_analyse`` returned.
     notes : list of str, optional
-        Lines about the run, for the end.
+        Lines about the run, for the end. Those that start with ``"Warning:"`` stand sooner.
     tables : dict of DataFrame, optional
         Further results, under the names of the command's files: ``"groups.csv"``,
         ``"group_profiles.csv"``, ``"scores.csv"``, ``"predictions.csv"``, ``"visits.csv"``,
@@ -66,32 +68,36 @@ class Report:
     ) -> None:
         if not len(found.cohort):
             raise ValueError("There is no subject to report on. Analyse at least one.")
-        data = ReportData(
-            model, found, tables or {}, notes, Protocol(min_days, min_wear, population)
-        )
-        self._content = Content(
+        protocol = Protocol(min_days, min_wear, population)
+        self._data = data = ReportData(model, found, tables or {}, notes, protocol)
+        self._without_subjects = Content(
             title=title,
             headline=headline(data),
             caution=caution(data),
             unit=data.unit.name,
-            sections=build_sections(data),
-            subjects=build_subject_pages(data),
+            answers=build_sections(ANSWERS, data),
+            sections=build_sections(SECTIONS, data),
+            subjects=[],
         )
 
-    def write_html(self, file: Any) -> None:
+    @cached_property
+    def _with_subjects(self) -> Content:
+        return replace(self._without_subjects, subjects=build_subject_pages(self._data))
+
+    def _content(self, subject_pages: bool) -> Content:
+        return self._with_subjects if subject_pages else self._without_subjects
+
+    def write_html(self, file: Any, *, subject_pages: bool = True) -> None:
         """Write one page that opens offline and makes no request.
 
         Parameters
         ----------
         file : path or binary file
             Where to write.
+        subject_pages : bool, default=True
+            Whether a click opens a page for each subject. They take about 15 kB each.
         """
-        # An id from a file's name can hold bytes that are no text, which UTF-8 would refuse.
-        page = render_html(self._content).encode("utf-8", "backslashreplace")
-        if hasattr(file, "write"):
-            file.write(page)
-        else:
-            Path(file).write_bytes(page)
+        write_html(file, self._content(subject_pages))
 
     def write_pdf(self, file: Any, *, subject_pages: bool = True, progress: bool = False) -> None:
         """Write the same on A4 pages.
@@ -105,4 +111,4 @@ class Report:
         progress : bool, default=False
             Show a progress bar on a terminal.
         """
-        write_pdf(file, self._content, subject_pages, progress)
+        write_pdf(file, self._content(subject_pages), progress)

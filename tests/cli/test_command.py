@@ -64,9 +64,11 @@ def test_the_tables_hold_the_librarys_numbers(cohort):
     np.testing.assert_allclose(days.groupby("id")["pla_factor"].mean(), subjects["pla_index"])
     assert days.groupby("id")["trimmed"].sum().tolist() == (subjects["days"] // 4).tolist()
     assert subjects["short_record"].all()
-    assert list(subjects)[-3:] == ["smooth_pla_index", "spectrum_1", "spectrum_2"]
+    assert list(subjects)[36:40] == ["smooth_pla_index", "spectrum_1", "spectrum_2", "gmi"]
+    consensus = indices.compute_indices(cohort, "consensus")
+    np.testing.assert_allclose(subjects[list(consensus)], consensus)
     across = make_union(make_smooth_pla(), make_spectrum_map()).fit_transform(cohort)
-    np.testing.assert_allclose(subjects.iloc[:, -3:], across)
+    np.testing.assert_allclose(subjects.iloc[:, 36:39], across)
     assert len(table("episodes")) == len(indices.episodes(cohort)) > 0
     record = json.loads(Path("out/run.json").read_text())
     digest = hashlib.sha256(Path("study.csv").read_bytes()).hexdigest()
@@ -81,7 +83,7 @@ def test_public_cohorts_as_they_are(zips, name, n, capsys):
     assert run(zips[name]) == 0
     assert f"Read {n} subjects" in capsys.readouterr().out
     assert len(table("subjects")) == n
-    assert table("subjects").iloc[:, -3:].notna().all(axis=None) or name == "colas"
+    assert table("subjects").iloc[:, 36:39].notna().all(axis=None) or name == "colas"
 
 
 def test_a_folder_of_real_exports(data):
@@ -95,7 +97,8 @@ def test_one_subject_gets_all_that_one_can_give(cohort, capsys):
     row = table("subjects").iloc[0]
     assert row[["pla_index", "pla_class", "mage"]].notna().all()
     assert row[["map_1", "wavelet_level"]].isna().all()
-    assert "The map needs at least 5" in capsys.readouterr().out
+    assert "need" not in capsys.readouterr().out
+    assert "The map needs at least 5" in Path("out/run.json").read_text()
 
 
 def test_indices_periods_and_meals():
@@ -107,6 +110,8 @@ def test_indices_periods_and_meals():
     last = table("periods").iloc[-1]
     assert last[["id", "period_start"]].tolist() == ["sim-002", "2024-01-08"]
     assert last["mean"] == pytest.approx(cohort[1]["2024-01-08":].mean())
+    assert list(last.index)[2:] == list(table("subjects"))[1:]
+    assert last["in_70_140"] == pytest.approx(indices.in_70_140(cohort[1]["2024-01-08":]))
     found = table("meals")
     assert found["time"].tolist() == meals["time"].astype(str).tolist()
     assert found["mk_z"].notna().equals(found["status"] == "kept")
@@ -392,15 +397,17 @@ def test_the_run_after_a_kill_mends_the_folder(earlier, capsys):
     assert {path.name for path in Path("out").iterdir()} == {*outputs, "run.json"}
 
 
-def test_the_summary_names_skipped_files_but_only_counts_litter(capsys):
+def test_the_summary_names_skipped_files_but_no_readme_or_litter(capsys):
     Path("in").mkdir()
     Path("study.csv").rename("in/study.csv")
-    Path("in/notes.txt").write_text("Bring the chargers.")
-    Path("in/.DS_Store").write_text("x")
+    for name in ("notes.txt", ".DS_Store", "README.txt", "protocol.md"):
+        Path("in", name).write_text("Bring the chargers.")
     assert run("in") == 0
-    summary = capsys.readouterr().out
-    assert "Skipped 'notes.txt'" in summary and "Skipped 1 more file" in summary
-    assert "DS_Store" not in summary
+    [skipped] = [line for line in capsys.readouterr().out.splitlines() if "Skipped" in line]
+    assert skipped.startswith("Skipped 'notes.txt'")
+    record = json.loads(Path("out/run.json").read_text())
+    assert len(record["skipped"]) == 4
+    assert "Skipped 3 document or system files, which run.json lists." in record["summary"]
 
 
 def test_only_the_readings_for_r_have_no_byte_order_mark():

@@ -24,7 +24,7 @@ def sections():
     def build(results):
         tables = {"visits.csv": TABLE, "groups.csv": results}
         report = Report(model, found, tables=tables, min_days=1)
-        return {section.title: section for section in report._content.sections}
+        return {section.title: section for section in report._content(False).answers}
 
     return build
 

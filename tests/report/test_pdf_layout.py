@@ -81,7 +81,7 @@ def test_the_bar_and_the_figures_of_a_known_day(monkeypatch):
     }
     assert len(ends) == 1
 
-    profile = report._content.subjects[0].profile
+    profile = report._content(True).subjects[0].profile
     scales = [Scale(*axis.range, [], []) for axis in (profile.x_axis, profile.y_axis)]
     chart = PlotArea(Canvas(), Box(left=10, top=20, width=240, height=100), *scales)
     np.testing.assert_allclose(

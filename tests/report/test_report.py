@@ -281,11 +281,15 @@ def test_a_strip_joins_readings_up_to_45_minutes_apart():
 
 
 def test_subject_pages_of_a_large_cohort_are_made_on_request(cohort, monkeypatch):
-    monkeypatch.setattr("sklearn_cgm.cli._files._reports.SUBJECT_PAGES_UP_TO", 1)
-    for flags, pages in (([], 0), (["--subject-pages"], 2)):
-        run(cohort[:2], *flags)
-        assert sum("Targets for most adults" in page for page in pdf()) == pages
-        assert len(html()[2]) == 2
+    limits = {"report.pdf": 1, "report.html": 2}
+    monkeypatch.setattr("sklearn_cgm.cli._files._reports.SUBJECT_PAGES_UP_TO", limits)
+    for n, flags, in_pdf, in_page in ((2, [], 0, 2), (3, [], 0, 0), (3, ["--subject-pages"], 3, 3)):
+        run(cohort[:n], *flags)
+        assert sum("Targets for most adults" in page for page in pdf()) == in_pdf
+        page, _, subjects = html()
+        assert len(subjects) == page.count('href="#subject-') == in_page
+        assert ("A click opens" in page) == bool(in_page)
+        assert f">{cohort.ids[n - 1]}<" in page
 
 
 @pytest.mark.parametrize(("absent", "written"), [("matplotlib", "html"), ("plotly", "pdf")])

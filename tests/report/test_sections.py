@@ -95,7 +95,7 @@ def write_reports(folder, build, n_subjects):
     found = model.fit_analyse(cgm.make_cohort(n_subjects, 2, gaps=0))
     tables = {"made_up.csv": pd.DataFrame({"carbs": [10, 20, 70]})}
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sections, "SECTIONS", [*sections.SECTIONS, build])
+        patch.setattr("sklearn_cgm.report._report.SECTIONS", [*sections.SECTIONS, build])
         report = Report(model, found, tables=tables)
     report.write_html(folder / "report.html")
     report.write_pdf(folder / "report.pdf")

@@ -7,11 +7,11 @@ import joblib
 import pandas as pd
 
 from ..._utils import ENOUGH_DAYS, ENOUGH_WEAR, MG, Writer
-from ...indices import episodes
+from ...containers import Cohort
+from ...indices import compute_indices, episodes
 from ...pipelines import period_table
 from .._output import bytes_writer
 from .._state import Run
-from .._summary import describe_analysis
 from ._declaration import (
     ID_COLUMN,
     INDEX_COLUMNS,
@@ -67,6 +67,14 @@ DAY_COLUMNS: Columns = {
 }
 
 
+def _with_consensus(run: Run, table: pd.DataFrame, records: Cohort) -> pd.DataFrame:
+    """Add the consensus indices that a table with a row a record lacks, after its columns."""
+    consensus = compute_indices(records, "consensus", **run.index_settings())
+    return table.assign(
+        **{name: values.to_numpy() for name, values in consensus.items() if name not in table}
+    )
+
+
 def _episodes(run: Run) -> pd.DataFrame:
     settings = run.index_settings("hours", "day_closed", "output_units", "convention")
     return episodes(run.cohort, **settings)
@@ -74,7 +82,8 @@ def _episodes(run: Run) -> pd.DataFrame:
 
 def _periods(run: Run) -> pd.DataFrame:
     table = period_table(run.model, run.cohort, run.args.period, clean=False)
-    return table.assign(short_record=~run.protocol.has_enough(run.period_records.summary()))
+    table["short_record"] = ~run.protocol.has_enough(run.period_records.summary())
+    return _with_consensus(run, table, run.period_records)
 
 
 def _model(run: Run) -> Writer:
@@ -88,9 +97,8 @@ TABLES = [
     TableFile(
         "subjects.csv",
         is_wanted=is_analysis,
-        build=lambda run: run.analysis.subjects.reset_index(),
+        build=lambda run: _with_consensus(run, run.analysis.subjects, run.cohort).reset_index(),
         columns={**INDEX_COLUMNS, **SUBJECT_COLUMNS},
-        summary=lambda run, table: describe_analysis(run.model, run.analysis, run.protocol),
     ),
     TableFile(
         "days.csv",

@@ -10,6 +10,7 @@ import pandas as pd
 from ..._utils import MG, Writer
 from ...indices import catalogue
 from .._state import Request, Run
+from .._summary import Topic
 
 # Stands for mg/dL or mmol/L, as the run's indices have it. A column declared in MG never changes.
 OUTPUT_UNIT = "the unit of the indices"
@@ -52,7 +53,8 @@ class TableFile:
     columns: Columns
     other_columns: str = USERS_INDEX  # the meaning of any column that `columns` lacks
     columns_of: Callable[[pd.DataFrame], Columns] = _no_columns  # whose meanings vary by table
-    summary: Callable[[Run, pd.DataFrame], list[str]] = _no_summary  # its lines for the terminal
+    summary: Callable[[Run, pd.DataFrame], list[str]] = _no_summary  # its lines in the summary
+    topic: Topic = Topic.COHORT  # where those stand
     for_r: bool = False  # whether R is to read it, and not Excel
 
 

@@ -7,6 +7,7 @@ from ...study import CROSSOVER, group_profiles
 from .._comparison import compare_run
 from .._settings import compares_groups
 from .._state import Request, Run
+from .._summary import Topic
 from ._declaration import Column, Columns, TableFile
 
 _OUTCOMES_UNIT = "that of the outcome; percent for a yes-or-no one"
@@ -54,14 +55,16 @@ def _count_short_records(run: Run) -> list[str]:
 
 def _describe_results(run: Run, results: pd.DataFrame) -> list[str]:
     design = results.attrs["design"]
-    lines = [f"The design was taken for: {design['kind']}."]
-    if design["periods"]:
-        lines.append(f"Its periods are {'; '.join(map(format_names, design['periods']))}.")
-    if run.args.group and run.args.reference is None:
-        lines.append(f"The reference is '{design['groups'][0]}'; --reference names another.")
     is_headline = (results["outcome"] == _HEADLINE_OUTCOME) & (results["method"] != "")
     rows = results[is_headline & (results["block"] == results["block"].iloc[0])]
-    lines += [_describe_difference(row, design) for _, row in rows.iterrows()]
+    lines = [_describe_difference(row, design) for _, row in rows.iterrows()]
+
+    sentences = [f"The design was taken for: {design['kind']}."]
+    if design["periods"]:
+        sentences.append(f"Its periods are {'; '.join(map(format_names, design['periods']))}.")
+    if run.args.group and run.args.reference is None:
+        sentences.append(f"The reference is '{design['groups'][0]}'; --reference names another.")
+    lines.append(" ".join([*sentences, "groups.csv has every measure."]))
     if not run.args.visits:
         lines += _count_short_records(run)
     return lines
@@ -104,6 +107,7 @@ TABLES = [
             "method": Column("How the difference was estimated, or why it was not"),
         },
         summary=_describe_results,
+        topic=Topic.GROUPS,
     ),
     TableFile(
         "group_profiles.csv",

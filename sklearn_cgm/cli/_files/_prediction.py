@@ -11,6 +11,7 @@ from ...containers import person_numbers
 from ...model_selection import describe_gains
 from .._output import bytes_writer
 from .._state import Request, Run
+from .._summary import Topic
 from ._declaration import ID_COLUMN, Column, Columns, OtherFile, TableFile
 
 _METRICS_UNIT = "that of the metric"
@@ -82,6 +83,7 @@ TABLES = [
             "covariates": Column("The columns that every row's model has beside its features"),
         },
         summary=_describe_scores,
+        topic=Topic.PREDICTION,
     ),
     # Held-out predictions share their file's name with a saved model's. No run has both.
     TableFile(

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ..._utils import MG, as_datetimes
-from ...study import quality_table
+from ...study import with_removals
 from .._state import Run
 from ._declaration import ID_COLUMN, TIME_COLUMN, Column, TableFile, has_flag
 
@@ -22,7 +22,7 @@ TABLES = [
     TableFile(
         "quality.csv",
         is_wanted=lambda request: True,
-        build=lambda run: quality_table(run.raw, run.cohort),
+        build=lambda run: with_removals(run.raw_quality, run.raw, run.cohort),
         columns={
             **ID_COLUMN,
             "native_interval": Column(

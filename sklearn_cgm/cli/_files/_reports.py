@@ -3,10 +3,11 @@
 from functools import partial
 
 from ..._utils import Writer, import_optional
-from .._arguments import SUBJECT_PAGES_UP_TO
 from .._state import Request, Run
 from ._declaration import OtherFile
 
+# Subjects. Past so many, their pages would make a report slow and unwieldy.
+SUBJECT_PAGES_UP_TO = {"report.pdf": 200, "report.html": 2000}
 _LIBRARIES = {"report.html": ("plotly", "jinja2"), "report.pdf": ("matplotlib",)}
 
 
@@ -36,27 +37,26 @@ def missing_report_libraries(request: Request) -> list[str]:
     return [str(error) for error in errors if error is not None]
 
 
-def _has_subject_pages(run: Run) -> bool:
-    return run.args.subject_pages or len(run.cohort) <= SUBJECT_PAGES_UP_TO
+def _has_subject_pages(name: str, run: Run) -> bool:
+    return run.args.subject_pages or len(run.cohort) <= SUBJECT_PAGES_UP_TO[name]
+
+
+def _html(run: Run) -> Writer:
+    return partial(run.report.write_html, subject_pages=_has_subject_pages("report.html", run))
 
 
 def _pdf(run: Run) -> Writer:
-    return partial(run.report.write_pdf, subject_pages=_has_subject_pages(run), progress=True)
+    subject_pages = _has_subject_pages("report.pdf", run)
+    return partial(run.report.write_pdf, subject_pages=subject_pages, progress=True)
 
 
-def _describe_pdf(run: Run) -> list[str]:
-    if _has_subject_pages(run):
+def _describe(name: str, run: Run) -> list[str]:
+    if _has_subject_pages(name, run):
         return []
-    return ["The PDF has no page for each subject; --subject-pages adds them."]
+    return [f"{name} has no page for each subject; --subject-pages adds them."]
 
 
 REPORTS = [
-    OtherFile(
-        "report.html",
-        is_wanted=partial(_is_wanted, "report.html"),
-        build=lambda run: run.report.write_html,
-    ),
-    OtherFile(
-        "report.pdf", is_wanted=partial(_is_wanted, "report.pdf"), build=_pdf, summary=_describe_pdf
-    ),
+    OtherFile(name, partial(_is_wanted, name), build, summary=partial(_describe, name))
+    for name, build in (("report.html", _html), ("report.pdf", _pdf))
 ]

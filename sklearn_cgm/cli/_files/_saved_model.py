@@ -7,6 +7,7 @@ from ...containers import warn_if_ids_repeat
 from ...model_selection import check_labelled_cohort, validation_table
 from ...pipelines import apply_model, describe_drift
 from .._state import Request, Run
+from .._summary import Topic
 from ._analysis import DAY_COLUMNS, SUBJECT_COLUMNS
 from ._declaration import TIME_COLUMN, Column, TableFile
 from ._prediction import PREDICTION_COLUMNS, count_judged
@@ -89,6 +90,7 @@ TABLES = [
         build=_predictions,
         columns=PREDICTION_COLUMNS,
         summary=_describe_drift,
+        topic=Topic.WARNINGS,
     ),
     TableFile(
         "validation.csv",
@@ -103,6 +105,7 @@ TABLES = [
             "high": Column("Upper end of that interval", _MEASURES_UNIT),
         },
         summary=_describe_validation,
+        topic=Topic.PREDICTION,
     ),
     TableFile(
         "features.csv",

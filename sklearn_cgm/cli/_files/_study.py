@@ -5,10 +5,11 @@ from dataclasses import asdict
 import pandas as pd
 
 from ..._utils import ENOUGH_DAYS, ENOUGH_WEAR, MG, check_units
-from ...study import POPULATIONS, meal_table, visit_table
+from ...study import POPULATIONS, meal_responses, meal_table, visit_table
+from .._settings import compares_groups
 from .._side_tables import read_meal_log, reading, visit_arguments
 from .._state import Run
-from .._summary import counted
+from .._summary import Topic, counted
 from ._analysis import WEAR_COLUMN
 from ._declaration import (
     ID_COLUMN,
@@ -20,6 +21,8 @@ from ._declaration import (
     has_flag,
 )
 
+_VISITS_SHOWN = 8  # names of visits; more would not fit a line or two
+
 
 def _meals(run: Run) -> pd.DataFrame:
     log = read_meal_log(run.args, run.cohort)
@@ -28,13 +31,23 @@ def _meals(run: Run) -> pd.DataFrame:
     return table
 
 
+def _describe_rise(run: Run, meals: pd.DataFrame) -> list[str]:
+    if not len(meals):
+        return []
+    rises = meal_responses(run.cohort, meals).meals.query("is_analysed")["rise"]
+    if not len(rises):
+        return []
+    alone = f"{counted(len(rises), 'meal')} with no other within two hours"
+    return [f"Glucose rose by a median of {rises.median():.0f} {MG}, after the {alone}."]
+
+
 def _describe_meals(run: Run, meals: pd.DataFrame) -> list[str]:
     totals, *_ = meals.attrs["account"].split("\n")
     n_kept = (meals["status"] == "kept").sum()
-    lines = [totals, f"{n_kept:,} of {counted(len(meals), 'meal')} have a window."]
+    lines = [f"{n_kept:,} of {counted(len(meals), 'meal')} have a window. {totals}"]
     if check_units("output_units", run.output_units) != MG:
         lines.append(f"meals.csv is in {MG}, whatever --output-units is.")
-    return lines
+    return _describe_rise(run, meals) + lines
 
 
 def _visits(run: Run) -> pd.DataFrame:
@@ -50,8 +63,14 @@ def _visits(run: Run) -> pd.DataFrame:
 
 
 def _describe_visits(run: Run, visits: pd.DataFrame) -> list[str]:
-    has_enough = run.whole_day_visits["enough"]
-    return [f"{has_enough.sum():,} of {counted(len(has_enough), 'visit')} have enough readings."]
+    whole_days = run.whole_day_visits
+    enough = whole_days[whole_days["enough"]]
+    lines = [f"{len(enough):,} of {counted(len(whole_days), 'visit')} have enough readings."]
+    by_visit = enough.groupby("visit", sort=False)["time_in_range"].agg(["mean", "size"])
+    if 0 < len(by_visit) <= _VISITS_SHOWN and not compares_groups(run.args):
+        listed = [f"{name}, {mean:.1f}% in {n:,}" for name, mean, n in by_visit.itertuples()]
+        lines.append(f"Their mean time in range: {'; '.join(listed)}.")
+    return lines
 
 
 def _target_columns(visits: pd.DataFrame) -> Columns:
@@ -91,6 +110,7 @@ TABLES = [
         },
         other_columns="As in the meal log",
         summary=_describe_meals,
+        topic=Topic.MEALS,
     ),
     TableFile(
         "visits.csv",
@@ -112,5 +132,6 @@ TABLES = [
         other_columns="As in the table of visits",
         columns_of=_target_columns,
         summary=_describe_visits,
+        topic=Topic.VISITS,
     ),
 ]

@@ -103,10 +103,11 @@ def quality_flags(cohort: "Cohort", table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(flags)
 
 
-def warn_of_quality(cohort: "Cohort") -> None:
-    """Give one warning that lists every flagged record, if there is any."""
+def warn_of_quality(cohort: "Cohort") -> pd.DataFrame:
+    """Give one warning that lists every flagged record, if there is any. Return the quality."""
+    table = quality(cohort)
     findings = []
-    for flag, is_flagged in quality_flags(cohort, quality(cohort)).items():
+    for flag, is_flagged in quality_flags(cohort, table).items():
         if is_flagged.any():
             findings.append(f"{flag}: {format_names(cohort.ids[is_flagged.to_numpy()])}")
     if findings:
@@ -115,3 +116,4 @@ def warn_of_quality(cohort: "Cohort") -> None:
             f"{argument('quality()')}. {argument('ReadingCleaner')} undoes upsampling, and "
             "removes straight and flat stretches."
         )
+    return table

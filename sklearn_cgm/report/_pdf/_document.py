@@ -1,10 +1,10 @@
-"""The order of the PDF: the title and the sections, and then a page for each subject."""
+"""The order of the PDF: the title, the answers, the other sections, and each subject's page."""
 
 from typing import Any
 
 from ..._utils import import_optional, progress_bar
 from ...plotting import RED, import_matplotlib
-from .._content import Content, Section
+from .._content import Content, Section, SubjectPage
 from ._blocks import LABEL_SIZE, add_block
 from ._paginator import FULL_WIDTH, LEFT, Paginator
 from ._subject import add_subject_page
@@ -34,25 +34,31 @@ def _add_section(paginator: Paginator, section: Section) -> None:
     paginator.write_waiting_heading()  # it still waits if the blocks were empty
 
 
-def write_pdf(file: Any, content: Content, subject_pages: bool, progress: bool) -> None:
-    """Write the PDF. That of a single subject opens on their page, and says nothing of a cohort."""
+def _add_subject(paginator: Paginator, content: Content, subject: SubjectPage) -> None:
+    """Start a new page for a subject."""
+    paginator.finish_page()
+    paginator.subject_id = subject.id
+    add_subject_page(paginator, content, subject)
+
+
+def write_pdf(file: Any, content: Content, progress: bool) -> None:
+    """Write the PDF. That of a single subject says nothing of a cohort."""
     import_optional("matplotlib", "plot", "report.pdf")
-    opens_on_subject = subject_pages and len(content.subjects) == 1
     # "default" sets aside the user's own settings of matplotlib.
     with (
         import_matplotlib("style").context(["default", _STYLE]),
         import_matplotlib("backends.backend_pdf").PdfPages(file, metadata=_METADATA) as pdf,
     ):
         paginator = Paginator(pdf)
-        if opens_on_subject:
-            add_subject_page(paginator, content, content.subjects[0])
-        else:
+        if content.answers or not content.opens_on_subject:
             _add_title(paginator, content)
-        for section in content.sections_shown(opens_on_subject):
+        for section in content.answers:
             _add_section(paginator, section)
-        if subject_pages and not opens_on_subject:
-            for subject in progress_bar(content.subjects, "Report", progress):
-                paginator.finish_page()
-                paginator.subject_id = subject.id
-                add_subject_page(paginator, content, subject)
+        if content.opens_on_subject:
+            _add_subject(paginator, content, content.subjects[0])
+        for section in progress_bar(content.later_sections, "Sections", progress):
+            _add_section(paginator, section)
+        if not content.opens_on_subject:
+            for subject in progress_bar(content.subjects, "Subjects", progress):
+                _add_subject(paginator, content, subject)
         paginator.finish_page()

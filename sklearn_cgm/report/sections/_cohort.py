@@ -80,7 +80,7 @@ def time_in_ranges(data: ReportData) -> Section:
         [bars],
         half_width=True,
         cohort_only=True,
-        html_note="A click opens that person.",
+        link_note="A click opens that person.",
         pdf_note=f"The limits are in {data.unit.name}.",
     )
 

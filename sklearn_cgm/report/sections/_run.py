@@ -1,9 +1,10 @@
-"""What a report says of the run: the lines under its title, and the notes at its end."""
+"""What a report says of the run: the lines under its title, its warnings and its notes."""
 
 from .._content import Paragraphs, Section
 from .._data import ReportData
 
-_NOTES_TITLE = "About this run"
+_WARNING = "Warning:"  # starts each note that is one
+_WARNINGS_TITLE = "Warnings"
 
 
 def headline(data: ReportData) -> str:
@@ -21,17 +22,30 @@ def headline(data: ReportData) -> str:
     return f"{size}, from {first_month} to {last_month}"
 
 
+def _warnings(data: ReportData) -> list[str]:
+    return [line for line in data.notes if line.startswith(_WARNING)]
+
+
 def caution(data: ReportData) -> str:
     """Return a sentence that points to the warnings among the notes, or "" if there are none."""
-    n_warnings = sum(line.startswith("Warning:") for line in data.notes)
+    n_warnings = len(_warnings(data))
     if not n_warnings:
         return ""
-    warnings = "warning" if n_warnings == 1 else f"{n_warnings} warnings"
-    return f"See the {warnings} under “{_NOTES_TITLE}”."
+    counted = "warning" if n_warnings == 1 else f"{n_warnings} warnings"
+    return f"See the {counted} under “{_WARNINGS_TITLE}”."
+
+
+def warnings(data: ReportData) -> Section | None:
+    """Show the warnings among the run's notes."""
+    texts = [line.removeprefix(_WARNING).strip() for line in _warnings(data)]
+    if not texts:
+        return None
+    return Section(_WARNINGS_TITLE, "", [Paragraphs(texts)])
 
 
 def about_this_run(data: ReportData) -> Section | None:
-    """Show the run's notes, which are the command's summary and its warnings."""
-    if not data.notes:
+    """Show the run's other notes, which are the command's summary with all its details."""
+    texts = [line for line in data.notes if not line.startswith(_WARNING)]
+    if not texts:
         return None
-    return Section(_NOTES_TITLE, "", [Paragraphs(data.notes)])
+    return Section("About this run", "", [Paragraphs(texts)])

@@ -71,7 +71,7 @@ function plot(place, traces, layout) {
  * `indexOf` tells which bar, point or row Plotly's clicked point is.
  */
 async function linkToSubjects(drawn, subjects, indexOf = (point) => point.pointIndex) {
-  if (!subjects) return;
+  if (!subjects || !settings.n_subjects) return;
   const chart = await drawn;
   chart.on("plotly_click", ({ points }) => {
     location.hash = `subject-${subjects[indexOf(points[0])]}`;
