@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -78,6 +79,17 @@ def _naming_guessed_columns(choice: Choice) -> Iterator[None]:
         raise
 
 
+def _compact(readings: Readings) -> Readings:
+    """Return a table's readings in half the memory, to wait there until all tables are read."""
+    glucose = readings.glucose.astype(np.float32)
+    return replace(
+        readings,
+        subject=readings.subject.astype(np.min_scalar_type(len(readings.ids or ()))),
+        glucose=glucose if (glucose == readings.glucose).all() else readings.glucose,
+        kept=None,
+    )
+
+
 def _read_sheet(sheet: Sheet, options: Options, *, may_be_empty: bool = False) -> _SheetResult:
     """Choose a sheet's columns, read their cells and check the result, a batch at a time."""
     parts = []
@@ -95,7 +107,7 @@ def _read_sheet(sheet: Sheet, options: Options, *, may_be_empty: bool = False) -
             )
         problems += find_problems(choice, readings, options)
         provenances.append(table_provenance(choice, readings, options))
-        parts.append(readings)
+        parts.append(_compact(readings))
     if not may_be_empty:
         largest = max(parts, key=lambda part: len(part.wall))
         with _naming_guessed_columns(choice):

@@ -4,6 +4,8 @@ A sensor measures at a steady interval, and each measurement is a *tick*. A file
 more than once, as when two apps upload it a few seconds apart. The later readings *repeat* it.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from . import ragged
@@ -25,10 +27,8 @@ _EARLY = 10
 # Seconds. Time zones differ by a quarter of an hour or more; a smaller change is drift.
 _SMALLEST_CLOCK_CHANGE = 15 * MINUTE
 
-# Spacings are counted in a histogram, with a bin for each minute from zero to a day.
-_N_BINS = MINUTES_PER_DAY + 1
 # The work is done in blocks of about so many readings, and of at most so many subjects, since each
-# subject has a whole histogram however short its record is.
+# subject's histogram may have a bin for each minute of a day, however short its record is.
 _READINGS_AT_A_TIME = 1 << 16
 _SUBJECTS_AT_A_TIME = 256
 
@@ -72,35 +72,50 @@ def repeats(spacings: np.ndarray) -> np.ndarray:
 
 def sensor_intervals(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Return each subject's usual minutes between ticks; NaN with under two readings."""
-    between_readings = usual_spacings(times, offsets)
+    return _by_block(_intervals_in_block, times, offsets)
+
+
+def _intervals_in_block(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    between_readings = _usual_in_block(times, offsets)
     repeated = repeats(spacings_before(times, offsets))
     if len(repeated) == 0:
         return between_readings
 
     is_tick = np.ones(len(times), dtype=bool)
     is_tick[repeated] = False
-    between_ticks = usual_spacings(times[is_tick], ragged.kept_offsets(is_tick, offsets))
+    between_ticks = _usual_in_block(times[is_tick], ragged.kept_offsets(is_tick, offsets))
     # A record that is one short burst has a single tick, and so no spacing between ticks.
     return np.where(np.isnan(between_ticks), between_readings, between_ticks)
 
 
 def usual_spacings(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Return each subject's usual spacing in whole minutes, which sets the step of the day grid."""
+    return _by_block(_usual_in_block, times, offsets)
+
+
+def _by_block(
+    function: Callable[[np.ndarray, np.ndarray], np.ndarray], times: np.ndarray, offsets: np.ndarray
+) -> np.ndarray:
+    """Return a function's value for each subject, from the times and offsets of a few at a time."""
     by_chunk = [np.empty(0)]
     for block in ragged.blocks(offsets, _READINGS_AT_A_TIME):
         for chunk in ragged.chunks(block.stop - block.start, _SUBJECTS_AT_A_TIME):
             edges = offsets[block.start + chunk.start : block.start + chunk.stop + 1]
-            by_chunk.append(_usual_in_block(times[edges[0] : edges[-1]], edges - edges[0]))
+            by_chunk.append(function(times[edges[0] : edges[-1]], edges - edges[0]))
     return np.concatenate(by_chunk)
 
 
 def _usual_in_block(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Return `usual_spacings` for a few subjects, from a histogram of each one's spacings."""
     # A reading that comes too soon to be a tick would cut one true spacing into two false ones.
-    is_counted = np.abs(spacings_before(times, offsets)) >= _SHORTEST_INTERVAL
+    spacings = spacings_before(times, offsets)
+    is_counted = np.abs(spacings) >= _SHORTEST_INTERVAL
     is_counted[ragged.firsts(offsets)] = True
-    counted_offsets = ragged.kept_offsets(is_counted, offsets)
-    usual = _median_or_mode(_spacing_histograms(times[is_counted], counted_offsets))
+    counted_offsets = offsets
+    if not is_counted.all():
+        counted_offsets = ragged.kept_offsets(is_counted, offsets)
+        spacings = spacings_before(times[is_counted], counted_offsets)
+    usual = _median_or_mode(_spacing_histograms(spacings, counted_offsets))
 
     # Where under a fifth of the readings were counted, or no spacing was, the record is finer than
     # a minute. It gets the finest interval that there is.
@@ -111,14 +126,14 @@ def _usual_in_block(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     return usual
 
 
-def _spacing_histograms(times: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+def _spacing_histograms(spacings: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Count spacings, with a row a subject and a column for each whole number of minutes."""
     n_subjects = len(offsets) - 1
-    minutes = (spacings_before(times, offsets) + MINUTE // 2) // MINUTE
-    minutes = np.clip(minutes, 0, MINUTES_PER_DAY)
+    minutes = np.clip((spacings + MINUTE // 2) // MINUTE, 0, MINUTES_PER_DAY)
+    n_bins = minutes.max(initial=0) + 1
     # With the rows laid end to end, one call counts for all subjects.
-    cells = ragged.owners(offsets) * _N_BINS + minutes
-    histograms = np.bincount(cells, minlength=n_subjects * _N_BINS).reshape(n_subjects, _N_BINS)
+    cells = minutes + ragged.spread(np.arange(n_subjects) * n_bins, offsets)
+    histograms = np.bincount(cells, minlength=n_subjects * n_bins).reshape(n_subjects, n_bins)
     histograms[:, 0] = 0  # a subject's first reading, or a clock that went back
     return histograms
 

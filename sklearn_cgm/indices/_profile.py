@@ -52,7 +52,8 @@ def _centiles_by_bin(
     # Sorted by profile and bin, the readings of each such group are one record of a histogram.
     group = ragged.owners(offsets) * n_bins
     group = group + (records.times + records.day_start) % DAY // bin_seconds
-    order = np.argsort(group, kind="stable")
+    # NumPy sorts integers of up to 16 bits by radix, which is several times as fast.
+    order = np.argsort(group.astype(np.min_scalar_type(n_profiles * n_bins)), kind="stable")
     group_offsets = ragged.offsets_by_owner(group[order], n_profiles * n_bins)
     sorted_weights = None if weights is None else weights[order]
     histogram = Histogram(records.glucose[order], group_offsets, sorted_weights)

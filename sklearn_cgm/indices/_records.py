@@ -74,10 +74,7 @@ class Records:
             utc_offsets=cohort.utc_offsets,
             bounds=cohort.bounds,
         )
-        # A cohort's intervals ignore readings that were uploaded twice. iglu steps its grid by the
-        # spacing of all readings, so where there may be such repeats the steps are measured again.
-        short = np.flatnonzero(records.spacings <= spacing.REPEAT_WITHIN)
-        if (records.spacings[short] > 0).any():
+        if records.may_have_repeats:
             return replace(records, steps=_grid_steps(records.times, records.offsets))
         return records
 
@@ -155,7 +152,9 @@ class Records:
         """Return a record for each of `dates`."""
         shows_sensor = np.diff(self.readings_by_day) >= _MIN_READINGS_FOR_INTERVAL
         own_intervals = spacing.sensor_intervals(self.times, self.readings_by_day)
-        own_steps = _grid_steps(self.times, self.readings_by_day)
+        own_steps = spacing.day_step(own_intervals)
+        if self.may_have_repeats:
+            own_steps = _grid_steps(self.times, self.readings_by_day)
         subject = ragged.owners(self.days_by_record)
         midnights = self.dates * DAY
 
@@ -217,6 +216,16 @@ class Records:
     def spacings(self) -> np.ndarray:
         """The seconds on the clock since the reading before; 0 for a record's first."""
         return spacing.spacings_before(self.times, self.offsets)
+
+    @property
+    def may_have_repeats(self) -> bool:
+        """Whether any reading may be a second upload.
+
+        A sensor's interval ignores those, but iglu steps its grid by the spacing of all readings.
+        So the steps must then be measured, and cannot be taken from the intervals.
+        """
+        short = np.flatnonzero(self.spacings <= spacing.REPEAT_WITHIN)
+        return bool((self.spacings[short] > 0).any())
 
     @cached_property
     def cuts(self) -> np.ndarray:

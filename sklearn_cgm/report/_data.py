@@ -56,6 +56,21 @@ def _quality(cohort: Cohort, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame
     return cohort.quality()
 
 
+def _intervals(cohort: Cohort, step: Any, tables: Mapping[str, pd.DataFrame]) -> np.ndarray:
+    """Return `ReportData.intervals`. The run's table has them, unless it is of some hours only."""
+    table = tables.get("intervals.csv")
+    is_of_this_cohort = table is not None and table["id"].unique().tolist() == cohort.ids.tolist()
+    if table is None or not is_of_this_cohort or step.hours is not None:
+        names = ("low", "high", "output_units", "convention", "day_closed")
+        table = index_intervals(
+            cohort, WITH_INTERVALS, **{name: getattr(step, name) for name in names}
+        )
+    by_index = [
+        table.loc[table["index"] == name, ["value", "low", "high"]] for name in WITH_INTERVALS
+    ]
+    return np.stack(by_index, axis=1)
+
+
 def _flags(
     cohort: Cohort, summary: pd.DataFrame, protocol: Protocol, tables: Mapping[str, pd.DataFrame]
 ) -> list[list[str]]:
@@ -99,8 +114,8 @@ class ReportData:
         The mean, the GMI and the indices that have targets, over all hours of the day.
     targets_met : DataFrame
         Which of those targets are met, and how many.
-    intervals : DataFrame
-        The ``index_intervals`` of `WITH_INTERVALS`, over all hours of the day.
+    intervals : ndarray of shape (n_subjects, 4, 3)
+        The value, low and high of `WITH_INTERVALS`, over all hours and in the report's unit.
     episodes : DataFrame
         Each of `EPISODE_STATISTICS` for each of `EPISODE_KINDS` in turn, in the analysis' hours.
     flags : list of list of str
@@ -132,19 +147,16 @@ class ReportData:
         self.ids = [str(subject_id) for subject_id in cohort.ids]
         self.summary = results.summary if "summary" in results else cohort.summary()
         self.profile = daily_profile(cohort, low=step.low, high=step.high, **settings)
-        self.whole_day = compute_indices(
-            cohort,
-            ["mean", "gmi", *TARGET_INDICES],
-            low=self.population.low,
-            high=self.population.high,
-            **settings,
-        )
+        limits: dict[str, Any] = {"low": self.population.low, "high": self.population.high}
+        names = ["mean", "gmi", *TARGET_INDICES]
+        if step.hours is None:  # then one pass over the readings serves for both
+            both = compute_indices(cohort, names + episode_indices, **limits, **settings)
+            self.whole_day, self.episodes = both[names], both[episode_indices]
+        else:
+            self.whole_day = compute_indices(cohort, names, **limits, **settings)
+            self.episodes = compute_indices(cohort, episode_indices, hours=step.hours, **settings)
         self.targets_met = targets_met(self.whole_day, protocol.population)
-        self.intervals = index_intervals(
-            cohort, WITH_INTERVALS, low=step.low, high=step.high, **settings
-        )
-        self.episodes = compute_indices(cohort, episode_indices, hours=step.hours, **settings)
-
+        self.intervals = _intervals(cohort, step, tables)
         self.flags = _flags(cohort, self.summary, protocol, tables)
         self._catalogue = catalogue()
 

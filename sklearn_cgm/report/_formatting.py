@@ -1,8 +1,7 @@
 """Numbers and levels of glucose as the text that a report shows."""
 
+import math
 from typing import NamedTuple
-
-import numpy as np
 
 from .._utils import MG, decimals_to_tell_apart, mg_per_unit
 
@@ -11,7 +10,7 @@ MISSING = "–"
 
 def format_number(value: float, digits: int = 1, suffix: str = "") -> str:
     """Return a number as text, or a dash if there is none."""
-    if np.isnan(value):
+    if math.isnan(value):
         return MISSING
     rounded = round(float(value), digits) + 0  # adding zero turns -0.0 into 0.0
     return f"{rounded:,.{digits}f}{suffix}"
@@ -24,7 +23,7 @@ def format_judged(value: float, limit: float, digits: int = 1, suffix: str = "")
 
 def format_change(value: float) -> str:
     """Return a change with its sign, which stays even where it rounds to zero."""
-    if np.isnan(value) or value == 0:
+    if math.isnan(value) or value == 0:
         return format_number(value)
     return f"{value:+,.1f}"
 

@@ -51,10 +51,13 @@ def last_days(times: np.ndarray, glucose: np.ndarray) -> tuple[np.ndarray, np.nd
     date_of_reading = times // DAY
     dates = np.unique(date_of_reading[ragged.changes(date_of_reading)])[-_LAST_DAYS:]
     is_shown = date_of_reading >= dates[0]
-    filled_slots, slot_of_reading = np.unique(times[is_shown] // _SLOT, return_inverse=True)
-    means = np.bincount(slot_of_reading, glucose[is_shown]) / np.bincount(slot_of_reading)
-
     slots = (dates[:, None] * _SLOTS_A_DAY + np.arange(_SLOTS_A_DAY)).ravel()
+    place = np.searchsorted(slots, times[is_shown] // _SLOT)
+    n_readings = np.bincount(place)
+    filled = np.flatnonzero(n_readings)
+    filled_slots = slots[filled]
+    means = np.bincount(place, glucose[is_shown])[filled] / n_readings[filled]
+
     levels = np.interp(slots, filled_slots, means, left=np.nan, right=np.nan)
     before_gaps = np.flatnonzero(np.diff(filled_slots) > _LONGEST_JOIN)
     start = np.searchsorted(slots, filled_slots[before_gaps], "right")

@@ -13,7 +13,6 @@ from ._data import (
     EPISODE_STATISTICS,
     IN_RANGE,
     RANGE_NAMES,
-    WITH_INTERVALS,
     ReportData,
 )
 from ._formatting import MISSING, format_judged, format_number
@@ -45,7 +44,7 @@ def _format_minutes(n_minutes: float) -> str:
     return f"{hours} h {minutes:02d} min"
 
 
-def _with_interval(numbers: np.ndarray, digits: int = 1, suffix: str = "") -> tuple[str, str]:
+def _with_interval(numbers: list[float], digits: int = 1, suffix: str = "") -> tuple[str, str]:
     """Return a value and its interval as two cells, given the value and the two ends."""
     value, low, high = numbers
     interval = f"{format_number(low, digits)} to {format_number(high, digits)}"
@@ -80,8 +79,6 @@ class _SubjectTables:
         self._minutes = round_shares(ranges * _MINUTES_A_PERCENT, MINUTES_PER_DAY, IN_RANGE)
         self._whole_day = data.whole_day.to_dict("records")
         self._targets_met = data.targets_met.to_dict("records")
-        numbers = data.intervals[["value", "low", "high"]].to_numpy()
-        self._intervals = numbers.reshape(len(data.ids), len(WITH_INTERVALS), -1)
         self._episodes = data.episodes.to_numpy()
         self._indices = data.results.indices.to_numpy()
 
@@ -90,13 +87,13 @@ class _SubjectTables:
         unit = self._data.unit
         protocol = self._data.protocol
         low, high = map(unit.format, self._data.target_range)
-        in_range, below, mean, cv = self._intervals[position]
+        in_range, below, mean, cv = self._data.intervals[position].tolist()
         rows = [
             ["Days worn", format_judged(summary["days_worn"], protocol.min_days), ""],
             ["Wear", format_judged(summary["wear_percent"], protocol.min_wear, suffix="%"), ""],
             [f"In {low}–{high}", *_with_interval(in_range, suffix="%")],
             [f"Under {low}", *_with_interval(below, suffix="%")],
-            [f"Mean ({unit.name})", *_with_interval(mean / unit.size, unit.digits)],
+            [f"Mean ({unit.name})", *_with_interval(mean, unit.digits)],
             ["GMI", format_number(self._whole_day[position]["gmi"], suffix="%"), ""],
             ["CV", *_with_interval(cv, suffix="%")],
         ]

@@ -198,24 +198,25 @@ def _name_points(canvas: Canvas, ax: Any, figure: Scatter) -> None:
     frame = ax.get_window_extent()
     # These places are in points from the page's bottom left corner.
     places = ax.transData.transform(np.column_stack([figure.x, figure.y]))
-    visible = np.flatnonzero([frame.contains(x, y) for x, y in places])
+    visible = np.flatnonzero(((places >= frame.min) & (places <= frame.max)).all(axis=1))
     if not len(visible):
         return
     from_middle = places[visible] - np.median(places[visible], axis=0)
     outermost_first = visible[np.argsort(-np.hypot(*from_middle.T))]
 
-    bounding_box = import_matplotlib("transforms").Bbox.from_bounds
-    occupied = [bounding_box(x - 2.5, y - 2.5, 5, 5) for x, y in places[visible]]
+    # The lower left and the upper right corner of each point, and then of each name.
+    occupied = np.stack([places[visible] - 2.5, places[visible] + 2.5], axis=1)
     size = _POINT_NAME_SIZE
     for point in outermost_first[:_MOST_NAMES]:
         x, y = places[point]
         name = figure.names[point]
         width = min(text_width(name, size), _WIDEST_POINT_NAME)
         for left in (x + 4, x - 4 - width):  # at the point's right, or else at its left
-            name_box = bounding_box(left, y - size / 2, width, size)
-            is_inside = frame.x0 < name_box.x0 and name_box.x1 < frame.x1
-            if is_inside and not name_box.count_overlaps(occupied):
-                occupied.append(name_box)
+            corners = np.array([[left, y - size / 2], [left + width, y + size / 2]])
+            is_inside = frame.x0 < left and left + width < frame.x1
+            overlaps = ((occupied[:, 0] < corners[1]) & (corners[0] < occupied[:, 1])).all(axis=1)
+            if is_inside and not overlaps.any():
+                occupied = np.concatenate([occupied, [corners]])
                 baseline = PAGE_HEIGHT - y + 2
                 canvas.text(left, baseline, name, size, colour=FAINT, max_width=_WIDEST_POINT_NAME)
                 break

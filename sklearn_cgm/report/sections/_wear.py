@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..._utils import DAY, keyed, ragged
+from ..._utils import DAY, ragged
 from ...containers import Cohort
-from ...indices import compute_indices
+from ...features import GVIndices
 from ...plotting import BLUE
 from .._content import Section
 from .._data import ReportData
@@ -30,28 +30,21 @@ def wear_by_day(cohort: Cohort) -> tuple[np.ndarray, int]:
     The array has a row for each subject, which starts on their own first day, and is NaN after
     their last.
     """
-    dates = cohort.times // DAY
-    first_date = ragged.reduce(np.minimum, dates, cohort.offsets)
-    last_date = ragged.reduce(np.maximum, dates, cohort.offsets)
+    daily = GVIndices("active_percent", per_day=True).set_output(transform="default")
+    days = daily.fit_transform(cohort)
+    dates = days.dates.view(np.int64) // DAY
+    first_date = ragged.reduce(np.minimum, dates, days.offsets)
+    last_date = ragged.reduce(np.maximum, dates, days.offsets)
     record_days = np.nan_to_num(last_date - first_date + 1).astype(int)  # 0 with no readings
     n_columns = _days_to_show(record_days)
 
-    # A day of a record is unworn, unless it turns out below to have readings.
+    # A day of a record is unworn, unless it has readings.
     is_in_record = np.arange(n_columns) < record_days[:, None]
     percent_worn = np.where(is_in_record, 0.0, np.nan)
-
-    # Each day of each record becomes a record of its own, whose wear can then be computed. The
-    # selection runs from the first reading, and not from midnight, so it takes a day to spare.
-    days, subject_ids = cohort.select(first=f"{n_columns + 1}D").periods("1D")
-    has_readings = np.diff(days.offsets) > 0
-    rows = keyed.match(subject_ids[has_readings], cohort.ids)
-    first_readings = days.offsets[:-1][has_readings]
-    first_times = days.times[first_readings]
-    columns = (first_times // DAY - first_date[rows]).astype(int)
-    active_percent = compute_indices(days, "active_percent").to_numpy()[has_readings, 0]
-
-    is_shown = (columns >= 0) & (columns < n_columns)
-    percent_worn[rows[is_shown], columns[is_shown]] = np.nan_to_num(active_percent[is_shown])
+    rows = ragged.owners(days.offsets)
+    columns = (dates - first_date[rows]).astype(int)
+    is_shown = columns < n_columns
+    percent_worn[rows[is_shown], columns[is_shown]] = days.values[is_shown, 0]
     return percent_worn, int((record_days > n_columns).sum())
 
 
