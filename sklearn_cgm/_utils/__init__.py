@@ -14,6 +14,7 @@ from ._checks import (
     warn_of_mmol_limits,
 )
 from ._constants import (
+    BLOCK_DAYS,
     BLOCK_READINGS,
     COPY_TOLERANCE,
     DAY,
@@ -36,7 +37,8 @@ from ._constants import (
 from ._disk import RUN_RECORD, STAGING_PREFIX, Writer, checksum, recorded_outputs, write_whole
 from ._fingerprint import OpaqueError, fingerprint
 from ._pandas import as_datetimes, id_index, object_array
-from ._parallel import check_n_jobs, map_blocks, map_in_processes, map_in_threads
+from ._parallel import check_n_jobs, each_block, map_blocks, map_in_threads, using_threads
+from ._processes import keeping_workers, map_in_processes
 from ._progress import counted_in_stage, progress_bar, stage
 from ._rounding import decimals_to_tell_apart, round_percents, round_shares
 from ._spectral import fix_signs, heat_weights, is_constant, smallest_eigenvectors, varies

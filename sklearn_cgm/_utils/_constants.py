@@ -39,3 +39,5 @@ ENOUGH_DAYS = 9.8
 
 # Kernels take whole subjects, about this many readings at a time, which stay in the CPU's cache.
 BLOCK_READINGS = 1 << 18
+# Steps that take days share them out between jobs by whole subjects, about this many at a time.
+BLOCK_DAYS = 4096

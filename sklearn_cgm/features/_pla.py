@@ -20,7 +20,16 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from .._base import Transformer, cached_by_subject
-from .._utils import MINUTES_PER_DAY, USUAL_INTERVAL, check_number, check_option, check_rows, ragged
+from .._utils import (
+    BLOCK_DAYS,
+    MINUTES_PER_DAY,
+    USUAL_INTERVAL,
+    check_number,
+    check_option,
+    check_rows,
+    map_blocks,
+    ragged,
+)
 from ..containers import DEFAULT_INTERVAL, DaySets, interval_of_rows, row_interval
 
 # Minutes. The Gaussian's SD for the smooth PLA index, at which two sensors on one person agree.
@@ -288,12 +297,17 @@ class PLAFactor(Transformer):
 
     @cached_by_subject
     def _transform(self, data: DaySets | np.ndarray) -> DaySets | np.ndarray:
-        rows = data.values if isinstance(data, DaySets) else data
         interval = row_interval(data) if self.smoothing else USUAL_INTERVAL
-        counts = pla_factor(rows, self.tolerance, self.method, self.smoothing, interval)
-        factors = counts[:, None].astype(float)
+
+        def factors_of(rows: np.ndarray) -> np.ndarray:
+            counts = pla_factor(rows, self.tolerance, self.method, self.smoothing, interval)
+            return counts[:, None].astype(float)
+
         if isinstance(data, np.ndarray):
-            return factors
+            return factors_of(data)
+        factors = np.concatenate(
+            map_blocks(lambda days: factors_of(days.values), data, "PLA", BLOCK_DAYS)
+        )
         # By these, PLAIndexClassifier tells whether the paper's cut-offs apply.
         settings = {"tolerance": float(self.tolerance), "method": self.method}
         if self.smoothing:

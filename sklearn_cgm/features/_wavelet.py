@@ -17,7 +17,15 @@ import numpy as np
 import pywt
 
 from .._base import Transformer, cached_by_subject
-from .._utils import check_n_jobs, check_number, check_option, check_rows, map_blocks, ragged
+from .._utils import (
+    BLOCK_DAYS,
+    check_n_jobs,
+    check_number,
+    check_option,
+    check_rows,
+    map_blocks,
+    ragged,
+)
 from ..containers import DaySets
 
 SIGNATURE_COLUMNS = [
@@ -43,9 +51,6 @@ _MIN_SD = 1e-9
 
 # Days that the kernel takes at a time, to stay in the CPU's cache.
 _BLOCK_DAYS = 256
-
-# A thread is handed whole subjects, with about so many days in all.
-_DAYS_PER_TASK = 4096
 
 
 def _detail_magnitudes(days: np.ndarray, wavelet: pywt.Wavelet, mode: str) -> list[np.ndarray]:
@@ -237,7 +242,7 @@ class WaveletSignature(Transformer):
         if isinstance(data, np.ndarray):
             return signatures_of(data)
         blocks = map_blocks(
-            lambda days: signatures_of(days.values), data, "Wavelets", _DAYS_PER_TASK, self.n_jobs
+            lambda days: signatures_of(days.values), data, "Wavelets", BLOCK_DAYS, self.n_jobs
         )
         return data.with_values(np.concatenate(blocks), SIGNATURE_COLUMNS, kind="signatures")
 

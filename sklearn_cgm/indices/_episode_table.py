@@ -11,7 +11,7 @@ from .._utils import (
     MINUTE,
     as_datetimes,
     check_option,
-    map_in_threads,
+    map_blocks,
     mg_per_unit,
     ragged,
 )
@@ -48,7 +48,7 @@ def _check_kinds(kinds: Any) -> list[str]:
 def _columns_of_kind(
     context: IndexContext, subjects: np.ndarray, kind: str, kind_position: int
 ) -> _EpisodeColumns:
-    """Describe the episodes of one kind. `subjects` places the context's records in the cohort."""
+    """Describe the episodes of one kind. `subjects` places the context's records in the block."""
     found = context.episodes(kind)
     return _EpisodeColumns(
         subject=ragged.spread(subjects, found.offsets),
@@ -63,18 +63,18 @@ def _columns_of_kind(
 def _find_all(data: Cohort | DaySets, settings: Settings, kinds: list[str]) -> _EpisodeColumns:
     """Return all subjects' episodes, sorted by subject, then by start, then by kind."""
 
-    def episodes_of(block: slice) -> np.ndarray:
+    def episodes_of(block: Cohort | DaySets) -> np.ndarray:
         parts = [np.empty((6, 0))]  # a row for each of `_EpisodeColumns`, in case no part follows
-        for positions, context in contexts_by_step(Records.of(data[block], settings)):
-            subjects = block.start + positions
+        for subjects, context in contexts_by_step(Records.of(block, settings)):
             for kind_position, kind in enumerate(kinds):
                 parts.append(np.array(_columns_of_kind(context, subjects, kind, kind_position)))
         table = np.concatenate(parts, axis=1)
         unsorted = _EpisodeColumns(*table)
         return table[:, np.lexsort((unsorted.kind, unsorted.start, unsorted.subject))]
 
-    blocks = ragged.blocks(data.offsets, BLOCK_READINGS)
-    tables = list(map_in_threads(episodes_of, blocks, "Episodes"))
+    tables = map_blocks(episodes_of, data, "Episodes")
+    for table, block in zip(tables, ragged.blocks(data.offsets, BLOCK_READINGS), strict=True):
+        _EpisodeColumns(*table).subject[:] += block.start  # each block numbers its subjects from 0
     return _EpisodeColumns(*np.concatenate(tables, axis=1))
 
 

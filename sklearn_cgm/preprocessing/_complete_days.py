@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils import DAY, MINUTE, map_in_threads, ragged, spacing
+from .._utils import DAY, MINUTE, each_block, ragged, spacing
 from ..containers import Cohort, drop_repeated_hours
 
 # In slots. Readings that mostly lie this far apart come from a coarser sensor. Its days are never
@@ -83,12 +83,12 @@ def complete_days(
     """Cut a cohort into its complete days. The last three arguments are `DaySegmenter`'s."""
     width = DAY // step
 
-    def days_of(block: slice) -> CompleteDays:
-        candidates = _candidate_days(cohort[block], step, day_start, max_missing)
+    def days_of(block: Cohort) -> CompleteDays:
+        candidates = _candidate_days(block, step, day_start, max_missing)
         holes = _find_holes(candidates.rows)
         is_complete = _are_complete(candidates.rows, holes, max_missing, min_coverage)
         _fill_holes(candidates.rows, holes, fill)
-        n_days = np.bincount(candidates.subject[is_complete], minlength=block.stop - block.start)
+        n_days = np.bincount(candidates.subject[is_complete], minlength=len(block))
         return CompleteDays(candidates.rows[is_complete], candidates.dates[is_complete], n_days)
 
     blocks = ragged.blocks(cohort.offsets, _READINGS_PER_CUT)
@@ -99,7 +99,7 @@ def complete_days(
     n_rows = 0
     dates = []
     n_days = []
-    for days in map_in_threads(days_of, blocks, "Days"):
+    for days in each_block(days_of, cohort, "Days", _READINGS_PER_CUT):
         rows[n_rows : n_rows + len(days.rows)] = days.rows
         n_rows += len(days.rows)
         dates.append(days.dates)
