@@ -21,6 +21,7 @@ from .._utils import (
     keyed,
     keyword,
     map_blocks,
+    using_threads,
     varies,
     warn,
 )
@@ -29,6 +30,7 @@ from ._days import as_day_sets, pooled_mean_and_sd, thin_days
 from ._eigenmap import extend_eigenvectors, laplacian_eigenmap
 from ._hausdorff import METRICS, hausdorff_distances
 from ._neighbours import BLOCK_CELLS, DistanceRows, neighbour_graph
+from ._screening import Screen
 
 # An eigenvector whose entries span less is constant but for rounding.
 _MIN_AXIS_SPAN = 1e-12
@@ -39,6 +41,11 @@ _MAX_BLOCK_DAYS = 8192
 # A block is sized in days, but its distances have a row a subject. To keep those to about
 # `BLOCK_CELLS`, each subject is assumed to have so many days.
 _ASSUMED_DAYS_PER_SUBJECT = 8
+
+# Screening costs each subject as much as comparing so many pairs of days, and it saves little
+# where most of a set's days are among its outlying ones.
+_FEWEST_PAIRS_TO_SCREEN = 300_000
+_FEWEST_DAYS_A_SET_TO_SCREEN = 8
 
 
 def _alphabetical_order(ids: pd.Index) -> np.ndarray:
@@ -87,7 +94,7 @@ class HausdorffEmbedding(Transformer):
     random_state : int, RandomState or None, default=0
         Draws the landmarks.
     n_jobs : int, optional
-        Threads, over blocks of the subjects to place.
+        Threads, over blocks of subjects.
 
     Attributes
     ----------
@@ -234,10 +241,18 @@ class HausdorffEmbedding(Transformer):
         self.reference_offsets_ = references.offsets.copy()
 
         # The whole matrix takes half the work of its rows one by one, if there is room for it.
-        if len(references) ** 2 <= BLOCK_CELLS:
+        if len(references) ** 2 <= BLOCK_CELLS and not self._is_worth_screening():
             matrix = hausdorff_distances(references, metric=self.metric)
             return lambda rows: matrix[rows]
         return lambda rows: hausdorff_distances(references[rows], references, self.metric)
+
+    def _is_worth_screening(self) -> bool:
+        if self.metric != "hausdorff":  # a few days bound no mean
+            return False
+        n_references = len(self.references_)
+        n_days = len(self.reference_days_)
+        has_long_sets = n_days >= _FEWEST_DAYS_A_SET_TO_SCREEN * n_references
+        return has_long_sets and n_days**2 / n_references >= _FEWEST_PAIRS_TO_SCREEN
 
     def _fit_eigenvectors(self, distance_rows: DistanceRows) -> None:
         """Join the references to their nearest, and learn the eigenvectors of that graph."""
@@ -249,7 +264,13 @@ class HausdorffEmbedding(Transformer):
                 f"{argument('n_neighbors')}."
             )
         n_neighbors = min(self.n_neighbors, n_references)
-        graph, first_identical = neighbour_graph(distance_rows, n_references, n_neighbors)
+        screened_rows = None
+        if self._is_worth_screening():
+            references = build_day_sets(self.reference_days_, self.reference_offsets_)
+            screened_rows = Screen(references, n_neighbors + 1).distances
+        graph, first_identical = neighbour_graph(
+            distance_rows, n_references, n_neighbors, screened_rows
+        )
         eigenvectors, self.eigenvalues_ = laplacian_eigenmap(
             graph, self.n_components, return_eigenvalues=True
         )
@@ -257,11 +278,12 @@ class HausdorffEmbedding(Transformer):
         self.eigenvectors_ = eigenvectors[first_identical]
 
     def _fit(self, data: Any) -> np.ndarray:
-        if self.metric == "precomputed":
-            distance_rows = self._fit_references_precomputed(data)
-        else:
-            distance_rows = self._fit_references(data)
-        self._fit_eigenvectors(distance_rows)
+        with using_threads(self.n_jobs):
+            if self.metric == "precomputed":
+                distance_rows = self._fit_references_precomputed(data)
+            else:
+                distance_rows = self._fit_references(data)
+            self._fit_eigenvectors(distance_rows)
 
         others = np.setdiff1d(np.arange(len(data)), self.references_)
         self.embedding_ = np.empty((len(data), self.n_components))

@@ -79,7 +79,7 @@ class _NearestDaySearch:
             out[rows] = exact.min(axis=1)
 
 
-def _directed_distances(
+def directed_distances(
     sources: DaySets, targets: DaySets, centre: np.ndarray, metric: str
 ) -> np.ndarray:
     """Return the directed distances, with a row a target and a column a source; NaN if empty.
@@ -152,7 +152,7 @@ def hausdorff_distances(X: Any, Y: Any = None, metric: str = "hausdorff") -> np.
         raise ValueError("The sets hold NaN or infinity. Fill or remove those values first.")
 
     centre = Y.values.mean(axis=0)
-    y_to_x = _directed_distances(Y, X, centre, metric)
+    y_to_x = directed_distances(Y, X, centre, metric)
     # Among the same sets, one matrix already holds both directions of every pair.
-    x_to_y = y_to_x if Y is X else _directed_distances(X, Y, centre, metric)
+    x_to_y = y_to_x if Y is X else directed_distances(X, Y, centre, metric)
     return np.maximum(y_to_x, x_to_y.T)

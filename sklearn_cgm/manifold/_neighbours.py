@@ -145,15 +145,19 @@ def _join_pieces(graph: Any, distance_rows: DistanceRows) -> Any:
     return graph
 
 
-def neighbour_graph(distance_rows: DistanceRows, n_subjects: int, k: int) -> tuple[Any, np.ndarray]:
+def neighbour_graph(
+    distance_rows: DistanceRows, n_subjects: int, k: int, screened_rows: DistanceRows | None = None
+) -> tuple[Any, np.ndarray]:
     """Join each subject to its k nearest, itself among them, in one connected graph.
 
     Return the graph as a sparse matrix, with a weight of 1 where either of two subjects chose the
     other. Also return, for each subject, the first that is identical to it.
+
+    `screened_rows` is a quicker function, which need be exact only for each one's k + 1 nearest.
     """
     # A subject needs only k - 1 others. The k-th, the runner-up, is found to show up ties, and
     # then gives its place to the subject itself.
-    nearest = _find_nearest_others(distance_rows, n_subjects, k)
+    nearest = _find_nearest_others(screened_rows or distance_rows, n_subjects, k)
     _warn_of_ties(nearest)
     subjects = np.arange(n_subjects)
     neighbours = nearest.others

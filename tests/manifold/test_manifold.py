@@ -1,13 +1,15 @@
 import numpy as np
 import pytest
 from scipy import sparse
-from scipy.spatial.distance import cdist
+from scipy.spatial.distance import cdist, directed_hausdorff
 
-from sklearn_cgm import HausdorffEmbedding, hausdorff_distances, laplacian_eigenmap
+from sklearn_cgm import DaySets, HausdorffEmbedding, hausdorff_distances, laplacian_eigenmap
 from sklearn_cgm.exceptions import CGMWarning
 from sklearn_cgm.manifold import _neighbours
+from sklearn_cgm.manifold._screening import Screen
 
 from .. import literal
+from ..helpers import pieces_ok
 
 
 def random_sets(n, seed=0, width=3):
@@ -117,3 +119,33 @@ def test_pieces_are_joined_a_block_of_distances_at_a_time(monkeypatch):
 
     links = _neighbours._shortest_links(distances, np.repeat([0, 1, 2], [6, 3, 3]))
     assert np.transpose(links).tolist() == [[6, 5], [9, 8]] and max(sizes) == 24
+
+
+@pytest.mark.parametrize("block", [slice(None), slice(20, 33)])
+@pytest.mark.parametrize("whole_numbers", [False, True])
+def test_screening_keeps_the_nearest_exact_and_the_rest_beyond_them(block, whole_numbers):
+    rng = np.random.default_rng(0)
+    sets = [rng.normal(rng.normal(size=3), size=(n, 3)) for n in rng.integers(1, 50, 60)]
+    sets = DaySets([days.round() if whole_numbers else days for days in [*sets, sets[25]]])
+    rows = np.arange(len(sets))[block]
+    expected = np.array(
+        [
+            [max(directed_hausdorff(a, b)[0], directed_hausdorff(b, a)[0]) for b in sets]
+            for a in sets[block]
+        ]
+    )
+    found = Screen(sets, 5).distances(rows)
+    fifth = np.sort(expected)[:, [4]]
+    np.testing.assert_allclose(found[expected <= fifth], expected[expected <= fifth])
+    assert ((found > fifth) == (expected > fifth)).all()
+    assert (found < expected - 1e-6).any()  # or nothing was spared
+
+
+@pieces_ok
+def test_screening_leaves_the_map_as_it_is():
+    rng = np.random.default_rng(0)
+    sets = DaySets([rng.normal(rng.normal(0, 2, 4), size=(70, 4)) for _ in range(70)])
+    model = HausdorffEmbedding(standardize=False, n_jobs=2).fit(sets)
+    assert model._is_worth_screening()
+    expected = HausdorffEmbedding(metric="precomputed").fit_transform(hausdorff_distances(sets))
+    np.testing.assert_array_equal(model.embedding_, expected)
