@@ -192,6 +192,7 @@ def _add_main_flags(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="a page for each subject in the reports, however many there are",
     )
+    add("--jobs", type=int, default=1, metavar="N", help="cores to use; -1 for all (default: 1)")
     add("--version", action="version", version=f"sklearn-cgm {__version__}")
 
 

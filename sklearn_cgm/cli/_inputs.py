@@ -89,7 +89,9 @@ def read_cohort(args: argparse.Namespace, files: list[File]) -> Cohort:
     with warnings.catch_warnings():
         # The summary lists those files itself, each with its reason.
         warnings.filterwarnings("ignore", "Files that gave no data", CGMWarning)
-        cohort = build_cohort(read_files(files, options, ids, on_errors(args), progress=True))
+        cohort = build_cohort(
+            read_files(files, options, ids, on_errors(args), progress=True, n_jobs=args.jobs)
+        )
     if not len(cohort):
         raise nothing_found_error("readings", cohort.skipped)
     return cohort

@@ -1,9 +1,11 @@
 """The command's outermost layer: what reaches the terminal, and the exit status."""
 
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from .._utils import naming_arguments_with
@@ -29,6 +31,19 @@ def _show(lines: list[str], stream: TextIO) -> None:
         stream.flush()
 
 
+@contextmanager
+def _stopping_workers_on_terminate(n_jobs: int) -> Iterator[None]:
+    """Take a request to terminate for Ctrl-C. Otherwise any workers would outlive this process."""
+    if n_jobs == 1 or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, earlier)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the ``sklearn-cgm`` command.
 
@@ -40,7 +55,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     Returns
     -------
     int
-        0 on success, 2 for bad input or a folder that cannot be written, 130 after Ctrl-C.
+        0 on success, 130 after Ctrl-C, and 2 for any other failure, such as bad input.
 
     Examples
     --------
@@ -60,7 +75,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         try:
             args = parse(sys.argv[1:] if argv is None else argv)
-            lines = run_command(args, warning_lines)
+            with _stopping_workers_on_terminate(args.jobs):
+                lines = run_command(
+                    args, warning_lines, announce=lambda line: _show([line], sys.stderr)
+                )
         except (ValueError, OSError, ImportError) as error:
             _show([f"sklearn-cgm: error: {error}"], sys.stderr)
             return _BAD_INPUT

@@ -1,16 +1,15 @@
 """The output folder: all of a run's files arrive, or none; and only our own are ever replaced."""
 
+import io
 import itertools
 import json
 import os
 import shutil
 import tempfile
-from collections.abc import Collection, Iterable
-from contextlib import suppress
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, BinaryIO
-
-import pandas as pd
+from typing import Any
 
 from .._utils import (
     RUN_RECORD,
@@ -18,40 +17,16 @@ from .._utils import (
     Writer,
     checksum,
     format_names,
+    map_in_processes,
     recorded_outputs,
+    stage,
     write_whole,
 )
-
-_FORMULA_STARTS = ("=", "+", "-", "@")  # a spreadsheet runs a cell that starts so
-
-
-def _escape_formula(cell: Any) -> Any:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS):
-        return f"'{cell}"
-    return cell
 
 
 def bytes_writer(data: bytes) -> Writer:
     """Return what writes these bytes."""
     return lambda stream: stream.write(data)
-
-
-def csv_writer(table: pd.DataFrame, *, for_r: bool = False) -> Writer:
-    """Return what writes a table as CSV, for Excel or for R."""
-    text_columns = [name for name, dtype in table.dtypes.items() if dtype.kind == "O"]
-    escaped = table.assign(**{str(name): table[name].map(_escape_formula) for name in text_columns})
-    escaped = escaped.rename(columns=_escape_formula)
-    # Excel needs a byte-order mark to show accents, and R would take it for part of a header.
-    encoding = "utf-8" if for_r else "utf-8-sig"
-    # R gives up the time of day altogether if one time lacks it, as a lone midnight would.
-    date_format = "%Y-%m-%d %H:%M:%S" if for_r else None
-
-    def write(stream: BinaryIO) -> None:
-        text = escaped.to_csv(index=False, lineterminator="\r\n", date_format=date_format)
-        stream.write(text.encode(encoding, "backslashreplace"))
-
-    return write
 
 
 def check_folder(folder: Path, names: Iterable[str]) -> None:
@@ -114,10 +89,32 @@ def _name_for_edited(folder: Path, name: str) -> str:
     return next(candidate for candidate in candidates if not os.path.lexists(folder / candidate))
 
 
+def _as_bytes(write: Writer) -> bytes:
+    stream = io.BytesIO()
+    write(stream)
+    return stream.getvalue()
+
+
+@contextmanager
+def with_help(
+    writers: dict[str, Writer], slow: list[str], n_jobs: int
+) -> Iterator[dict[str, Writer]]:
+    """Have other jobs make the `slow` files' bytes meanwhile, and give writers that wait for them.
+
+    Only this process touches the folder, so a killed worker can spoil nothing there.
+    """
+    if n_jobs == 1 or not slow:
+        yield writers
+        return
+    with map_in_processes(_as_bytes, [writers[name] for name in slow], n_jobs) as contents:
+        yield writers | dict.fromkeys(slow, lambda stream: stream.write(next(contents)))
+
+
 def _stage(staging: Path, writers: dict[str, Writer], record: dict[str, Any]) -> None:
     """Write a run's files, and then its record with their checksums, in the staging folder."""
     for name, write in writers.items():
-        write_whole(staging / name, write)
+        with stage(f"Writing {name}"):
+            write_whole(staging / name, write)
     outputs = {name: checksum(staging / name) for name in writers}
     text = json.dumps(record | {"outputs": outputs}, indent=2, default=str) + "\n"
     write_whole(staging / RUN_RECORD, bytes_writer(text.encode()))

@@ -7,11 +7,26 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from threadpoolctl import threadpool_limits
+
 from .._reading import File
-from .._utils import RUN_RECORD, Writer, capture_warnings, checksum, duration_seconds, warn
+from .._utils import (
+    RUN_RECORD,
+    Writer,
+    capture_warnings,
+    check_n_jobs,
+    checksum,
+    duration_seconds,
+    keeping_workers,
+    map_in_threads,
+    stage,
+    using_threads,
+    warn,
+)
 from .._version import __version__
 from ..containers import Cohort, warn_of_quality
 from ..pipelines import fit_predictor, needed_covariates
+from ._csv import csv_writer
 from ._describe_input import (
     describe_accounts,
     describe_input,
@@ -22,7 +37,7 @@ from ._describe_results import describe_analysis, describe_glucose
 from ._files import OTHER_FILES, TABLE_FILES, OtherFile, TableFile, missing_report_libraries
 from ._inputs import input_files, load_model, other_files, read_cohort
 from ._labels import choose_columns, read_facts
-from ._output import check_folder, csv_writer, write_run
+from ._output import check_folder, with_help, write_run
 from ._settings import make_analysis, make_protocol
 from ._side_tables import check_side_tables
 from ._state import Request, Run
@@ -30,6 +45,11 @@ from ._summary import Topic
 
 # The libraries whose versions run.json records, since results and pickles depend on them.
 _LIBRARIES = ("scikit-learn", "numpy", "scipy", "pandas", "PyWavelets", "joblib")
+# Subjects. The exact map's time grows with the square of their number, and past so many it takes
+# longer than all the rest.
+_EXACT_MAP_UP_TO = 2000
+# The flags that change no result, so that two runs which differ in them alone leave the same files.
+_UNRECORDED = ("out", "jobs")
 
 WarningLines = Callable[[], list[str]]  # returns the warnings so far, as lines of the summary
 
@@ -83,15 +103,16 @@ def _take_labels(run: Run) -> None:
 def _analyse(run: Run) -> None:
     """Fit the analysis, or apply a saved one; and judge the label, if there is one."""
     if run.label is not None:  # first, since bad labels should not wait for the rest
-        run.prediction = fit_predictor(
-            run.cohort,
-            run.label,
-            run.args.task or "auto",
-            covariates=run.covariates,
-            analysis=run.model,
-            clean=False,
-        )
-    with capture_warnings() as run.analysis_warnings:
+        with stage("Predicting"):
+            run.prediction = fit_predictor(
+                run.cohort,
+                run.label,
+                run.args.task or "auto",
+                covariates=run.covariates,
+                analysis=run.model,
+                clean=False,
+            )
+    with stage("Analysing"), capture_warnings() as run.analysis_warnings:
         if run.saved_model is None:
             run.analysis = run.model.fit_analyse(run.cohort, clean=False)
         else:
@@ -135,7 +156,8 @@ def _build_files(
     """Build the files and the summary; return what writes each file, by its name."""
     writers = {}
     for file in tables:
-        table = file.build(run)
+        with stage(f"Making {file.name}"):
+            table = file.build(run)
         run.tables[file.name] = table
         run.summary.add(file.topic, file.summary(run, table))
         writers[file.name] = csv_writer(table, for_r=file.for_r)
@@ -145,7 +167,8 @@ def _build_files(
     for other in others:
         run.summary.add(Topic.FILES, other.summary(run))
     for other in others:
-        writers[other.name] = other.build(run)
+        with stage(f"Making {other.name}"):
+            writers[other.name] = other.build(run)
     return writers
 
 
@@ -164,16 +187,17 @@ def _run_record(run: Run, inputs: list[File]) -> dict[str, Any]:
     args = run.args
     paths = [file.path for file in inputs if str(file.path) not in run.raw.skipped]
     paths += [file.path for file in other_files(args)]
+    paths = [path for path in dict.fromkeys(paths) if path.is_file()]
+    checksums = map_in_threads(checksum, paths, "Checksums")
     versions = {"sklearn_cgm": __version__, "python": platform.python_version()}
     return {
         "versions": versions | {name: version(name) for name in _LIBRARIES},
-        "arguments": {name: value for name, value in vars(args).items() if name != "out"},
+        "arguments": {name: value for name, value in vars(args).items() if name not in _UNRECORDED},
         "parameters": _parameters(run),
         "simulated": not args.inputs,
         "inputs": [
-            {"path": str(path), "sha256": checksum(path)}
-            for path in dict.fromkeys(paths)
-            if path.is_file()
+            {"path": str(path), "sha256": digest}
+            for path, digest in zip(paths, checksums, strict=True)
         ],
         "skipped": run.raw.skipped,
         "summary": run.summary.in_full(),
@@ -196,28 +220,57 @@ def _check_only(args: argparse.Namespace, warning_lines: WarningLines) -> list[s
     ]
 
 
-def run_command(args: argparse.Namespace, warning_lines: WarningLines) -> list[str]:
-    """Do what the arguments ask, and return the lines of the summary."""
-    if args.check:
-        return _check_only(args, warning_lines)
+def _announce_slow_map(run: Run, announce: Callable[[str], None]) -> None:
+    """Say, before it starts, that the wavelet map of so many subjects will take long."""
+    fits_exact_map = run.saved_model is None and run.args.n_landmarks is None
+    if fits_exact_map and len(run.cohort) > _EXACT_MAP_UP_TO:
+        announce(
+            f"The wavelet map compares each of {len(run.cohort):,} subjects with every other, "
+            "which may take minutes or hours. --n-landmarks 500 is much faster."
+        )
+
+
+def _run(
+    args: argparse.Namespace, warning_lines: WarningLines, announce: Callable[[str], None]
+) -> list[str]:
     request = _make_request(args)
     tables = [file for file in TABLE_FILES if file.is_wanted(request)]
     others = [file for file in OTHER_FILES if file.is_wanted(request)]
     _check_before_work(args, [file.name for file in tables] + [file.name for file in others])
 
-    inputs = input_files(args)
-    run = _start(request, inputs)
-    if args.labels:
-        _take_labels(run)
+    with stage("Reading"):
+        inputs = input_files(args)
+        run = _start(request, inputs)
+        if args.labels:
+            _take_labels(run)
     if run.is_analysis:
+        _announce_slow_map(run, announce)
         _analyse(run)
     writers = _build_files(run, tables, others, warning_lines)
 
     every_name = {file.name for file in TABLE_FILES} | {file.name for file in OTHER_FILES}
-    renamed = write_run(args.out, writers, _run_record(run, inputs), every_name)
+    slow = [file.name for file in others if file.is_slow]
+    with with_help(writers, slow, args.jobs) as helped:
+        renamed = write_run(args.out, helped, _run_record(run, inputs), every_name)
     return [
         *run.summary.for_terminal(),
         *missing_report_libraries(request),
         *(f"Your edited {name} is now {new_name}." for name, new_name in renamed.items()),
         f"Wrote {', '.join(writers)} and {RUN_RECORD} to '{args.out}'.",
     ]
+
+
+def run_command(
+    args: argparse.Namespace, warning_lines: WarningLines, announce: Callable[[str], None]
+) -> list[str]:
+    """Do what the arguments ask, and return the lines of the summary.
+
+    `announce` shows a line at once.
+    """
+    check_n_jobs(args.jobs)
+    # BLAS' own threads would compete with ours, and their number may change a last digit.
+    with keeping_workers(args.jobs), using_threads(args.jobs), threadpool_limits(1):
+        if not args.check:
+            return _run(args, warning_lines, announce)
+        with stage("Reading"):
+            return _check_only(args, warning_lines)

@@ -12,6 +12,7 @@ from ._arguments import TABLE_FLAGS, flag, make_parser
 # What the command calls the arguments whose flags are not their own names.
 _OTHER_FLAGS = {
     "ids": "--id-from",
+    "n_jobs": "--jobs",
     "start": "--from",
     "end": "--to",
     "summary()": "--check",

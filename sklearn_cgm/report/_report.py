@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
 
-from .._utils import ENOUGH_DAYS, ENOUGH_WEAR
+from .._utils import ENOUGH_DAYS, ENOUGH_WEAR, Writer
 from ..pipelines import CohortAnalysis
 from ..study import Protocol
 from ._content import Content
@@ -112,3 +112,8 @@ class Report:
             Show a progress bar on a terminal.
         """
         write_pdf(file, self._content(subject_pages), progress)
+
+
+def pdf_writer(report: Report, subject_pages: bool, progress: bool) -> Writer:
+    """Return what writes a report's PDF, and can be sent to a process without the cohort."""
+    return partial(write_pdf, content=report._content(subject_pages), progress=progress)

@@ -66,6 +66,8 @@ class OtherFile:
     is_wanted: Callable[[Request], bool]
     build: Callable[[Run], Writer]
     summary: Callable[[Run], list[str]] = _no_summary
+    # Whether a second job may write it meanwhile, in a process that its writer is sent to.
+    is_slow: bool = False
 
 
 def is_analysis(request: Request) -> bool:

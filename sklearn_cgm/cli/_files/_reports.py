@@ -1,8 +1,10 @@
 """The two reports, which are written where their libraries are installed."""
 
+from collections.abc import Callable
 from functools import partial
 
 from ..._utils import Writer, import_optional
+from ...report import pdf_writer
 from .._state import Request, Run
 from ._declaration import OtherFile
 
@@ -47,7 +49,8 @@ def _html(run: Run) -> Writer:
 
 def _pdf(run: Run) -> Writer:
     subject_pages = _has_subject_pages("report.pdf", run)
-    return partial(run.report.write_pdf, subject_pages=subject_pages, progress=True)
+    # Another process' bars would garble those of this one.
+    return pdf_writer(run.report, subject_pages, progress=run.args.jobs == 1)
 
 
 def _describe(name: str, run: Run) -> list[str]:
@@ -56,7 +59,8 @@ def _describe(name: str, run: Run) -> list[str]:
     return [f"{name} has no page for each subject; --subject-pages adds them."]
 
 
-REPORTS = [
-    OtherFile(name, partial(_is_wanted, name), build, summary=partial(_describe, name))
-    for name, build in (("report.html", _html), ("report.pdf", _pdf))
-]
+def _report(name: str, build: Callable[[Run], Writer], *, is_slow: bool) -> OtherFile:
+    return OtherFile(name, partial(_is_wanted, name), build, partial(_describe, name), is_slow)
+
+
+REPORTS = [_report("report.html", _html, is_slow=False), _report("report.pdf", _pdf, is_slow=True)]
