@@ -1,6 +1,6 @@
 """Install the peers in an environment of their own, and run the benchmarks of speed there.
 
-Usage: python -m benchmarks [peers] [scaling] [reading] [costs] [large] [--write]
+Usage: python -m benchmarks [peers] [scaling] [reading] [costs] [registry] [large] [--write]
 """
 
 import os
@@ -11,7 +11,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 PEERS = ["py-agata==0.0.8", "cgmpy==0.6.0"]
-PARTS = ["peers", "scaling", "reading", "costs", "large"]
+PARTS = ["peers", "scaling", "reading", "costs", "registry", "large"]
 THREADS = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"]
 
 if __name__ == "__main__":

@@ -12,6 +12,8 @@ from ._packing import Packer
 
 # They run in this order, and each may use what those before it define.
 _SCRIPTS = ("data.js", "plot.js", "figures.js", "tables.js", "subject.js", "page.js")
+# Of a table that can be searched. A browser takes seconds to lay out many more.
+_MOST_ROWS_SHOWN = 1000
 
 
 def _read_template(name: str) -> str:
@@ -55,7 +57,11 @@ def render_html(content: Content) -> str:
         answer_groups=_group_half_widths(content.answers),
         section_groups=_group_half_widths(content.later_sections),
         figures=[block for block in blocks if isinstance(block, Figure)],
-        settings={"n_subjects": len(content.subjects), "range_colours": RANGE_COLOURS},
+        settings={
+            "n_subjects": len(content.subjects),
+            "range_colours": RANGE_COLOURS,
+            "most_rows_shown": _MOST_ROWS_SHOWN,
+        },
         shared=packer.shared,
         style=_read_template("page.css"),
         scripts=[

@@ -4,7 +4,10 @@ import pandas as pd
 import pytest
 
 import sklearn_cgm as cgm
+from sklearn_cgm import Cohort
 from sklearn_cgm.cli import main
+from sklearn_cgm.pipelines import CohortAnalysis
+from sklearn_cgm.report import Report
 
 from ..helpers import trace
 from .reading import section
@@ -97,3 +100,25 @@ def test_a_row_of_the_heat_map_opens_its_subject(visit):
     row_height = cells.bounding_box()["height"] / len(table)
     cells.click(position={"x": 10, "y": 4.5 * row_height}, force=True)
     check_subject(page, table.iloc[4])
+
+
+def test_a_large_cohorts_list_shows_its_first_rows_and_finds_the_rest(
+    open_page, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("sklearn_cgm.report._html._MOST_ROWS_SHOWN", 3)
+    levels = range(100, 601)
+    cohort = Cohort({f"p{level}": [level, level] for level in levels})
+    model = CohortAnalysis()
+    with pytest.warns(UserWarning, match="no complete"):
+        Report(model, model.fit_analyse(cohort)).write_html(
+            tmp_path / "r.html", subject_pages=False
+        )
+    page = open_page(tmp_path / "r.html")
+    assert listed(page) == ["p100", "p101", "p102"]
+    assert "first 3 of 501" in page.text_content(".count")
+    for _ in range(2):
+        page.get_by_role("button", name="Mean").click()
+    assert listed(page) == ["p600", "p599", "p598"]
+    page.fill(".searchable input", "p333")
+    assert (listed(page), page.text_content(".count")) == (["p333"], "1 of 501")
+    assert page.locator(f"{section('Time in ranges')} .scatterlayer .trace").count() == 5

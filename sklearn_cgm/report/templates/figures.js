@@ -4,6 +4,7 @@
 
 const LINE_WIDTHS = { thin: 1, medium: 2, thick: 2.5 };
 const MOST_SEPARATED_BARS = 100; // more bars are too thin for gaps between them
+const MOST_DRAWN_BARS = 500; // more are thinner than a pixel, and slow to draw one by one
 const LONGEST_BAR_LABEL = 30; // characters
 const MOST_LARGE_POINTS = 300; // more points get smaller dots
 const MOST_NAMED_ROWS = 60; // more rows of a heat map leave no room for their names
@@ -137,11 +138,18 @@ function drawLines(place, figure, height = 340) {
 function drawStackedBars(place, figure) {
   const barNames = figure.bar_names.map(plainName);
   const value = `%{y}${plainText(figure.y_axis.suffix)}`;
+  const isCrowded = barNames.length > MOST_DRAWN_BARS;
+  const asBars = (color) => ({ type: "bar", marker: { color } });
+  const asOneOutline = (color) => ({
+    mode: "lines",
+    stackgroup: "all",
+    fillcolor: color,
+    line: { shape: "hvh", width: 0, color },
+  });
   const traces = figure.part_names.map((name, part) => ({
-    type: "bar",
+    ...(isCrowded ? asOneOutline : asBars)(figure.part_colours[part]),
     name: plainName(name),
     y: figure.values.map((bar) => bar[part]),
-    marker: { color: figure.part_colours[part] },
     hovertext: barNames,
     hovertemplate: hoverTemplate("%{hovertext}", `%{fullData.name}: ${value}`),
   }));

@@ -19,40 +19,47 @@ function rowComparator(column, holdsNumbers, sign) {
   };
 }
 
-/** Makes a click on a column's header sort by it, and a second click reverse that. */
-function enableSorting(table) {
-  const body = table.tBodies[0];
-  const originalRows = [...body.rows]; // ties always keep this order
+/** Returns whether any of a row's words hold a text, which is in lower case. */
+function holdsText(row, text) {
+  return [...row.querySelectorAll(".l")].some((cell) => cell.textContent.toLowerCase().includes(text));
+}
+
+/** Makes a block's table sort on a click of a header, and show only the rows that are sought. */
+function enableSortingAndSearch(block) {
+  const table = block.querySelector("table");
+  const input = block.querySelector("input");
   const headers = [...table.tHead.rows[0].cells];
+  const originalRows = [...table.tBodies[0].rows]; // ties always keep this order
+  let sortedRows = originalRows;
+
+  function show() {
+    const wanted = input.value.trim().toLowerCase();
+    const found = wanted ? sortedRows.filter((row) => holdsText(row, wanted)) : sortedRows;
+    const shown = found.slice(0, settings.most_rows_shown);
+    shown.forEach((row) => (row.hidden = false));
+    table.tBodies[0].replaceChildren(...shown);
+
+    const counts = wanted ? [`${found.length} of ${originalRows.length}`] : [];
+    if (shown.length < found.length) {
+      counts.push(`The first ${shown.length} of ${found.length} are shown; sort or search for others.`);
+    }
+    block.querySelector(".count").textContent = counts.join(". ");
+  }
+
   headers.forEach((header, column) => {
     header.addEventListener("click", () => {
-      const ascends = header.getAttribute("aria-sort") !== "ascending";
+      const ascends = header.getAttribute("aria-sort") !== "ascending"; // a second click reverses
       headers.forEach((other) => other.removeAttribute("aria-sort"));
       header.setAttribute("aria-sort", ascends ? "ascending" : "descending");
       const compare = rowComparator(column, header.className === "r", ascends ? 1 : -1);
-      body.append(...[...originalRows].sort(compare));
+      sortedRows = [...originalRows].sort(compare);
+      show();
     });
   });
-}
-
-/** Makes typing in `input` hide the rows whose words lack that text. `count` says how many stay. */
-function enableSearch(table, input, count) {
-  const rows = [...table.tBodies[0].rows];
-  input.addEventListener("input", () => {
-    const wanted = input.value.trim().toLowerCase();
-    const matches = (cell) => cell.textContent.toLowerCase().includes(wanted);
-    for (const row of rows) {
-      row.hidden = ![...row.querySelectorAll(".l")].some(matches);
-    }
-    const shown = rows.filter((row) => !row.hidden);
-    count.textContent = `${shown.length} of ${rows.length}`;
-  });
+  input.addEventListener("input", show);
+  show();
 }
 
 function enableSearchableTables() {
-  for (const block of document.querySelectorAll(".searchable")) {
-    const table = block.querySelector("table");
-    enableSorting(table);
-    enableSearch(table, block.querySelector("input"), block.querySelector(".count"));
-  }
+  document.querySelectorAll(".searchable").forEach(enableSortingAndSearch);
 }
