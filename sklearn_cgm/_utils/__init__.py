@@ -40,7 +40,7 @@ from ._pandas import as_datetimes, id_index, object_array
 from ._parallel import check_n_jobs, each_block, map_blocks, map_in_threads, using_threads
 from ._processes import keeping_workers, map_in_processes
 from ._progress import counted_in_stage, progress_bar, stage
-from ._rounding import decimals_to_tell_apart, round_percents, round_shares
+from ._rounding import Shares, round_ranges
 from ._spectral import fix_signs, heat_weights, is_constant, smallest_eigenvectors, varies
 from ._text import LONGEST_HEADER, default_columns, fold_text, format_names
 from ._units import (

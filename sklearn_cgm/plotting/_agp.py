@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import check_units, import_optional, round_percents
+from .._utils import check_units, import_optional, round_ranges
 from ..containers import Cohort
 from ..indices import daily_profile
 from ._style import (
@@ -18,8 +18,6 @@ from ._style import (
     range_spans,
     show_empty,
 )
-
-_IN_RANGE = 2  # its place among the five ranges
 
 
 class AGPDisplay:
@@ -136,7 +134,7 @@ class AGPDisplay:
         """Return the ranges, rounded so that they still add up to 100 if they did."""
         if not np.isclose(self.ranges.sum(), 100):
             return self.ranges
-        return round_percents(self.ranges[None], exact=_IN_RANGE)[0]
+        return np.array(round_ranges(self.ranges.tolist(), 100, digits=1).five_ranges)
 
     def _draw_ranges(self, ax: Any, units: str) -> None:
         """Draw a labelled bar for each range, on new axes that are cut from the right of `ax`."""

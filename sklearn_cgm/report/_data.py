@@ -16,6 +16,7 @@ from ..pipelines import CohortAnalysis
 from ..plotting import range_spans
 from ..study import POPULATIONS, TARGET_INDICES, Protocol, index_intervals, targets_met
 from ._formatting import Unit
+from ._shares import round_percents
 
 # The five ranges of glucose, and their positions in every list or array of them.
 RANGE_NAMES = ("Very low", "Low", "In range", "High", "Very high")
@@ -77,8 +78,9 @@ def _flags(
     """Return what casts doubt on each record."""
     has_readings = summary["readings"].to_numpy() > 0
     is_flagged = quality_flags(cohort, _quality(cohort, tables))
-    is_flagged.insert(0, "short record", ~replace(protocol, min_wear=0).has_enough(summary))
+    has_enough_days = replace(protocol, min_wear=0).has_enough(summary)
     has_enough_wear = replace(protocol, min_days=0).has_enough(summary)
+    is_flagged.insert(0, "short record", ~has_enough_days)
     is_flagged.insert(1, "low wear", has_readings & ~has_enough_wear)
     is_flagged["two sensors in turn"] = two_streams(cohort.times, cohort.glucose, cohort.offsets)
     return [list(compress(is_flagged.columns, row)) for row in is_flagged.to_numpy(bool).tolist()]
@@ -110,6 +112,8 @@ class ReportData:
         The cohort's ``summary()``: dates, readings and wear.
     profile : Bunch
         The cohort's ``daily_profile``: centiles by time of day, and time in ranges.
+    shares : list of Shares
+        Those times in ranges as they are shown.
     whole_day : DataFrame
         The mean, the GMI and the indices that have targets, over all hours of the day.
     targets_met : DataFrame
@@ -147,6 +151,7 @@ class ReportData:
         self.ids = [str(subject_id) for subject_id in cohort.ids]
         self.summary = results.summary if "summary" in results else cohort.summary()
         self.profile = daily_profile(cohort, low=step.low, high=step.high, **settings)
+        self.shares = [round_percents(row, self.population) for row in self.profile.ranges.tolist()]
         limits: dict[str, Any] = {"low": self.population.low, "high": self.population.high}
         names = ["mean", "gmi", *TARGET_INDICES]
         if step.hours is None:  # then one pass over the readings serves for both

@@ -3,9 +3,14 @@
 import math
 from typing import NamedTuple
 
-from .._utils import MG, decimals_to_tell_apart, mg_per_unit
+import numpy as np
+
+from .._utils import MG, mg_per_unit
+from ..study import Population
 
 MISSING = "–"
+# A value is judged at so many decimals, so no more are needed to tell it from a limit.
+MOST_DECIMALS = 9
 
 
 def format_number(value: float, digits: int = 1, suffix: str = "") -> str:
@@ -16,9 +21,26 @@ def format_number(value: float, digits: int = 1, suffix: str = "") -> str:
     return f"{rounded:,.{digits}f}{suffix}"
 
 
+def side_of(value: float, limit: float) -> float:
+    """Return -1 for a value under a limit, 0 for one on it, and 1 for one over it."""
+    return float(np.sign(round(value, MOST_DECIMALS) - limit))
+
+
 def format_judged(value: float, limit: float, digits: int = 1, suffix: str = "") -> str:
     """Return a number that is judged by a limit, with the decimals to show which side it is on."""
-    return format_number(value, decimals_to_tell_apart(float(value), limit, digits), suffix)
+    if math.isnan(value):
+        return MISSING
+    value = float(value)  # NumPy's numbers round a tie otherwise than their text does
+    while side_of(round(value, digits), limit) != side_of(value, limit):
+        digits += 1
+    return format_number(value, digits, suffix)
+
+
+def format_cv(cv: float, population: Population, suffix: str = "") -> str:
+    """Return a coefficient of variation, which some populations have a target for."""
+    if "meets_cv" in population.targets:
+        return format_judged(cv, population.targets["meets_cv"].bound, suffix=suffix)
+    return format_number(cv, suffix=suffix)
 
 
 def format_change(value: float) -> str:

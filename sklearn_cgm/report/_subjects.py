@@ -5,21 +5,20 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from .._utils import HOUR, MINUTE, MINUTES_PER_DAY, round_percents, round_shares
+from .._utils import HOUR, MINUTE
 from ..study import FEWEST_DATES
 from ._content import SubjectPage, TitledTable
 from ._data import (
     EPISODE_KINDS,
     EPISODE_STATISTICS,
-    IN_RANGE,
     RANGE_NAMES,
     ReportData,
 )
-from ._formatting import MISSING, format_judged, format_number
+from ._formatting import MISSING, format_cv, format_judged, format_number
+from ._shares import minutes_a_day
 from ._subject_changes import change_tables
 from ._subject_figures import PLADay, SubjectFigures, typical_days
 
-_MINUTES_A_PERCENT = MINUTES_PER_DAY / 100  # of a day
 _WHAT_A_PLA_IS = "A piecewise linear approximation (PLA) follows a day with straight segments."
 _FACTS_NOTE = (
     "GMI is the glucose management indicator, and CV the coefficient of variation. An interval "
@@ -44,11 +43,12 @@ def _format_minutes(n_minutes: float) -> str:
     return f"{hours} h {minutes:02d} min"
 
 
-def _with_interval(numbers: list[float], digits: int = 1, suffix: str = "") -> tuple[str, str]:
-    """Return a value and its interval as two cells, given the value and the two ends."""
-    value, low, high = numbers
-    interval = f"{format_number(low, digits)} to {format_number(high, digits)}"
-    return format_number(value, digits, suffix), MISSING if np.isnan(low) else interval
+def _format_interval(numbers: list[float], digits: int = 1) -> str:
+    """Return an interval as text, given a value and the two ends."""
+    _, low, high = numbers
+    if np.isnan(low):
+        return MISSING
+    return f"{format_number(low, digits)} to {format_number(high, digits)}"
 
 
 def _format_verdict(is_met: bool | None) -> str:
@@ -74,9 +74,6 @@ class _SubjectTables:
         self._episode_labels = [data.convert_levels(label) for label in EPISODE_KINDS.values()]
         self._index_descriptions = [data.describe_index(name) for name in data.results.indices]
 
-        ranges = data.profile.ranges
-        self._percents = round_percents(ranges, IN_RANGE)
-        self._minutes = round_shares(ranges * _MINUTES_A_PERCENT, MINUTES_PER_DAY, IN_RANGE)
         self._whole_day = data.whole_day.to_dict("records")
         self._targets_met = data.targets_met.to_dict("records")
         self._episodes = data.episodes.to_numpy()
@@ -88,14 +85,27 @@ class _SubjectTables:
         protocol = self._data.protocol
         low, high = map(unit.format, self._data.target_range)
         in_range, below, mean, cv = self._data.intervals[position].tolist()
+        shares = self._data.shares[position]
         rows = [
             ["Days worn", format_judged(summary["days_worn"], protocol.min_days), ""],
             ["Wear", format_judged(summary["wear_percent"], protocol.min_wear, suffix="%"), ""],
-            [f"In {low}–{high}", *_with_interval(in_range, suffix="%")],
-            [f"Under {low}", *_with_interval(below, suffix="%")],
-            [f"Mean ({unit.name})", *_with_interval(mean, unit.digits)],
+            [
+                f"In {low}–{high}",
+                format_number(shares.time_in_range, shares.digits, "%"),
+                _format_interval(in_range),
+            ],
+            [
+                f"Under {low}",
+                format_number(shares.time_below, shares.digits, "%"),
+                _format_interval(below),
+            ],
+            [
+                f"Mean ({unit.name})",
+                format_number(mean[0], unit.digits),
+                _format_interval(mean, unit.digits),
+            ],
             ["GMI", format_number(self._whole_day[position]["gmi"], suffix="%"), ""],
-            ["CV", *_with_interval(cv, suffix="%")],
+            ["CV", format_cv(cv[0], self._data.population, "%"), _format_interval(cv)],
         ]
         return TitledTable(
             ["", "", "95% interval"], rows, "lrr", title="Summary, all day", note=_FACTS_NOTE
@@ -103,11 +113,12 @@ class _SubjectTables:
 
     def ranges(self, position: int) -> TitledTable:
         """Return the time in each range, from the highest down, as in the bar beside it."""
-        shares = (self._percents[position], self._minutes[position])
+        shares = self._data.shares[position]
+        day = minutes_a_day(self._data.profile.ranges[position].tolist())
         rows = [
-            [name, span, format_number(percent, suffix="%"), _format_minutes(minutes)]
+            [name, span, format_number(percent, shares.digits, "%"), _format_minutes(minutes)]
             for name, span, percent, minutes in zip(
-                RANGE_NAMES, self._range_spans, *shares, strict=True
+                RANGE_NAMES, self._range_spans, shares.five_ranges, day, strict=True
             )
         ]
         header = ["", self._data.unit.name, "Time", "A day"]

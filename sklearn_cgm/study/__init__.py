@@ -21,7 +21,7 @@ from ._pairing import pair_readings
 from ._protocol import Protocol
 from ._quality import quality_table, with_removals
 from ._successive import successive_changes
-from ._targets import POPULATIONS, TARGET_INDICES, TARGETS, target_indices, targets_met
+from ._targets import POPULATIONS, TARGET_INDICES, TARGETS, Population, target_indices, targets_met
 from ._visits import BLOCKS, visit_table
 
 __all__ = [

@@ -339,3 +339,16 @@ def test_plotlys_script_comes_with_its_licence(cohort):
     run(cohort[:1], "--no-pdf")
     page = Path("results/report.html").read_text("utf-8")
     assert re.search(r"(?s)Permission is hereby granted.{1,1200}Copyright.{1,20}Plotly", page)
+
+
+def test_a_share_near_its_target_reads_the_same_in_every_table():
+    Path("plan.csv").write_text("id,visit,start,end\na,V1,2024-03-01,2024-03-10\n")
+    records = {
+        "a": trace(np.repeat([60, 100], [114, 2766])),
+        "b": trace(np.repeat([50, 60, 100, 200, 300], [27, 93, 2607, 135, 18])),
+    }
+    run(Cohort(records), "--no-pdf", "--visits", "plan.csv")
+    page, _, (a, b) = html()
+    assert page.count(">3.96<") == 2  # the visit, and the list
+    assert rows(a, "facts")[3][1] == rows(a, "ranges")[3][2] == rows(a, "targets")[1][1] == "3.96%"
+    assert rows(b, "ranges")[4][2] == rows(b, "targets")[2][1] == "0.9%"

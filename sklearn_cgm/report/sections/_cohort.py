@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from ..._utils import ragged, round_percents
+from ..._utils import ragged
 from ...plotting import RANGE_COLOURS
 from .._content import Section, TextTable
-from .._data import HIGH, IN_RANGE, RANGE_NAMES, ReportData
+from .._data import IN_RANGE, RANGE_NAMES, ReportData
 from .._figures import Axis, StackedBars
-from .._formatting import MISSING, format_judged, format_number
+from .._formatting import MISSING, format_cv, format_judged, format_number
+from .._shares import round_percents
 
 _IN_WORDS = {4: "four", 6: "six"}  # the numbers of targets that the populations have
+_TEXT_COLUMNS = ("Subject", "PLA class", "Flags")  # of the list; the others hold numbers
 
 
 def _summary_row(name: str, values: np.ndarray) -> list[str]:
@@ -24,14 +26,16 @@ def _summary_row(name: str, values: np.ndarray) -> list[str]:
 def _range_rows(data: ReportData) -> list[list[str]]:
     """Return the summary's row for each range of glucose, from the highest down."""
     ranges = data.profile.ranges
-    [means] = round_percents(ragged.mean(ranges, np.array([0, len(ranges)])), IN_RANGE)
+    [exact_means] = ragged.mean(ranges, np.array([0, len(ranges)])).tolist()
+    means = round_percents(exact_means).five_ranges
     rows = []
     for name, span, percents, mean in zip(
         RANGE_NAMES, data.range_spans, ranges.T, means, strict=True
     ):
         if span != "none":  # a wide target range can leave no room for "low" or "high"
-            label, _, *others = _summary_row(f"{name}, {span} {data.unit.name} (%)", percents)
-            rows.append([label, format_number(mean), *others])
+            row = _summary_row(f"{name}, {span} {data.unit.name} (%)", percents)
+            row[1] = format_number(mean)  # rounded with the other ranges' means, to make 100
+            rows.append(row)
     return rows[::-1]
 
 
@@ -87,27 +91,21 @@ def time_in_ranges(data: ReportData) -> Section:
 
 def subject_list(data: ReportData) -> Section:
     """Show a row for each subject, which the page can sort and search."""
-    ranges = data.profile.ranges
-    three_ranges = np.add.reduceat(ranges, [0, IN_RANGE, HIGH], axis=1)
-    below, in_range, above = round_percents(three_ranges, exact=1).T
-    judged_columns = {
-        "Days": (data.summary["days_worn"], data.protocol.min_days),
-        "Wear %": (data.summary["wear_percent"], data.protocol.min_wear),
+    protocol = data.protocol
+    columns = {
+        "Subject": data.ids,
+        "Days": [format_judged(days, protocol.min_days) for days in data.summary["days_worn"]],
+        "Wear %": [format_judged(wear, protocol.min_wear) for wear in data.summary["wear_percent"]],
+        "Mean": [format_number(mean / data.unit.size) for mean in data.whole_day["mean"]],
+        "GMI %": [format_number(gmi) for gmi in data.whole_day["gmi"]],
+        "CV %": [format_cv(cv, data.population) for cv in data.whole_day["cv"]],
+        "Below %": [format_number(shares.time_below, shares.digits) for shares in data.shares],
+        "In range %": [
+            format_number(shares.time_in_range, shares.digits) for shares in data.shares
+        ],
+        "Above %": [format_number(shares.time_above, shares.digits) for shares in data.shares],
+        "Smooth PLA": [format_number(index) for index in data.subject_column("smooth_pla_index")],
     }
-    number_columns = {
-        "Mean": data.whole_day["mean"] / data.unit.size,
-        "GMI %": data.whole_day["gmi"],
-        "CV %": data.whole_day["cv"],
-        "Below %": below,
-        "In range %": in_range,
-        "Above %": above,
-        "Smooth PLA": data.subject_column("smooth_pla_index"),
-    }
-    columns = {"Subject": data.ids}
-    for name, (values, limit) in judged_columns.items():
-        columns[name] = [format_judged(value, limit) for value in values]
-    for name, values in number_columns.items():
-        columns[name] = [format_number(value) for value in values]
     if data.shows_pla_classes:
         columns["PLA class"] = data.results.subjects["pla_class"].fillna(MISSING).tolist()
     columns["Flags"] = [", ".join(flags) for flags in data.flags]
@@ -115,9 +113,7 @@ def subject_list(data: ReportData) -> Section:
     table = TextTable(
         header=list(columns),
         rows=[list(row) for row in zip(*columns.values(), strict=True)],
-        align="".join(
-            "r" if name in number_columns or name in judged_columns else "l" for name in columns
-        ),
+        align="".join("l" if name in _TEXT_COLUMNS else "r" for name in columns),
         subjects=list(range(len(data.ids))),
         search_prompt="Search ids and flags",
     )

@@ -8,7 +8,7 @@ import pandas as pd
 from ...study import PARALLEL, RISE_IN_RANGE
 from .._content import TextTable
 from .._data import ReportData
-from .._formatting import MISSING, format_number
+from .._formatting import MISSING, format_judged, format_number
 
 # Measures of the rare lows and the highest highs pile up at zero, and so are given as medians.
 _SKEWED_STARTS = (
@@ -29,10 +29,11 @@ _OTHER_MEASURES = {
 }
 _SMALLEST_P = 0.001
 _SMALL = 3  # a measure whose means and SDs all lie under this gets two decimals, and not one
+_USUAL_LEVEL = 0.05  # by which readers judge a p value
 
 
 def _format_p(p: float) -> str:
-    return f"<{_SMALLEST_P}" if p < _SMALLEST_P else format_number(p, 3)
+    return f"<{_SMALLEST_P}" if p < _SMALLEST_P else format_judged(p, _USUAL_LEVEL, 3)
 
 
 def _is_yes_or_no(rows: pd.DataFrame) -> bool:
@@ -157,10 +158,10 @@ class GroupResults:
         for outcome, cells in zip(outcomes, table.rows, strict=True):
             row = self._by_place[outcome, visit, group]
             digits = self._digits(outcome)
-            difference, low, high = (
-                format_number(row[name], digits) for name in ("difference", "low", "high")
-            )
+            difference = format_number(row["difference"], digits)
             if not np.isnan(row["low"]):
+                # An end that read as 0 would hide whether the interval holds 0.
+                low, high = (format_judged(row[end], 0, digits) for end in ("low", "high"))
                 difference += f" ({low} to {high})"
             cells += [difference, _format_p(row["p"]), _format_p(row["p_adjusted"])]
         return table

@@ -4,16 +4,21 @@ import pandas as pd
 
 from .._content import Section, TextTable
 from .._data import ReportData
-from .._formatting import MISSING, format_judged, format_number
+from .._formatting import MISSING, format_cv, format_judged, format_number
+from .._shares import round_percents
 
-# The columns of visits.csv that are shown as plain numbers, and their headings.
-_VISIT_HEADINGS = {
-    "mean": "Mean",
-    "cv": "CV %",
-    "time_below": "Below %",
-    "time_in_range": "In range %",
-    "time_above": "Above %",
-}
+_VISIT_HEADER = [
+    "Subject",
+    "Visit",
+    "Wear %",
+    "Mean",
+    "CV %",
+    "Below %",
+    "In range %",
+    "Above %",
+    "Targets met",
+    "Enough",
+]
 
 
 def sparse_indices(data: ReportData) -> Section | None:
@@ -35,14 +40,24 @@ def sparse_indices(data: ReportData) -> Section | None:
     return Section("Sparse indices", note, [TextTable(header, rows, "lllr")])
 
 
-def _visit_row(visit: dict, min_wear: float) -> list[str]:
+def _visit_row(visit: dict, data: ReportData) -> list[str]:
     """Return a row of visits.csv as text."""
-    wear = format_judged(visit["wear_percent"], min_wear)
-    numbers = [format_number(visit[column]) for column in _VISIT_HEADINGS]
+    # The two outer ranges are not shown here, so their time stays with their neighbours'.
+    percents = [0, visit["time_below"], visit["time_in_range"], visit["time_above"], 0]
+    shares = round_percents(percents, data.population)
     has_verdict = visit["enough"] and not pd.isna(visit["targets_met"])
-    n_targets_met = str(visit["targets_met"]) if has_verdict else MISSING
-    enough = "yes" if visit["enough"] else "no"
-    return [str(visit["id"]), str(visit["visit"]), wear, *numbers, n_targets_met, enough]
+    return [
+        str(visit["id"]),
+        str(visit["visit"]),
+        format_judged(visit["wear_percent"], data.protocol.min_wear),
+        format_number(visit["mean"]),
+        format_cv(visit["cv"], data.population),
+        format_number(shares.time_below, shares.digits),
+        format_number(shares.time_in_range, shares.digits),
+        format_number(shares.time_above, shares.digits),
+        str(visit["targets_met"]) if has_verdict else MISSING,
+        "yes" if visit["enough"] else "no",
+    ]
 
 
 def visits(data: ReportData) -> Section | None:
@@ -51,11 +66,10 @@ def visits(data: ReportData) -> Section | None:
         return None
     table = data.tables["visits.csv"]
     whole_days = table[table["block"] == "whole day"]
-    rows = [_visit_row(visit, data.protocol.min_wear) for visit in whole_days.to_dict("records")]
-    header = ["Subject", "Visit", "Wear %", *_VISIT_HEADINGS.values(), "Targets met", "Enough"]
+    rows = [_visit_row(visit, data) for visit in whole_days.to_dict("records")]
     note = (
         f"These are whole days, with the mean in {data.unit.name}. "
         f"The targets are those for {data.population.who}, and are judged only where a visit has "
         "enough readings. visits.csv has day and night too."
     )
-    return Section("Visits", note, [TextTable(header, rows, "llrrrrrrrl")])
+    return Section("Visits", note, [TextTable(_VISIT_HEADER, rows, "llrrrrrrrl")])
