@@ -44,7 +44,7 @@ from ._utils import (
     write_whole,
 )
 from ._version import __version__
-from .containers import build_cohort, warn_of_quality
+from .containers import build_cohort, check_quality
 from .pipelines import feature_table
 
 __all__ = ["extract_features"]
@@ -203,7 +203,7 @@ def _extract_chunk(
     """Read one chunk's files and compute their features. This is what a worker runs."""
     with _collect_warnings() as messages:
         cohort = build_cohort(read_files(files, options, ids, errors))
-        warn_of_quality(cohort)
+        check_quality(cohort)
         features = feature_table(transformer, cohort) if len(cohort) else None
     return _ChunkResult(features, cohort.skipped, messages)
 

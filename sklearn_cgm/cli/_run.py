@@ -24,7 +24,7 @@ from .._utils import (
     warn,
 )
 from .._version import __version__
-from ..containers import Cohort, warn_of_quality
+from ..containers import Cohort, check_quality
 from ..pipelines import fit_predictor, needed_covariates
 from ._csv import csv_writer
 from ._describe_input import (
@@ -83,7 +83,7 @@ def _check_before_work(args: argparse.Namespace, names: list[str]) -> None:
 def _start(request: Request, inputs: list[File]) -> Run:
     """Read the cohort, clean it, and cut it to the dates that were asked for."""
     raw = read_cohort(request.args, inputs)
-    raw_quality = warn_of_quality(raw)
+    raw_quality = check_quality(raw)
     cleaned = request.model.clean(raw) if request.is_analysis else raw
     cohort = _select_dates(request.args, cleaned)
     if not len(cohort.times):
@@ -207,7 +207,7 @@ def _run_record(run: Run, inputs: list[File]) -> dict[str, Any]:
 def _check_only(args: argparse.Namespace, warning_lines: WarningLines) -> list[str]:
     """Return what --check says: what was read, and how."""
     cohort = read_cohort(args, input_files(args))
-    warn_of_quality(cohort)
+    check_quality(cohort)
     records = cohort.summary()
     table = records.to_string(float_format="{:.1f}".format, index_names=False)
     return [

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import pandas as pd
+from sklearn.utils import Bunch
 
 from .._reading import Labels
 from .._utils import MG, capture_warnings
@@ -96,9 +97,15 @@ class Run(Request):
     def report(self) -> Report:
         """The content of both reports, which is computed once."""
         title = "Glucose report" if self.args.inputs else "A simulated cohort"
+        found = Bunch(**self.analysis)
+        # The report would compute these again.
+        if len(self.cohort.times) == len(self.raw.times):
+            found.quality = self.raw_quality
+        if self.index_settings()["hours"] is None:
+            found.whole_day_intervals = self.tables["intervals.csv"]
         return Report(
             self.model,
-            self.analysis,
+            found,
             self.summary.in_full(),
             tables=self.tables,
             title=title,

@@ -1,6 +1,6 @@
 """The two containers in which a sample is a subject."""
 
-from ._artefacts import STRETCHES, ArtefactSearch, quality_flags, two_streams, warn_of_quality
+from ._artefacts import STRETCHES, ArtefactSearch, check_quality, quality_flags, two_streams
 from ._cached_results import cached_result, is_cached
 from ._clocks import drop_repeated_hours, on_wearers_clocks, warn_of_utc
 from ._cohort import Cohort, build_cohort, drop_readings

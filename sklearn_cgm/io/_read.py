@@ -5,7 +5,7 @@ from typing import Any
 
 from .._reading import Options, check_ids, find_files, nothing_found_error, read_files
 from .._utils import check_n_jobs, check_option
-from ..containers import Cohort, build_cohort, warn_of_quality
+from ..containers import Cohort, build_cohort, check_quality
 
 
 def read_cgm(
@@ -101,5 +101,5 @@ def read_cgm(
     if not result.ids:
         raise nothing_found_error("readings", result.skipped)
     cohort = build_cohort(result)
-    warn_of_quality(cohort)
+    check_quality(cohort)
     return cohort

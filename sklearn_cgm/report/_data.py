@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import MG, check_units
-from ..containers import Cohort, quality_flags, two_streams
+from ..containers import quality_flags, two_streams
 from ..indices import catalogue, compute_indices, daily_profile
 from ..pipelines import CohortAnalysis
 from ..plotting import range_spans
@@ -49,35 +49,25 @@ class IndexDescription(NamedTuple):
     unit: str
 
 
-def _quality(cohort: Cohort, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Return the cohort's quality. That of the run will do, unless readings were removed since."""
-    as_read = tables.get("quality.csv")
-    if as_read is not None and as_read.attrs.get("n_readings") == len(cohort.times):
-        return as_read
-    return cohort.quality()
-
-
-def _intervals(cohort: Cohort, step: Any, tables: Mapping[str, pd.DataFrame]) -> np.ndarray:
-    """Return `ReportData.intervals`. The run's table has them, unless it is of some hours only."""
-    table = tables.get("intervals.csv")
-    is_of_this_cohort = table is not None and table["id"].unique().tolist() == cohort.ids.tolist()
-    if table is None or not is_of_this_cohort or step.hours is not None:
+def _intervals(results: Any, step: Any) -> np.ndarray:
+    """Return `ReportData.intervals`."""
+    table = results.get("whole_day_intervals")
+    if table is None:
         names = ("low", "high", "output_units", "convention", "day_closed")
-        table = index_intervals(
-            cohort, WITH_INTERVALS, **{name: getattr(step, name) for name in names}
-        )
+        settings = {name: getattr(step, name) for name in names}
+        table = index_intervals(results.cohort, WITH_INTERVALS, **settings)
     by_index = [
         table.loc[table["index"] == name, ["value", "low", "high"]] for name in WITH_INTERVALS
     ]
     return np.stack(by_index, axis=1)
 
 
-def _flags(
-    cohort: Cohort, summary: pd.DataFrame, protocol: Protocol, tables: Mapping[str, pd.DataFrame]
-) -> list[list[str]]:
+def _flags(results: Any, summary: pd.DataFrame, protocol: Protocol) -> list[list[str]]:
     """Return what casts doubt on each record."""
+    cohort = results.cohort
+    quality = results.quality if "quality" in results else cohort.quality()
+    is_flagged = quality_flags(cohort, quality)
     has_readings = summary["readings"].to_numpy() > 0
-    is_flagged = quality_flags(cohort, _quality(cohort, tables))
     has_enough_days = replace(protocol, min_wear=0).has_enough(summary)
     has_enough_wear = replace(protocol, min_days=0).has_enough(summary)
     is_flagged.insert(0, "short record", ~has_enough_days)
@@ -97,7 +87,8 @@ class ReportData:
     model : CohortAnalysis
         The fitted analysis.
     results : Bunch
-        What its ``analyse`` returned.
+        What its ``analyse`` returned. The command adds ``quality`` and ``whole_day_intervals``
+        where it has them already.
     tables : dict of DataFrame
         The run's other tables, by file name, such as ``"visits.csv"``.
     notes : list of str
@@ -161,8 +152,8 @@ class ReportData:
             self.whole_day = compute_indices(cohort, names, **limits, **settings)
             self.episodes = compute_indices(cohort, episode_indices, hours=step.hours, **settings)
         self.targets_met = targets_met(self.whole_day, protocol.population)
-        self.intervals = _intervals(cohort, step, tables)
-        self.flags = _flags(cohort, self.summary, protocol, tables)
+        self.intervals = _intervals(results, step)
+        self.flags = _flags(results, self.summary, protocol)
         self._catalogue = catalogue()
 
     @property

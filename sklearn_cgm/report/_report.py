@@ -32,7 +32,8 @@ class Report:
     found : Bunch
         What its ``analyse`` or ``fit_analyse`` returned.
     notes : list of str, optional
-        Lines about the run, for the end. Those that start with ``"Warning:"`` stand sooner.
+        Lines about the run, for the end. Those that start with ``"Warning:"`` get a section of
+        their own, before the cohort.
     tables : dict of DataFrame, optional
         Further results, under the names of the command's files: ``"groups.csv"``,
         ``"group_profiles.csv"``, ``"scores.csv"``, ``"predictions.csv"``, ``"visits.csv"``,

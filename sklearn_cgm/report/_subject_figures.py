@@ -70,6 +70,18 @@ def last_days(times: np.ndarray, glucose: np.ndarray) -> tuple[np.ndarray, np.nd
     return dates.astype("M8[D]"), days
 
 
+def _day_labels(dates: np.ndarray) -> list[str]:
+    """Name the strips. One that follows a hole gets dots before it, and its year."""
+    follows_hole = np.append(False, np.diff(dates).astype(int) > 1)
+    labels = []
+    for date, is_after_hole in zip(dates.tolist(), follows_hole, strict=True):
+        if is_after_hole:
+            labels.append(f"… {date.day} {date:%b %Y}")
+        else:
+            labels.append(f"{date:%a} {date.day} {date:%b}")
+    return labels
+
+
 def typical_days(days: DaySets, factors: DaySets, pla_step: Any) -> dict[int, PLADay]:
     """Return each subject's day whose PLA factor is nearest to their mean one.
 
@@ -149,7 +161,6 @@ class SubjectFigures:
         cohort = self._data.results.cohort
         own = slice(cohort.offsets[position], cohort.offsets[position + 1])
         dates, days = last_days(cohort.times[own], cohort.glucose[own])
-        panels = [f"{date:%a} {date.day} {date:%b}" for date in dates.tolist()]
         line = Line(
             self._strip_hours[: days.size],
             days.ravel() / self._unit_size,
@@ -162,7 +173,12 @@ class SubjectFigures:
         midnights = [day * _HOURS_A_DAY for day in range(len(days) + 1)]
         x_axis = Axis(range=(0, midnights[-1]), ticks=midnights)
         return Lines(
-            x_axis, self._strip_axis, [line], guides=self._target, panels=panels, hover=False
+            x_axis,
+            self._strip_axis,
+            [line],
+            guides=self._target,
+            panels=_day_labels(dates),
+            hover=False,
         )
 
     def pla(self, day: PLADay) -> Lines:

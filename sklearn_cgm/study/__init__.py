@@ -19,7 +19,7 @@ from ._meal_responses import OTHER_KIND, MealResponses, meal_responses
 from ._meals import meal_table
 from ._pairing import pair_readings
 from ._protocol import Protocol
-from ._quality import quality_table, with_removals
+from ._quality import add_removed_counts, quality_table
 from ._successive import successive_changes
 from ._targets import POPULATIONS, TARGET_INDICES, TARGETS, Population, target_indices, targets_met
 from ._visits import BLOCKS, visit_table

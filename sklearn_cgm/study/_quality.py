@@ -5,14 +5,12 @@ import pandas as pd
 from ..containers import Cohort
 
 
-def with_removals(quality: pd.DataFrame, raw: Cohort, cleaned: Cohort) -> pd.DataFrame:
-    """Return `quality_table`, given the quality of the `raw` records."""
+def add_removed_counts(quality: pd.DataFrame, cleaned: Cohort) -> pd.DataFrame:
+    """Return the quality of the records as read, with the counts of what cleaning removed."""
     removed = {name: n for name, n in cleaned.notes.items() if name.startswith("removed_")}
-    table = quality.assign(**removed).reset_index()
-    table.attrs["n_readings"] = len(raw.times)  # which tells a report whether it is of its records
-    return table
+    return quality.assign(**removed).reset_index()
 
 
 def quality_table(raw: Cohort, cleaned: Cohort) -> pd.DataFrame:
     """Return ``quality.csv``: the quality of the records as read, and what cleaning removed."""
-    return with_removals(raw.quality(), raw, cleaned)
+    return add_removed_counts(raw.quality(), cleaned)

@@ -13,8 +13,11 @@ from pypdf import PdfReader
 import sklearn_cgm as cgm
 from sklearn_cgm import Cohort
 from sklearn_cgm.cli import main
+from sklearn_cgm.pipelines import CohortAnalysis
+from sklearn_cgm.report import Report
 from sklearn_cgm.report._subject_figures import last_days
 from sklearn_cgm.report.sections._wear import wear_by_day
+from sklearn_cgm.study import index_intervals
 
 from ..helpers import trace, walk
 from .reading import page_data
@@ -352,3 +355,22 @@ def test_a_share_near_its_target_reads_the_same_in_every_table():
     assert page.count(">3.96<") == 2  # the visit, and the list
     assert rows(a, "facts")[3][1] == rows(a, "ranges")[3][2] == rows(a, "targets")[1][1] == "3.96%"
     assert rows(b, "ranges")[4][2] == rows(b, "targets")[2][1] == "0.9%"
+
+
+def test_a_strip_after_a_hole_is_marked():
+    run(Cohort([pd.concat([trace([99] * 576), trace([99] * 576, "2025-03-03")])]), "--no-pdf")
+    assert day_names(html()[2][0]) == ["Fri 1 Mar", "Sat 2 Mar", "… 3 Mar 2025", "Tue 4 Mar"]
+
+
+def test_wear_by_day_adds_up_to_the_days_worn():
+    cohort = Cohort([pd.concat([trace(walk(864)), trace(walk(8), "2024-03-04 06:00", 15)])])
+    assert wear_by_day(cohort)[0].sum() / 100 == pytest.approx(cohort.summary()["days_worn"][0])
+
+
+def test_a_report_takes_no_figure_from_a_table_made_with_other_settings():
+    cohort = Cohort([trace(np.repeat([90, 180], 144))])
+    model = CohortAnalysis(indices=cgm.GVIndices(low=63, high=140, output_units="mmol/L"))
+    tables = {"intervals.csv": index_intervals(cohort)}
+    Path("results").mkdir()
+    Report(model, model.fit_analyse(cohort), tables=tables).write_html("results/report.html")
+    assert [row[1] for row in rows(html()[2][0], "facts")[2:5]] == ["50.0%", "0.0%", "7.5"]

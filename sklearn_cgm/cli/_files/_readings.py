@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ..._utils import MG, as_datetimes
-from ...study import with_removals
+from ...study import add_removed_counts
 from .._state import Run
 from ._declaration import ID_COLUMN, TIME_COLUMN, Column, TableFile, has_flag
 
@@ -22,7 +22,7 @@ TABLES = [
     TableFile(
         "quality.csv",
         is_wanted=lambda request: True,
-        build=lambda run: with_removals(run.raw_quality, run.raw, run.cohort),
+        build=lambda run: add_removed_counts(run.raw_quality, run.cohort),
         columns={
             **ID_COLUMN,
             "native_interval": Column(

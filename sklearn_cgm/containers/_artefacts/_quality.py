@@ -103,8 +103,8 @@ def quality_flags(cohort: "Cohort", table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(flags)
 
 
-def warn_of_quality(cohort: "Cohort") -> pd.DataFrame:
-    """Give one warning that lists every flagged record, if there is any. Return the quality."""
+def check_quality(cohort: "Cohort") -> pd.DataFrame:
+    """Return the records' quality, and give one warning that lists any that are flagged."""
     table = quality(cohort)
     findings = []
     for flag, is_flagged in quality_flags(cohort, table).items():

@@ -162,7 +162,8 @@ def _add_indices(paginator: Paginator, table: TitledTable) -> None:
 
     top = paginator.take(height)
     draw_title(paginator.canvas, LEFT, top, table.title)
-    size = math.floor(10 * _INDEX_TEXT_SIZE * min(scale, 1)) / 10
+    fitting_size = _INDEX_TEXT_SIZE * min(scale, 1)
+    size = math.floor(10 * fitting_size) / 10  # rounded down, so that the text still fits
     left = LEFT
     for rows, widths in zip(halves, text_widths * scale + GUTTER, strict=True):
         for row, cells in enumerate(rows):

@@ -31,8 +31,8 @@ def caution(data: ReportData) -> str:
     n_warnings = len(_warnings(data))
     if not n_warnings:
         return ""
-    counted = "warning" if n_warnings == 1 else f"{n_warnings} warnings"
-    return f"See the {counted} under “{_WARNINGS_TITLE}”."
+    counted = "a warning" if n_warnings == 1 else f"{n_warnings} warnings"
+    return f"This run gave {counted}; see “{_WARNINGS_TITLE}” below."
 
 
 def warnings(data: ReportData) -> Section | None:
