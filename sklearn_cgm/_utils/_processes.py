@@ -25,6 +25,19 @@ def _make_workers(n_jobs: int | None) -> Parallel:
 
 
 @contextmanager
+def _holding_signals() -> Iterator[None]:
+    """Put off Ctrl-C and a hang-up. A process that starts within gets neither, and ends quietly."""
+    if not hasattr(signal, "pthread_sigmask"):  # as on Windows
+        yield
+        return
+    earlier = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGHUP})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
+
+
+@contextmanager
 def keeping_workers(n_jobs: int) -> Iterator[None]:
     """Keep one set of processes for all the work within, if `n_jobs` is more than one.
 
@@ -34,12 +47,12 @@ def keeping_workers(n_jobs: int) -> Iterator[None]:
     if effective_n_jobs(n_jobs) == 1:
         yield
         return
-    with _make_workers(n_jobs) as workers:
+    with ExitStack() as on_leaving:
+        with _holding_signals():  # this starts the process that removes the shared files
+            workers = on_leaving.enter_context(_make_workers(n_jobs))
         token = _kept_workers.set(workers)
-        try:
-            yield
-        finally:
-            _kept_workers.reset(token)
+        on_leaving.callback(_kept_workers.reset, token)
+        yield
 
 
 def n_kept_workers() -> int:
@@ -73,19 +86,6 @@ def _stop(results: Generator) -> None:
 
 
 @contextmanager
-def _holding_ctrl_c() -> Iterator[None]:
-    """Put off Ctrl-C. A process that starts within never gets it, and so prints no traceback."""
-    if not hasattr(signal, "pthread_sigmask"):  # as on Windows
-        yield
-        return
-    earlier = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
-
-
-@contextmanager
 def map_in_processes(
     function: Callable[[S], T], items: Sequence[S], n_jobs: int | None
 ) -> Iterator[Iterator[T]]:
@@ -101,7 +101,7 @@ def map_in_processes(
     speller = current_speller()
     try:
         with ExitStack() as on_leaving:
-            with _holding_ctrl_c():
+            with _holding_signals():
                 results = workers(
                     delayed(_call_in_worker)(function, item, speller) for item in items
                 )

@@ -5,7 +5,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import TextIO
 
 from .._utils import naming_arguments_with
@@ -32,16 +32,16 @@ def _show(lines: list[str], stream: TextIO) -> None:
 
 
 @contextmanager
-def _stopping_workers_on_terminate(n_jobs: int) -> Iterator[None]:
-    """Take a request to terminate for Ctrl-C. Otherwise any workers would outlive this process."""
-    if n_jobs == 1 or threading.current_thread() is not threading.main_thread():
+def _stopping_workers_on_signals(n_jobs: int) -> Iterator[None]:
+    """Treat `kill` and a closed terminal as Ctrl-C, which ends the workers and their files too."""
+    with ExitStack() as on_leaving:
+        if n_jobs != 1 and threading.current_thread() is threading.main_thread():
+            for name in ("SIGTERM", "SIGHUP"):
+                number = getattr(signal, name, None)  # Windows has no SIGHUP
+                if number and signal.getsignal(number) == signal.SIG_DFL:  # nohup ignores it
+                    signal.signal(number, signal.default_int_handler)
+                    on_leaving.callback(signal.signal, number, signal.SIG_DFL)
         yield
-        return
-    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, earlier)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -75,7 +75,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         try:
             args = parse(sys.argv[1:] if argv is None else argv)
-            with _stopping_workers_on_terminate(args.jobs):
+            with _stopping_workers_on_signals(args.jobs):
                 lines = run_command(
                     args, warning_lines, announce=lambda line: _show([line], sys.stderr)
                 )

@@ -44,8 +44,9 @@ def test_two_jobs_give_the_same_bytes_and_the_same_words(monkeypatch, capsys):
         ("os.kill(os.getpid(), signal.SIGKILL)", 2, "A worker process was killed"),
         ("os.killpg(0, signal.SIGINT)", 130, "interrupted"),
         ("os.kill(os.getppid(), signal.SIGTERM)", 130, "interrupted"),
+        ("os.killpg(0, signal.SIGHUP)", 130, "interrupted"),
     ],
-    ids=["killed worker", "Ctrl-C", "terminated"],
+    ids=["killed worker", "Ctrl-C", "terminated", "terminal closed"],
 )
 def test_a_fault_leaves_no_process_and_the_earlier_results(fault, status, said):
     main(["in", "--no-report", "--tolerance", "9"])
@@ -53,6 +54,7 @@ def test_a_fault_leaves_no_process_and_the_earlier_results(fault, status, said):
     script = (
         "import os, signal, sys, time; import sklearn_cgm.cli._files._reports as reports\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "signal.signal(signal.SIGHUP, signal.SIG_DFL)\n"
         f"reports.pdf_writer = lambda *_, **__: lambda stream: ({fault}, time.sleep(600))\n"
         "from sklearn_cgm.cli import main; sys.exit(main(['in', '--jobs', '2']))"
     )
