@@ -1,7 +1,7 @@
 """Writing a table as CSV, in which users' text stays text.
 
-The bytes are those of ``DataFrame.to_csv``, which takes three times as long. Here each column's
-distinct values are spelled once, and the rows are then only joined.
+Cells are spelled as ``DataFrame.to_csv`` spells them, which takes three times as long. Here each
+column's distinct values are spelled once, and the rows are then only joined.
 """
 
 import codecs
@@ -44,7 +44,8 @@ def _spell_column(column: pd.Series, for_r: bool) -> np.ndarray:
     elif column.dtype.kind == "M":
         codes, times = pd.factorize(column)
         texts = (times.strftime(_TIME_FOR_R) if for_r else times.astype(str)).tolist()
-    elif pd.api.types.infer_dtype(column).startswith("mixed"):  # where 1, 1.0 and True are equal
+    elif column.dtype == object and pd.api.types.infer_dtype(column) != "string":
+        # Equal objects may be spelled differently, as 1 and True are, or one moment in two zones.
         return object_array(map(_spell, column))
     else:
         codes, values = pd.factorize(column)

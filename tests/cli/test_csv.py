@@ -18,6 +18,7 @@ def test_every_kind_of_column_is_written_as_pandas_writes_it():
         "small": np.full(8, 0.1, dtype=np.float32),
         "kind": pd.Categorical(["a", None] * 4),
         "object": np.array([np.float64(0.5), np.nan] * 4, dtype=object),
+        "zones": [pd.Timestamp(0, tz=zone) for zone in ("UTC", "Europe/Paris") * 4],
         "time": pd.date_range("2024-01-01", periods=8, freq="7h"),
     }, index=[3] * 8)  # fmt: skip
     for rows in (table, table[:0]):
