@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .._reading import IGNORED_FILE, PROVENANCE_FIELDS, describe_provenance
+from .._reading import IGNORED_FILE, PROVENANCE_FIELDS, File, describe_provenance
 from .._utils import HIGHEST_VALID, LOWEST_VALID, format_names
 from ..containers import Cohort
 from ._summary import Summary, Topic, counted
@@ -23,7 +23,7 @@ _LEFT_OUT = {
 _SKIPPED_SHOWN = 5  # files; more would push the results off the screen
 # The names of files that lie beside data, and that nobody takes for a record.
 _DOCUMENTATION = re.compile(
-    r"(?i)(read_?me|licen[cs]e|citation|changelog|sha\d*sums)[^/]*|.*\.(md|rst|docx?|png|jpe?g)"
+    r"(?i)(read_?me|licen[cs]e|citation|changelog|sha\d*sums)(\.\w+)?|.*\.(md|rst)"
 )
 
 
@@ -84,12 +84,16 @@ def _is_documentation(path: str) -> bool:
     return bool(_DOCUMENTATION.fullmatch(Path(path).name))
 
 
-def _describe_skipped(skipped: dict[str, str], summary: Summary) -> None:
+def _describe_skipped(skipped: dict[str, str], summary: Summary, side_files: list[File]) -> None:
     """Name the files that gave no readings, unless nobody would look for any in them."""
+    # A zip or folder often holds the table that --labels or the like names.
+    side_names = {file.path.name for file in side_files}
     notable = [
         path
         for path, reason in skipped.items()
-        if reason != IGNORED_FILE and not _is_documentation(path)
+        if reason != IGNORED_FILE
+        and not _is_documentation(path)
+        and Path(path).name not in side_names
     ]
     lines = [f"Skipped '{Path(path).name}': {skipped[path]}" for path in notable[:_SKIPPED_SHOWN]]
     n_more = len(notable) - len(lines)
@@ -106,15 +110,17 @@ def _describe_size(raw: Cohort) -> str:
     return f"Read {counted(len(raw), 'subject')}, {counted(len(raw.glucose), 'reading')}."
 
 
-def describe_input(raw: Cohort, records: pd.DataFrame, kept: Cohort, summary: Summary) -> None:
+def describe_input(
+    raw: Cohort, records: pd.DataFrame, kept: Cohort, summary: Summary, side_files: list[File]
+) -> None:
     """Say what was read and what was left out, given the summary of the `raw` records.
 
-    `kept` is the cohort once it is cleaned and cut.
+    `kept` is the cohort once it is cleaned and cut, and `side_files` are the labels and the like.
     """
     summary.add(Topic.COHORT, [_describe_size(raw), *_describe_losses(records)])
     summary.add(Topic.COHORT, _describe_cuts(raw, kept))
     summary.add(Topic.DETAILS, _describe_odd_readings(records))
-    _describe_skipped(raw.skipped, summary)
+    _describe_skipped(raw.skipped, summary, side_files)
 
 
 def describe_input_in_full(raw: Cohort, records: pd.DataFrame) -> list[str]:

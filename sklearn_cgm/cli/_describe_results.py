@@ -1,46 +1,48 @@
 """What the command tells its user of the glucose itself, and of the papers' analyses."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._utils import MG, MMOL, check_units, format_names, mg_per_unit
+from .._utils import MG, MMOL, check_units, format_names
 from ..study import FEWEST_DATES, Protocol
 from ._state import Run
-from ._summary import Summary, Topic, counted
+from ._summary import Topic, counted
 
 
 def _formats(run: Run) -> dict[str, tuple[str, str]]:
     """Return the words for each headline index, and the format of its value."""
     is_mg = check_units("output_units", run.output_units) == MG
     unit, number = (MG, "{:.0f}") if is_mg else (MMOL, "{:.1f}")
-    settings = run.index_settings()
-    low, high = (
-        number.format(settings[name] / mg_per_unit("units", unit)) for name in ("low", "high")
-    )
     return {
-        "time_in_range": (f"Time in range, {low}-{high} {unit}", "{:.1f}%"),
+        "time_in_range": (f"Time in range, {run.range_in_words}", "{:.1f}%"),
         "time_below": ("Time below range", "{:.1f}%"),
         "mean": (f"Mean glucose, {unit}", number),
         "cv": ("Coefficient of variation", "{:.1f}%"),
     }
 
 
+def _introduce_glucose(run: Run, means: pd.DataFrame) -> str:
+    """Say whose figures follow, given the rows of the mean in the table of intervals."""
+    hours = run.index_settings()["hours"]
+    when = "" if hours is None else f" from {hours[0]} to {hours[1]}"
+    n_with_readings = means["value"].count()
+    if not n_with_readings:
+        return f"There is no reading{when}."
+    if len(means) > 1:
+        who = counted(n_with_readings, "subject")
+        return f"Medians of the {who} with readings{when}, and the middle half of them:"
+    dates = f"From readings on {counted(means['days'].iloc[0], 'date')}{when}"
+    if means["low"].notna().any():
+        return f"{dates}, with 95% intervals:"
+    return f"{dates}; error bars need {FEWEST_DATES}:"
+
+
 def describe_glucose(run: Run, intervals: pd.DataFrame) -> list[str]:
     """Give the usual measures: one person's with their intervals, or else the cohort's medians."""
-    hours = run.index_settings()["hours"]
-    when = "" if hours is None else f", from {hours[0]} to {hours[1]}"
-    if len(run.cohort) > 1:
-        lines = [f"Medians of {len(run.cohort):,} subjects{when}, and the middle half of them:"]
-    elif intervals["low"].notna().any():
-        lines = [f"Over {intervals['days'].iloc[0]} days{when}, with 95% intervals:"]
-    else:
-        lines = [
-            f"Over {counted(intervals['days'].iloc[0], 'day')}{when}; an interval needs "
-            f"{FEWEST_DATES}:"
-        ]
-
+    lines = [_introduce_glucose(run, intervals[intervals["index"] == "mean"])]
     for name, (words, number) in _formats(run).items():
         rows = intervals[intervals["index"] == name]
         if len(rows) > 1:
@@ -77,28 +79,32 @@ def _describe_uneven_map(embedding: Any, n_days: np.ndarray) -> list[str]:
     ]
 
 
-def _describe_sparse_indices(pca: Any, indices: pd.DataFrame, summary: Summary) -> None:
+def _describe_sparse_indices(pca: Any, indices: pd.DataFrame) -> str:
     share = pca.explained_variance_ratio_.sum()
-    summary.add(
-        Topic.PAPERS,
-        [
-            f"{pca.get_support().sum()} of {indices.shape[1]} indices keep {share:.1%} of the "
-            "training variance; selected_indices.csv lists them."
-        ],
+    return (
+        f"{pca.get_support().sum()} of {indices.shape[1]} indices keep {share:.1%} of the "
+        "training variance; selected_indices.csv lists them."
     )
+
+
+def _describe_missing_indices(indices: pd.DataFrame) -> list[str]:
     incomplete = indices.columns[indices.isna().any()].tolist()
-    if incomplete:
-        gaps = f"Some records give no {format_names(incomplete, 3)}"
-        summary.add(Topic.DETAILS, [f"{gaps}; a fit takes the cohort's mean there."])
+    if not incomplete:
+        return []
+    gaps = f"Some records give no {format_names(incomplete, 3)}"
+    return [f"{gaps}; a fit takes the cohort's mean there."]
 
 
-def _describe_short_records(subjects: pd.DataFrame, protocol: Protocol) -> list[str]:
-    n_short = subjects["short_record"].sum()
+def _describe_short_records(records: pd.DataFrame, protocol: Protocol) -> list[str]:
+    """Count the records with too few readings, given the cohort's summary."""
+    n_short = np.count_nonzero(~protocol.has_enough(records))
     if not n_short:
         return []
-    if len(subjects) == 1:
-        return [f"The record has {protocol.too_little}."]
-    return [f"Records with {protocol.too_little}: {n_short:,}."]
+    if len(records) > 1:
+        return [f"Records with {protocol.too_little}: {n_short:,}."]
+    if replace(protocol, min_wear=0).has_enough(records).all():
+        return [f"The record has under {protocol.min_wear:g}% wear."]
+    return [f"The record has under {protocol.min_days:g} days' worth of readings."]
 
 
 def _describe_pla_index(subjects: pd.DataFrame) -> list[str]:
@@ -118,9 +124,11 @@ def describe_analysis(run: Run) -> None:
     model, analysis, summary = run.model, run.analysis, run.summary
     subjects = analysis.subjects
     steps = model.steps_
-    # Nobody expects one person to be counted in classes, or to be compared with others.
-    of_cohort = Topic.PAPERS if len(subjects) > 1 else Topic.DETAILS
-    summary.add(Topic.COHORT, _describe_short_records(subjects, run.protocol))
+    # Nobody expects one person to be compared with others, and these lines would push the answer
+    # to a question off the screen.
+    is_detail = len(subjects) == 1 or run.asks_a_question
+    of_cohort = Topic.DETAILS if is_detail else Topic.PAPERS
+    summary.add(Topic.COHORT, _describe_short_records(analysis.summary, run.protocol))
 
     n_days = subjects["days"].sum()
     details = [
@@ -134,7 +142,8 @@ def describe_analysis(run: Run) -> None:
         details.append("A high wavelet level means smooth days, so it goes with a low PLA class.")
     summary.add(Topic.DETAILS, details)
     if n_days and "embedding" in steps:
-        summary.add(Topic.PAPERS, _describe_uneven_map(steps["embedding"], analysis.kept.n_days))
+        summary.add(of_cohort, _describe_uneven_map(steps["embedding"], analysis.kept.n_days))
     if "sparse_pca" in steps:
-        _describe_sparse_indices(steps["sparse_pca"], analysis.indices, summary)
+        summary.add(of_cohort, [_describe_sparse_indices(steps["sparse_pca"], analysis.indices)])
+        summary.add(Topic.DETAILS, _describe_missing_indices(analysis.indices))
     summary.add(of_cohort, model.unmet_)

@@ -121,22 +121,22 @@ def _analyse(run: Run) -> None:
 
 
 def _describe_run(run: Run) -> None:
-    """Add to the summary all that is no one file's to say."""
+    """Add the lines of the summary that belong to no one file."""
     summary = run.summary
     summary.add(Topic.ORIGIN, describe_origin(run.args))
     is_as_read = run.is_analysis and len(run.cohort.times) == len(run.raw.times)
     records = run.analysis.summary if is_as_read else run.raw.summary()
-    describe_input(run.raw, records, run.cohort, summary)
+    describe_input(run.raw, records, run.cohort, summary, other_files(run.args))
     if run.saved_model is not None:
         kind = "analysis" if run.is_analysis else "model"
         applied = f"Applied the saved {kind} '{run.args.model.name}'; nothing was refitted."
         summary.add(Topic.ORIGIN, [applied])
+        if run.is_analysis:
+            summary.add(Topic.ORIGIN, ["Its settings are those of the run that fitted it."])
     if not run.is_analysis:
+        if "predictions.csv" in run.tables and run.label is None:
+            summary.add(Topic.PREDICTION, ["predictions.csv has what it predicts."])
         return
-    if run.saved_model is not None:
-        summary.add(
-            Topic.PAPERS, ["Its cut-offs, needs and flags are those of the run that fitted it."]
-        )
     if len(run.cohort) == 1 or not run.asks_a_question:
         summary.add(Topic.GLUCOSE, describe_glucose(run, run.tables["intervals.csv"]))
     describe_analysis(run)
@@ -145,9 +145,11 @@ def _describe_run(run: Run) -> None:
 def _describe_warnings(run: Run, warning_lines: list[str]) -> None:
     """Add the warnings. Those that only the papers' analyses gave stand with those."""
     run.summary.add(Topic.WARNINGS, warning_lines)
-    for message in dict.fromkeys(run.analysis_warnings):
-        if f"Warning: {message}" not in warning_lines:
-            run.summary.add(Topic.PAPERS, [f"Warning for the PLA and the maps: {message}"])
+    of_analysis = [f"Warning: {message}" for message in dict.fromkeys(run.analysis_warnings)]
+    # Without visits, the papers' measures are among those that groups are compared on.
+    is_compared = run.args.group and not run.args.visits
+    topic = Topic.WARNINGS if is_compared else Topic.PAPERS
+    run.summary.add(topic, [line for line in of_analysis if line not in warning_lines])
 
 
 def _build_files(
@@ -230,6 +232,11 @@ def _announce_slow_map(run: Run, announce: Callable[[str], None]) -> None:
         )
 
 
+def _describe_output(names: list[str], folder: Path) -> str:
+    start = "report.html" if "report.html" in names else "columns.csv"
+    return f"Wrote {len(names)} files to '{folder}'; start with {start}."
+
+
 def _run(
     args: argparse.Namespace, warning_lines: WarningLines, announce: Callable[[str], None]
 ) -> list[str]:
@@ -256,7 +263,7 @@ def _run(
         *run.summary.for_terminal(),
         *missing_report_libraries(request),
         *(f"Your edited {name} is now {new_name}." for name, new_name in renamed.items()),
-        f"Wrote {', '.join(writers)} and {RUN_RECORD} to '{args.out}'.",
+        _describe_output([*writers, RUN_RECORD], args.out),
     ]
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from sklearn.utils import Bunch
 
 from .._reading import Labels
-from .._utils import MG, capture_warnings
+from .._utils import MG, MG_PER_MMOL, MMOL, capture_warnings, check_units
 from ..containers import Cohort
 from ..pipelines import CohortAnalysis
 from ..report import Report
@@ -66,6 +66,14 @@ class Run(Request):
     def output_units(self) -> str:
         """The unit of the indices in the run's tables."""
         return self.model.steps_["indices"].output_units if self.is_analysis else MG
+
+    @property
+    def range_in_words(self) -> str:
+        """The target range, in the unit of the run's tables."""
+        low, high = self.index_settings("low", "high").values()
+        if check_units("output_units", self.output_units) == MG:
+            return f"{low:g}-{high:g} {MG}"
+        return f"{low / MG_PER_MMOL:.1f}-{high / MG_PER_MMOL:.1f} {MMOL}"
 
     @property
     def asks_a_question(self) -> bool:

@@ -12,7 +12,7 @@ from sklearn_cgm import Cohort, indices, make_cohort
 from sklearn_cgm.cli import main
 from sklearn_cgm.study import index_intervals
 
-from ..helpers import trace
+from ..helpers import trace, walk
 
 
 @pytest.fixture
@@ -72,7 +72,7 @@ def test_one_export_gets_its_own_figures_and_no_complaint(run):
     found = index_intervals(cohort, output_units="mmol/L").set_index("index")
     percents = "{value:.1f}% ({low:.1f}% to {high:.1f}%)".format
     assert lines[:6] == [
-        "Over 14 days, with 95% intervals:",
+        "From readings on 14 dates, with 95% intervals:",
         f"  Time in range, 3.9-10.0 mmol/L: {percents(**found.loc['time_in_range'])}",
         f"  Time below range: {percents(**found.loc['time_below'])}",
         "  Mean glucose, mmol/L: {value:.1f} ({low:.1f} to {high:.1f})".format(**found.loc["mean"]),
@@ -86,9 +86,10 @@ def test_one_export_with_a_question_has_the_answer_before_the_page(run):
     Path("plan.csv").write_text("id,visit,start,end\nsim-001,V1,2024-01-01,2024-01-02\n")
     cohort = make_cohort(1, 2, gaps=0)
     said = run(cohort, "--visits plan.csv --min-days 1")
+    in_range = indices.time_in_range(cohort[0])
     assert said.splitlines()[1:3] == [
-        f"Their mean time in range: V1, {indices.time_in_range(cohort[0]):.1f}% in 1.",
-        "Over 2 days; an interval needs 7:",
+        f"Their mean time in 70-180 mg/dL, all day: V1, {in_range:.1f}% (n = 1).",
+        "From readings on 2 dates; error bars need 7:",
     ]
     for text in page_and_pdf():
         assert_in_order(text, "Visits", "Glucose by time of day", "About this run")
@@ -96,7 +97,24 @@ def test_one_export_with_a_question_has_the_answer_before_the_page(run):
 
 def test_a_cohort_with_no_question_gets_its_medians_and_the_papers_warnings_last(run):
     cohort = Cohort([trace([100, level] * 9) for level in (100, 120, 200, 300)])
+    cohort = Cohort([*cohort, trace([100] * 9, "2024-03-01 12:00")])
     said = run(cohort, "--no-report --hours 00:00-06:00")
-    assert said.startswith("Medians of 4 subjects, from 00:00 to 06:00, and the middle half")
+    assert said.startswith("Medians of the 4 subjects with readings from 00:00 to 06:00, and")
     assert "Mean glucose, mg/dL: 130 (108 to 162)" in said
-    assert_in_order(said, "Read 4", "The map needs", "for the PLA and the maps: 4 of 4 subjects")
+    assert_in_order(said, "Read 5", "The map needs", "Warning: 5 of 5 subjects")
+
+
+def test_the_answer_stays_on_a_small_screen(run):
+    cohort = make_cohort(14, 3, gaps=0)
+    cohort = Cohort([record[: 200 + 70 * i] for i, record in enumerate(cohort)])
+    pd.DataFrame({"id": cohort.ids, "arm": ["a", "b"] * 7}).to_csv("labels.csv", index=False)
+    said = run(cohort, "--labels labels.csv --group arm --no-report")
+    assert sum(len(line) // 80 + 1 for line in said.splitlines()) < 24
+    assert_in_order(said, "Time in range", "left out", "no complete 5-minute day", "Read 14")
+
+
+def test_a_lone_record_is_told_which_rule_it_fails(run):
+    sparse = pd.concat([trace(walk(288)), trace(walk(288), "2024-03-09")])
+    assert "has under 9.8 days' worth of readings.\n" in run(Cohort([sparse]), "--no-report")
+    assert "has under 70% wear.\n" in run(Cohort([sparse]), "--no-report --min-days 1")
+    assert run(Cohort([sparse[:9]]), "--no-report --hours 03:00-04:00").startswith("There is no")

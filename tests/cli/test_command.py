@@ -400,11 +400,11 @@ def test_the_run_after_a_kill_mends_the_folder(earlier, capsys):
 def test_the_summary_names_skipped_files_but_no_readme_or_litter(capsys):
     Path("in").mkdir()
     Path("study.csv").rename("in/study.csv")
-    for name in ("notes.txt", ".DS_Store", "README.txt", "protocol.md"):
+    for name in ("readmeyer.txt", ".DS_Store", "README.txt", "protocol.md"):
         Path("in", name).write_text("Bring the chargers.")
     assert run("in") == 0
     [skipped] = [line for line in capsys.readouterr().out.splitlines() if "Skipped" in line]
-    assert skipped.startswith("Skipped 'notes.txt'")
+    assert skipped.startswith("Skipped 'readmeyer.txt'")
     record = json.loads(Path("out/run.json").read_text())
     assert len(record["skipped"]) == 4
     assert "Skipped 3 document or system files, which run.json lists." in record["summary"]

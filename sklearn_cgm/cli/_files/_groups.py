@@ -59,7 +59,7 @@ def _describe_results(run: Run, results: pd.DataFrame) -> list[str]:
     rows = results[is_headline & (results["block"] == results["block"].iloc[0])]
     lines = [_describe_difference(row, design) for _, row in rows.iterrows()]
 
-    sentences = [f"The design was taken for: {design['kind']}."]
+    sentences = [f"The design appears to be: {design['kind']}."]
     if design["periods"]:
         sentences.append(f"Its periods are {'; '.join(map(format_names, design['periods']))}.")
     if run.args.group and run.args.reference is None:

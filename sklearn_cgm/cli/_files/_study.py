@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from ..._utils import ENOUGH_DAYS, ENOUGH_WEAR, MG, check_units
+from ..._utils import ENOUGH_DAYS, ENOUGH_WEAR, MG, MG_PER_MMOL, MMOL, check_units
 from ...study import POPULATIONS, meal_responses, meal_table, visit_table
 from .._settings import compares_groups
 from .._side_tables import read_meal_log, reading, visit_arguments
@@ -38,13 +38,17 @@ def _describe_rise(run: Run, meals: pd.DataFrame) -> list[str]:
     if not len(rises):
         return []
     alone = f"{counted(len(rises), 'meal')} with no other within two hours"
-    return [f"Glucose rose by a median of {rises.median():.0f} {MG}, after the {alone}."]
+    if check_units("output_units", run.output_units) == MG:
+        rise = f"{rises.median():.0f} {MG}"
+    else:
+        rise = f"{rises.median() / MG_PER_MMOL:.1f} {MMOL}"
+    return [f"Glucose rose by a median of {rise}, after the {alone}."]
 
 
 def _describe_meals(run: Run, meals: pd.DataFrame) -> list[str]:
     totals, *_ = meals.attrs["account"].split("\n")
     n_kept = (meals["status"] == "kept").sum()
-    lines = [f"{n_kept:,} of {counted(len(meals), 'meal')} have a window. {totals}"]
+    lines = [f"{n_kept:,} of {counted(len(meals), 'meal')} had a window. {totals}"]
     if check_units("output_units", run.output_units) != MG:
         lines.append(f"meals.csv is in {MG}, whatever --output-units is.")
     return _describe_rise(run, meals) + lines
@@ -65,11 +69,11 @@ def _visits(run: Run) -> pd.DataFrame:
 def _describe_visits(run: Run, visits: pd.DataFrame) -> list[str]:
     whole_days = run.whole_day_visits
     enough = whole_days[whole_days["enough"]]
-    lines = [f"{len(enough):,} of {counted(len(whole_days), 'visit')} have enough readings."]
+    lines = [f"{len(enough):,} of {counted(len(whole_days), 'visit')} had enough readings."]
     by_visit = enough.groupby("visit", sort=False)["time_in_range"].agg(["mean", "size"])
     if 0 < len(by_visit) <= _VISITS_SHOWN and not compares_groups(run.args):
-        listed = [f"{name}, {mean:.1f}% in {n:,}" for name, mean, n in by_visit.itertuples()]
-        lines.append(f"Their mean time in range: {'; '.join(listed)}.")
+        listed = [f"{name}, {mean:.1f}% (n = {n:,})" for name, mean, n in by_visit.itertuples()]
+        lines.append(f"Their mean time in {run.range_in_words}, all day: {'; '.join(listed)}.")
     return lines
 
 
