@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, NoReturn, TypeVar
 
 import numpy as np
 
 from .._utils import argument, format_names, map_in_processes, progress_bar, warn
 from .cells import NotGlucoseError
-from .sources import IGNORED_FILE, File, open_ignored, unpack
+from .sources import IGNORED_FILE, File, unpack
 
 T = TypeVar("T")
 # Returns what a file holds, and adds to a dict each sheet that it passed over, with the reason.
@@ -52,6 +52,10 @@ def _keep_freed_memory() -> None:
     np.empty(_KEPT_BYTES, dtype=np.uint8)
 
 
+def _open_closed() -> NoReturn:
+    raise OSError("The file has been read and closed.")
+
+
 def _try_to_read(file: File, read: FileReader, encoding: str | None) -> list[_Attempt]:
     """Read a file, or each file in it if it is a zip."""
     _keep_freed_memory()
@@ -65,7 +69,7 @@ def _try_to_read(file: File, read: FileReader, encoding: str | None) -> list[_At
             except _FILE_ERRORS as reading_error:
                 error = reading_error.with_traceback(None)  # which would keep the file in memory
         # The way to open a file in a zip holds all the zip, and cannot be sent between processes.
-        closed = replace(member, open=open_ignored)
+        closed = replace(member, open=_open_closed)
         attempts.append(_Attempt(closed, result, error, skipped_sheets))
     return attempts
 

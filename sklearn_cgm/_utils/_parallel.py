@@ -1,7 +1,7 @@
 """Sharing a loop between threads or processes, with the results of running it in turn.
 
-Where threads' `n_jobs` is None, it is that of any `using_threads` or ``joblib.parallel_config``
-around the call, or else 1.
+If `n_jobs` is None, the number of threads is set by a `using_threads` or ``joblib.parallel_config``
+around the call. Without either, it is 1.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence

@@ -43,5 +43,5 @@ def counted_in_stage(items: Iterable[T], label: str, total: int) -> Iterable[T]:
 
 
 def leave_stage() -> None:
-    """Show no more bars in this context, as that of a task which a bar counts already."""
+    """Show no bars within a task, since its caller's bar counts it."""
     _is_in_stage.set(False)

@@ -8,8 +8,9 @@ import shutil
 import tempfile
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from .._utils import (
     RUN_RECORD,
@@ -107,7 +108,12 @@ def with_help(
         yield writers
         return
     with map_in_processes(_as_bytes, [writers[name] for name in slow], n_jobs) as contents:
-        yield writers | dict.fromkeys(slow, lambda stream: stream.write(next(contents)))
+        content_by_name = cache(lambda: dict(zip(slow, contents, strict=True)))
+
+        def write_when_made(name: str, stream: BinaryIO) -> None:
+            stream.write(content_by_name()[name])
+
+        yield writers | {name: partial(write_when_made, name) for name in slow}
 
 
 def _stage(staging: Path, writers: dict[str, Writer], record: dict[str, Any]) -> None:

@@ -72,10 +72,12 @@ def _find_all(data: Cohort | DaySets, settings: Settings, kinds: list[str]) -> _
         unsorted = _EpisodeColumns(*table)
         return table[:, np.lexsort((unsorted.kind, unsorted.start, unsorted.subject))]
 
-    tables = map_blocks(episodes_of, data, "Episodes")
-    for table, block in zip(tables, ragged.blocks(data.offsets, BLOCK_READINGS), strict=True):
-        _EpisodeColumns(*table).subject[:] += block.start  # each block numbers its subjects from 0
-    return _EpisodeColumns(*np.concatenate(tables, axis=1))
+    tables = map_blocks(episodes_of, data, "Episodes", BLOCK_READINGS)
+    joined = _EpisodeColumns(*np.concatenate(tables, axis=1))
+    # Each block has numbered its subjects from 0.
+    first_subjects = [block.start for block in ragged.blocks(data.offsets, BLOCK_READINGS)]
+    n_episodes = [table.shape[1] for table in tables]
+    return joined._replace(subject=joined.subject + np.repeat(first_subjects, n_episodes))
 
 
 def episodes(

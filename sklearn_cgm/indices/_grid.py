@@ -96,7 +96,7 @@ class DayGrid:
         return max(1, round(minutes / self.step))
 
     def _near_ends(self, n_steps: int) -> np.ndarray:
-        """Return the points that lie in another record or window than the one so many steps on."""
+        """Return the points from which `n_steps` lead out of their own record or window."""
         # A whole day later is the same clock time, so that lag may reach into the next window.
         starts = ragged.firsts(self.offsets) if n_steps == self.width else self.window_starts
         stops = np.append(starts[1:], len(self.values))[: len(starts)]

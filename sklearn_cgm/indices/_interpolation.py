@@ -26,7 +26,7 @@ class Rows(NamedTuple):
 
     dates: np.ndarray  # of each row, in days since 1970
     offsets: np.ndarray  # which rows each record owns
-    shifts: np.ndarray  # for each stretch, the number of any of its rows less that row's date
+    shifts: np.ndarray  # for each stretch, what to add to a date to get the position of its row
 
 
 def find_stretches(records: Records, cuts: np.ndarray) -> np.ndarray:
@@ -59,8 +59,8 @@ def _next_points(
     records: Records, stretches: np.ndarray, rows: Rows, step: int, first_slot: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the position of the first point at or after each reading, and the seconds to it."""
-    # Half the bytes take half the time. Times since 1970 may overflow them, but the shifts then
-    # overflow back by as much.
+    # Half the bytes take half the time. A time or a shift may wrap round in 32 bits, but such
+    # arithmetic is exact modulo 2**32, and their sum fits.
     fits_32_bits = (len(rows.dates) + 1) * DAY < 2**31
     integer = np.int32 if fits_32_bits else np.int64
     shifts = rows.shifts * DAY - first_slot * step

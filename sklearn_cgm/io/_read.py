@@ -68,7 +68,8 @@ def read_cgm(
     encoding : str, optional
         That of text files which are not Unicode, such as ``"gbk"`` or ``"cp1251"``.
     n_jobs : int, optional
-        Processes, over the files. They take a second or two to start, and one reads all of a zip.
+        How many processes share the files. They take a second or two to start. A zip counts as
+        one file.
 
     Returns
     -------

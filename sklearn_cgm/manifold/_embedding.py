@@ -247,7 +247,7 @@ class HausdorffEmbedding(Transformer):
         return lambda rows: hausdorff_distances(references[rows], references, self.metric)
 
     def _is_worth_screening(self) -> bool:
-        if self.metric != "hausdorff":  # a few days bound no mean
+        if self.metric != "hausdorff":  # the bounds hold for a maximum over days, not for a mean
             return False
         n_references = len(self.references_)
         n_days = len(self.reference_days_)

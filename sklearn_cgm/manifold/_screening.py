@@ -60,7 +60,8 @@ class Screen:
     def distances(self, rows: np.ndarray) -> np.ndarray:
         """Return the distances from the sets at some rising positions to all the sets.
 
-        Those to each one's nearest are exact. The others may be too small, but still exceed those.
+        In each row the `n_nearest` smallest are exact. The rest may be lower bounds, which are
+        still larger than all of those.
         """
         table = self._lower_bounds(rows)
         for row, distances in zip(rows.tolist(), table, strict=True):

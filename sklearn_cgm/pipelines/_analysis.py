@@ -51,7 +51,7 @@ class CohortAnalysis(Transformer):
 
     This is the command's ``model.joblib``. Unlike a pipeline, it gives what it can of a cohort
     that is too small for the map, the levels or the sparse PCA, and says what needs more.
-    ``transform`` gives the rows of ``subjects.csv``, without its last, consensus indices.
+    ``transform`` gives the rows of ``subjects.csv``, but not the consensus indices at its end.
 
     Parameters
     ----------

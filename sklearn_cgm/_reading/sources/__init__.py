@@ -7,7 +7,7 @@
 from ._archives import unpack
 from ._encoding import warn_if_cells_garbled, warn_if_garbled
 from ._files import File
-from ._folders import IGNORED_FILE, find_files, open_ignored
+from ._folders import IGNORED_FILE, find_files
 from ._frames import FrameSheet, as_pandas, is_frame
 from ._open import open_sheets
 from ._sheet import GridSheet, Sheet

@@ -66,7 +66,7 @@ class OtherFile:
     is_wanted: Callable[[Request], bool]
     build: Callable[[Run], Writer]
     summary: Callable[[Run], list[str]] = _no_summary
-    # Whether a second job may write it meanwhile, in a process that its writer is sent to.
+    # Whether another process should make its bytes, with --jobs. Its writer must then pickle.
     is_slow: bool = False
 
 
