@@ -94,6 +94,7 @@ def test_no_step_uses_anothers_private_attribute():
     of_named_tuples = {
         *("Fields._fields", "design._asdict", "estimate._asdict"),
         *("cases._replace", "labels._replace", "rows._replace"),
+        *("Shares._fields", "Shares._make", "joined._replace"),
     }
     # These two of pandas' Stata reader have no public form.
     assert used == {*of_named_tuples, "reader._fmtlist", "reader._lbllist"}
