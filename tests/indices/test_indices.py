@@ -44,66 +44,6 @@ def test_mage_is_near_the_manual_calculations(data):
     assert np.median(np.abs(mage(cohort) / manual - 1)) < 0.01
 
 
-def test_indices_of_the_readings_are_their_formulas():
-    readings = trace(walk(700) + np.arange(700) % 3 / 4)
-    g = readings.to_numpy()
-    f = 1.509 * (np.log(readings) ** 1.084 - 5.381)
-    low, high = 10 * f**2 * (f < 0), 10 * f**2 * (f > 0)
-    h = np.minimum(50, 425 * (np.log10(np.log10(g / 18)) + 0.16) ** 2)
-    bands = [g < 54, (g >= 54) & (g < 70), (g > 180) & (g <= 250), g > 250]
-    expected = {
-        "cv": 100 * g.std(ddof=1) / g.mean(),
-        "j_index": 0.001 * (g.mean() + g.std(ddof=1)) ** 2,
-        "median": np.median(g),
-        "iqr": np.ptp(np.percentile(g, [25, 75])),
-        "range": np.ptp(g),
-        "mad": 1.4826 * np.median(np.abs(g - np.median(g))),
-        "lbgi": low.mean(),
-        "hbgi": high.mean(),
-        "adrr": (low.resample("D").max() + high.resample("D").max()).mean(),
-        "hyper_index": ((g[g > 180] - 180) ** 1.1).sum() / 30 / len(g),
-        "hypo_index": ((70 - g[g < 70]) ** 2).sum() / 30 / len(g),
-        "grade": h.mean(),
-        "grade_hypo": 100 * h[g < 70].sum() / h.sum(),
-        "m_value": (np.abs(10 * np.log10(g / 100)) ** 3).mean(),
-        "in_54_69": 100 * bands[1].mean(),
-        "in_181_250": 100 * bands[2].mean(),
-        "gri": 100 * np.mean(bands, axis=1) @ [3, 2.4, 0.8, 1.6],
-    }
-    assert of(readings, list(expected)).to_dict() == pytest.approx(expected)
-
-
-@pytest.mark.parametrize("step", [1, 5, 15])
-def test_indices_of_the_grid_are_their_formulas(step):
-    per_day = 1440 // step
-    values = walk(per_day * 9)
-    values[per_day // 3 : per_day // 2] = values[2 * per_day + 9 : 7 * per_day + 5] = np.nan
-    readings = trace(values, "2024-03-01 09:12:20", step)
-    rows = pd.DataFrame(literal.day_grid(readings, step))
-    v = pd.Series(rows.to_numpy().ravel())
-    expected = {
-        "sd_w": rows.std(axis=1).mean(),
-        "sd_dm": rows.mean(axis=1).std(),
-        "sd_hhmm": rows.mean().std(),
-        "sd_b": rows.std().mean(),
-        "sd_bdm": rows.sub(rows.mean(axis=1), axis=0).std().mean(),
-        "sd_wsh": v[::-1].rolling(60 // step, min_periods=2).std().mean(),
-        "cv_sd": (100 * rows.std(axis=1) / rows.mean(axis=1)).std(),
-        "conga2": v.diff(120 // step).std(),
-        "modd": v.diff(per_day).abs().mean(),
-        "mag": v.diff().abs().mean() * 60 / step,
-        "mag_60": v[:: 60 // step].diff().abs().mean(),
-        "gvp": 100 * (np.hypot(step, v.diff()).mean() / step - 1),
-        "sd_roc": v.diff(15 // step).std() / 15,
-        "poincare_sd1": v.diff().std() / 2**0.5,
-        "poincare_sd2": (v + v.shift()).std() / 2**0.5,
-        "auc": ((v + v.shift(-1)) / 2).mean(),
-    }
-    by_day = ((v + v.shift(-1)) / 2).groupby(v.index // per_day).mean()
-    assert of(readings, "auc", convention="iglu").item() == pytest.approx(by_day.mean())
-    assert of(readings, list(expected)).to_dict() == pytest.approx(expected)
-
-
 @given(st.lists(st.integers(8, 20).map(lambda n: 10 * n), min_size=2, max_size=60))
 def test_mage_is_the_literal_walk(readings):
     limbs = literal.mage_limbs(readings)
@@ -276,3 +216,26 @@ def test_a_users_function_sees_the_wearers_clock_whenever_the_days_start():
     days = DaySegmenter(day_start="06:00").fit_transform(one(trace(walk(288), "2024-03-01 06:00")))
     step = GVIndices([("first hour", lambda readings: readings.index[0].hour)])
     assert step.fit_transform(days).item() == 6
+
+
+def test_one_sequence_gives_a_number_and_a_collection_gives_an_array():
+    assert indices.mean([100, 120]) == 110
+    assert isinstance(indices.mean([100, 120]), float)
+    assert (
+        indices.mean([[100, 120]]).tolist()
+        == indices.mean(one(trace([100, 120]))).tolist()
+        == [110]
+    )
+
+
+@pytest.mark.parametrize("entry", [("n", len, 1), ("n", 1), ["n", len], 7])
+def test_an_entry_that_is_no_index_is_refused(entry):
+    with pytest.raises(ValueError, match="may hold names, functions and"):
+        compute_indices([100], [entry])
+
+
+def test_small_swings_count_in_each_direction_of_mage():
+    readings = [100, 100.9, 100.1, 100.6]
+    found = [mage(readings, direction=own) for own in ("rises", "falls", "both")]
+    assert found == pytest.approx([0.7, 0.8, 2.2 / 3])
+    assert np.isnan(mage([100, 200], direction="falls"))

@@ -9,12 +9,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sklearn_cgm import Cohort, DaySegmenter, GVIndices, MealFeatures
+from sklearn_cgm import Cohort, DaySegmenter, DaySets, GVIndices, MealFeatures
 from sklearn_cgm.exceptions import CGMWarning, NoCompleteDayWarning
 from sklearn_cgm.indices import compute_indices, daily_profile, episodes
 from sklearn_cgm.plotting import AGPDisplay
 
-from .. import literal
+from .. import awkward, literal
 from ..helpers import one, trace, walk
 from ..saved import FOLDER
 
@@ -376,3 +376,67 @@ def test_the_grid_holds_at_any_date_and_over_any_number_of_rows(n_dates):
     times = starts[:, None] + np.array([0, 5, 10], "m8[m]")
     record = pd.Series([100.0, 110, 120] * n_dates, times.ravel())
     assert compute_indices(record, ["mag", "auc"]).iloc[0].tolist() == [120, 111]
+
+
+@pytest.mark.parametrize(("n", "minutes"), [(12, 15), (11, 5)])
+def test_twelve_readings_show_a_days_own_sensor(n, minutes):
+    readings = pd.concat([trace([100] * 288), trace([100, 130, 100] * 4, "2024-03-03", 15)[:n]])
+    days = GVIndices("poincare_sd1", per_day=True).fit_transform(one(readings))
+    steps = np.diff(literal.day_grid(readings["2024-03-03":], minutes)[0])
+    assert days.values[1, 0] == pytest.approx(np.nanstd(steps, ddof=1) / 2**0.5)
+
+
+@pytest.mark.parametrize(("last", "expected"), [("2024-03-03 00:00", 100), ("2024-03-03 00:01", 0)])
+def test_mage_takes_a_record_of_48_hours_whole(last, expected):
+    readings = pd.concat([trace([100] * 9), trace([200], last)])
+    assert of(readings, "mage") == [expected]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_scans_change_no_episode(seed):
+    rng = np.random.default_rng(seed)
+    ticks = trace(awkward.on_limits(rng, 300), minutes=15)
+    scanned = np.sort(rng.choice(np.arange(20, 280), 30, replace=False))
+    scans = pd.Series(rng.choice([45.0, 300], 30), ticks.index[scanned])
+    scans.index += pd.to_timedelta(rng.choice([100, 300, 450, 600, 674], 30), "s")
+    pd.testing.assert_frame_equal(episodes(one(pd.concat([ticks, scans]))), episodes(one(ticks)))
+
+
+@pytest.mark.parametrize(("width", "minutes"), [(96, 15), (287, 5), (288, 5), (1440, 1)])
+def test_days_with_no_interval_take_the_one_that_fits_their_width(width, minutes):
+    days = DaySets([[100 + np.arange(width) % 2]])
+    assert compute_indices(days, "mag").iloc[0, 0] == pytest.approx(60 / minutes)
+    with pytest.raises(ValueError, match="289 readings has no whole interval"):
+        compute_indices(DaySets([[[100] * 289]]), "mag")
+
+
+@pytest.mark.parametrize(
+    ("hours", "expected"),
+    [(("00:00", "24:00"), 150), (("24:00", "12:00"), 100), (("12:00", "00:00"), 200)],
+)
+def test_midnight_may_be_written_either_way(hours, expected):
+    assert of(trace([100] * 144 + [200] * 144), "mean", hours=hours) == [expected]
+
+
+@pytest.mark.parametrize(("seconds", "n_lows"), [(674, 0), (675, 1)])
+def test_a_scan_within_a_quarter_interval_of_the_next_tick_stands_for_it(seconds, n_lows):
+    ticks = trace([100] * 40, minutes=15)
+    scan = late(ticks[20:21], seconds) - 40
+    assert of(pd.concat([ticks, scan]), "ep_hypo_lv1_total") == [n_lows]
+
+
+@pytest.mark.parametrize(("seconds", "step"), [(60, 1), (2, 5)])
+def test_second_uploads_a_minute_late_set_the_grids_step_as_in_iglu(seconds, step):
+    once = trace(walk(288 - 30))
+    doubled = pd.concat([once, late(once, seconds), late(once[-1:], seconds + 60)]).sort_index()
+    expected = np.nanstd(np.diff(literal.day_grid(doubled, step)[0]), ddof=1) / 2**0.5
+    assert of(doubled, "poincare_sd1") == pytest.approx([expected])
+    daily = GVIndices("poincare_sd1", per_day=True).fit_transform(one(doubled))
+    assert daily.values.item() == pytest.approx(expected)
+
+
+def test_a_clock_that_goes_back_over_midnight_makes_no_second_date():
+    # Newfoundland's clocks went back from 00:01 to 23:01.
+    readings = trace(walk(200), "2010-11-06 16:00", tz="America/St_Johns")
+    days = GVIndices("mean", per_day=True).fit_transform(one(readings))
+    assert days.values[:, 0] == pytest.approx([readings[:96].mean(), readings[96:].mean()])
