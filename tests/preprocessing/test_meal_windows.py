@@ -67,3 +67,45 @@ def test_meals_in_a_zone_move_to_readings_that_stayed_in_utc():
         cohort = Cohort.from_frame(frame.reset_index(drop=True))
     meals = pd.DataFrame({"time": ["2024-03-01 06:00-04:00"]})
     assert meal_windows(cohort, meals).values[0, 6] == readings["2024-03-01 10:00"]
+
+
+@pytest.mark.parametrize(("meal", "status"), [("00:25", "gap"), ("02:30", "kept")])
+def test_no_window_spans_a_change_of_the_clock(meal, status):
+    readings = trace(walk(99), "2024-03-30 22:00", tz="Europe/London")  # 01:00 becomes 02:00
+    meals = pd.DataFrame({"time": [f"2024-03-31 {meal}"]})
+    assert meal_windows(one(readings), meals, "30min", "1h", return_status=True)[1] == [status]
+
+
+@pytest.mark.parametrize("reach", [("0min", "0min"), ("4min", "2h"), ("30min", "7min")])
+def test_a_window_is_whole_steps_of_five_minutes(reach):
+    with pytest.raises(ValueError, match="multiples of 5 minutes, and not both 0"):
+        meal_windows(one(trace(walk(288))), meal_log("08:00"), *reach)
+
+
+def test_a_meal_with_no_id_or_no_time_is_nobodys():
+    cohort = Cohort({"a": trace(walk(288)), "b": trace(walk(288, 1))})
+    meals = pd.DataFrame(
+        {"id": [None, "a", "b"], "time": ["2024-03-01 08:00", None, "2024-03-01 09:00"]}
+    )
+    assert meal_windows(cohort, meals, return_status=True)[1].tolist() == [
+        "unknown id",
+        "no time",
+        "kept",
+    ]
+    with pytest.warns(CGMWarning, match="The cohort's ids are 'a', 'b'"):
+        meal_windows(cohort, meals)
+    with pytest.raises(ValueError, match="need a column 'id'"):
+        meal_windows(cohort, meals[["time"]])
+    with pytest.raises(ValueError, match="has an id twice"):
+        meal_windows(cohort[[0, 0]], meals)
+
+
+def test_only_meals_in_utc_are_doubted_beside_readings_with_no_zone():
+    meals = pd.DataFrame({"time": ["2024-03-01 08:00Z", "2024-03-01 12:00Z"]})
+    with pytest.warns(CGMWarning, match="The meals are in UTC"):
+        meal_windows(one(trace(walk(288))), meals)
+    meals.loc[1, "time"] = "2024-03-01 12:00+01:00"
+    assert (
+        meal_windows(one(trace(walk(288))), meals).values[:, 6].tolist()
+        == walk(288)[[96, 144]].tolist()
+    )

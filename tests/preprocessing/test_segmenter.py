@@ -109,3 +109,94 @@ def test_wide_jitter_does_not_move_a_day_whose_first_reading_is_missing():
     readings.index += pd.to_timedelta(np.resize([20, 90, 55], 289), "s")
     (day,) = days_of(readings.iloc[1:])
     assert day[1:].tolist() == RAMP[1:].tolist()
+
+
+def at_seconds(seconds):
+    """Readings that count up from 100, at so many seconds from the first midnight."""
+    times = pd.Timestamp("2024-03-01") + pd.to_timedelta(seconds, "s")
+    return pd.Series(100 + np.arange(len(seconds)) / 2, times)
+
+
+@pytest.mark.parametrize(("late", "slot"), [(149, 10), (151, 11), (-149, 10), (-151, 9)])
+def test_a_stray_reading_fills_the_slot_within_half_an_interval(late, slot):
+    seconds = 300 * np.arange(288) + 100
+    seconds[10] += late
+    readings = at_seconds(seconds).drop(at_seconds(seconds).index[[9, 11]])
+    (day,) = days_of(readings, max_missing=3)
+    assert day.tolist().index(105) == slot
+
+
+@pytest.mark.parametrize("phase", [-8, 8])
+@pytest.mark.parametrize("kept", [slice(0, 288), slice(1, 289)])
+def test_where_ticks_straddle_midnight_a_day_takes_the_end_that_has_a_reading(phase, kept):
+    ticks = 300 * np.arange(289) + phase + np.resize([-20, 0, 20], 289)
+    readings = at_seconds(ticks)[kept]
+    assert days_of(readings, max_missing=0).tolist() == [readings.tolist()]
+
+
+@dayless_ok
+@pytest.mark.parametrize(("phase", "n_days"), [(29, 1), (31, 0), (271, 1), (269, 0)])
+def test_a_tick_over_a_tenth_of_a_slot_from_midnight_is_never_in_doubt(phase, n_days):
+    # The day's readings run one tick over the midnight that is nearer to its ticks.
+    first = 1 if phase < 150 else -1
+    ticks = 300 * np.arange(first, first + 288) + phase + np.resize([-25, 0, 25], 288)
+    assert len(days_of(at_seconds(ticks), max_missing=0)) == n_days
+
+
+@dayless_ok
+def test_a_steady_sensors_tick_is_never_in_doubt():
+    assert len(days_of(at_seconds(300 * np.arange(1, 289) + 1), max_missing=0)) == 0
+    assert len(days_of(at_seconds(300 * np.arange(288) - 1), max_missing=0)) == 0
+
+
+def test_a_finer_sensors_slots_follow_the_days_first_reading():
+    readings = trace(walk(1440), "2024-03-01 00:00:40", minutes=1)[2:]
+    assert days_of(readings).tolist() == [readings[::5].tolist()]
+
+
+@dayless_ok
+@pytest.mark.parametrize(("n_holes", "n_days"), [(31, 1), (32, 0)])
+@pytest.mark.parametrize("is_doubled", [False, True])
+def test_at_most_half_of_a_days_spacings_may_cross_a_hole(n_holes, n_days, is_doubled):
+    values = walk(96)
+    values[1 : 2 * n_holes : 2] = np.nan
+    values[-2:] = np.nan if n_days else values[-2:]  # which leaves exactly half
+    readings = trace(values, minutes=15)
+    if is_doubled:
+        readings = pd.concat([readings, readings.shift(2, "s")])
+    assert len(days_of(readings, interval=15, max_missing=2)) == n_days
+
+
+@dayless_ok
+@pytest.mark.parametrize(("n", "n_days"), [(2, 1), (1, 0)])
+def test_one_reading_makes_no_day(n, n_days):
+    assert len(days_of(trace([100] * n, "2024-03-01 12:00"), max_missing=288)) == n_days
+
+
+@pytest.mark.parametrize(("minutes", "interval"), [(1, 5), (7, 6), (60, 60), (120, 60)])
+def test_the_automatic_interval_divides_a_day_and_lies_from_5_to_60(minutes, interval):
+    assert DaySegmenter().fit(one(trace(walk(50), minutes=minutes))).interval_ == interval
+
+
+@pytest.mark.parametrize(
+    ("minutes", "settings", "advice"),
+    [
+        (14, {}, "Raise max_missing (now 1) to allow longer gaps."),
+        (14, {"min_coverage": 0.5}, "None has 50% of its slots with no run of over 1 empty."),
+        (15, {}, "1 wore a coarser sensor, which interval=15 would take in."),
+    ],
+)
+def test_the_advice_suits_the_reason(minutes, settings, advice):
+    with pytest.warns(NoCompleteDayWarning) as caught:
+        days_of(trace(walk(9), minutes=minutes), interval=10, **settings)
+    assert str(caught[0].message).endswith(f"'a'. {advice}")
+
+
+@pytest.mark.parametrize(("first", "date"), [("00:29", "2024-03-02"), ("00:30", "2024-03-01")])
+def test_a_change_of_zone_overnight_spoils_the_second_day_if_that_starts_late(first, date):
+    before = trace(walk(288), tz="UTC")
+    after = trace(walk(282, 1), f"2024-03-02 {first}", tz="Etc/GMT+1")
+    times = [*before.index.astype(str), *after.index.astype(str)]
+    cohort = Cohort.from_frame(pd.DataFrame({"time": times, "gl": [*before, *after]}))
+    days = DaySegmenter(max_missing=6).fit_transform(cohort)
+    assert days.dates.astype("M8[D]").astype(str).tolist() == [date]

@@ -56,7 +56,7 @@ def test_a_sensor_is_the_same_in_two_files_of_one_person(tmp_path):
     assert starts_of_warm_ups(read_cgm(tmp_path, ids="folder")) == ["01 00:00", "03 00:30"]
 
 
-@pytest.mark.parametrize(("days_later", "n_warm_ups"), [(15, 1), (17, 2)])
+@pytest.mark.parametrize(("days_later", "n_warm_ups"), [(15, 1), (16, 2)])
 def test_a_tables_own_sensor_id_decides_unless_it_outlasts_any_sensor(days_later, n_warm_ups):
     readings = pd.concat([FIRST[:99], FIRST[:99].shift(days_later, "D")])
     frame = pd.DataFrame({"time": readings.index, "glucose": readings.to_numpy(), "sensor_id": 4})
