@@ -114,3 +114,64 @@ def test_an_encoder_inside_an_ensemble_is_warned_of_too():
     model = VotingClassifier([("inner", inner)]).fit(INDEX, ONE_OR_TWO)
     with pytest.warns(CGMWarning, match="encoded other labels.*Leave those subjects out"):
         model.predict([[np.nan]])
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_of_equally_good_cutoffs_the_lowest_that_leave_no_class_out_win(seed):
+    rng = np.random.default_rng(seed)
+    ranks = np.repeat(np.arange(2 + seed % 3), rng.integers(1, 5, 2 + seed % 3))
+    values = rng.integers(0, 4, len(ranks)) + ranks // 2
+    distinct = np.unique(values)
+    outer = distinct[0] - 1, distinct[-1] + 1
+    candidates = [outer[0], *(distinct[1:] + distinct[:-1]) / 2, outer[1]]
+
+    def fault(cuts):
+        is_right = np.searchsorted(cuts, values, "right") == ranks
+        recalls = np.bincount(ranks, is_right) / np.bincount(ranks)
+        return -recalls.sum().round(9), sum(cut in outer for cut in cuts), cuts[::-1]
+
+    best = min(combinations_with_replacement(candidates, ranks.max()), key=fault)
+    assert best_cutoffs(values, ranks).tolist() == list(best)
+
+
+def test_a_score_is_the_distance_inside_each_class():
+    model = PLAIndexClassifier((20, 30), ("c", "a", "b"), fallback="b").fit([[18], [24]])
+    found = model.decision_function([[18], [24], [33], [np.nan]])
+    np.testing.assert_allclose(found[:3], [[-2, -12, 2], [4, -6, -4], [-3, 3, -13]])
+    assert np.sign(found[3]).tolist() == [-1, 1, -1]
+
+
+def test_classes_are_ordered_by_their_means_and_one_with_no_day_gets_no_range():
+    index = [[12], [12], [12], [np.nan], [30], [20], [np.nan], [np.nan], [np.nan], [np.nan]]
+    model = PLAIndexClassifier(fallback="most_frequent").fit(index, list("bbbacdaaad"))
+    assert model.ordered_classes_.tolist() == ["b", "d", "c"]
+    assert model.thresholds_.tolist() == [16, 25]
+    assert model.predict([[10], [np.nan]]).tolist() == ["b", "a"]
+    assert model.decision_function([[10], [99]]).argmin(axis=1).tolist() == [0, 0]
+    alone = PLAIndexClassifier(fallback="b").fit([[20], [np.nan]], ["a", "b"])
+    assert alone.predict([[99], [np.nan]]).tolist() == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"thresholds": (25, 25)}, "rising numbers"),
+        ({"thresholds": (25, np.inf)}, "rising numbers"),
+        ({"thresholds": ("a", "b")}, "rising numbers"),
+        ({"thresholds": ()}, "rising numbers"),
+        ({"thresholds": 25}, "rising numbers"),
+        ({"thresholds": (25, 25.5), "labels": ("a", "b")}, "must name 3 different classes"),
+        ({"labels": ("a", "b", "b")}, "must name 3 different classes"),
+        ({"fallback": "none"}, "fallback must be None, 'most_frequent' or one of the classes"),
+    ],
+)
+def test_cutoffs_and_classes_that_do_not_fit_are_refused(settings, message):
+    with pytest.raises(ValueError, match=message):
+        PLAIndexClassifier(**settings).fit([[20], [30]])
+
+
+def test_the_papers_settings_draw_no_warning_and_one_odd_subject_is_enough_to_refuse(cohort):
+    model = make_pipeline(DaySegmenter(), PLAFactor(12), PLAIndexClassifier()).fit(cohort[:2])
+    assert model[-1].thresholds_.tolist() == [22.5, 25.5]
+    with pytest.raises(ValueError, match="cannot hold PLA factors"):
+        PLAIndexClassifier().fit([[20], [140]])

@@ -1,7 +1,9 @@
 """Anything from scikit-learn runs on days, and our own steps inside know their interval."""
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy import sparse
 from sklearn.cluster import KMeans
 from sklearn.compose import make_column_transformer
 from sklearn.decomposition import PCA
@@ -95,3 +97,35 @@ def test_a_transformer_that_cross_fits_leaks_no_label():
     found = EachDay(TargetEncoder()).fit_transform(days, y).values[:, 0]
     assert roc_auc_score(y, found) == pytest.approx(0.5, abs=0.1)
     assert roc_auc_score(y, EachDay(TargetEncoder()).fit(days, y).transform(days).values) == 1
+
+
+@pytest.mark.parametrize(
+    ("function", "columns"),
+    [
+        (np.sqrt, ("a", "b")),
+        (lambda rows: rows.sum(axis=1), ("x0",)),
+        (lambda rows: pd.DataFrame(rows, columns=["c", "d"]), ("c", "d")),
+        (lambda rows: pd.DataFrame(rows), ("a", "b")),
+        (sparse.csr_matrix, ("a", "b")),
+    ],
+)
+def test_a_functions_columns_are_named_by_its_table_or_else_by_the_input(function, columns):
+    rows = np.array([[1.0, 4], [9, 16], [25, 36]])
+    days = cgm.DaySets([rows[:1], rows[1:]]).with_values(rows, ["a", "b"])
+    step = EachDay(FunctionTransformer(function)).fit(days)
+    expected = function(rows)
+    expected = (
+        expected.toarray()
+        if sparse.issparse(expected)
+        else np.reshape(np.asarray(expected), (3, -1))
+    )
+    assert step.transform(days).columns == columns
+    np.testing.assert_array_equal(step.transform(days).values, expected)
+    assert step.transform(days.filter([False] * 3)).values.shape == (0, len(columns))
+    assert tuple(step.fit(pd.DataFrame(rows, columns=["a", "b"])).columns_) == columns
+
+
+@pytest.mark.parametrize("wrong", [PCA, np.sqrt, LogisticRegression()])
+def test_only_a_transformer_is_taken(days, wrong):
+    with pytest.raises(ValueError, match="must be an estimator with transform"):
+        EachDay(wrong).fit(days)

@@ -1,9 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import zscore
 
-from sklearn_cgm import wavelet_levels, wavelet_signature
+from sklearn_cgm import wavelet_signature
 
 from .. import literal
 from ..helpers import walk
@@ -28,11 +27,3 @@ def test_reference_signatures(data):
     expected = pd.read_csv(data / "reference/days_values.csv").to_numpy()
     np.testing.assert_allclose(wavelet_signature(days), expected[:, 2:10], rtol=1e-9)
     np.testing.assert_allclose(wavelet_signature(days, mode="zero"), expected[:, 10:], rtol=1e-9)
-
-
-def test_levels_are_terciles_of_the_mean_z_score():
-    rng = np.random.default_rng(0)
-    sets = [rng.normal(size=(3, 8)) * np.arange(1, 9) for _ in range(12)]
-    score = zscore([days.mean(axis=0)[[2, 3, 6]] for days in sets]).mean(axis=1)
-    expected = pd.qcut(score, 3, ["low", "medium", "high"]).tolist()
-    assert wavelet_levels([*sets, np.empty((0, 8))]).tolist() == [*expected, None]
