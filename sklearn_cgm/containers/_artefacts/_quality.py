@@ -91,7 +91,7 @@ def quality_flags(cohort: "Cohort", table: pd.DataFrame) -> pd.DataFrame:
     The columns' names are the words that users see.
     """
     n_steps = np.diff(cohort.offsets) - 1
-    n_jumps = table["jump_percent"] * n_steps / 100
+    n_jumps = (table["jump_percent"] * n_steps / 100).round()
     jumps_often = (table["jump_percent"] > _FLAG_PERCENT) & (n_jumps >= _FEWEST_JUMPS)
     flags = {
         "upsampled": table["native_interval"].notna(),
