@@ -33,6 +33,7 @@ from ._table_shapes import (
     holds_sequences,
     holds_traces,
     is_long,
+    is_unstacked,
     is_wide,
 )
 
@@ -109,10 +110,7 @@ def _rows_as_subjects(frame: pd.DataFrame) -> Cohort:
 
 def _columns_as_subjects(frame: pd.DataFrame) -> Cohort:
     """Return the cohort in a table with a row a time and a column a subject."""
-    ids = frame.columns
-    # unstack leaves columns such as ("glucose", "ann") and ("glucose", "bob").
-    if ids.nlevels == 2 and len(ids.unique(level=0)) == 1:
-        ids = ids.droplevel(0)
+    ids = frame.columns.droplevel(0) if is_unstacked(frame) else frame.columns
     return Cohort([column for _, column in frame.items()], ids)
 
 

@@ -59,8 +59,15 @@ def _may_be_feature(cell: Any) -> bool:
     return cell is None or cell is pd.NA or isinstance(cell, Real | dict)
 
 
+def is_unstacked(frame: pd.DataFrame) -> bool:
+    """Tell columns such as ("glucose", "ann") and ("glucose", "bob"), which `unstack` leaves."""
+    return frame.columns.nlevels == 2 and len(frame.columns.unique(level=0)) == 1
+
+
 def is_long(frame: pd.DataFrame) -> bool:
     """Tell whether a table has a row for each reading."""
+    if is_unstacked(frame) and is_wide(frame):
+        return False
     has_time_index = time_level(frame.index) is not None
     if has_time_index and (frame.shape[1] == 1 or glucose_named(list(frame.columns))):
         return True
