@@ -13,6 +13,7 @@ from sklearn.pipeline import make_pipeline
 
 import sklearn_cgm as cgm
 from sklearn_cgm import DaySegmenter, GVIndices, PLAFactor
+from sklearn_cgm.containers._cache import LRUCache
 from sklearn_cgm.features import _gv
 
 from ..helpers import assert_same, dayless_ok, trace
@@ -112,3 +113,14 @@ def test_a_warning_is_given_again_from_memory():
     for _ in range(2):
         with pytest.warns(cgm.exceptions.NoCompleteDayWarning, match="2 of 8"):
             DaySegmenter().fit_transform(cached)
+
+
+def test_the_least_recently_used_entries_go_first():
+    cache = LRUCache(max_bytes=3 * 10_600)  # Python spends some 600 bytes on each entry
+    for key in "abcb":
+        cache.put(key, key.upper(), 10_000)
+    assert cache.get("a") == "A"
+    cache.put("d", "D", 10_000)
+    assert [cache.get(key) for key in "abcd"] == ["A", None, "C", "D"]
+    cache.put("e", "E", 10_001)
+    assert [cache.get(key) for key in "acde"] == [None, None, "D", "E"]

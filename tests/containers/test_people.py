@@ -1,6 +1,7 @@
 """Whose record each subject is."""
 
 import pickle
+from contextlib import nullcontext
 
 import joblib
 import numpy as np
@@ -14,9 +15,11 @@ from sklearn_cgm.containers import (
     as_cohort,
     person_numbers,
     warn_if_a_column_names_people,
+    warn_if_facts_repeat,
     warn_if_ids_repeat,
 )
 from sklearn_cgm.exceptions import CGMWarning
+from sklearn_cgm.model_selection import PersonKFold
 
 PLAIN = make_cohort(6, 2, gaps=0)
 NAMES = ["ann", "bob", "ann", "cy", "bob", "di"]
@@ -152,3 +155,29 @@ def test_one_records_periods_are_not_silently_given_to_several_people():
     with pytest.warns(CGMWarning, match="periods or visits of 'sim-001'"):
         periods.with_people(periods.ids)
     periods.with_people(periods.people)
+
+
+@pytest.mark.parametrize(
+    ("ids", "is_told"),
+    [
+        (["a_1", "a_2", "b_1", "c_1", "d_1", "e_1"], True),
+        (["a_1", "a_2", "b_1", "c_1", "d_1", "d_2"], False),  # four groups may be sites
+        (["a_1", "a_2", "b_1", "c_1", "d_1", "e"], False),
+        (["a_1", "b_1", "c_1", "d_1", "e_1", "f_1"], False),
+        (["s_a_1", "s_a_2", "s_b_1", "s_c_1", "s_d_1", "s_e_1"], True),
+    ],
+)
+def test_ids_look_like_repeats_if_they_start_in_five_ways_or_more(ids, is_told):
+    cohort = Cohort([[100 + n] for n in range(6)], ids)
+    with (
+        pytest.warns(CGMWarning, match=f"'{ids[0]}', '{ids[1]}' start alike")
+        if is_told
+        else nullcontext()
+    ):
+        list(PersonKFold(2).split(cohort))
+
+
+@pytest.mark.parametrize(("people", "is_told"), [("aab", True), ("aaa", False), ("abc", False)])
+def test_a_column_names_people_if_it_repeats_and_varies(people, is_told):
+    with pytest.warns(CGMWarning, match="Values repeat") if is_told else nullcontext():
+        warn_if_facts_repeat(pd.DataFrame({"patient": list(people)}), "people")
