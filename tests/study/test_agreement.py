@@ -1,5 +1,7 @@
 """Pairing a sensor with a meter or a second sensor, and measuring their agreement."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -221,3 +223,30 @@ def test_intervals_count_people_and_not_pairs_or_records():
 def test_a_table_that_is_not_of_pairs_is_refused(change, told):
     with pytest.raises(ValueError, match=told):
         sensor_agreement(change(simulated_pairs(3)))
+
+
+@pytest.mark.parametrize(
+    ("n", "n_equal", "is_told"), [(10, 10, True), (9, 9, False), (20, 19, True), (20, 18, False)]
+)
+def test_ten_pairs_of_which_over_nine_tenths_are_equal_are_the_sensors_own(n, n_equal, is_told):
+    record = trace(walk(n))
+    reference = Cohort({"a": record + (np.arange(n) >= n_equal)})
+    with pytest.warns(CGMWarning, match="sensor's own readings") if is_told else nullcontext():
+        pair_readings(Cohort({"a": record}), reference)
+
+
+@pytest.mark.parametrize(("minutes", "n_pairs"), [(20, 9), (21, 8)])
+@pytest.mark.filterwarnings("ignore:.*with no time of day")
+def test_values_up_to_20_minutes_apart_are_a_sensors_and_keep_their_midnight(minutes, n_pairs):
+    values = trace(walk(9, 1), minutes=minutes)
+    frame = pd.DataFrame({"id": "a", "time": values.index, "glucose": values.to_numpy()})
+    assert len(pair_readings(Cohort({"a": trace(walk(99))}), frame)) == n_pairs
+
+
+def test_only_the_subject_whose_clocks_may_differ_is_named():
+    sensors = Cohort({"a": trace(walk(9)), "b": trace(walk(9), tz="UTC")})
+    frame = Cohort({name: trace(walk(9, 1)) for name in "ab"}).to_frame()
+    frame["time"] = frame["time"].dt.strftime("%FT%TZ")
+    with pytest.warns(CGMWarning) as caught:
+        pair_readings(sensors, frame)
+    assert [str(w.message) for w in caught if "One record of 'a' is in UTC" in str(w.message)]

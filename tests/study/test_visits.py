@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from sklearn_cgm.study import visit_table
+from sklearn_cgm import Cohort
+from sklearn_cgm.study import group_profiles, visit_table
 
-from ..helpers import TRIAL, VISITS, one, trace
+from ..helpers import TRIAL, VISITS, one, trace, walk
 
 
 def by_a_loop(readings, visit, hours):
@@ -54,3 +55,18 @@ def test_the_visits_other_columns_come_last():
     assert list(table)[-3:] == ["targets_met", "arm", "mean_logged"]
     assert table["arm"].fillna("").tolist() == ["a"] * 6 + ["b c"] * 3 + [""] * 3
     assert table["mean_logged"].tolist() == np.repeat([1, 2, 3, 4], 3).tolist()
+
+
+def test_a_groups_profile_is_the_quartiles_of_its_peoples_medians():
+    records = [trace(walk(576, seed)) for seed in range(7)]
+    about = pd.DataFrame({"person": list("aabcdef"), "visit": "V", "group": list("xxxxxyy")})
+    found = group_profiles(Cohort(records), about)
+    medians = pd.DataFrame(
+        [r.groupby(r.index.hour + r.index.minute // 30 / 2).median() for r in records]
+    )
+    by_person = medians.groupby([about["group"], about["person"]]).mean()
+    for group, n in (("x", 4), ("y", 2)):
+        own = found[found["group"] == group]
+        expected = by_person.loc[group].quantile([0.25, 0.5, 0.75]).T
+        np.testing.assert_allclose(own[["q1", "median", "q3"]], expected)
+        assert (own["hour"].tolist(), set(own["n"])) == ((expected.index + 0.25).tolist(), {n})
