@@ -1,14 +1,10 @@
-"""Odd but legal cohorts end in a result or in our own error, and always in the same one."""
-
-import traceback
-from pathlib import Path
+"""Odd but legal cohorts end in a result, or in the one refusal that is due."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
-import sklearn_cgm
-from sklearn_cgm import Cohort, DaySegmenter, meal_windows, pipelines
+from sklearn_cgm import Cohort, meal_windows, pipelines
 from sklearn_cgm.cli import main
 
 from .helpers import trace, walk
@@ -29,6 +25,7 @@ ODD = {
     "any interval": lambda seed: trace(walk(1500, seed), minutes=[1, 15, 5, 3, 10][seed % 5]),
     "zone-aware": lambda seed: trace(walk(1200, seed), "2024-10-25", tz="Europe/London"),
 }
+DAYLESS = ("one reading", "no reading", "all gaps")
 RNG = np.random.default_rng(0)
 CASES = [[kind] * n for kind in ODD for n in (2, 6)]
 CASES += [RNG.choice(list(ODD), RNG.integers(1, 10)).tolist() for _ in range(14)]
@@ -40,38 +37,79 @@ def detect(cohort):
     return pipelines.detect_meals(pipelines.make_meal_detector().fit(X, y), cohort)
 
 
-ANALYSES = [
-    lambda cohort: pipelines.make_pla_classes().fit(cohort).predict(cohort),
-    lambda cohort: pipelines.make_pla_classes("most_frequent").fit(cohort).predict(cohort),
-    lambda cohort: pipelines.make_wavelet_map().fit_transform(cohort),
-    lambda cohort: pipelines.make_sparse_indices().fit_transform(cohort),
-    lambda cohort: pipelines.make_meal_pca().fit_transform(meal_windows(cohort, MEALS).stack()[0]),
-    detect,
-]
+def outcome(analysis, refusal):
+    """Return an analysis' result; or None, once it has given the refusal that is due."""
+    if refusal is None:
+        return pd.DataFrame(analysis())
+    with pytest.raises(ValueError, match=refusal):
+        analysis()
+    return None
 
 
-def outcome(analysis, cohort):
-    """Return the result, or None after an error of our own."""
-    try:
-        return pd.DataFrame(analysis(cohort))
-    except ValueError as error:
-        origin = traceback.extract_tb(error.__traceback__)[-1]
-        assert Path(sklearn_cgm.__file__).parent in Path(origin.filename).parents, error
-        assert origin.line.startswith("raise"), error
-        return None
+@pytest.fixture(params=CASES, ids=lambda kinds: f"{len(kinds)} {kinds[0]}")
+def kinds(request):
+    return request.param
 
 
-@pytest.mark.parametrize("kinds", CASES, ids=lambda kinds: f"{len(kinds)} {kinds[0]}")
-def test_odd_cohorts(kinds, tmp_path, capsys):
-    cohort = Cohort([ODD[kind](seed) for seed, kind in enumerate(kinds)])
-    classes, with_fallback, places, scores, *of_meals = (outcome(one, cohort) for one in ANALYSES)
-    has_days = DaySegmenter().fit_transform(cohort).n_days > 0
-    assert (classes is not None) == has_days.all()
-    assert with_fallback is None or with_fallback[0].isin(["low", "medium", "high"]).all()
+@pytest.fixture
+def cohort(kinds):
+    return Cohort([ODD[kind](seed) for seed, kind in enumerate(kinds)])
+
+
+@pytest.fixture
+def has_days(kinds):
+    """Of the sensors of "any interval", the second and the fifth are too slow for 5-minute days."""
+    return np.array(
+        [
+            kind not in DAYLESS and not (kind == "any interval" and seed % 5 in (1, 4))
+            for seed, kind in enumerate(kinds)
+        ]
+    )
+
+
+def test_the_pla_classes(cohort, has_days):
+    def classes(fallback):
+        return pipelines.make_pla_classes(fallback).fit(cohort).predict(cohort)
+
+    refusal = None if has_days.all() else f"^{sum(~has_days)} subjects have no complete day"
+    strict = outcome(lambda: classes(None), refusal)
+    refusal = None if has_days.any() else "No subject has a complete day"
+    lenient = outcome(lambda: classes("most_frequent"), refusal)
+    assert lenient is None or lenient[0].isin(["low", "medium", "high"]).all()
+    assert strict is None or strict.equals(lenient)
+
+
+def test_the_map(cohort, has_days):
+    refusal = None
+    if has_days.sum() < 3:
+        refusal = f"at least 3 subjects with a complete day; got n_samples={has_days.sum()}"
+    places = outcome(lambda: pipelines.make_wavelet_map().fit_transform(cohort), refusal)
     assert places is None or np.isfinite(places).all(axis=1).tolist() == has_days.tolist()
-    assert scores is None or np.isfinite(scores).all(axis=1).tolist() == [True] * len(cohort)
-    assert not any(table.isna().any(axis=None) for table in of_meals if table is not None)
 
+
+def test_the_sparse_indices(cohort, kinds):
+    refusal = None
+    if len(kinds) == 1:
+        refusal = "needs at least 2 subjects"
+    elif set(kinds) in ({"constant"}, {"identical"}, {"no reading"}):
+        refusal = "Every column is constant"
+    scores = outcome(lambda: pipelines.make_sparse_indices().fit_transform(cohort), refusal)
+    assert scores is None or np.isfinite(scores).all(axis=1).tolist() == [True] * len(cohort)
+
+
+def test_the_meals(cohort, kinds):
+    # The meals are the first subject's, in March.
+    has_windows = kinds[0] not in (*DAYLESS, "zone-aware")
+    windows, _ = meal_windows(cohort, MEALS).stack()
+    for analysis, refusal in (
+        (lambda: pipelines.make_meal_pca().fit_transform(windows), "an array with no rows"),
+        (lambda: detect(cohort), "There are 0 windows with a meal"),
+    ):
+        table = outcome(analysis, None if has_windows else refusal)
+        assert table is None or not table.isna().any(axis=None)
+
+
+def test_the_command(cohort, kinds, tmp_path, capsys):
     cohort.to_frame().to_csv(tmp_path / "in.csv")
     arguments = [str(tmp_path / "in.csv"), "--out", str(tmp_path / "out"), "--indices", "all"]
     runs = []
