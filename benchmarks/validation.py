@@ -3,10 +3,12 @@
 Usage: python -m benchmarks.validation [--write]
 """
 
+import runpy
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+import matplotlib
 import numpy as np
 import pandas as pd
 from scipy import stats
@@ -22,7 +24,7 @@ from sklearn_cgm.model_selection import (
 )
 from sklearn_cgm.pipelines import make_sparse_indices, make_wavelet_map
 
-from .common import NAMES, diagnoses, public, publish
+from .common import DOCS, NAMES, diagnoses, public, publish
 
 PAGE, DRAWS, SHUFFLES = "validation.md", 1000, 30
 LEAST_WEAR = 70  # percent of a week, as the consensus asks of a record
@@ -283,17 +285,30 @@ def choice() -> list[dict[str, Any]]:
     ]
 
 
-def gains() -> list[dict[str, Any]]:
+def _gain_rows(families: dict[str, Any] | None) -> list[dict[str, Any]]:
     rows: dict[str, dict[str, Any]] = {}
     for name in ("hall", "colas"):
-        for found in added_value(public(name), diagnoses(name), progress=False).itertuples():
-            gain = f"{found.gain:.3f} ({found.low:.3f} to {found.high:.3f})" * bool(found.Index)
-            rows.setdefault(found.features, {"Features": "+ " * bool(found.Index) + found.features})
-            rows[found.features] |= {
-                f"{NAMES[name]}: AUC": f"{found.score:.3f}",
-                f"{NAMES[name]}: gain": gain,
-            }
+        scores = added_value(public(name), diagnoses(name), families, progress=False)
+        for found in scores.itertuples():
+            label, gain = found.features, ""
+            if found.Index > 0:  # the first row is the baseline
+                label = f"+ {label}"
+                gain = f"{found.gain:.3f} ({found.low:.3f} to {found.high:.3f})"
+            row = rows.setdefault(label, {"Features": label})
+            row[f"{NAMES[name]}: AUC"] = f"{found.score:.3f}"
+            row[f"{NAMES[name]}: gain"] = gain
     return list(rows.values())
+
+
+def gains() -> list[dict[str, Any]]:
+    return _gain_rows(None)
+
+
+def other_gains() -> list[dict[str, Any]]:
+    """Try the families of the gallery's example, as that defines them."""
+    matplotlib.use("Agg")
+    example = runpy.run_path(str(DOCS / "examples/9_other_features.py"))
+    return _gain_rows(example["families"])[1:]
 
 
 def false_gains() -> list[dict[str, Any]]:
@@ -333,7 +348,7 @@ def repeats() -> list[dict[str, Any]]:
 if __name__ == "__main__":
     for table in (
         *(overview, agreement, departures, confounders, wear_experiment),
-        *(halves, days_needed, intervals, tolerances, sparse, choice, gains, false_gains),
-        repeats,
+        *(halves, days_needed, intervals, tolerances, sparse, choice),
+        *(gains, other_gains, false_gains, repeats),
     ):
         publish(PAGE, table.__name__, table())
