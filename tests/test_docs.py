@@ -60,9 +60,6 @@ def test_snippets(page):
     meals.to_csv("meal_log.csv", index=False)
     labels = {"diagnosis": [0, 0, 1] * 10, "age": range(30, 60)}
     pd.DataFrame(labels, pd.Index(cohort.ids, name="id")).to_csv("labels.csv")
-    Path("visits.csv").write_text(
-        "id,visit,start,end\nsim-001,baseline,2024-01-01,2024-01-03\nsim-001,end,2024-01-05,2024-01-07"
-    )
     run_snippets(page)
 
 
@@ -105,3 +102,15 @@ def test_the_manuals_catalogue_is_the_codes():
 def test_the_reference_lists_every_public_name():
     listed = set(re.findall(r"\w+", (ROOT / "docs/api.rst").read_text())) | set(catalogue().index)
     assert {thing.__name__ for thing in PUBLIC.values()} <= listed
+
+
+def test_the_studys_commands_print_what_its_page_shows(capsys):
+    page = PAGES["study.md"]
+    [files, _], [commands], [shown] = (
+        re.findall(rf"(?s)```{language}\n(.*?)```", page) for language in ("python", "sh", "text")
+    )
+    exec(files, {})
+    for command in commands.splitlines():
+        capsys.readouterr()
+        assert main([*command.split()[1:], "--no-report"]) == 0
+    assert capsys.readouterr().out.startswith(shown)
