@@ -1,6 +1,8 @@
 """Install the peers in an environment of their own, and run the benchmarks of speed there.
 
 Usage: python -m benchmarks [peers] [scaling] [reading] [costs] [registry] [large] [--write]
+
+--all-sizes also runs the peers on cohorts of other sizes.
 """
 
 import os
@@ -15,7 +17,7 @@ PARTS = ["peers", "scaling", "reading", "costs", "registry", "large"]
 THREADS = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"]
 
 if __name__ == "__main__":
-    if set(sys.argv[1:]) - {*PARTS, "--write"}:
+    if set(sys.argv[1:]) - {*PARTS, "--write", "--all-sizes"}:
         sys.exit(__doc__)
     folder = ROOT / ".benchmark-env"
     python = folder / ("Scripts" if os.name == "nt" else "bin") / "python"

@@ -66,11 +66,17 @@ def duration(seconds: float) -> str:
     return f"{seconds:.{int(seconds < 100)}f} s"
 
 
-def publish(page: str, name: str, rows: list[dict[str, Any]]) -> None:
-    """Print a table, and with --write put it between its two marks in a page of the docs."""
+def show(name: str, rows: list[dict[str, Any]]) -> str:
+    """Print a table, and return it."""
     cells = [list(rows[0]), ["---"] * len(rows[0]), *(list(row.values()) for row in rows)]
     table = "".join(f"| {' | '.join(map(str, row))} |\n" for row in cells)
     print(f"{name}\n\n{table}", flush=True)
+    return table
+
+
+def publish(page: str, name: str, rows: list[dict[str, Any]]) -> None:
+    """Print a table, and with --write put it between its two marks in a page of the docs."""
+    table = show(name, rows)
     if "--write" in sys.argv:
         path = DOCS / page
         pattern = re.compile(rf"(?s)(<!-- {name} -->).*?(<!-- end -->)")

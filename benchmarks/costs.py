@@ -1,10 +1,6 @@
-"""What measuring time, checking quality and writing reports cost, and what a cache saves."""
+"""What checks, error bars and reports cost, and what a cache saves."""
 
-import shutil
-import subprocess
-import sys
 import tempfile
-import time
 from functools import partial
 from pathlib import Path
 
@@ -17,37 +13,14 @@ from sklearn.preprocessing import StandardScaler
 
 import sklearn_cgm as cgm
 
-from .common import DOCS, browser_page, command, duration, publish, timed, timed_in_turn
+from .common import command, duration, publish, show, timed, timed_in_turn
 
 PAGE = "performance.md"
-COUNTING_ROWS = "88b4665"  # the commit of version 0.1.0
-TIMER = """
-import timeit, sklearn_cgm as cgm
-cohort = cgm.make_cohort(106, 63)
-for call in (cgm.GVIndices().fit_transform, cgm.indices.episodes):
-    print(min(timeit.repeat(lambda: call(cohort), number=1, repeat=10)))
-"""
 
 
 def row(work: str, seconds: float, beside: str, theirs: float) -> dict[str, str]:
     times = {"Time": duration(seconds), "Beside": beside, "Its time": duration(theirs)}
     return {"Work": work} | times | {"Ratio": f"{seconds / theirs:.2f}"}
-
-
-def measuring_time(folder: Path) -> list[dict[str, str]]:
-    archive, earlier = folder / "earlier.tar", folder / "earlier"
-    subprocess.run(["git", "archive", "-o", archive, COUNTING_ROWS], cwd=DOCS.parent, check=True)
-    shutil.unpack_archive(archive, earlier)
-    runs = [
-        [
-            subprocess.check_output([sys.executable, "-c", TIMER], cwd=tree).split()
-            for tree in (DOCS.parent, earlier)
-        ]
-        for _ in range(5)
-    ]
-    ours, theirs = np.array(runs, dtype=float).min(axis=0)
-    names = ("The 25 indices", "Episodes")
-    return [row(n, a, "Version 0.1.0", b) for n, a, b in zip(names, ours, theirs, strict=True)]
 
 
 def quality() -> dict[str, str]:
@@ -97,31 +70,8 @@ def reports(folder: Path) -> list[dict[str, str]]:
     return [row(work, seconds, "`--no-report`", none) for work, seconds in works.items()]
 
 
-def large_page(folder: Path) -> None:
-    cgm.make_cohort(1000, 14).to_frame().to_parquet(path := folder / "large.parquet")
-    command(path, "--out", folder / "large", "--no-pdf")
-    report = folder / "large/report.html"
-    with browser_page() as page:
-        start = time.perf_counter()
-        page.goto(report.as_uri())
-        page.wait_for_selector("section:has(h2:text-is('Wavelet map')) .point")
-        drawn = time.perf_counter()
-        page.click(".searchable a")
-        page.wait_for_selector("#pla svg")
-        cells = {
-            "Subjects × days": "1,000 × 14",
-            "`report.html`": f"{report.stat().st_size / 1e6:.1f} MB",
-            "Until all is drawn": duration(drawn - start),
-            "Opening a subject": duration(time.perf_counter() - drawn),
-        }
-    publish(PAGE, "page", [cells])
-
-
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        publish(
-            PAGE,
-            "costs",
-            [*measuring_time(Path(name)), quality(), *error_bars(), search(), *reports(Path(name))],
-        )
-        large_page(Path(name))
+        of_a_fortnight, *of_longer = error_bars()
+        show("checks", [quality(), *of_longer])
+        publish(PAGE, "costs", [of_a_fortnight, search(), *reports(Path(name))])

@@ -1,5 +1,6 @@
 """Our speed beside py-agata's, cgmpy's and that of plain loops, on simulated cohorts."""
 
+import sys
 from collections.abc import Callable
 from functools import partial
 from operator import methodcaller
@@ -23,9 +24,11 @@ from sklearn_cgm import (
 from sklearn_cgm.pipelines import make_wavelet_map
 from tests import literal
 
-from .common import duration, peak_mb, publish, timed
+from .common import duration, peak_mb, publish, show, timed
 
-WORKLOADS = [(40, 14), (106, 63), (400, 14), (1060, 63)]
+# Subjects and days. The manual has the paper's size. The others take twenty minutes more.
+PAPERS_SIZE = (106, 63)
+OTHER_SIZES = [(40, 14), (400, 14), (1060, 63)]
 
 # fmt: off
 AGATA = {
@@ -79,19 +82,8 @@ def with_cgmpy(records: list[Any]) -> list[list[float]]:
     return [[index(analysis) for index in CGMPY.values()] for analysis in analyses]
 
 
-def numpy_breakpoints(day: np.ndarray) -> list[int]:
-    """Find the PLA as `literal.pla_breakpoints` does, but test each segment with NumPy."""
-    breaks = [0]
-    for end in range(2, len(day)):
-        segment = day[breaks[-1] : end + 1]
-        line = np.linspace(segment[0], segment[-1], len(segment))
-        if np.max(np.abs(segment - line)) > 12 + 1e-9:
-            breaks.append(end - 1)
-    return [*breaks, len(day) - 1]
-
-
-def with_loops(days: DaySets, breakpoints: Callable[..., list[int]]) -> np.ndarray:
-    index = [np.mean([len(breakpoints(day)) - 1 for day in own]) for own in days]
+def with_loops(days: DaySets) -> np.ndarray:
+    index = [np.mean([len(literal.pla_breakpoints(day)) - 1 for day in own]) for own in days]
     signatures = [np.array([literal.signature(day) for day in own]) for own in days]
     kept = [np.delete(rows, literal.trimmed(rows), axis=0) for rows in signatures]
     return np.column_stack([index, literal.subject_map(kept)])
@@ -125,41 +117,33 @@ def race(ours: Callable[[], Any], theirs: Any, given: Any, same: Any) -> dict[st
     }
 
 
+def races_of(size: tuple[int, int]) -> list[dict[str, str]]:
+    cohort = on_a_grid(*size)
+    days = DaySegmenter().fit_transform(cohort)
+    frames = [trace.rename("glucose").reset_index() for trace in cohort]
+    races = {
+        "25 indices, py-agata": (
+            partial(GVIndices(list(AGATA)).fit_transform, cohort),
+            with_agata,
+            [frame.rename(columns={"time": "t"}) for frame in frames],
+            partial(same_indices, AGATA, AGATA_DIFFERS, 1e-9),
+        ),
+        f"{len(CGMPY)} indices, cgmpy": (
+            partial(GVIndices(list(CGMPY)).fit_transform, cohort),
+            with_cgmpy,
+            [cgmpy.GlucoseData(frame) for frame in frames],
+            partial(same_indices, CGMPY, CGMPY_DIFFERS, 0.0051),  # it rounds ADRR
+        ),
+        "PLA and map, plain loops": (partial(with_steps, days), with_loops, days, same_map),
+    }
+    return [{"Work and rival": name} | race(*entry) for name, entry in races.items()]
+
+
 def main() -> None:
-    rows: dict[str, list[dict[str, str]]] = {}
-    for size in WORKLOADS:
-        cohort = on_a_grid(*size)
-        days = DaySegmenter().fit_transform(cohort)
-        frames = [trace.rename("glucose").reset_index() for trace in cohort]
-        races = {
-            "25 indices, py-agata": (
-                partial(GVIndices(list(AGATA)).fit_transform, cohort),
-                with_agata,
-                [frame.rename(columns={"time": "t"}) for frame in frames],
-                partial(same_indices, AGATA, AGATA_DIFFERS, 1e-9),
-            ),
-            f"{len(CGMPY)} indices, cgmpy": (
-                partial(GVIndices(list(CGMPY)).fit_transform, cohort),
-                with_cgmpy,
-                [cgmpy.GlucoseData(frame) for frame in frames],
-                partial(same_indices, CGMPY, CGMPY_DIFFERS, 0.0051),  # it rounds ADRR
-            ),
-        }
-        for style, pla in (("NumPy", numpy_breakpoints), ("scalar", literal.pla_breakpoints)):
-            loops = partial(with_loops, breakpoints=pla)
-            races[f"PLA and map, {style} loops"] = (
-                partial(with_steps, days),
-                loops,
-                days,
-                same_map,
-            )
-        for name, entry in races.items():
-            row = {"Work and rival": name, "Subjects × days": "{} × {}".format(*size)} | race(
-                *entry
-            )
-            rows.setdefault(name, []).append(row)
-            print(*row.values(), flush=True)
-    publish("performance.md", "peers", [row for own in rows.values() for row in own])
+    publish("performance.md", "peers", races_of(PAPERS_SIZE))
+    if "--all-sizes" in sys.argv:
+        for size in OTHER_SIZES:
+            show("{} subjects of {} days".format(*size), races_of(size))
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ import pandas as pd
 
 import sklearn_cgm as cgm
 
-from .common import duration, peak_mb, publish, timed_in_turn
+from .common import duration, peak_mb, publish, show, timed_in_turn
 
 PAGE = "performance.md"
 CLARITY = (
@@ -108,7 +108,7 @@ def growth(folder: Path) -> None:
                 "10 × as many: time, peak": "× {:.1f}, × {:.1f}".format(*large / small),
             }
         )
-    publish(PAGE, "reading_growth", rows)
+    show("reading_growth", rows)
 
 
 if __name__ == "__main__":

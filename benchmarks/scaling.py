@@ -10,9 +10,15 @@ import numpy as np
 import sklearn_cgm as cgm
 from sklearn_cgm.pipelines import CohortAnalysis, make_smooth_pla, make_spectrum_map
 
-from .common import duration, peak_mb, publish, timed, timed_in_turn
+from .common import duration, peak_mb, publish, show, timed, timed_in_turn
 
 PAGE = "performance.md"
+# The steps whose cost a user may want to plan for. The others are linear, and take less.
+IN_THE_MANUAL = (
+    *("DaySegmenter()", "GVIndices()", "GVIndices(indices='all')", "make_spectrum_map()"),
+    *("HausdorffEmbedding()", "HausdorffEmbedding(max_days=48, n_landmarks=50)"),
+    "LaplacianEigenmapOutlierTrimmer()",
+)
 
 
 def steps(n_subjects: int, n_days: int) -> dict[str, Any]:
@@ -58,7 +64,8 @@ def growth() -> None:
                 "10 × days: time, peak": "× {:.1f}, × {:.1f}".format(*longer / base),
             }
         )
-    publish(PAGE, "growth", rows)
+    show("all steps", rows)
+    publish(PAGE, "growth", [row for row in rows if row["Step"].strip("`") in IN_THE_MANUAL])
 
 
 def long_records() -> None:
@@ -94,7 +101,7 @@ def importing() -> None:
         "pandas and the scikit-learn modules that it needs": duration(theirs),
         "Ratio": f"{ours / theirs:.2f}",
     }
-    publish(PAGE, "import", [row])
+    show("import", [row])
 
 
 if __name__ == "__main__":
