@@ -114,8 +114,7 @@ def _choose_rows(layout: Layout, table: Table, cells: Cells, where: Where) -> _R
 def _apply_to_section(layout: Layout, table: Table, options: Options) -> tuple[Columns, Roles]:
     """Return the columns under one header, and their positions."""
     roles = layout.roles(table)
-    if roles is None:
-        raise ValueError("A section lacks the columns of the first. Export the file again.")
+    assert roles is not None  # a section starts only at a header that has them
     roles = with_ids(layout, table, roles, options.id_col)
     roles = _with_added_offset(table, roles, options.time_col)
     where = resolve_where(table, options.where)

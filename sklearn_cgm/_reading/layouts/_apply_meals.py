@@ -28,8 +28,7 @@ class _Section(NamedTuple):
 def _meal_roles(layout: MealLayout, table: Table, options: MealOptions) -> Roles:
     """Return the export's own roles, and those of the columns that tell of food."""
     roles = layout.export.roles(table)
-    if roles is None:
-        raise ValueError("A section lacks the columns of the first. Export the file again.")
+    assert roles is not None  # a section starts only at a header that has them
     roles = with_ids(layout.export, table, roles, options.id_col)
     roles |= layout.locate(table, roles)
 
