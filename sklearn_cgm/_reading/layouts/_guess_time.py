@@ -6,7 +6,7 @@ decides. The number of columns tells `join_time_columns` what they hold:
 1. a timestamp, or a clock time alone;
 2. a date, and a clock time or an hour;
 3. a date, an hour and a minute;
-4. a year, a month, a day and a clock time;
+4. a year, a month, a day, and a clock time or an hour;
 5. a year, a month, a day, an hour and a minute.
 """
 
@@ -111,7 +111,7 @@ def _year_month_day(table: Table) -> list[int]:
 def _year_month_day_and_clock(table: Table) -> list[int]:
     """Take year, month, day and clock columns. It runs early, or "day" would be a study's day."""
     date = _year_month_day(table)
-    clocks = _columns_of_kind(table, "clock")
+    clocks = _clocks(table)
     if not date or not clocks:
         return []
     if _columns_of_kind(table, "datetime") or _columns_of_kind(table, "date"):
@@ -148,7 +148,7 @@ def _date_and_hour(table: Table) -> list[int]:
     if not hour:
         return []
     year_month_day = _year_month_day(table)
-    if year_month_day and minute:
+    if year_month_day and (minute or not _columns_of_kind(table, "date")):
         return [*year_month_day, *hour, *minute]
     dates = _dates(table)
     if not dates:

@@ -277,3 +277,11 @@ def test_a_second_named_column_is_an_offset_only_beside_a_whole_time(read):
     hours = read(table({"a": DATES[:2], "b": [2, 3], "glucose": MG[:2]}), time_col=("a", "b"))
     assert first_time(hours) == "2024-03-14 02:00:00"
     assert account(hours)["zone"] == "wall clock"
+
+
+@pytest.mark.parametrize(
+    "clock", [{"time": ["23.00", "00.00"]}, {"time": [23 / 24, 0]}, {"hour": [23, 0]}]
+)
+def test_a_day_of_the_month_keeps_its_year_and_month_beside_any_clock(read, clock):
+    cohort = read(table({"year": 2024, "month": [3, 4], "day": [31, 1], "glucose": MG[:2]} | clock))
+    assert list(map(str, cohort[0].index)) == ["2024-03-31 23:00:00", "2024-04-01 00:00:00"]
