@@ -45,7 +45,7 @@ _FEWEST_READINGS = 50
 _FEWEST_READINGS_PER_SUBJECT = 10
 
 
-def _eligible(table: Table) -> list[int]:
+def eligible_for_time(table: Table) -> list[int]:
     """Return the columns whose names do not rule them out as the time of a reading."""
     return table.matching(_NOT_BIRTH_OR_DURATION)
 
@@ -59,7 +59,7 @@ def _columns_of_kind(table: Table, kind: str) -> list[int]:
 
     Where it leaves any, they are narrowed to those that vary, and then to those named for time.
     """
-    of_kind = [i for i in _eligible(table) if table.kind(i) == kind]
+    of_kind = [i for i in eligible_for_time(table) if table.kind(i) == kind]
     varying = [i for i in of_kind if _varies(table, i)]
     found = varying or of_kind
     return table.matching(TIME.pattern, found) or found
@@ -87,7 +87,9 @@ def _preferred(table: Table, found: list[int]) -> int:
 
 def _dates(table: Table) -> list[int]:
     """Return the columns of dates, or else of numbered days or a spreadsheet's serial dates."""
-    return _columns_of_kind(table, "date") or _numeric_named(table, _DAY_NAME, _eligible(table))
+    return _columns_of_kind(table, "date") or _numeric_named(
+        table, _DAY_NAME, eligible_for_time(table)
+    )
 
 
 def _clocks(table: Table) -> list[int]:
@@ -165,7 +167,7 @@ def _numeric_timestamp(table: Table) -> list[int]:
 
 def _named_for_time(table: Table) -> list[int]:
     """Go by the name alone, so that parsing the cells gives an error that says what is wrong."""
-    return table.matching(_STARTS_WITH_TIME, _eligible(table))[:1]
+    return table.matching(_STARTS_WITH_TIME, eligible_for_time(table))[:1]
 
 
 _RULES = (

@@ -19,13 +19,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._utils import unit_in, warn
+from ..._utils import keyword, unit_in, warn
 from .._options import Options
 from ..cells import Columns, cell_text, join_date_and_clock, parse_times
 from ..sources import Sheet
 from ._cell_kinds import count_numbers, time_kind
 from ._guess_id import named_id
-from ._guess_time import find_time, is_utc, join_time_columns
+from ._guess_time import eligible_for_time, find_time, is_utc, join_time_columns
 from ._header import PREAMBLE_ROWS
 from ._names import OTHER_MEASURE, TIME
 from ._offsets import unknown_offsets
@@ -84,14 +84,25 @@ def _kept_rows(table: Table, options: Options, n_rows: int) -> tuple[np.ndarray,
     return is_kept, "; ".join(describe_where(table, where))
 
 
-def _date_column(table: Table, untimed: list[int], time_col: Any) -> int | None:
+def _date_column(table: Table, timed: list[int], time_col: Any) -> int | None:
     """Return the column with each row's date, or else with the number of its day, if any."""
     if time_col is not None:
         return table.named(time_col, "time_col")
-    dates = [i for i in untimed if table.kind(i) == "date"]
-    day_numbers = [i for i in table.matching(r"\b(day|date)\b", untimed) if table.is_numeric(i)]
+    among = sorted(set(eligible_for_time(table)) - set(timed))
+    dates = [i for i in among if table.kind(i) == "date"]
+    day_numbers = [i for i in table.matching(r"\b(day|date)\b", among) if table.is_numeric(i)]
     found = dates or day_numbers
-    return found[0] if found else None
+    if not found:
+        return None
+
+    found = table.matching(r"^(day|date)$", found) or found
+    needs_date = time_kind(cell_text(table.names[timed[0]])) == "clock"
+    if needs_date and any(table.sample(i) != table.sample(found[0]) for i in found):
+        numbers = ", ".join(str(i + 1) for i in found)
+        raise ValueError(
+            f"Columns {numbers} could each date the rows; choose one with {keyword('time_col')}."
+        )
+    return found[0]
 
 
 def _id_column(table: Table, untimed: list[int], date: int | None, id_col: Any) -> int | None:
@@ -102,7 +113,7 @@ def _id_column(table: Table, untimed: list[int], date: int | None, id_col: Any) 
 
     taken = {date, *table.matching(TIME.pattern), *table.matching(OTHER_MEASURE.pattern)}
     for column in untimed:
-        if column in taken or not table.sample(column):
+        if column in taken or not table.sample(column) or table.kind(column) == "date":
             continue
         # Beside dates, bare numbers only count the rows.
         if date is None or not table.is_numeric(column):
@@ -143,7 +154,7 @@ def times_across(table: Table, options: Options) -> Choice:
     """Unfold a table with times across its header, and a row for each subject or day."""
     timed = _timed_columns(table.names)
     untimed = table.columns_except(set(timed))
-    date = _date_column(table, untimed, options.time_col)
+    date = _date_column(table, timed, options.time_col)
     glucose = _glucose_matrix(table, timed)
     n_rows, n_times = glucose.shape
     id_column = _id_column(table, untimed, date, options.id_col)

@@ -172,3 +172,18 @@ def test_where_keeps_the_same_times_of_every_subject(read):
     rows = table({"time": STAMPS, "P1": MG, "P2": OTHER, "valid": [1] * 9 + [0] * 3})
     cohort = read(rows, layout="wide", where={"valid": 1})
     assert [readings.tolist() for readings in cohort] == [MG[:9], OTHER[:9]]
+
+
+@pytest.mark.parametrize(("other", "own"), [("dob", "worn"), ("enrolled", "date")])
+def test_a_birth_date_or_a_vaguer_name_does_not_date_the_rows(read, other, own):
+    cohort = read(across({other: "1971-07-17", own: TWO_DAYS}))
+    assert cohort.ids.tolist() == ["export"]
+    assert first_time(cohort) == "2024-03-14 08:00:00"
+    assert cohort.glucose.tolist() == MG[:8]
+
+
+def test_two_dates_are_refused_if_they_differ_and_the_times_need_one(read):
+    with pytest.raises(ValueError, match="Columns 1, 2 could each date the rows"):
+        read(across({"enrolled": "2024-01-20", "worn": TWO_DAYS}))
+    assert len(read(across({"enrolled": TWO_DAYS, "worn": TWO_DAYS})).times) == 8
+    assert_readings(read([["enrolled", "worn", *STAMPS], ["2024-01-20", DATES[0], *MG]]))
