@@ -163,6 +163,15 @@ def behaves_as_id(cells: pd.Series, name: str, times: np.ndarray) -> bool:
     return _rank_as_id(cells, name, pd.factorize(times)[0].astype(np.int64)) is not None
 
 
+def warn_of_unnamed_id(column: int) -> None:
+    """Warn that a column was taken for the ids, though its name does not say so."""
+    warn(
+        f"No column is named for subjects, so column {column + 1} was taken as their id. Name the "
+        f"column with {keyword('id_col')}, or pass {keyword('id_col', False)} if the table holds "
+        "one person."
+    )
+
+
 def id_by_content(table: Table, candidates: dict[int, pd.Series], time: pd.Series) -> int | None:
     """Return the column that behaves most like an id, with a warning; or None if none does.
 
@@ -180,9 +189,5 @@ def id_by_content(table: Table, candidates: dict[int, pd.Series], time: pd.Serie
         return None
 
     best = max(ranks, key=lambda column: ranks[column])
-    warn(
-        f"No column is named for subjects, so column {best + 1} was taken as their id. Name the "
-        f"column with {keyword('id_col')}, or pass {keyword('id_col', False)} if the table holds "
-        "one person."
-    )
+    warn_of_unnamed_id(best)
     return best

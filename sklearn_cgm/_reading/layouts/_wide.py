@@ -24,7 +24,7 @@ from .._options import Options
 from ..cells import Columns, cell_text, join_date_and_clock, parse_times
 from ..sources import Sheet
 from ._cell_kinds import count_numbers, time_kind
-from ._guess_id import named_id
+from ._guess_id import named_id, warn_of_unnamed_id
 from ._guess_time import eligible_for_time, find_time, is_utc, join_time_columns
 from ._header import PREAMBLE_ROWS
 from ._names import OTHER_MEASURE, TIME
@@ -105,6 +105,13 @@ def _date_column(table: Table, timed: list[int], time_col: Any) -> int | None:
     return found[0]
 
 
+def _regroups_rows(ids: pd.Series, date: int | None) -> bool:
+    """Tell whether ids split dated rows, which are else one person's, or merge undated ones."""
+    if date is None:
+        return ids.nunique() < len(ids)
+    return ids.nunique() > 1
+
+
 def _id_column(table: Table, untimed: list[int], date: int | None, id_col: Any) -> int | None:
     """Return the column of ids: one that is named so, or else the first with no other use."""
     named = named_id(table, id_col)
@@ -117,6 +124,8 @@ def _id_column(table: Table, untimed: list[int], date: int | None, id_col: Any) 
             continue
         # Beside dates, bare numbers only count the rows.
         if date is None or not table.is_numeric(column):
+            if _regroups_rows(table.column(column), date):
+                warn_of_unnamed_id(column)
             return column
     return None
 

@@ -106,7 +106,6 @@ def test_times_in_the_header_keep_their_offsets(read):
     ("columns", "ids"),
     [
         ({"x": ["p", "q"], "subject": ["a", "b"]}, ["a", "b"]),
-        ({"x": ["a", "b"], "date": TWO_DAYS}, ["a", "b"]),
         ({"age": [50, 60], "x": [7, 8]}, ["7", "8"]),
     ],
 )
@@ -187,3 +186,13 @@ def test_two_dates_are_refused_if_they_differ_and_the_times_need_one(read):
         read(across({"enrolled": "2024-01-20", "worn": TWO_DAYS}))
     assert len(read(across({"enrolled": TWO_DAYS, "worn": TWO_DAYS})).times) == 8
     assert_readings(read([["enrolled", "worn", *STAMPS], ["2024-01-20", DATES[0], *MG]]))
+
+
+@pytest.mark.parametrize("columns", [{"weekday": ["Thu", "Fri"], "date": TWO_DAYS}, {"sex": "F"}])
+def test_an_unnamed_id_that_splits_days_or_merges_rows_is_told(read, columns):
+    with pytest.warns(CGMWarning, match="so column 1 was taken as their id"):
+        read(across(columns))
+
+
+def test_one_unnamed_id_for_all_days_names_the_subject(read):
+    assert read(across({"x": "a", "date": TWO_DAYS})).ids.tolist() == ["a"]
