@@ -223,9 +223,8 @@ def subjects_across(table: Table, options: Options) -> Choice:
     subject_numbers = np.arange(len(names)).repeat(len(times))
     columns.ids = pd.Series(pd.Categorical.from_codes(subject_numbers, names))
     columns.is_reading = is_kept[source_rows]
-    units = {unit_in(name) for name in names}
-    if len(units) == 1:
-        columns.unit = units.pop()
+    units = pd.Categorical([unit_in(name) for name in names])
+    columns.unit = pd.Series(units[subject_numbers]) if len(units.categories) else None
     if is_utc(table, time):
         columns.local_offset = unknown_offsets(len(source_rows))
 

@@ -196,3 +196,9 @@ def test_an_unnamed_id_that_splits_days_or_merges_rows_is_told(read, columns):
 
 def test_one_unnamed_id_for_all_days_names_the_subject(read):
     assert read(across({"x": "a", "date": TWO_DAYS})).ids.tolist() == ["a"]
+
+
+@pytest.mark.parametrize("name", ["P2 mg/dL", "P2"])
+def test_each_subject_keeps_the_unit_that_its_name_states(read, name):
+    cohort = read(table({"time": STAMPS, "P1 mmol/L": 25, name: MG}), layout="wide")
+    assert [readings.tolist() for readings in cohort] == [[450] * 12, MG]
