@@ -79,7 +79,7 @@ def asked_offset(table: Table, time_col: Any) -> int | None:
     return None
 
 
-def _with_added_offset(table: Table, roles: Roles, time_col: Any) -> Roles:
+def with_added_offset(table: Table, roles: Roles, time_col: Any) -> Roles:
     """Return the roles with any column of offsets that was added to times in UTC."""
     column = asked_offset(table, time_col)
     time = [roles[role] for role in time_roles(roles)]
@@ -87,6 +87,23 @@ def _with_added_offset(table: Table, roles: Roles, time_col: Any) -> Roles:
     if has_no_offset_yet and time and (is_utc(table, time) or stamps_are_utc(table, time)):
         column = next(iter(offset_columns(table, table.columns_except(roles.values()))), None)
     return roles if column is None else roles | {"added_offset": column}
+
+
+def read_offsets(layout: Layout, cells: Cells) -> np.ndarray | None:
+    """Return the wearer's offsets from UTC: those of an added column, or else the layout's own."""
+    if "added_offset" in cells:
+        return offset_seconds(cells["added_offset"])
+    return layout.offset(cells)
+
+
+def join_offsets(offsets: list[np.ndarray | None]) -> np.ndarray | None:
+    """Put the offsets of several sections end to end. Refuse them if only some have any."""
+    given = [part for part in offsets if part is not None]
+    if not given:
+        return None
+    if len(given) < len(offsets):
+        raise ValueError("Only some sections have offsets from UTC. Add them to the others.")
+    return np.concatenate(given)
 
 
 def _overrules_rows(where: Where, roles: Roles) -> bool:
@@ -116,7 +133,7 @@ def _apply_to_section(layout: Layout, table: Table, options: Options) -> tuple[C
     roles = layout.roles(table)
     assert roles is not None  # a section starts only at a header that has them
     roles = with_ids(layout, table, roles, options.id_col)
-    roles = _with_added_offset(table, roles, options.time_col)
+    roles = with_added_offset(table, roles, options.time_col)
     where = resolve_where(table, options.where)
 
     loaded = table.load([*roles.values(), *where], numeric=[roles["glucose"]])
@@ -128,9 +145,6 @@ def _apply_to_section(layout: Layout, table: Table, options: Options) -> tuple[C
     )
     rows = _choose_rows(layout, table, cells, where)
     units = layout.units(cells)
-    local_offset = layout.offset(cells)
-    if "added_offset" in cells:
-        local_offset = offset_seconds(cells["added_offset"])
     columns = Columns(
         format=layout.name,
         time=layout.time(cells),
@@ -140,7 +154,7 @@ def _apply_to_section(layout: Layout, table: Table, options: Options) -> tuple[C
         is_reading=rows.is_reading,
         is_glucose=rows.is_glucose,
         sensors=layout.sensors(cells),
-        local_offset=local_offset,
+        local_offset=read_offsets(layout, cells),
         trusts_zero_offset=layout.trusts_zero_offset,
         zone=layout.zone(cells),
         dayfirst=layout.dayfirst,
@@ -153,8 +167,8 @@ def _apply_to_section(layout: Layout, table: Table, options: Options) -> tuple[C
 def _join_sections(parts: list[Columns]) -> Columns:
     """Put the columns of several sections end to end.
 
-    Each section must mark its rows. Offsets, zones and the order of dates are not carried over,
-    since no layout with sections has any.
+    Each section must mark its rows. Zones and the order of dates are not carried over, since no
+    layout with sections has any.
     """
     if len(parts) == 1:
         return parts[0]
@@ -172,6 +186,7 @@ def _join_sections(parts: list[Columns]) -> Columns:
         unit=joined("unit"),
         ids=joined("ids") if all_have_ids else None,
         is_reading=joined("is_reading").to_numpy(),
+        local_offset=join_offsets([part.local_offset for part in parts]),
     )
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._options import MealOptions
 from ..cells import MealColumns, as_text, mark_filled
-from ._apply import read_ids, used_columns, with_ids
+from ._apply import join_offsets, read_ids, read_offsets, used_columns, with_added_offset, with_ids
 from ._declared import Cells, MealLayout, Roles
 from ._guess_carbs import CarbColumn, doubts_about_carbs, find_carbs
 from ._guess_meals import other_columns
@@ -30,6 +30,7 @@ def _meal_roles(layout: MealLayout, table: Table, options: MealOptions) -> Roles
     roles = layout.export.roles(table)
     assert roles is not None  # a section starts only at a header that has them
     roles = with_ids(layout.export, table, roles, options.id_col)
+    roles = with_added_offset(table, roles, options.time_col)
     roles |= layout.locate(table, roles)
 
     if "carbs" in layout.export.optional and not options.carbs_col:
@@ -60,13 +61,13 @@ def _apply_to_section(layout: MealLayout, table: Table, options: MealOptions) ->
         is_meal=np.all(masks, axis=0),
         carbs=None if options.carbs_col is False else layout.grams(cells),
         ids=read_ids(export, cells, options.id_col),
-        local_offset=export.offset(cells),
+        local_offset=read_offsets(export, cells),
     )
     return _Section(table, roles, columns)
 
 
 def _join_sections(parts: list[MealColumns]) -> MealColumns:
-    """Put the columns of several sections end to end. No layout with sections has offsets."""
+    """Put the columns of several sections end to end."""
     if len(parts) == 1:
         return parts[0]
 
@@ -81,6 +82,7 @@ def _join_sections(parts: list[MealColumns]) -> MealColumns:
         is_meal=np.concatenate([part.is_meal for part in parts]),
         carbs=joined("carbs"),
         ids=joined("ids") if all_have_ids else None,
+        local_offset=join_offsets([part.local_offset for part in parts]),
     )
 
 

@@ -25,10 +25,9 @@ from ..cells import Columns, cell_text, join_date_and_clock, parse_times
 from ..sources import Sheet
 from ._cell_kinds import count_numbers, time_kind
 from ._guess_id import named_id, warn_of_unnamed_id
-from ._guess_time import eligible_for_time, find_time, is_utc, join_time_columns
+from ._guess_time import eligible_for_time, find_time_and_offset, join_time_columns, local_offsets
 from ._header import PREAMBLE_ROWS
 from ._names import OTHER_MEASURE, TIME
-from ._offsets import unknown_offsets
 from ._result import Choice
 from ._table import Table
 from ._where import describe_where, resolve_where, where_masks
@@ -201,8 +200,8 @@ def _could_be_subject(table: Table, column: int) -> bool:
 
 def subjects_across(table: Table, options: Options) -> Choice:
     """Unfold a table with times down its rows, and a column for each subject."""
-    time = find_time(table, options.time_col)
-    others = table.columns_except({*time, *resolve_where(table, options.where)})
+    time, offset = find_time_and_offset(table, options.time_col)
+    others = table.columns_except({*time, *offset, *resolve_where(table, options.where)})
     subjects = [i for i in others if _could_be_subject(table, i)]
     names = [table.names[i] for i in subjects]
     if not subjects or len(set(names)) < len(names):
@@ -225,8 +224,10 @@ def subjects_across(table: Table, options: Options) -> Choice:
     columns.is_reading = is_kept[source_rows]
     units = pd.Categorical([unit_in(name) for name in names])
     columns.unit = pd.Series(units[subject_numbers]) if len(units.categories) else None
-    if is_utc(table, time):
-        columns.local_offset = unknown_offsets(len(source_rows))
+    offsets = local_offsets(table, time, offset)
+    if offsets is not None:
+        columns.local_offset = offsets[source_rows]
 
     guessed = ["time"] if options.time_col is None else []
-    return Choice(columns, table, {"time": time, "glucose": subjects}, rows_kept, guessed)
+    used = {"time": time + offset, "glucose": subjects}
+    return Choice(columns, table, used, rows_kept, guessed)

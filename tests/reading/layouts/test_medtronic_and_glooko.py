@@ -6,7 +6,7 @@ import pytest
 from sklearn_cgm.exceptions import CGMWarning
 
 from ...exports import MG, NAME
-from .tables import CLOCKS, DATES, STAMPS, assert_readings, plain, table, without_column
+from .tables import CLOCKS, DATES, STAMPS, assert_readings, in_utc, plain, table, without_column
 
 jumps_ok = pytest.mark.filterwarnings("ignore:Some records hold")
 
@@ -107,6 +107,26 @@ def test_the_caller_may_name_an_exports_grams_or_do_without_them(meals):
     rows = carelink({"Carbs": first_only(30), "Weighed": first_only(35)})
     assert meals(rows, carbs_col="Weighed")["carbs"].tolist() == [35]
     assert meals(rows, carbs_col=False)["carbs"].isna().tolist() == [True]
+
+
+IN_UTC = {"Index": 1, "Timestamp": in_utc(2), "Sensor Glucose (mg/dL)": MG, "ISIG Value": 20}
+
+
+def test_an_added_offset_moves_the_readings_and_meals_of_every_section(read, meals):
+    rows = table(IN_UTC | {"offset": "+02:00", "Carbs": first_only(30)})
+    assert_readings(read(in_two_sections(rows, rows)))
+    assert meals(in_two_sections(rows, rows))["time"].astype(str).tolist() == STAMPS[:1]
+
+
+def test_an_offset_that_the_caller_names_moves_an_exports_meals(meals):
+    rows = carelink({"offset": "+02:00", "Carbs": first_only(30)})
+    found = meals(rows, time_col=("Date", "Time", "offset"))
+    assert found["time"].astype(str).tolist() == ["2024-03-15 01:30:00"]
+
+
+def test_offsets_in_only_some_sections_are_refused(read):
+    with pytest.raises(ValueError, match="Only some sections have offsets"):
+        read(in_two_sections(table(IN_UTC | {"offset": "+02:00"}), table(IN_UTC)))
 
 
 TITLE = [f"Name:{NAME}", "Date Range:14/03/2024 - 15/03/2024"]

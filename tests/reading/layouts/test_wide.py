@@ -202,3 +202,9 @@ def test_one_unnamed_id_for_all_days_names_the_subject(read):
 def test_each_subject_keeps_the_unit_that_its_name_states(read, name):
     cohort = read(table({"time": STAMPS, "P1 mmol/L": 25, name: MG}), layout="wide")
     assert [readings.tolist() for readings in cohort] == [[450] * 12, MG]
+
+
+@pytest.mark.parametrize(("name", "time_col"), [("time utc", None), ("time", ("time", "offset"))])
+def test_a_column_of_offsets_moves_the_times_and_is_no_subject(read, name, time_col):
+    rows = table({name: stamps(hours_later=-2), "offset": 120, "P1": MG})
+    assert_readings(read(rows, layout="wide", time_col=time_col))
