@@ -166,7 +166,7 @@ def test_an_exports_id_holds_subjects_from_90_percent_filled(read):
     assert read(eversense(["a"] * 26 + [""] * 3)).ids.tolist() == ["export"]
 
 
-@pytest.mark.parametrize(("name", "id_col"), [("subject", None), ("ID", "ID"), ("ID", "id")])
+@pytest.mark.parametrize(("name", "id_col"), [("subject", None), ("ID", "ID"), ("ID", "column 1")])
 def test_a_sure_name_or_the_caller_needs_no_ten_rows(read, name, id_col):
     assert read(eversense(TWO, name), id_col=id_col).ids.tolist() == ["a", "b"]
 
