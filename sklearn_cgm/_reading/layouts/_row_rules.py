@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import SLOWEST_SENSOR
-from ..cells import factorize_text, mark_filled, parse_times
+from ..cells import Times, factorize_text, mark_filled, parse_times
 
 _ISO_DATE = re.compile(r"\d{4}(-\d\d){0,2}")
 
@@ -25,12 +25,20 @@ def rows_with_time_of_day(time: pd.Series) -> np.ndarray:
     return np.array([not _ISO_DATE.fullmatch(text) for text in texts])[codes]
 
 
-def _seconds(time: pd.Series) -> np.ndarray:
-    """Return times in seconds. Where they cannot be read, the reader says so later."""
+def _parsed(time: pd.Series) -> Times:
+    """Return some times, or NaN. Where they cannot be read, the reader says so later."""
     try:
-        return parse_times(time, np.zeros(len(time), dtype=int)).wall
+        return parse_times(time, np.zeros(len(time), dtype=int))
     except ValueError:
-        return np.full(len(time), np.nan)
+        return Times(np.full(len(time), np.nan))
+
+
+def _seconds_between(start: Times, end: Times) -> np.ndarray:
+    """Return the time that passed, which a change of the clock does not add to."""
+    seconds = end.wall - start.wall
+    if start.offset is None or end.offset is None:
+        return seconds
+    return seconds - np.nan_to_num(end.offset - start.offset)
 
 
 def rows_that_last(start: pd.Series, end: pd.Series | None) -> np.ndarray:
@@ -38,7 +46,8 @@ def rows_that_last(start: pd.Series, end: pd.Series | None) -> np.ndarray:
     lasts = np.zeros(len(start), dtype=bool)
     if end is not None:
         has_end = mark_filled(end)
-        lasts[has_end] = _seconds(end[has_end]) - _seconds(start[has_end]) > SLOWEST_SENSOR
+        seconds = _seconds_between(_parsed(start[has_end]), _parsed(end[has_end]))
+        lasts[has_end] = seconds > SLOWEST_SENSOR
     return lasts
 
 
@@ -47,7 +56,7 @@ def rows_at_sensors_pace(time: pd.Series, rows: np.ndarray, groups: list[pd.Seri
     at_pace = np.zeros(len(time), dtype=bool)
     if not rows.any():
         return at_pace
-    seconds = pd.Series(_seconds(time[rows])).sort_values()
+    seconds = pd.Series(_parsed(time[rows]).wall).sort_values()
     keys = [pd.Series(pd.factorize(group[rows])[0]) for group in groups]
     gaps = seconds.groupby(keys).diff().replace(0, np.nan)
     at_pace[rows] = gaps.groupby(keys).transform("median").sort_index() <= SLOWEST_SENSOR

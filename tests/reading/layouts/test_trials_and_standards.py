@@ -233,3 +233,10 @@ def test_ai_readis_other_events_are_left_out(read, more):
     bodies = person["body"]["cgm"]
     bodies.append(bodies[0] | {"event_type": "Calibration", "blood_glucose": {"value": 216}})
     assert_readings(read(person))
+
+
+@pytest.mark.parametrize("end", ["03:00:00-04:00", "07:00:00Z", "02:00:00"])
+def test_a_change_of_the_clock_does_not_lengthen_a_reading(read, end):
+    period = {"start": "2024-03-10T01:55:00-05:00", "end": f"2024-03-10T{end}"}
+    found = [observation(TIMES[0], 90, effectiveDateTime=None, effectivePeriod=period)]
+    assert first_time(read(bundle(found))) == "2024-03-10 01:55:00"
