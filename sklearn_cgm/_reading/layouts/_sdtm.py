@@ -158,8 +158,8 @@ def _time(cells: Cells) -> pd.Series:
     if time.dtype.kind == "M":
         return time
     seconds = parse_numbers(time)
-    share_of_counts = np.mean(seconds > EARLIEST_SAS_TIME)
-    if share_of_counts < 0.5:
+    n_counts = np.sum(seconds > EARLIEST_SAS_TIME)
+    if n_counts <= mark_filled(time).sum() / 2:
         return time
     unix_times = np.where(np.abs(seconds) < _LATEST_SAS_TIME, seconds - _SAS_TO_UNIX, np.nan)
     return pd.Series(pd.to_datetime(unix_times, unit="s"))

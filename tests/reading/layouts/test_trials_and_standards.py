@@ -240,3 +240,8 @@ def test_a_change_of_the_clock_does_not_lengthen_a_reading(read, end):
     period = {"start": "2024-03-10T01:55:00-05:00", "end": f"2024-03-10T{end}"}
     found = [observation(TIMES[0], 90, effectiveDateTime=None, effectivePeriod=period)]
     assert first_time(read(bundle(found))) == "2024-03-10 01:55:00"
+
+
+def test_other_tests_with_no_time_do_not_turn_sas_seconds_into_unix_times(read):
+    untimed = [["P1", "", 5, "CHEMISTRY"]] * 13
+    assert_readings(read(lab(LBDTC=SINCE_1960, LBSTRESN=MG, LBCAT="CGM") + untimed))
