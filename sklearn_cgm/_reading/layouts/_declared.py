@@ -9,12 +9,12 @@ import pandas as pd
 
 from ..cells import (
     Sensors,
-    label_keys,
     mark_filled,
     parse_grams,
 )
 from ..sources import Sheet
 from ._guess_time import join_time_columns
+from ._row_rules import row_labels
 from ._table import Table
 
 # The position of the column that has each role, such as {"time": 2, "glucose": 4}.
@@ -71,7 +71,7 @@ def rows_of_type(*row_types: str) -> Callable[[Cells], np.ndarray | None]:
     def mark(cells: Cells) -> np.ndarray | None:
         if "row_type" not in cells:
             return None
-        return np.isin(label_keys(cells["row_type"]), row_types)
+        return np.isin(row_labels(cells["row_type"]), row_types)
 
     return mark
 

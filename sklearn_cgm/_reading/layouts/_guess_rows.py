@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import keyword, warn
-from ..cells import cell_text, factorize_text, header_key, header_words
+from ..cells import cell_text, factorize_text, header_key, header_words, mark_filled
 from ._names import METER, SENSOR, SUGAR, TIME, glucose_named
 from ._table import Table, may_show_values
 
@@ -63,8 +63,8 @@ def row_type_masks(table: Table, type_columns: list[int]) -> tuple[list[np.ndarr
         kept = find_sensor_labels(texts)
         if not kept:
             continue
-        is_kept = np.isin([header_key(label) for label in texts], [*map(header_key, kept), ""])
-        masks.append(is_kept[codes])
+        is_kept = np.isin([header_key(label) for label in texts], [*map(header_key, kept)])
+        masks.append(is_kept[codes] | ~mark_filled(cells))
         shown = " or ".join(map(repr, kept)) if may_show_values(table, column) else "a sensor's"
         descriptions.append(f"{table.label(column)} is {shown}")
     return masks, descriptions

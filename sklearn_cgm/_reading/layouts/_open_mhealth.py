@@ -17,6 +17,7 @@ from ._declared import Cells, Layout, first_filled, rows_of_type
 from ._dexcom import transmitters
 from ._row_rules import (
     best_of_each_subject,
+    row_labels,
     rows_at_sensors_pace,
     rows_that_last,
     rows_with_time_of_day,
@@ -70,7 +71,7 @@ def _glucose_rows(cells: Cells) -> np.ndarray:
     is_single = rows_with_time_of_day(time) & ~rows_that_last(time, cells.get("time_end"))
     if "statistic" not in cells:
         return is_single
-    statistics = label_keys(cells["statistic"])
+    statistics = row_labels(cells["statistic"])
     # A sensor's reading may be given as the average over its own short interval.
     people = cells.get("ids", cells["statistic"])
     is_short_average = rows_at_sensors_pace(time, statistics == "average", [people])
@@ -82,7 +83,7 @@ def _sensor_rows(cells: Cells) -> np.ndarray | None:
     is_sensors = _events_of_sensor(cells)
     if "specimen" not in cells:
         return is_sensors
-    is_not_blood = np.isin(label_keys(cells["specimen"]), ["interstitialfluid", ""])
+    is_not_blood = np.isin(row_labels(cells["specimen"]), ["interstitialfluid", ""])
     is_kept = best_of_each_subject(is_not_blood, cells.get("ids"))
     return is_kept if is_sensors is None else is_kept & is_sensors
 

@@ -6,9 +6,14 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import SLOWEST_SENSOR
-from ..cells import Times, factorize_text, mark_filled, parse_times
+from ..cells import Times, factorize_text, label_keys, mark_filled, parse_times
 
 _ISO_DATE = re.compile(r"\d{4}(-\d\d){0,2}")
+
+
+def row_labels(cells: pd.Series) -> np.ndarray:
+    """Return the key of each row's label, or "" where it is missing, as R's ``NA`` is."""
+    return np.where(mark_filled(cells), label_keys(cells), "")
 
 
 def best_of_each_subject(is_best: np.ndarray, ids: pd.Series | None) -> np.ndarray:

@@ -66,7 +66,7 @@ def test_a_zero_or_a_clock_over_a_minute_from_any_zone_leaves_utc_and_is_told(re
 
 
 def test_an_entry_with_no_type_is_a_reading(read):
-    rows = table({"dateString": with_offset(1), "sgv": MG, "type": ["sgv", ""] * 6})
+    rows = table({"dateString": with_offset(1), "sgv": MG, "type": ["sgv", "", "NA"] * 4})
     assert_readings(read([*rows, [with_offset(1)[0], 216, "cal"]]))
 
 

@@ -25,7 +25,7 @@ def test_the_label_that_best_stands_for_a_sensor_is_kept(read, own, other):
 
 
 def test_rows_with_no_label_and_those_with_a_second_label_for_a_sensor_stay(read):
-    cohort = read(with_stray("type", ["cgm", "", "EGV"] * 4, "pulse"))
+    cohort = read(with_stray("type", ["cgm", "", "NA", "EGV"] * 3, "pulse"))
     assert_readings(cohort, rows="type is 'cgm' or 'EGV'")
 
 
