@@ -2,15 +2,19 @@
 
 import pytest
 
+from sklearn_cgm import Cohort
 from sklearn_cgm.exceptions import CGMWarning
+from sklearn_cgm.study import pair_readings
 
 from ...exports import MG
+from ...helpers import trace
 from .tables import STAMPS, account, assert_readings, plain, stamps, table, values
 
 unused_ok = pytest.mark.filterwarnings("ignore:.*look like glucose")
 
 OTHER = [mg + 1 for mg in MG]
 MMOL = [mg / 18 for mg in MG]
+SENSOR = Cohort({"a": trace(MG, STAMPS[0])})
 
 
 def timed(columns):
@@ -164,9 +168,10 @@ def test_unnamed_values_are_glucose_beside_dates_in_doubt_but_not_beside_words(r
 @pytest.mark.parametrize(
     ("columns", "remedy"),
     [
+        ({"x": MG, "time": stamps(seconds=3600)}, r"Name it with glucose_col=?\.$"),
         ({"x": "word"}, r"Add one\.$"),
         ({"x": MG, "y": OTHER}, r"Name it with glucose_col=?\. If each column is a subject"),
-        ({"x": 100}, r"Name it with glucose_col=?\.$"),
+        ({"x": 100, "y": "word"}, r"Name it with glucose_col=?\.$"),
     ],
 )
 def test_a_table_with_no_glucose_gets_the_remedy_that_could_work(read, columns, remedy):
@@ -185,3 +190,15 @@ def test_a_table_with_no_glucose_gets_the_remedy_that_could_work(read, columns, 
 )
 def test_what_the_caller_names_is_no_guess(read, options, guessed):
     assert_readings(read(plain(), units="mg/dL", **options), guessed=guessed)
+
+
+@pytest.mark.parametrize("columns", [{"YSI": [104]}, {"glucose": [104], "pulse": 70}])
+def test_a_reference_may_be_named_for_its_source(save, columns):
+    pairs = pair_readings(SENSOR, save(table({"id": "a", "time": STAMPS[0]} | columns)))
+    assert pairs["reference"].tolist() == [104]
+
+
+@pytest.mark.parametrize("columns", [{"YSI": 104, "cgm": 99}, {"x": [104, 110], "cgm": 99}])
+def test_a_reference_beside_a_sensors_column_must_be_named(save, columns):
+    with pytest.raises(ValueError, match="could each be glucose"):
+        pair_readings(SENSOR, save(table({"id": "a", "time": STAMPS[:2]} | columns)))

@@ -216,3 +216,11 @@ def test_a_frames_names_are_always_shown():
 )
 def test_the_value_that_where_keeps_is_shown_unless_it_may_be_personal(read, name, rows):
     assert_readings(read(with_column(plain(), name, BORN), where={name: BORN}), rows=rows)
+
+
+def test_a_section_ends_at_the_next_header_and_not_at_the_last(read):
+    def section(name, n_rows):
+        return table({"time": stamps(n_rows, hours_later=9), name: values(n_rows)})
+
+    with pytest.warns(CGMWarning, match="further sections"):
+        assert_readings(read(section("sugar", 3) + plain() + section("bg", 3)), header_row=5)

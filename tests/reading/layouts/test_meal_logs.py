@@ -218,3 +218,19 @@ def test_what_the_caller_names_of_a_log_is_no_guess(meals, options, guessed):
 def test_a_frames_header_is_no_guess():
     frame = pd.DataFrame({"id": "a", "time": stamps(1), "carbs": 30})
     assert "header row: 1;" in read_meals(frame).attrs["account"]
+
+
+@pytest.mark.parametrize(
+    ("labels", "is_log"), [(["Lunch", "Sleep"], True), (["Nap", "Sleep"], False)]
+)
+def test_one_label_for_food_makes_an_export_of_readings_a_log(meals, labels, is_log):
+    rows = log({"class": labels, "value": "", "occurred_at": ""})
+    if is_log:
+        assert len(meals(rows)) == 1
+    else:
+        with pytest.raises(ValueError, match="tells of no food"):
+            meals(rows)
+
+
+def test_a_column_about_the_dish_says_nothing_of_the_rows_kind(meals):
+    assert len(meals(log({"meal type": ["Food", "Correction"], "carbs": ""}))) == 2

@@ -94,10 +94,19 @@ def test_blank_rows_and_a_repeated_header_are_no_subjects(labels):
 
 def test_a_cell_too_many_is_refused_only_if_a_comma_stands_between_digits(labels):
     with pytest.raises(ValueError, match="both the separator and the decimal mark"):
-        labels([*AGES[:2], ["b", 60, 5]])
+        labels([AGES[0], ["a", 50, 5], AGES[2]])
     for last, separator in (([60, "x"], ","), (["x", 5], ","), ([60, 5], ";")):
         with pytest.warns(CGMWarning, match="1 rows have more cells than the header"):
             labels(lines([["id", "note"], ["a", last[0]], ["b", *last]], separator))
+
+
+def test_a_title_with_more_cells_than_the_header_is_no_long_row(labels):
+    assert labels([["", "", "printed"], *AGES]) == {"age": [50, 60]}
+
+
+def test_an_id_in_another_unicode_form_shows_which_column_holds_the_ids(labels):
+    cohort = Cohort({"Zo\u00eb": trace([100, 110])})
+    assert labels([["who", "age"], ["Zoe\u0308", 50]], cohort) == {"age": [50]}
 
 
 def test_a_column_with_no_name_goes_by_its_position(labels):

@@ -285,3 +285,18 @@ def test_a_second_named_column_is_an_offset_only_beside_a_whole_time(read):
 def test_a_day_of_the_month_keeps_its_year_and_month_beside_any_clock(read, clock):
     cohort = read(table({"year": 2024, "month": [3, 4], "day": [31, 1], "glucose": MG[:2]} | clock))
     assert list(map(str, cohort[0].index)) == ["2024-03-31 23:00:00", "2024-04-01 00:00:00"]
+
+
+def test_the_first_of_two_columns_of_offsets_is_taken_for_a_unix_time(read):
+    times = [second - 7200 for second in UNIX]
+    assert_readings(read(with_glucose({"time": times, "tz": 2, "offset": 3})), time="time + tz")
+
+
+def test_unix_times_that_the_caller_names_may_have_their_offset_named_too(read):
+    rows = with_glucose({"a": [second - 7200 for second in UNIX], "b": 2})
+    assert_readings(read(rows, time_col=("a", "b")))
+
+
+def test_of_two_unreadable_columns_named_for_time_the_first_is_blamed(read):
+    with pytest.raises(ValueError, match="has the form 'aaaa'"):
+        read(with_glucose({"time": "noon", "date": "today"}))

@@ -245,3 +245,12 @@ def test_a_change_of_the_clock_does_not_lengthen_a_reading(read, end):
 def test_other_tests_with_no_time_do_not_turn_sas_seconds_into_unix_times(read):
     untimed = [["P1", "", 5, "CHEMISTRY"]] * 13
     assert_readings(read(lab(LBDTC=SINCE_1960, LBSTRESN=MG, LBCAT="CGM") + untimed))
+
+
+def test_one_category_is_enough_to_make_a_table_a_laboratorys(read):
+    with pytest.raises(ValueError, match="no row from a sensor"):
+        read(lab(LBSTRESN=MG, LBCAT=["CHEMISTRY"] + [""] * 11))
+
+
+def test_a_blank_result_with_no_original_is_empty(read):
+    assert read(lab(LBSTRESN=["", *MG[1:]])).summary()["empty"].item() == 1
