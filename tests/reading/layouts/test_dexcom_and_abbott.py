@@ -8,7 +8,6 @@ from sklearn_cgm.exceptions import CGMWarning
 from ...exports import MG, clarity, libreview
 from .tables import STAMPS, account, assert_readings, table, with_column, without_column
 
-jumps_ok = pytest.mark.filterwarnings("ignore:Some records hold")
 unreadable_ok = pytest.mark.filterwarnings("ignore:.*cannot be read were left out")
 
 FINNISH = {"time": "Aikaleima (VVVV-KK-PPThh:mm:ss)", "event": "Tapahtuma", "label": "Arvio"}
@@ -72,7 +71,6 @@ def test_an_event_that_says_egv_beats_a_commoner_one(read):
         (50, "???", 50, []),
     ],
 )
-@jumps_ok
 @unreadable_ok
 def test_a_word_is_a_limit_between_readings_up_to_60_or_from_340(
     read, before, word, after, read_as

@@ -8,8 +8,6 @@ from sklearn_cgm.exceptions import CGMWarning
 from ...exports import MG, NAME
 from .tables import CLOCKS, DATES, STAMPS, assert_readings, in_utc, plain, table, without_column
 
-jumps_ok = pytest.mark.filterwarnings("ignore:Some records hold")
-
 
 def carelink(more=(), unit="mg/dL", scale=1):
     columns = {"Index": 1, "Date": DATES, "Time": CLOCKS}
@@ -159,7 +157,6 @@ def test_glookos_table_of_a_meter_is_refused(read, titles, name):
         read(titles + plain({name: "M", "Serial Number": "X1"}))
 
 
-@jumps_ok
 @pytest.mark.parametrize(
     ("unit", "cells", "expected"),
     [

@@ -10,8 +10,6 @@ from ...exports import MG, READINGS, TIMES
 from ..test_standards import bundle, data_point, observation
 from .tables import STAMPS, UNIX, assert_readings, first_time, stamps, table
 
-jumps_ok = pytest.mark.filterwarnings("ignore:Some records hold")
-
 STRAY = "2024-03-14 23:32:00"
 SINCE_1960 = [second + 3653 * 86400 for second in UNIX]
 
@@ -36,7 +34,6 @@ def test_jaebs_unusable_rows_are_left_out(read, usable, unusable):
     assert_readings(read([*jaeb(DataDtTm=STAMPS, Unusable=usable), [7, 216, STRAY, unusable]]))
 
 
-@jumps_ok
 def test_jaebs_indicator_gives_a_limit_only_for_a_glucose_of_zero(read):
     rows = jaeb(DataDtTm=STAMPS, CGM=[0, 0, 0, *MG[3:]], HighLowIndicator=[1, 2, 0] * 4)
     assert read(rows).glucose.tolist() == [400, 40, *MG[3:]]
@@ -63,7 +60,6 @@ def test_sdtms_best_result_that_is_filled_is_read_in_its_own_unit(read, columns,
     assert_readings(read(lab(**columns)), layout="CDISC SDTM", glucose=chosen)
 
 
-@jumps_ok
 @pytest.mark.parametrize(
     ("units", "limits"),
     [({"LBORRESU": "mg/dL"}, [49, 301]), ({}, [40, 400])],
