@@ -268,3 +268,18 @@ def test_an_export_of_readings_with_nothing_about_food_is_no_log_of_meals(meals)
     with pytest.raises(ValueError, match="an export of readings, and tells of no food"):
         meals(tidepool())
     assert len(meals(tidepool(timezoneOffset=0, carbs=[30] + [""] * 11), tz="UTC")) == 1
+
+
+def test_where_on_another_column_adds_to_the_choice_of_treatments(meals):
+    treatments = [treatment(10, carbs=30, app="a"), treatment(20, carbs=40, app="b")]
+    assert meals([*treatments, treatment(30, app="a")], where={"app": "a"})["carbs"].tolist() == [
+        30
+    ]
+
+
+def test_tidepools_device_time_counts_among_other_types_of_record(read):
+    assert_readings(read([*tidepool(deviceTime=STAMPS), [in_utc(2)[0], "smbg", 216, STAMPS[0]]]))
+
+
+def test_bare_entries_whose_unix_times_were_rounded_go_by_their_text(read):
+    assert_readings(read([[text, ROUNDED, mg] for text, _, mg in BARE]), layout="Nightscout")

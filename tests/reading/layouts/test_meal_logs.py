@@ -234,3 +234,8 @@ def test_one_label_for_food_makes_an_export_of_readings_a_log(meals, labels, is_
 
 def test_a_column_about_the_dish_says_nothing_of_the_rows_kind(meals):
     assert len(meals(log({"meal type": ["Food", "Correction"], "carbs": ""}))) == 2
+
+
+def test_a_column_of_values_holds_no_grams_in_a_row_of_insulin(meals):
+    rows = log({"type": ["Lunch", "Insulin"], "value": [30, 4]})
+    assert meals(rows, carbs_col="value")["carbs"].tolist() == [30]

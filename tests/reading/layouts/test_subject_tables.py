@@ -120,6 +120,19 @@ def test_a_workbooks_midnights_are_dates_if_no_cell_has_another_time(labels, hou
     assert labels(xlsx({"Sheet1": table({"id": ["a", "b"], "seen": seen})}))["seen"][0] == shown
 
 
+def test_where_keeps_no_row_after_or_between_its_own(labels):
+    rows = table(
+        {"id": list("abab"), "age": [50, 60, 51, 61], "x": list("yynn"), "z": list("nyyn")}
+    )
+    assert labels(rows, where={"x": "y"})["age"] == [50, 60]
+    assert labels(rows, where={"z": "n"})["age"] == [50, 61]
+
+
+def test_a_header_with_no_rows_is_said_to_have_none(labels):
+    with pytest.raises(ValueError, match="a header but no rows"):
+        labels(AGES[:1])
+
+
 def test_where_that_keeps_no_row_is_refused(labels):
     with pytest.raises(ValueError, match="No row has the values"):
         labels(AGES, where={"age": 70})

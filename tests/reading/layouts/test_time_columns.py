@@ -300,3 +300,7 @@ def test_unix_times_that_the_caller_names_may_have_their_offset_named_too(read):
 def test_of_two_unreadable_columns_named_for_time_the_first_is_blamed(read):
     with pytest.raises(ValueError, match="has the form 'aaaa'"):
         read(with_glucose({"time": "noon", "date": "today"}))
+
+
+def test_timestamps_that_vary_beat_a_clock_beside_a_constant_one(read):
+    assert_readings(read(with_glucose({"exported": LATER[0], "time": "08:00", "when": STAMPS})))

@@ -163,6 +163,7 @@ def contained(value):
     [
         ([contained("a"), contained("b")], ["a", "b"]),
         ([{"subject": {"display": "A"}}], ["export"]),
+        ([{"subject": {"reference": r, "display": r}} for r in "ab"], ["a", "b"]),
         ([{"subject": {"reference": "Patient/7", "display": "A"}}], ["Patient/7"]),
         ([{"subject": {"identifier": {"system": "s", "value": v}}} for v in "ab"], ["a", "b"]),
         ([{"subject": "Patient/7"}, {"subject": {"display": "A"}}], ["Patient/7", "patient 1"]),
@@ -250,3 +251,12 @@ def test_one_category_is_enough_to_make_a_table_a_laboratorys(read):
 
 def test_a_blank_result_with_no_original_is_empty(read):
     assert read(lab(LBSTRESN=["", *MG[1:]])).summary()["empty"].item() == 1
+
+
+def test_a_persons_summer_time_starts_at_the_true_instant(read):
+    people = [series("pst"), series("est", "b")]
+    # New York's clocks went forward at 07:00 UTC, an hour after these times start.
+    times = pd.date_range("2024-03-10 07:00+01:00", periods=12, freq="5min")
+    for body, time in zip(people[1]["body"]["cgm"], times, strict=True):
+        body["effective_time_frame"]["date_time"] = time.isoformat()
+    assert read(people)[1].index[0].hour == 1
