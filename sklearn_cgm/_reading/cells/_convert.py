@@ -105,6 +105,7 @@ def to_readings(
     clock_changes = set_wall_clock(readings, times, columns.local_offset, tz)
     if columns.trusts_zero_offset:
         readings.kept_utc = False
+        readings.has_subject_in_utc = False
     readings.counts |= _count_by_subject(readings.subject, ids, **clock_changes)
     return readings
 

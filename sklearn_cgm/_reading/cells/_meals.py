@@ -55,7 +55,7 @@ def parse_meal_times(
     times = parse_times(columns.time, subject, dayfirst)
     if times.date_only is not None:
         times.wall[times.date_only] = np.nan  # a date alone cannot place a meal
-    return to_local_times(times, columns.local_offset, tz)
+    return to_local_times(times, subject, columns.local_offset, tz)
 
 
 def to_meals(columns: MealColumns, tz: Any = None, dayfirst: bool | None = None) -> LoggedMeals:

@@ -6,7 +6,7 @@ from datetime import tzinfo
 import numpy as np
 import pandas as pd
 
-from ..._utils import DAY
+from ..._utils import DAY, ragged
 from ._readings import Readings
 from ._times import Times
 from ._zones import guess_second_pass, offsets_at, place_in_zone, zone_name
@@ -46,22 +46,30 @@ def _move_to_local_time(
     instants = readings.wall - own_offset.astype(np.int64)
     if local_offset is not None:
         local_offset = local_offset[readings.kept] if n_readings else None
-    offset = _wearers_offsets(instants, own_offset, local_offset, zone)
+    offset = _wearers_offsets(instants, readings.subject, own_offset, local_offset, zone)
 
     if zone is not None:
         readings.zone = zone_name(zone)
-    elif local_offset is not None:
-        readings.kept_utc = not offset.any()
-    else:
+    elif local_offset is None:
         readings.zone = times.zone
-        readings.kept_utc = not offset.any() and times.zone in ("", "UTC")
+    if zone is None and readings.zone in ("", "UTC"):
+        readings.kept_utc = not offset.any()
+        readings.has_subject_in_utc = _has_subject_in_utc(offset, readings.subject)
 
     readings.offset = offset.astype(np.int64)
     readings.wall = instants + readings.offset
     readings.offset_is_exact = True
 
 
-def to_local_times(times: Times, local_offset: np.ndarray | None, zone: tzinfo | None) -> Times:
+def _has_subject_in_utc(offset: np.ndarray, subject: np.ndarray) -> bool:
+    """Tell whether all the offsets of some subject are 0."""
+    is_zero = offset == 0
+    return bool(is_zero.any() and not np.isin(subject[is_zero], subject[~is_zero]).all())
+
+
+def to_local_times(
+    times: Times, subject: np.ndarray, local_offset: np.ndarray | None, zone: tzinfo | None
+) -> Times:
     """Return times whose true moments are known on the wearer's clock, and others as they are."""
     if times.offset is None and local_offset is None:
         return times
@@ -74,7 +82,7 @@ def to_local_times(times: Times, local_offset: np.ndarray | None, zone: tzinfo |
         local_offset = local_offset[has_time]
 
     offset = np.full(len(has_time), np.nan)
-    offset[has_time] = _wearers_offsets(instants, own_offset, local_offset, zone)
+    offset[has_time] = _wearers_offsets(instants, subject[has_time], own_offset, local_offset, zone)
     wall = offset.copy()
     wall[has_time] += instants
     return replace(times, wall=wall, offset=offset)
@@ -82,6 +90,7 @@ def to_local_times(times: Times, local_offset: np.ndarray | None, zone: tzinfo |
 
 def _wearers_offsets(
     instants: np.ndarray,
+    subject: np.ndarray,
     own_offset: np.ndarray,
     local_offset: np.ndarray | None,
     zone: tzinfo | None,
@@ -90,7 +99,7 @@ def _wearers_offsets(
     if zone is not None:
         return offsets_at(instants, zone)
     if local_offset is not None:
-        return _fill_offsets(instants, _local_or_own(local_offset, own_offset))
+        return _fill_offsets(instants, subject, _local_or_own(local_offset, own_offset))
     return own_offset
 
 
@@ -103,17 +112,33 @@ def _local_or_own(local_offset: np.ndarray, own_offset: np.ndarray) -> np.ndarra
     return np.where(takes_own, own_offset, local_offset)
 
 
-def _fill_offsets(instants: np.ndarray, offset: np.ndarray) -> np.ndarray:
-    """Give a row that has no credible offset the one in force just before it, or else after it."""
-    order = np.argsort(instants, kind="stable")
-    known = pd.Series(offset[order]).where(lambda seconds: seconds.abs() <= DAY)
+def _flips_too_often(instants: np.ndarray, subject: np.ndarray, offset: np.ndarray) -> np.ndarray:
+    """Mark the rows of the subjects whose offset goes to and from 0 more often than is credible.
+
+    The rows are in order of subject and then of time.
+    """
+    is_known = ~np.isnan(offset)
+    owner = subject[is_known]
+    is_flip = ragged.changes(offset[is_known] == 0) & ~ragged.changes(owner)
+    n_flips = np.bincount(owner[is_flip], minlength=subject.max() + 1)
+    by_subject = pd.Series(instants).groupby(subject)
+    span = (by_subject.transform("max") - by_subject.transform("min")).to_numpy()
+    return n_flips[subject] > _FLIPS_ALLOWED + span / _TIME_PER_FLIP
+
+
+def _fill_offsets(instants: np.ndarray, subject: np.ndarray, offset: np.ndarray) -> np.ndarray:
+    """Give a row that has no credible offset its subject's last one before it, or else the next.
+
+    Another subject's says nothing, since the sites of one study may lie in several zones.
+    """
+    order = np.argsort(ragged.timeline(instants, subject), kind="stable")
+    owner = subject[order]
+    known = np.where(np.abs(offset) <= DAY, offset, np.nan)[order]
 
     # Two uploaders, of which one writes 0 for "unknown", would flip the clock at every reading.
-    is_zero = known.dropna().to_numpy() == 0
-    n_flips = np.count_nonzero(is_zero[1:] != is_zero[:-1])
-    if n_flips > _FLIPS_ALLOWED + np.ptp(instants) / _TIME_PER_FLIP:
-        known = known.where(known != 0)
+    known[(known == 0) & _flips_too_often(instants[order], owner, known)] = np.nan
 
+    filled_forward = pd.Series(known).groupby(owner).ffill()
     complete = np.empty(len(offset))
-    complete[order] = known.ffill().bfill().fillna(0)
+    complete[order] = filled_forward.groupby(owner).bfill().fillna(0)
     return complete

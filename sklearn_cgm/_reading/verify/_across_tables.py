@@ -59,8 +59,8 @@ def warn_of_alike_ids(ids: Iterable[Any]) -> None:
 
 
 def warn_of_utc_and_unreadable_rows(parts: list[Readings]) -> None:
-    """Warn if any table's times stayed in UTC, and if any rows could not be read."""
-    if any(part.kept_utc for part in parts):
+    """Warn if any subject's times stayed in UTC, and if any rows could not be read."""
+    if any(part.kept_utc or part.has_subject_in_utc for part in parts):
         warn(
             "Some times are in UTC with no local time, so their days are cut at UTC midnight. "
             f"Pass {keyword('tz')} with the wearer's zone, such as 'America/New_York'."
