@@ -27,7 +27,7 @@ def number_subjects(cells: pd.Series, needed: np.ndarray) -> tuple[np.ndarray, l
     names = [_clean_id(value) for value in values.tolist()]
     has_id = _rows_with_id(codes, names)
     if (needed & ~has_id).any():
-        _refuse_missing_ids(has_id, needed)
+        _refuse_missing_ids(codes, has_id, needed)
         codes = _fill_down(codes, names, has_id)
 
     used_codes = codes if needed.all() else codes[needed]
@@ -68,14 +68,16 @@ def _rows_with_id(codes: np.ndarray, names: list[Any]) -> np.ndarray:
     return has_id
 
 
-def _refuse_missing_ids(has_id: np.ndarray, needed: np.ndarray) -> None:
+def _refuse_missing_ids(codes: np.ndarray, has_id: np.ndarray, needed: np.ndarray) -> None:
     """Refuse missing ids, unless the table seems to give each id on its subject's first row only.
 
     In such a table the first row that needs an id has one, and at most about half of the rows do.
+    No id stands in two rows running: if one does, the rows with none may be somebody else's.
     """
     first_row_has_id = has_id[needed.argmax()]
     most_rows_have_id = 2 * has_id.sum() > needed.sum() + 2
-    if not first_row_has_id or most_rows_have_id:
+    repeats_id_above = has_id[needed] & ~ragged.changes(codes[needed])
+    if not first_row_has_id or most_rows_have_id or repeats_id_above.any():
         raise ValueError(
             f"{(needed & ~has_id).sum()} rows have no subject id. Fill them "
             f"in, or pass {keyword('id_col', False)} if the table holds one person."
