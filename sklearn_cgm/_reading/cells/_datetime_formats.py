@@ -239,7 +239,7 @@ def _read_shape(time_format: _TimeFormat, digits: np.ndarray) -> np.ndarray:
     """Read cells of one shape, into a matrix with a row for each of the `Fields`.
 
     `digits` has a row for each cell, and holds the value of the digit at each position. A cell
-    whose clock or offset cannot exist gets NaN in all its fields.
+    whose year, clock or offset cannot exist gets NaN in all its fields.
     """
 
     def read(name: str, missing: float = 0.0) -> np.ndarray:
@@ -276,6 +276,10 @@ def _read_shape(time_format: _TimeFormat, digits: np.ndarray) -> np.ndarray:
     # A leap second, and 24:00:00, are allowed.
     is_bad_clock = (minute > 59) | (second > 60) | (clock > DAY)
     fields[:, is_bad_clock | (np.abs(offset) > _LARGEST_OFFSET)] = np.nan
+    # Databases write 0001-01-01 for no date, which must not pass for the year 01 of a century.
+    year_start, year_end = time_format.spans.get("year", (0, 0))
+    if year_end - year_start == 4:
+        fields[:, year < 100] = np.nan
     return fields
 
 
