@@ -61,6 +61,11 @@ _UTC_OFFSET = re.compile(
     r"\s*((?P<sign>[-+−])(?P<offset_hours>99?):?(?P<offset_minutes>99)?(?!9))?"
 )
 
+# Brackets straight after a clock that change its meaning: 8:05 (PM), 08:05 (UTC), 08:05 (GMT+2).
+_BRACKETS_OF_THE_CLOCK = re.compile(
+    r"^(?P<before>[^:]*:[9:.,]+\s*([ap]m\s*)?)\((?P<inside>[ap]\.?m\.?|(utc|gmt)[-+−9:]*)\)"
+)
+
 # The fields of a date, by the number of digits in each of its numbers. One digit counts as two.
 # Where the day and the month could be either way round, the day is put first for now.
 _FIELDS_BY_WIDTHS: dict[tuple[int, ...], tuple[str, ...]] = {
@@ -120,7 +125,8 @@ def _normalise(shape: str) -> str:
     """Put a shape in lower case and remove its oddities, without moving any character."""
     # A few letters become two in lower case.
     shape = "".join(letter.lower()[0] for letter in shape)
-    # A remark in brackets, such as a zone's full name, is ignored.
+    shape = _BRACKETS_OF_THE_CLOCK.sub(r"\g<before> \g<inside> ", shape)
+    # Any other remark in brackets, such as a zone's full name, is ignored.
     shape = re.sub(r"\(.*", lambda remark: " " * len(remark[0]), shape)
     # A colon in or after a date would pass for a clock's.
     shape = re.sub(r"^(99[a-z]{3}99):", r"\1 ", shape)  # SAS writes 04MAR24:00:05:00
