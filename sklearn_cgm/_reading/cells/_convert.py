@@ -9,7 +9,7 @@ import pandas as pd
 from ..._utils import HIGHEST_VALID, LOWEST_VALID, MG, argument, keyword, warn
 from ._errors import NotGlucoseError
 from ._glucose import fill_low_and_high, find_xdrip_codes, parse_glucose
-from ._glucose_unit import convert_to_mg
+from ._glucose_unit import convert_to_mg, refuse_cells_in_other_unit
 from ._ids import number_subjects
 from ._readings import Columns, Readings
 from ._sensors import number_sensors
@@ -72,6 +72,8 @@ def to_readings(
     mg, table_units = convert_to_mg(glucose.values, is_readable, subject, columns.unit, units)
     mg = fill_low_and_high(mg, glucose, subject, is_readable)
     is_kept = is_readable & (mg >= LOWEST_VALID) & (mg <= HIGHEST_VALID)
+    if glucose.units is not None:
+        refuse_cells_in_other_unit(glucose.units[is_kept], table_units)
     if exact_only:
         is_kept &= ~(glucose.low | glucose.high)
     elif table_units == MG:

@@ -14,6 +14,7 @@ from ..._utils import (
     SENSOR_FLOOR,
     fold_text,
     ragged,
+    unit_in,
 )
 from ._text import BLANKS, factorize_text, parse_numbers, to_float
 
@@ -46,6 +47,8 @@ class Glucose:
     # The side of its value on which a strict bound lies: 1 for >200, and -1 for <70. It is 0 for
     # any other cell, and a single 0 for a column that has no such bound.
     beyond: np.ndarray | float = 0.0
+    # The unit that each cell names itself, or "". It is None for a column in which none does.
+    units: np.ndarray | None = None
 
 
 def _parse_texts(texts: list[str]) -> Glucose:
@@ -53,10 +56,12 @@ def _parse_texts(texts: list[str]) -> Glucose:
     values = parse_numbers(pd.Series(texts, dtype=object))
     low, high, empty = np.zeros((3, len(texts)), dtype=bool)
     beyond = np.zeros(len(texts))
+    units = np.full(len(texts), "", dtype=object)
     for i in np.flatnonzero(np.isnan(values)):
         cell = fold_text(texts[i][:_LONGEST_CELL])
         with_unit = _NUMBER_WITH_UNIT.fullmatch(cell)
         bound = _BOUND.fullmatch(cell)
+        units[i] = unit_in(cell) or ""
         if with_unit:
             values[i] = to_float(with_unit["number"])
         elif bound:
@@ -70,7 +75,7 @@ def _parse_texts(texts: list[str]) -> Glucose:
             low[i] = bool(_LOW_WORD.fullmatch(cell))
             high[i] = bool(_HIGH_WORD.fullmatch(cell))
             empty[i] = cell in BLANKS
-    return Glucose(values, low, high, empty, beyond)
+    return Glucose(values, low, high, empty, beyond, units)
 
 
 def parse_glucose(cells: pd.Series) -> Glucose:
@@ -86,6 +91,8 @@ def parse_glucose(cells: pd.Series) -> Glucose:
     )
     if np.any(parsed.beyond):
         glucose.beyond = np.take(parsed.beyond, codes)
+    if parsed.units is not None and any(parsed.units):
+        glucose.units = parsed.units[codes]
     return glucose
 
 

@@ -44,6 +44,16 @@ def convert_to_mg(
     return mg, unit
 
 
+def refuse_cells_in_other_unit(named: np.ndarray, read_as: str) -> None:
+    """Refuse readings whose own cells name another unit, as "22.0 mmol/L" among mg/dL does."""
+    for unit in set(named) - {""}:
+        if unit not in read_as:
+            raise ValueError(
+                f"Some glucose cells say {unit}, but the column would be read as {read_as}. Write "
+                f"them all in one unit, and name it with {keyword('units')}."
+            )
+
+
 def _convert_each_unit(
     values: np.ndarray,
     is_readable: np.ndarray,
