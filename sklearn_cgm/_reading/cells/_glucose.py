@@ -120,7 +120,9 @@ def fill_low_and_high(
     ceilings = _sensor_ceilings(np.where(is_reading, mg, np.nan), subject)
     is_word = np.isnan(mg)
     is_bound = (glucose.low | glucose.high) & (mg <= HIGHEST_VALID)
-    mg = np.where(is_bound, np.clip(mg + glucose.beyond, LOWEST_VALID, HIGHEST_VALID), mg)
+    past_bound = np.where(glucose.high, np.floor(mg), np.ceil(mg)) + glucose.beyond
+    at_bound = np.where(glucose.beyond == 0, mg, past_bound)
+    mg = np.where(is_bound, np.clip(at_bound, LOWEST_VALID, HIGHEST_VALID), mg)
     is_low_word = is_word & glucose.low
     is_high_word = is_word & glucose.high
     return np.select([is_low_word, is_high_word], [SENSOR_FLOOR, ceilings[subject]], default=mg)
