@@ -59,7 +59,9 @@ def _with_colons(clocks: list[str]) -> list[str]:
         return [f"{cell.removesuffix('.0')}:00" if cell else "" for cell in clocks]
     if any(_CLOCK_WITH_POINT.fullmatch(cell) for cell in clocks):
         # 00.05 beside 13.05 is a clock time, not a fraction of a day.
-        return [re.sub(r"^(\d+)\.(\d\d)$", r"\1:\2", cell) for cell in clocks]
+        # Nor is 0.1, which is 0.10 held as a number.
+        padded = [re.sub(r"^0+\.(\d)$", r"0.\g<1>0", cell) for cell in clocks]
+        return [re.sub(r"^(\d+)\.(\d\d)$", r"\1:\2", cell) for cell in padded]
     return clocks
 
 
