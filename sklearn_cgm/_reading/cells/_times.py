@@ -17,6 +17,8 @@ from ._zones import zone_name
 CLOCK_ONLY = "no dates"
 
 _TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+# Fractions of a second are dropped, but a spreadsheet's 59.999997 is meant as a whole second.
+_HALF_A_MILLISECOND = 0.0005  # seconds
 
 # Seconds since 1970. The range spans less than a factor of 1000, so a number's size tells its unit.
 EARLIEST_UNIX_TIME = 3e8  # in 1979
@@ -78,7 +80,7 @@ def _parse_by_type(cells: pd.Series, subject: np.ndarray, dayfirst: bool | None)
     if pd.api.types.is_datetime64_any_dtype(cells):
         return _from_datetimes(pd.DatetimeIndex(cells))
     if pd.api.types.is_timedelta64_dtype(cells):
-        return Times(np.floor(cells.dt.total_seconds().to_numpy()))
+        return Times(np.floor(cells.dt.total_seconds().to_numpy() + _HALF_A_MILLISECOND))
 
     sample = _sample_texts(cells)
     if _are_mostly_numbers(sample):
@@ -122,9 +124,8 @@ def _wall_seconds(stamps: pd.DatetimeIndex) -> np.ndarray:
     """Return the wall clock of an index in whole seconds, with NaN for NaT."""
     values = stamps.tz_localize(None).to_numpy()
     per_second = _TICKS_PER_SECOND[stamps.unit]
-    # Fractions of a second are dropped, but a spreadsheet's 59.999997 is meant as a whole second.
-    half_a_millisecond = per_second // 2000
-    return _nat_as_nan((values.view("i8") + half_a_millisecond) // per_second, values)
+    ticks = values.view("i8") + int(_HALF_A_MILLISECOND * per_second)
+    return _nat_as_nan(ticks // per_second, values)
 
 
 def _from_datetimes(stamps: pd.DatetimeIndex) -> Times:
@@ -176,7 +177,7 @@ def _from_numbers(values: np.ndarray, subject: np.ndarray) -> Times:
 
     for per_second in _TICKS_PER_SECOND.values():
         if EARLIEST_UNIX_TIME < median / per_second < LATEST_UNIX_TIME:
-            seconds = np.floor(values / per_second)
+            seconds = np.floor(values / per_second + _HALF_A_MILLISECOND)
             is_in_range = (seconds > EARLIEST_UNIX_TIME) & (seconds < LATEST_UNIX_TIME)
             seconds[~is_in_range] = np.nan
             return Times(seconds, offset=np.zeros(len(values)))  # Unix times are in UTC
