@@ -86,7 +86,8 @@ def _second_pass_rows(wall: np.ndarray, subject: np.ndarray, is_repeated: np.nda
     They are the rows after the times step back, in each night of each subject.
     """
     rows = np.flatnonzero(is_repeated)
-    is_newest_first = 2 * (np.diff(wall) < 0).sum() > len(wall)
+    steps = np.diff(wall)
+    is_newest_first = np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0)
     if is_newest_first:
         rows = rows[::-1]
 
