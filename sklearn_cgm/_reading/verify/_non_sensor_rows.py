@@ -58,13 +58,12 @@ def _keeps_an_even_pace(timeline: np.ndarray) -> np.ndarray:
     """Mark the sorted times that are among four in a row with equal gaps, as a sensor's are.
 
     They are no strays, whatever their labels, though the pace may differ from that elsewhere.
+    The timeline holds a stream, and so has at least five times.
     """
     gaps = np.diff(timeline)
     is_short = (gaps > 0) & (gaps <= SLOWEST_SENSOR)
     are_equal = (np.abs(np.diff(gaps)) <= _EVEN_JITTER * gaps[1:]) & is_short[1:]
     starts_run = are_equal[:-1] & are_equal[1:]
-    if not len(starts_run):
-        return np.zeros(len(timeline), dtype=bool)
     # This spreads each start over the four times of its run.
     return np.convolve(starts_run, np.ones(4)) > 0
 
