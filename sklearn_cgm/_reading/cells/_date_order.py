@@ -71,10 +71,9 @@ def _year_first_wins(
 ) -> bool:
     """Tell whether year first, which fits the dates, beats the other orders that fit.
 
-    It is rare, so it must win on its own evidence, and never makes a tie.
+    It is rare, so it must win on its own evidence, and never makes a tie. It always has a rival:
+    where it fits, so does day first, which has the month in the same place.
     """
-    if not fitting:
-        return True
     return _clear_winner(fitting | {_YEAR_FIRST: year_first}, clock, subject) == _YEAR_FIRST
 
 
