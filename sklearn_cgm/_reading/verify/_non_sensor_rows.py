@@ -64,8 +64,13 @@ def _keeps_an_even_pace(timeline: np.ndarray) -> np.ndarray:
     is_short = (gaps > 0) & (gaps <= SLOWEST_SENSOR)
     are_equal = (np.abs(np.diff(gaps)) <= _EVEN_JITTER * gaps[1:]) & is_short[1:]
     starts_run = are_equal[:-1] & are_equal[1:]
-    # This spreads each start over the four times of its run.
-    return np.convolve(starts_run, np.ones(4)) > 0
+    # This spreads each start over the three gaps of its run.
+    is_even = np.convolve(starts_run, np.ones(3)) > 0
+    # A stray just beside a reading would take that reading's place at the end of a run.
+    padded = np.concatenate([[np.inf], gaps, [np.inf]])
+    opens_even_gap = is_even & (2 * padded[:-2] > gaps)
+    closes_even_gap = is_even & (2 * padded[2:] > gaps)
+    return np.append(opens_even_gap, False) | np.append(False, closes_even_gap)
 
 
 def _is_foreign_to_stream(
