@@ -63,7 +63,7 @@ def test_a_step_back_of_half_a_day_is_a_night_and_not_disorder(evening, is_refus
 
 
 def test_rows_that_share_a_clock_are_neither_backwards_nor_out_of_place():
-    clocks = steady(8, start="2024-03-14 23:40").strftime("%H:%M").repeat(2)
+    clocks = steady(8, start="2024-03-14 23:40").strftime("%H:%M").repeat(6)
     for cells in (clocks, clocks[::-1]):
         assert read(cells)[0].index.day.tolist() == [1, 1, 1, 1, 2, 2, 2, 2]
 

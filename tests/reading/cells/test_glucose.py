@@ -47,6 +47,7 @@ def test_any_other_text_is_unreadable(cell):
         ("≤ 70 mg/dL", 70, "low"),
         ("<69,5", 69, "low"),
         ("<20", 20, "low"),
+        ("<900", 899, "low"),
         (">200", 201, "high"),
         (">200.5", 201, "high"),
         (">= 200.5", 200.5, "high"),

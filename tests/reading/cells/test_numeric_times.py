@@ -72,7 +72,7 @@ def test_numbers_from_0_to_under_1_are_times_of_day():
 
 def test_unix_times_that_a_spreadsheet_has_rounded_are_refused():
     with pytest.raises(ValueError, match="has rounded the Unix times"):
-        read_times(["1.7104000E+12", "1.7104003E+12"], tz="UTC")
+        read_times(["1710400000000", "1.7104003E+12"], tz="UTC")
     found = read_times(["1.71040000E+12", "1.71040030E+12"], tz="UTC")
     assert found == after(UNIX_ZERO, [1_710_400_000, 1_710_400_300])
 
@@ -103,6 +103,11 @@ def test_a_column_is_numbers_only_if_over_half_of_its_filled_cells_are():
 def test_durations_count_from_1970(convert):
     durations = pd.Series(pd.to_timedelta(SECONDS, "s"))
     assert read_times(convert(durations)) == after(UNIX_ZERO, SECONDS)
+
+
+def test_pythons_own_durations_keep_their_days():
+    cells = pd.Series([datetime.timedelta(minutes=5), datetime.timedelta(days=3)], dtype=object)
+    assert read_times(cells) == after(UNIX_ZERO, [300, 3 * 86400])
 
 
 @pytest.mark.parametrize(("fraction", "carried"), [(0.9994, 0), (0.9996, 1)])

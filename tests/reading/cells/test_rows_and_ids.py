@@ -107,6 +107,11 @@ def test_a_row_with_no_glucose_needs_no_id_but_makes_a_subject_if_it_has_one():
     assert Cohort.from_frame(frame).summary()["readings"].to_dict() == {"a": 4, "b": 0}
 
 
+def test_an_id_in_a_blank_row_makes_no_subject():
+    frame = table([*steady(2), None], [100, 100, None], id=list("aab"))
+    assert Cohort.from_frame(frame).ids.tolist() == ["a"]
+
+
 def test_spaces_around_an_id_do_not_make_another_subject():
     assert readings_by_id(["b", "a", " b", "a "]) == {"b": 2, "a": 2}
 

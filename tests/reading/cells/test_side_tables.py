@@ -75,6 +75,24 @@ def test_each_way_to_write_grams():
     assert meals["carbs"].tolist() == [45, 45.5, 0.5, 45, 45, 45]
 
 
+def test_a_meal_moves_from_its_own_offset_to_the_zone():
+    log = pd.DataFrame({"time": ["2024-03-14T08:00+01:00", "2024-03-14T12:00-04:00"], "carbs": 40})
+    assert read_meals(log)["time"].dt.hour.tolist() == [8, 12]
+    assert read_meals(log, tz="Asia/Tokyo")["time"].dt.hour.tolist() == [16, 1]
+
+
+def test_a_meal_with_no_time_does_not_keep_the_others_from_moving():
+    log = pd.DataFrame({"time": ["2024-03-14T08:00Z", "soon"], "carbs": 40})
+    assert read_meals(log, tz="Asia/Tokyo")["time"][0].hour == 17
+
+
+def test_a_meal_with_only_a_date_is_no_meal_at_midnight():
+    log = pd.DataFrame(
+        {"time": ["2024-03-14 08:00", "2024-03-14 12:00", "2024-03-15"], "carbs": 40}
+    )
+    assert read_meals(log)["time"].isna().tolist() == [False, False, True]
+
+
 def test_amounts_that_are_no_grams_are_counted_and_blank_ones_are_not():
     log = pd.DataFrame({"time": steady(6, 180), "carbs": ["45", "50", "55", "-5", "4 oz", "NA"]})
     with pytest.warns(CGMWarning, match="2 amounts of carbohydrate are no number of grams"):

@@ -24,6 +24,8 @@ def test_a_median_that_suits_both_units_or_neither_is_refused(median):
 
 def test_zeros_do_not_count_towards_the_median():
     assert read_glucose([0, 0, 0, 5.5]).glucose.tolist() == [99]
+    with pytest.raises(ValueError, match="unit of glucose cannot be told"):
+        read_glucose([0.9, 0.9, 0.9, 5.5])  # as in g/L
 
 
 def test_one_value_among_thousands_of_zeros_tells_the_unit():

@@ -101,6 +101,10 @@ def test_a_step_back_of_over_ten_minutes_starts_the_second_pass(back, hour):
     assert utc_hours_in_berlin([121, 131, 150, 150 - back, 170]) == [0, 0, 0, hour, hour]
 
 
+def test_the_second_pass_may_be_a_single_reading():
+    assert utc_hours_in_berlin([121, 131, 150, 125]) == [0, 0, 0, 1]
+
+
 def test_rows_that_step_back_twice_in_the_repeated_hour_tell_nothing():
     assert utc_hours_in_berlin([121, 150, 122, 151, 123, 152]) == [0] * 6
 
@@ -185,6 +189,8 @@ def test_an_offset_of_zero_is_the_wearers_if_a_zone_says_so(zone, is_told):
     assert cohort.account()["zone"].item() == zone
 
 
-def test_a_record_that_passes_into_summer_time_is_not_in_utc():
-    cohort = read(["2024-03-31T00:55+00:00", "2024-03-31T02:00+01:00"], [100, 101])
-    assert wall_hours(cohort) == [0, 2]
+def test_a_record_that_passes_into_summer_time_is_not_in_utc_though_anothers_is():
+    cells = ["2024-03-31T00:55+00:00", "2024-03-31T02:00+01:00"]
+    assert wall_hours(read(cells, [100, 101])) == [0, 2]
+    with pytest.warns(CGMWarning, match=IN_UTC):
+        Cohort.from_frame(table([*cells, "2024-03-31T00:55Z"], id=list("aab")))

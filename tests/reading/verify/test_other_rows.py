@@ -72,7 +72,7 @@ def test_a_second_upload_of_a_reading_is_not_foreign(glucose, keeps):
     check(frame, keeps)
 
 
-@pytest.mark.parametrize("minute", [50 - SECOND, 50, 50 + SECOND])
+@pytest.mark.parametrize("minute", [0, 50 - SECOND, 50, 50 + SECOND, 190])
 def test_a_row_on_a_readings_time_does_not_pass_for_part_of_the_stream(minute):
     check(labelled(a=STREAM, b=[minute]), "a")
 
@@ -98,6 +98,17 @@ def test_a_group_is_foreign_if_70_percent_of_it_is(n_foreign, keeps):
 )
 def test_four_rows_with_gaps_equal_to_a_tenth_are_a_sensors_at_another_pace(minutes, keeps):
     check(labelled(a=STREAM, b=minutes), keeps)
+
+
+@pytest.mark.parametrize(("gap", "keeps"), [(2, "a"), (2 + SECOND, None)])
+def test_a_quicker_run_starts_over_half_of_its_own_gap_after_the_stream(gap, keeps):
+    run = [190 + gap + 4 * i for i in range(1, 4)]
+    check(labelled(a=[*STREAM, *run], b=[190 + gap]), keeps)
+
+
+def test_a_missing_label_is_a_label():
+    frame = labelled(a=STREAM, b=[12])
+    check(frame.assign(zz=[None] * 20 + ["b"]), "")
 
 
 def test_a_second_sensor_worn_after_the_first_is_not_foreign():

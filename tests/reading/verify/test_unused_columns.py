@@ -173,6 +173,13 @@ def test_a_column_added_to_an_export_may_hold_ids_unless_it_is_named_for_the_app
     read_cgm(tmp_path / "a.csv", id_col=False)
 
 
+def test_an_export_with_a_column_of_ids_is_not_searched_for_one_under_another_name(tmp_path):
+    header, *body = clarity()
+    rows = [[*row, "s", "ann" if i < 10 else "bo"] for i, row in enumerate(body)]
+    (tmp_path / "a.csv").write_text(lines([[*header, "subject", "zz"], *rows]))
+    assert read_cgm(tmp_path / "a.csv").ids.tolist() == ["s"]
+
+
 def test_a_second_column_of_ids_is_told_only_if_the_first_has_one_subject():
     frame = table(steady(8), subject="s", patient=list("aabbccdd"))
     with pytest.warns(CGMWarning, match="id_col='patient'; if not, id_col='subject'"):
@@ -185,7 +192,8 @@ def test_a_second_column_of_ids_is_told_only_if_the_first_has_one_subject():
     [(11, 5, False), (12, 5, True), (12, 20, True), (12, 21, False)],
 )
 def test_twelve_unread_rows_at_a_sensors_pace_are_told(n_rows, minutes, is_told):
-    frame = pd.concat([sdtm("CGM", 3), sdtm("OTHER", n_rows, minutes, "P2")], ignore_index=True)
+    parts = [sdtm("CGM", 3), sdtm("OTHER", n_rows, minutes, "P2"), sdtm("CHEMISTRY", 1)]
+    frame = pd.concat(parts, ignore_index=True)
     with warns_if(is_told, r"12 rows of glucose.*where=\{'LBCAT': \['CGM', 'OTHER'\]\}"):
         assert len(Cohort.from_frame(frame).glucose) == 3
 

@@ -37,6 +37,13 @@ def test_a_file_of_codes_alone_stops_the_run_and_one_of_blanks_is_skipped(tmp_pa
         read_cgm(tmp_path, units="mg/dL")
 
 
+def test_one_file_in_utc_is_told_among_others(tmp_path):
+    table(steady(3)).to_csv(tmp_path / "a.csv", index=False)
+    table(steady(3).tz_localize("UTC")).to_csv(tmp_path / "b.csv", index=False)
+    with pytest.warns(CGMWarning, match="cut at UTC midnight"):
+        read_cgm(tmp_path)
+
+
 def test_one_warning_names_the_files_that_share_a_problem(tmp_path):
     for name in "abcd":
         table(steady(5, 240)).to_csv(tmp_path / f"{name}.csv", index=False)
