@@ -8,12 +8,6 @@ from sklearn_cgm.io import read_meals
 from ...exports import lines
 
 
-@pytest.fixture(autouse=True)
-def without_check_of_quality(monkeypatch):
-    """Spare the search for artefacts. It changes no reading, and takes a third of the time."""
-    monkeypatch.setattr("sklearn_cgm.io._read.check_quality", lambda *args, **options: None)
-
-
 @pytest.fixture(scope="session")
 def save(tmp_path_factory):
     """Write bytes, text, rows of cells or JSON records to "export.dat", and return its path."""
