@@ -35,7 +35,10 @@ def json_sheets(text: str) -> list[Sheet]:
     records_by_path: dict[str, list[Record]] = {}
     if isinstance(document, dict):
         # The whole file's own bare id is no subject's: the file's name says who it is.
-        without_id = {key: value for key, value in document.items() if key != "id"}
+        # A list or an object under that key is a column of ids, and stays.
+        without_id = {
+            key: value for key, value in document.items() if key != "id" or _is_container(value)
+        }
         _gather_from_object(without_id, "", {}, records_by_path)
         if not records_by_path:  # the file is a single record
             records_by_path[""] = [_flatten(document)]
