@@ -19,6 +19,9 @@ _INHERITED_KEY = re.compile(
     r"(?i)((patient|subject|participant|person|user)[ _]?)?id|time[ _]?zone|units?"
 )
 
+# A key whose objects are people, so that their bare "id" is a subject's.
+_PERSON_KEY = re.compile(r"(?i)(patient|subject|participant|person)s?")
+
 # JSON Lines has an object on each line, with no list around them.
 _JSON_LINES_START = re.compile(r"\s*\{.*\}[ \t]*\n\s*\{")
 _JSON_LINES_SAMPLE = 10000  # characters, within which the second line must start
@@ -120,16 +123,47 @@ def _is_container(value: Any) -> bool:
     return isinstance(value, dict | list)
 
 
-def _passed_down(node: dict[str, Any]) -> Record:
-    """Return what the records below an object inherit from it, or from a "header" within it."""
+def _persons_id(key: str, node: Any) -> Record:
+    """Return ``{"patient id": 7}`` for ``{"id": 7}`` under a key such as "patient"."""
+    person = _PERSON_KEY.fullmatch(key)
+    if not person or not isinstance(node, dict):
+        return {}
+    return {
+        f"{person[1]} id": value
+        for name, value in node.items()
+        if name.lower() == "id" and not _is_container(value)
+    }
+
+
+def _inherit(outer: Record, own: Record) -> Record:
+    """Return an object's own cells over those from around it, whose bare id gets another name.
+
+    Either id could be the subject's, and to lose the outer one would merge people unseen.
+    """
+    cells = outer | own
+    for key in ("id", "Id", "ID"):
+        if key in outer and key in own:
+            cells.setdefault("outer id", outer[key])
+    return cells
+
+
+def _passed_down(node: dict[str, Any], path: str) -> Record:
+    """Return what the records below an object inherit from it, or from a header or person in it."""
     header = node.get("header")
     if isinstance(header, dict):  # as in Open mHealth
         node = header | node
-    return {
+    cells = {
         key: value
         for key, value in node.items()
         if _INHERITED_KEY.fullmatch(key) and not _is_container(value)
     }
+    own_key = path.rpartition(".")[2]
+    own_id = _persons_id(own_key, node)
+    if own_id:
+        cells = {key: value for key, value in cells.items() if key.lower() != "id"} | own_id
+    for key, child in node.items():
+        cells |= _persons_id(key, child)
+    return cells
 
 
 def _is_pandas_default(node: dict[str, Any]) -> bool:
@@ -164,7 +198,7 @@ def _gather_from_object(
     children = [(key, value) for key, value in node.items() if isinstance(value, dict | list)]
     if not children:
         return
-    inherited = inherited | _passed_down(node)
+    inherited = _inherit(inherited, _passed_down(node, path))
     _gather_from_list(_columns_as_records(node), path, inherited, records_by_path)
     for key, child in children:
         child_path = f"{path}.{key}" if path else key
@@ -182,6 +216,6 @@ def _gather_from_list(
     if not objects:
         return
     records = records_by_path.setdefault(path, [])
-    records.extend(inherited | _flatten(node) for node in objects)
+    records.extend(_inherit(inherited, _flatten(node)) for node in objects)
     for node in objects:
         _gather_from_object(node, path, inherited, records_by_path)
