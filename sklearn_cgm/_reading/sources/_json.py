@@ -24,7 +24,6 @@ _PERSON_KEY = re.compile(r"(?i)(patient|subject|participant|person)s?")
 
 # JSON Lines has an object on each line, with no list around them.
 _JSON_LINES_START = re.compile(r"\s*\{.*\}[ \t]*\n\s*\{")
-_JSON_LINES_SAMPLE = 10000  # characters, within which the second line must start
 
 # Nightscout's and Tidepool's words for a reading, and the plain word.
 _MENTIONS_GLUCOSE = re.compile('"(sgv|cbg)"|glucose')
@@ -80,7 +79,7 @@ def _load(text: str) -> Any:
             f"The JSON is nested deeper than the limit of {MAX_NESTING} levels, which no "
             "export is. Check that it is the right file."
         )
-    is_json_lines = _JSON_LINES_START.match(text[:_JSON_LINES_SAMPLE])
+    is_json_lines = _JSON_LINES_START.match(text)
     try:
         return json.loads(_lines_as_list(text) if is_json_lines else text)
     except ValueError:
