@@ -7,11 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from ..cells import cell_text
+from ..cells import cell_text, time_text_kind
 
 HEAD_ROWS = 200  # the first rows of a sheet, from which its header and layout are told
 _MAX_COLUMNS = 100_000  # a row of three months at 5 minutes has 26,000
-_MAX_RECORD_KEYS = 1000  # records' keys past this count are data, and not names of columns
+# Records' keys past this count are data, and not names of columns; but for a wide table's times.
+_MAX_RECORD_KEYS = 1000
 
 MAX_NESTING = 64  # levels of JSON or XML; no export is nested so deeply
 
@@ -117,6 +118,8 @@ class RecordSheet(Sheet):
         self.name = name
         keys_in_order_met = list(dict.fromkeys(chain.from_iterable(records)))
         self.fields = keys_in_order_met[:_MAX_RECORD_KEYS]
+        self.fields += filter(time_text_kind, keys_in_order_met[_MAX_RECORD_KEYS:])
+        check_width(len(self.fields))
         self.head = [self.fields, *self._as_text(records[:HEAD_ROWS])]
 
     def _as_text(self, records: list[dict[str, Any]]) -> list[list[str]]:
