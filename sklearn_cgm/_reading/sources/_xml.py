@@ -69,12 +69,15 @@ class _RecordCollector:
 
     def add_text(self, piece: str) -> None:
         """Add a piece of text to the innermost open element."""
-        if self.stack and len(self.stack[-1].text) < _LONGEST_TEXT:
-            self.stack[-1].text += piece.strip()
+        element = self.stack[-1]
+        if len(element.text) < _LONGEST_TEXT:
+            # A space at the end stays for now, since the text may go on in the next piece.
+            element.text = (element.text + piece).lstrip()
 
     def end_element(self, tag: str) -> None:
         """Close an element, and keep it as cells of its parent, as a record, or as both."""
         element = self.stack.pop()
+        element.text = element.text.rstrip()
         if not self.stack:  # the root is no record
             return
         if self.root == _APPLE_ROOT and element.cells.get("type") != _APPLE_GLUCOSE_TYPE:
