@@ -9,7 +9,7 @@ element with cells becomes a *record*, which is one row of the sheet. So these g
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
 from xml.parsers import expat
@@ -43,6 +43,23 @@ class _Element:
     cells: dict[str, str]
     text: str = ""
     has_children: bool = False
+    records: list[dict[str, str]] = field(default_factory=list)  # those within it, at any depth
+
+    def passed_down(self) -> dict[str, str]:
+        """Return the ids, zone and unit that it has given so far."""
+        cells = {}
+        for name, value in self.cells.items():
+            if name.lower() == "id":  # only its tag says whose it is, as in <patient id="1">
+                cells[f"{self.tag} {name}"] = value
+            elif _INHERITED_CELL.fullmatch(name):
+                cells[name] = value
+        return cells
+
+    def complete_records(self) -> None:
+        """Give its records what came only after them, as an <id> may follow the readings."""
+        for name, value in self.passed_down().items():
+            for record in self.records:
+                record.setdefault(name, value)
 
 
 class _RecordCollector:
@@ -78,6 +95,8 @@ class _RecordCollector:
         """Close an element, and keep it as cells of its parent, as a record, or as both."""
         element = self.stack.pop()
         element.text = element.text.rstrip()
+        if element.records:
+            element.complete_records()
         if not self.stack:  # the root is no record
             return
         if self.root == _APPLE_ROOT and element.cells.get("type") != _APPLE_GLUCOSE_TYPE:
@@ -101,18 +120,12 @@ class _RecordCollector:
         """Keep the cells of the element that was just closed, with those that it inherits."""
         outer_tags = [outer.tag for outer in self.stack[1:]]
         path = "/".join([*outer_tags, tag])
-        self.records_by_path.setdefault(path, []).append(self._inherited_cells() | cells)
-
-    def _inherited_cells(self) -> dict[str, str]:
-        """Return the ids, zone and unit that the open elements have given so far."""
-        inherited = {}
+        record: dict[str, str] = {}
         for outer in self.stack:
-            for name, value in outer.cells.items():
-                if name.lower() == "id":  # only its tag says whose it is, as in <patient id="1">
-                    inherited[f"{outer.tag} {name}"] = value
-                elif _INHERITED_CELL.fullmatch(name):
-                    inherited[name] = value
-        return inherited
+            record |= outer.passed_down()
+            outer.records.append(record)
+        record |= cells
+        self.records_by_path.setdefault(path, []).append(record)
 
     def may_hold_glucose(self) -> bool:
         """Tell whether the tags that were read so far suggest a file of glucose."""
