@@ -36,7 +36,7 @@ _SMALL_FILE_BYTES = 1 << 20  # past this, pandas' parser needs less memory and h
 _STREAM_PIECE_BYTES = 1 << 18  # this much is handed to pandas at once
 
 # Two digits around a colon or a separator, as in any row that has a time or several numbers.
-_LIKE_DATA = re.compile(r"\d[:,;\t]\d")
+_LIKE_DATA = re.compile(r"\d[:,;|\t]\d")
 _UNCLOSED_QUOTE = (
     "A quotation mark is never closed, which hides rows. Remove it, or export the file again."
 )
@@ -71,6 +71,11 @@ def _skip_lines(data: bytes, n_lines: int) -> int:
     for _ in range(n_lines):
         position = _next_line_start(data, position)
     return position
+
+
+def _count_lines(data: bytes, start: int) -> int:
+    """Count the lines from the position `start` on. The last needs no newline."""
+    return data.count(b"\n", start, -1) + 1
 
 
 def _head_text(data: bytes) -> str:
@@ -195,7 +200,7 @@ class TextSheet(Sheet):
         # With fewer rows than lines, a quoted cell spans lines, and may have swallowed rows.
         has_quotes = self.data.find(b'"', start) >= 0
         n_rows = len(loaded[which[0]])
-        if has_quotes and n_rows < self.data.count(b"\n", start):
+        if has_quotes and n_rows < _count_lines(self.data, start):
             self.rows()  # called only for its check, which raises if a cell hides rows
 
         return [_as_series(loaded[column], samples[column], column in numeric) for column in which]
