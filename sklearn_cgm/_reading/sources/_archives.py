@@ -5,6 +5,7 @@ import gzip
 import io
 import lzma
 import zipfile
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -98,11 +99,17 @@ def _member_name(member: zipfile.ZipInfo, encoding: str | None) -> str:
 def _member_files(file: File, archive: zipfile.ZipFile, encoding: str | None) -> list[File]:
     """Return the files in the archive of `file`, sorted by their paths."""
     members = []
+    n_with_path: Counter[PurePosixPath] = Counter()
     for member in archive.infolist():
         is_folder = member.filename.endswith("/")
         if not is_folder:
             name = _member_name(member, encoding).replace("\\", "/").lstrip("/")
-            members.append((PurePosixPath(name), member))
+            path = PurePosixPath(name)
+            n_with_path[path] += 1
+            # A zip may hold two files with one path, which would merge.
+            if n_with_path[path] > 1 and not is_hidden(path):
+                path = path.parent / f"{path.stem} ({n_with_path[path]}){path.suffix}"
+            members.append((path, member))
     members.sort(key=lambda pair: pair[0].parts)
 
     files = []
