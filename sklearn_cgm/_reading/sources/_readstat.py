@@ -92,7 +92,7 @@ def _interpret(table: _BareTable, calendar: Calendar) -> pd.DataFrame:
             if calendar is SAS:
                 display_format = display_format.upper()
             cells = convert_times(cells, display_format, calendar, saved)
-        is_time = cells.dtype.kind == "M"
+        is_time = cells.dtype.kind in "Mm"
         if name in table.labels and not is_time:
             cells = apply_labels(cells, table.labels[name])
         columns[name] = cells

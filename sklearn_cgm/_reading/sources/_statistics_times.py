@@ -76,6 +76,15 @@ def _as_datetimes(unix_seconds: np.ndarray) -> np.ndarray:
     return np.round(unix_seconds).astype("M8[s]")
 
 
+def _as_clocks(seconds: np.ndarray, index: pd.Index) -> pd.Series:
+    """Return times of day; or durations, if any lies outside a day, as time since a start may."""
+    seconds = np.round(seconds)
+    if ((seconds < 0) | (seconds > DAY)).any():
+        return pd.Series(seconds.astype("m8[s]"), index)
+    clocks = pd.Series(_as_datetimes(seconds), index).dt.time
+    return clocks.mask(seconds == DAY, "24:00:00")  # as 00:00 it would be a day early
+
+
 def _without_leap_seconds(unix_seconds: np.ndarray) -> np.ndarray:
     """Turn a count that includes the leap seconds into one that does not."""
     as_counted = _LEAP_SECONDS + np.arange(1, len(_LEAP_SECONDS) + 1)
@@ -127,9 +136,12 @@ def convert_times(
     to_unix = _seconds_to_unix(calendar)
     # The size tells a clock from a datetime, since either may be shown in the other's format.
     if re.match(f"{calendar.datetimes}|{calendar.clocks}", display_format):
-        longest_clock = EARLIEST_UNIX_TIME if re.match(calendar.clocks, display_format) else DAY
-        if not (seconds > longest_clock).any():
-            return pd.Series(_as_datetimes(seconds), cells.index, name=cells.name).dt.time
+        if re.match(calendar.clocks, display_format):
+            is_datetime = seconds > EARLIEST_UNIX_TIME
+        else:
+            is_datetime = (seconds < 0) | (seconds > DAY)
+        if not is_datetime.any():
+            return _as_clocks(seconds, cells.index).rename(cells.name)
         unix_seconds = seconds + to_unix
         if re.match("%-?tC", display_format):
             unix_seconds = _without_leap_seconds(unix_seconds)
