@@ -34,6 +34,8 @@ def _with_codes_as_words(glucose: pd.Series, labels: Labels) -> pd.Series:
     mg_per_unit = MG_PER_MMOL if is_mmol else 1
     words: dict[Any, Any] = {}
     for value, label in labels.items():
+        if isinstance(value, str):  # one of Stata's .a to .z, which came as missing already
+            continue
         # Some devices write the next number beyond their limit.
         is_possible = SENSOR_FLOOR - 1 <= value * mg_per_unit <= max(SENSOR_CEILINGS) + 1
         if _LABEL_FOR_LOW.search(label):
