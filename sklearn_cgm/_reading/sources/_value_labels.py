@@ -54,11 +54,17 @@ def _as_labels(cells: pd.Series, labels: Labels) -> pd.Series:
     return labelled if n_left == cells.nunique() else cells
 
 
+def _is_named_for_ids(name: str) -> bool:
+    """Tell a name such as "patient" or "cgm subject" from one such as "patient glucose"."""
+    ends = [match.end() for match in _ID_NAME.finditer(name)]
+    return bool(ends) and not _GLUCOSE_NAME.search(name, ends[-1])
+
+
 def apply_labels(cells: pd.Series, labels: Labels) -> pd.Series:
     """Return a column of categories or ids as their labels, and a measure without its codes."""
     name = header_words(cells.name)
     is_numeric = cells.dtype.kind in "iuf"
-    if _ID_NAME.search(name) or not is_numeric:
+    if _is_named_for_ids(name) or not is_numeric:
         return _as_labels(cells, labels)
 
     is_unlabelled = cells.notna() & ~cells.isin(list(labels))
