@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import MINUTE, MMOL, USUAL_INTERVAL, to_mg
+from .._utils import HOUR, MINUTE, MMOL, USUAL_INTERVAL, to_mg
 from ._options import Options
 from .cells import Columns, Readings, cell_text, header_words, parse_times, to_readings
 from .layouts import column_kind
@@ -22,6 +22,8 @@ _NAMED_FOR_TIME = re.compile(r"\b(time(stamp)?|datetime|min(ute)?s?|hours?|sec(o
 # Numbers that rise steadily by one of these say no more than an array does: they count its
 # entries, or give its usual interval in minutes or in seconds.
 _STEPS_OF_AN_ARRAY = (1, USUAL_INTERVAL, _ARRAY_STEP)
+# Where the name gives the unit, only the usual interval in that unit does.
+_SECONDS_IN_UNIT = {r"\bsec(ond)?s?\b": 1, r"\bmin(ute)?s?\b": MINUTE, r"\bhours?\b": HOUR}
 
 _TIME_TYPES = (
     datetime.date,
@@ -34,11 +36,20 @@ _TIME_TYPES = (
 _SAMPLED_LABELS = 20  # this many labels at the start tell whether an index of objects holds times
 
 
+def _steps_of_an_array(name: str) -> tuple[float, ...]:
+    """Return the steps by which an index with this name says no more than an array does."""
+    for unit, seconds in _SECONDS_IN_UNIT.items():
+        if re.search(unit, name):
+            return (_ARRAY_STEP / seconds,)
+    return _STEPS_OF_AN_ARRAY
+
+
 def _are_numbers_times(labels: pd.Index) -> bool:
     """Tell whether numeric labels are named for time, and say more than positions would."""
-    is_named_for_time = bool(_NAMED_FOR_TIME.search(header_words(labels.name)))
+    name = header_words(labels.name)
+    is_named_for_time = bool(_NAMED_FOR_TIME.search(name))
     steps = np.unique(np.diff(labels.to_numpy(float)))
-    is_like_array = len(steps) == 0 or (len(steps) == 1 and steps[0] in _STEPS_OF_AN_ARRAY)
+    is_like_array = len(steps) == 0 or (len(steps) == 1 and steps[0] in _steps_of_an_array(name))
     return is_named_for_time and not is_like_array
 
 
