@@ -44,6 +44,7 @@ class _Element:
     text: str = ""
     has_children: bool = False
     records: list[dict[str, str]] = field(default_factory=list)  # those within it, at any depth
+    has_repeats: bool = False  # whether children gave one of the cells that it passes down twice
 
     def passed_down(self) -> dict[str, str]:
         """Return the ids, zone and unit that it has given so far."""
@@ -95,7 +96,8 @@ class _RecordCollector:
         """Close an element, and keep it as cells of its parent, as a record, or as both."""
         element = self.stack.pop()
         element.text = element.text.rstrip()
-        if element.records:
+        # Of several ids in turn, the last is not that of the records before the first.
+        if element.records and not element.has_repeats:
             element.complete_records()
         if not self.stack:  # the root is no record
             return
@@ -109,6 +111,8 @@ class _RecordCollector:
             # <value unit="mg/dL">120</value> gives its parent the cells "value unit" and "value".
             for name, value in element.cells.items():
                 parent.cells[f"{element.tag} {name}"] = value
+            if element.tag in parent.cells and _INHERITED_CELL.fullmatch(element.tag):
+                parent.has_repeats = True
             parent.cells[element.tag] = element.text
             # With a time of its own, it is a record too: <glucose time="...">120</glucose>.
             if any(map(time_text_kind, element.cells.values())):
