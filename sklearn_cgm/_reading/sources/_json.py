@@ -137,7 +137,7 @@ def _persons_id(key: str, node: Any) -> Record:
 def _inherit(outer: Record, own: Record) -> Record:
     """Return an object's own cells over those from around it, whose bare id gets another name.
 
-    Either id could be the subject's, and to lose the outer one would merge people unseen.
+    Either id could be the subject's, so the outer one stays as a column that can be chosen.
     """
     cells = outer | own
     for key in ("id", "Id", "ID"):
