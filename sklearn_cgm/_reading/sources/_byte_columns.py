@@ -10,7 +10,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..._utils import ragged
+from ..._utils import HOUR, MINUTE, ragged
 
 _WORD_BYTES = 8
 _SPARE_BYTES = 1  # room for a cell that is a little longer than any in the sample
@@ -18,8 +18,9 @@ _SPARE_BYTES = 1  # room for a cell that is a little longer than any in the samp
 # Where a column's runs of equal cells are longer than this on average, one cell a run is hashed.
 _LONG_RUN = 8
 
-# 2024-03-04 08:05 or 2024-03-04T08:05:30, which NumPy reads straight from bytes.
+# 2024-03-04 08:05 or 2024-03-04T08:05:30, which is read straight from bytes.
 _ISO_DATETIME = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?")
+_ISO_SPELLING = "9999-99-99 99:99:99"  # where 9 is any digit
 
 
 def width_for(sample: list[str]) -> int:
@@ -138,25 +139,71 @@ def _as_strings(cells: np.ndarray) -> np.ndarray:
     return np.fromiter(map(bytes.decode, cells.tolist()), object, len(cells))
 
 
+def _is_spelt_as_iso(places: np.ndarray) -> bool:
+    """Tell whether cells have ISO 8601's digits and signs, given a row of bytes for each place."""
+    for expected, found in zip(_ISO_SPELLING, places, strict=False):
+        if expected == "9":
+            fits = (found >= ord("0")) & (found <= ord("9"))
+        elif expected == " ":
+            fits = (found == ord(" ")) | (found == ord("T"))
+        else:
+            fits = found == ord(expected)
+        if not fits.all():
+            return False
+    return True
+
+
+def _iso_as_datetimes(places: np.ndarray) -> np.ndarray | None:
+    """Return the times that `_is_spelt_as_iso` accepted, or None if any does not exist.
+
+    NumPy's own cast from bytes can crash Python on a time such as 24:00 or 30 February.
+    """
+
+    def two_digits(place: int) -> np.ndarray:
+        tens, ones = places[place : place + 2] - ord("0")
+        return (10 * tens + ones).astype(np.int32)
+
+    year = 100 * two_digits(0) + two_digits(2)
+    month, day, hour, minute = map(two_digits, (5, 8, 11, 14))
+    has_seconds = len(places) == len(_ISO_SPELLING)
+    second = two_digits(17) if has_seconds else 0
+
+    # The calendar is slow, so it is asked only once for each run of one month.
+    months = 12 * (year - 1970) + month - 1
+    run_offsets = ragged.runs(ragged.changes(months))
+    run_months = months[run_offsets[:-1]].astype("M8[M]")
+    month_start = ragged.spread(run_months.astype("M8[D]"), run_offsets)
+    next_month_start = ragged.spread(
+        (run_months + np.timedelta64(1, "M")).astype("M8[D]"), run_offsets
+    )
+    date = month_start + (day - 1).astype("m8[D]")
+
+    is_date = (month >= 1) & (month <= 12) & (day >= 1) & (date < next_month_start)
+    is_clock = (hour < 24) & (minute < 60) & (second < 60)
+    if not (is_date & is_clock).all():
+        return None
+    return date + (hour * HOUR + minute * MINUTE + second).astype("m8[s]")
+
+
 def _parse_iso_datetimes(cells: np.ndarray, example: str) -> np.ndarray | None:
     """Read ISO 8601 times that are all blank or spelt like the example. Else return None."""
     if not _ISO_DATETIME.fullmatch(example):
         return None
-    # NumPy also takes bare dates, fractions and zones, and would lose what they say. To keep those
-    # out, a cell must be as long as the example, and have its last colon in the same place.
     matrix = _byte_matrix(cells)
-    length = len(example)
-    is_alike = matrix[:, length - len(":00")] == ord(":")
-    is_alike &= matrix[:, length - 1] != 0
-    is_alike &= matrix[:, length] == 0
-    if not is_alike.all():
-        is_blank = matrix[:, 0] == 0
-        if not (is_alike | is_blank).all():
-            return None
-    try:
-        return cells.astype("M8[s]")
-    except (ValueError, UserWarning, DeprecationWarning):  # a user may have made warnings errors
+    is_filled = matrix[:, 0] != 0
+    if not is_filled.all():
+        matrix = matrix[is_filled]
+    # A longer cell has a fraction, a zone or a PM, which would be lost.
+    is_longer = matrix[:, len(example)] != 0
+    places = np.ascontiguousarray(matrix[:, : len(example)].T)
+    if is_longer.any() or not _is_spelt_as_iso(places):
         return None
+    filled = _iso_as_datetimes(places)
+    if filled is None:
+        return None
+    datetimes = np.full(len(cells), "NaT", "M8[s]")
+    datetimes[is_filled] = filled
+    return datetimes
 
 
 def _as_numbers(values: np.ndarray) -> np.ndarray | None:

@@ -139,10 +139,30 @@ def test_one_time_spelt_unlike_the_others_keeps_its_meaning(tmp_path, usual, odd
     assert str(readings.index[0]) == read_as
 
 
-@pytest.mark.parametrize("cell", ["now", "today", "2024", "2024-03"])
-def test_what_only_numpy_takes_for_a_time_is_unreadable(tmp_path, cell):
+@pytest.mark.parametrize("cell", ["now", "2024-03"])
+def test_a_word_or_part_of_a_date_is_unreadable(tmp_path, cell):
     with pytest.warns(CGMWarning, match="cannot be read were left out: 1"):
         assert_readings(read(tmp_path, lines([HEADER, [cell, 99], *READINGS])))
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "2023-02-29 08:00:00",
+        "2024-04-31 08:00:00",
+        "2024-03-00 08:00:00",
+        "2024-00-14 08:00:00",
+        "2024-13-14 08:00:00",
+        "2024-03-14 24:30:00",
+        "2024-03-14 08:60:00",
+        "2024-03-14 08:0::00",
+    ],
+)
+def test_a_time_that_does_not_exist_is_unreadable(tmp_path, cell):
+    readings = many_readings(600)  # past 500 cells, NumPy's own cast crashes on such a time
+    with pytest.warns(CGMWarning, match="cannot be read were left out: 2"):
+        cohort = read(tmp_path, lines([HEADER, [cell, 99], ["", 99], *readings]))
+    assert len(cohort[0]) == 600
 
 
 def awkward_text(rng, separator, n_rows, *, is_plain):
