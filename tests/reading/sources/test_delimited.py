@@ -231,10 +231,11 @@ def test_decimals_keep_all_their_digits(tmp_path):
     assert read(tmp_path, lines([HEADER, *zip(TIMES, values, strict=True)]))[0].tolist() == values
 
 
-def test_times_are_those_of_pandas(tmp_path):
+@pytest.mark.parametrize(("timespec", "unit"), [("seconds", "s"), ("minutes", "min")])
+def test_times_are_those_of_pandas(tmp_path, timespec, unit):
     rng = np.random.default_rng(0)
     seconds = np.cumsum(rng.integers(280, 320, 600))  # over a leap day
     times = pd.Timestamp("2024-02-28 12:00") + pd.to_timedelta(seconds, "s")
-    cells = [time.isoformat(str(rng.choice([" ", "T"]))) for time in times]
+    cells = [time.isoformat(str(rng.choice([" ", "T"])), timespec) for time in times]
     rows = zip(cells, (mg for _, mg in many_readings(600)), strict=True)
-    assert read(tmp_path, lines([HEADER, *rows]))[0].index.tolist() == times.tolist()
+    assert read(tmp_path, lines([HEADER, *rows]))[0].index.tolist() == times.floor(unit).tolist()
