@@ -41,7 +41,7 @@ def json_sheets(text: str) -> list[Sheet]:
         without_id = {
             key: value for key, value in document.items() if key != "id" or _is_container(value)
         }
-        _gather_from_object(without_id, "", {}, records_by_path)
+        _gather_from_object(without_id, "", {}, records_by_path, is_whole_file=True)
         if not records_by_path:  # the file is a single record
             records_by_path[""] = [_flatten(document)]
     else:
@@ -146,7 +146,7 @@ def _inherit(outer: Record, own: Record) -> Record:
     return cells
 
 
-def _passed_down(node: dict[str, Any], path: str) -> Record:
+def _passed_down(node: dict[str, Any], path: str, is_whole_file: bool) -> Record:
     """Return what the records below an object inherit from it, or from a header or person in it."""
     header = node.get("header")
     if isinstance(header, dict):  # as in Open mHealth
@@ -160,8 +160,9 @@ def _passed_down(node: dict[str, Any], path: str) -> Record:
     own_id = _persons_id(own_key, node)
     if own_id:
         cells = {key: value for key, value in cells.items() if key.lower() != "id"} | own_id
-    for key, child in node.items():
-        cells |= _persons_id(key, child)
+    if not is_whole_file:  # whose one person is named by the file
+        for key, child in node.items():
+            cells |= _persons_id(key, child)
     return cells
 
 
@@ -191,13 +192,18 @@ def _columns_as_records(node: dict[str, Any]) -> list[Record]:
 
 
 def _gather_from_object(
-    node: dict[str, Any], path: str, inherited: Record, records_by_path: dict[str, list[Record]]
+    node: dict[str, Any],
+    path: str,
+    inherited: Record,
+    records_by_path: dict[str, list[Record]],
+    *,
+    is_whole_file: bool = False,
 ) -> None:
     """Add the records anywhere below an object, which lies at `path`, to `records_by_path`."""
     children = [(key, value) for key, value in node.items() if isinstance(value, dict | list)]
     if not children:
         return
-    inherited = _inherit(inherited, _passed_down(node, path))
+    inherited = _inherit(inherited, _passed_down(node, path, is_whole_file))
     _gather_from_list(_columns_as_records(node), path, inherited, records_by_path)
     for key, child in children:
         child_path = f"{path}.{key}" if path else key

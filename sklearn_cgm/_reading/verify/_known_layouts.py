@@ -1,5 +1,7 @@
 """Checks that a known layout's own choice of columns and rows lost nobody, and merged nobody."""
 
+import re
+
 import pandas as pd
 
 from ..._utils import keyword
@@ -15,13 +17,15 @@ _OWN_ID = (
     r"display|coding|reference|schema|provenance|modality|origin|payload|by)\b|"
     r"^(lb|study ?id|domain|spdevid|epoch)"
 )
+# In JSON, "outer id" is the id of an object around the readings, where an inner one hides it.
+_NAMED_ID = re.compile(f"{ID.pattern}|outerid")
 
 
 def _columns_that_may_be_ids(context: CheckContext) -> list[int]:
     """Return the unused columns that are named for ids; and, in an export, any that was added."""
     choice = context.choice
     table = context.table
-    named = [column for column in choice.unused if ID.fullmatch(table.keys[column])]
+    named = [column for column in choice.unused if _NAMED_ID.fullmatch(table.keys[column])]
     # In a guessed table, the others have been searched already.
     if choice.columns.format == GUESSED or choice.columns.ids is not None:
         return named

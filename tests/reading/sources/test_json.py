@@ -76,6 +76,8 @@ def test_readings_take_the_id_of_a_person_beside_them(tmp_path):
 
 def test_the_files_own_bare_id_is_no_subjects(tmp_path):
     assert read_json(tmp_path, {"id": "A", "readings": records()}).ids.tolist() == ["export"]
+    beside = {"patient": {"id": "A"}, "readings": records()}
+    assert read_json(tmp_path, beside).ids.tolist() == ["export"]
     assert read_json(tmp_path, {"user_id": "A", "readings": records()}).ids.tolist() == ["A"]
 
 
@@ -97,6 +99,8 @@ def test_an_inner_id_does_not_hide_a_patients(tmp_path, content):
 def test_an_outer_id_that_an_inner_one_hides_can_be_chosen(tmp_path, content):
     people = [{"id": who} | content(hours) for hours, who in enumerate("AB")]
     assert counts(read_json(tmp_path, people, id_col="outer id")) == TWO_PEOPLE
+    with pytest.warns(CGMWarning, match="id_col='outer id'"):
+        read_json(tmp_path, people)
 
 
 def test_a_sites_id_does_not_hide_a_patients(tmp_path):
