@@ -8,7 +8,7 @@ element with cells becomes a *record*, which is one row of the sheet. So these g
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
@@ -44,12 +44,20 @@ class _Element:
     text: str = ""
     has_children: bool = False
     records: list[dict[str, str]] = field(default_factory=list)  # those within it, at any depth
-    has_repeats: bool = False  # whether children gave one of the cells that it passes down twice
+    changed: set[str] = field(default_factory=set)  # the cells that have had several values
 
-    def passed_down(self) -> dict[str, str]:
+    def set_cell(self, name: str, value: str) -> None:
+        """Take a cell from a child, in place of any earlier one of that name."""
+        if self.cells.get(name, value) != value:
+            self.changed.add(name)
+        self.cells[name] = value
+
+    def passed_down(self, without: Collection[str] = ()) -> dict[str, str]:
         """Return the ids, zone and unit that it has given so far."""
         cells = {}
         for name, value in self.cells.items():
+            if name in without:
+                continue
             if name.lower() == "id":  # only its tag says whose it is, as in <patient id="1">
                 cells[f"{self.tag} {name}"] = value
             elif _INHERITED_CELL.fullmatch(name):
@@ -58,7 +66,8 @@ class _Element:
 
     def complete_records(self) -> None:
         """Give its records what came only after them, as an <id> may follow the readings."""
-        for name, value in self.passed_down().items():
+        # Of several ids in turn, the last is not that of the records before the first.
+        for name, value in self.passed_down(without=self.changed).items():
             for record in self.records:
                 record.setdefault(name, value)
 
@@ -96,8 +105,7 @@ class _RecordCollector:
         """Close an element, and keep it as cells of its parent, as a record, or as both."""
         element = self.stack.pop()
         element.text = element.text.rstrip()
-        # Of several ids in turn, the last is not that of the records before the first.
-        if element.records and not element.has_repeats:
+        if element.records:
             element.complete_records()
         if not self.stack:  # the root is no record
             return
@@ -110,10 +118,8 @@ class _RecordCollector:
         if holds_only_text:
             # <value unit="mg/dL">120</value> gives its parent the cells "value unit" and "value".
             for name, value in element.cells.items():
-                parent.cells[f"{element.tag} {name}"] = value
-            if element.tag in parent.cells and _INHERITED_CELL.fullmatch(element.tag):
-                parent.has_repeats = True
-            parent.cells[element.tag] = element.text
+                parent.set_cell(f"{element.tag} {name}", value)
+            parent.set_cell(element.tag, element.text)
             # With a time of its own, it is a record too: <glucose time="...">120</glucose>.
             if any(map(time_text_kind, element.cells.values())):
                 self._add_record(element.tag, element.cells | {element.tag: element.text})

@@ -38,6 +38,8 @@ def test_cells_may_be_attributes_or_text(tmp_path, form):
         "<subject><id>{who}</id>{readings}</subject>",
         "<subject>{readings}<id>{who}</id></subject>",
         "<subject><day>{readings}</day><id>{who}</id></subject>",
+        "<subject>{readings}<id>{who}</id><sensor_id>1</sensor_id><sensor_id>2</sensor_id></subject>",
+        "<subject>{readings}<id>{who}</id><id>{who}</id></subject>",
         "<subject_id>{who}</subject_id>{readings}",
     ],
 )
@@ -46,8 +48,9 @@ def test_readings_take_the_id_of_the_element_around_them(tmp_path, form):
     assert counts(read(tmp_path, f"<study>{''.join(people)}</study>")) == {"A": 12, "B": 12}
 
 
-def test_readings_before_the_first_of_several_ids_are_not_the_last_ones(tmp_path):
-    people = [f"<subject_id>{who}</subject_id>{elements(n)}" for n, who in enumerate("AB", 1)]
+@pytest.mark.parametrize("form", ["<subject_id>{}</subject_id>", '<subject id="{}">seen</subject>'])
+def test_readings_before_the_first_of_several_ids_are_not_the_last_ones(tmp_path, form):
+    people = [form.format(who) + elements(n) for n, who in enumerate("AB", 1)]
     with pytest.raises(ValueError, match="12 rows have no subject id"):
         read(tmp_path, f"<study>{elements(0)}{''.join(people)}</study>")
 
