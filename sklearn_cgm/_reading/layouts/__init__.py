@@ -16,7 +16,7 @@ from ._glooko import GLOOKO, GLOOKO_PART
 from ._guess import GUESSED
 from ._guess_carbs import find_carbs
 from ._guess_glucose import glucose_like_columns
-from ._guess_id import asked_or_usual_id, behaves_as_id, id_candidates, named_id
+from ._guess_id import asked_or_usual_id, behaves_as_id, id_candidates, may_number_rows, named_id
 from ._guess_meals import find_meal_time
 from ._guess_rows import FEW_LABELS, ROW_TYPE, find_sensor_labels, row_label_columns
 from ._guess_time import find_time, is_utc, join_time_columns, local_offsets

@@ -19,8 +19,11 @@ _INHERITED_KEY = re.compile(
     r"(?i)((patient|subject|participant|person|user)[ _]?)?id|time[ _]?zone|units?"
 )
 
-# A key whose objects are people, so that their bare "id" is a subject's.
+_BARE_IDS = ("id", "Id", "ID")
+# A key whose objects are people, so that their bare id is a subject's.
 _PERSON_KEY = re.compile(r"(?i)(patient|subject|participant|person)s?")
+# A key whose object says whose the readings beside it are.
+_OWNER_KEY = re.compile(r"(?i)patient|subject|participant|person|user")
 
 # JSON Lines has an object on each line, with no list around them.
 _JSON_LINES_START = re.compile(r"\s*\{.*\}[ \t]*\n\s*\{")
@@ -41,7 +44,7 @@ def json_sheets(text: str) -> list[Sheet]:
         without_id = {
             key: value for key, value in document.items() if key != "id" or _is_container(value)
         }
-        _gather_from_object(without_id, "", {}, records_by_path, is_whole_file=True)
+        _gather_from_object(without_id, "", {}, records_by_path)
         if not records_by_path:  # the file is a single record
             records_by_path[""] = [_flatten(document)]
     else:
@@ -122,31 +125,29 @@ def _is_container(value: Any) -> bool:
     return isinstance(value, dict | list)
 
 
-def _persons_id(key: str, node: Any) -> Record:
-    """Return ``{"patient id": 7}`` for ``{"id": 7}`` under a key such as "patient"."""
-    person = _PERSON_KEY.fullmatch(key)
-    if not person or not isinstance(node, dict):
+def _bare_id(node: Any) -> Record:
+    """Return the cell "id" of an object, however that key is capitalised, if it has one."""
+    if not isinstance(node, dict):
         return {}
     return {
-        f"{person[1]} id": value
-        for name, value in node.items()
-        if name.lower() == "id" and not _is_container(value)
+        key: value for key, value in node.items() if key in _BARE_IDS and not _is_container(value)
     }
 
 
 def _inherit(outer: Record, own: Record) -> Record:
-    """Return an object's own cells over those from around it, whose bare id gets another name.
+    """Return an object's own cells over those from around it.
 
-    Either id could be the subject's, so the outer one stays as a column that can be chosen.
+    Where both have a bare id, either could be the subject's. So the hidden one stays as the column
+    "other id", which can be chosen, and which the checks compare with the ids that were read.
     """
     cells = outer | own
-    for key in ("id", "Id", "ID"):
+    for key in _BARE_IDS:
         if key in outer and key in own:
-            cells.setdefault("outer id", outer[key])
+            cells.setdefault("other id", outer[key])
     return cells
 
 
-def _passed_down(node: dict[str, Any], path: str, is_whole_file: bool) -> Record:
+def _passed_down(node: dict[str, Any], path: str, is_one_of_several: bool) -> Record:
     """Return what the records below an object inherit from it, or from a header or person in it."""
     header = node.get("header")
     if isinstance(header, dict):  # as in Open mHealth
@@ -156,13 +157,14 @@ def _passed_down(node: dict[str, Any], path: str, is_whole_file: bool) -> Record
         for key, value in node.items()
         if _INHERITED_KEY.fullmatch(key) and not _is_container(value)
     }
-    own_key = path.rpartition(".")[2]
-    own_id = _persons_id(own_key, node)
-    if own_id:
-        cells = {key: value for key, value in cells.items() if key.lower() != "id"} | own_id
-    if not is_whole_file:  # whose one person is named by the file
-        for key, child in node.items():
-            cells |= _persons_id(key, child)
+    person = _PERSON_KEY.fullmatch(path.rpartition(".")[2])
+    if person:
+        # As "patient id", it comes before any bare id further in.
+        cells |= {f"{person[1]} id": value for value in _bare_id(node).values()}
+    # An id as in {"patient": {"id": 7}} tells objects apart. A lone person is named by the file.
+    if is_one_of_several:
+        for key in filter(_OWNER_KEY.fullmatch, node):
+            cells = _inherit(_bare_id(node[key]), cells)
     return cells
 
 
@@ -196,25 +198,31 @@ def _gather_from_object(
     path: str,
     inherited: Record,
     records_by_path: dict[str, list[Record]],
-    *,
-    is_whole_file: bool = False,
+    is_one_of_several: bool = False,
 ) -> None:
-    """Add the records anywhere below an object, which lies at `path`, to `records_by_path`."""
+    """Add the records anywhere below an object, which lies at `path`, to `records_by_path`.
+
+    The object `is_one_of_several` if it lies, at any depth, in a list of two objects or more.
+    """
     children = [(key, value) for key, value in node.items() if isinstance(value, dict | list)]
     if not children:
         return
-    inherited = _inherit(inherited, _passed_down(node, path, is_whole_file))
+    inherited = _inherit(inherited, _passed_down(node, path, is_one_of_several))
     _gather_from_list(_columns_as_records(node), path, inherited, records_by_path)
     for key, child in children:
         child_path = f"{path}.{key}" if path else key
         if isinstance(child, dict):
-            _gather_from_object(child, child_path, inherited, records_by_path)
+            _gather_from_object(child, child_path, inherited, records_by_path, is_one_of_several)
         else:
-            _gather_from_list(child, child_path, inherited, records_by_path)
+            _gather_from_list(child, child_path, inherited, records_by_path, is_one_of_several)
 
 
 def _gather_from_list(
-    items: list[Any], path: str, inherited: Record, records_by_path: dict[str, list[Record]]
+    items: list[Any],
+    path: str,
+    inherited: Record,
+    records_by_path: dict[str, list[Record]],
+    is_one_of_several: bool = False,
 ) -> None:
     """Add a list's objects to `records_by_path` as records, and then any records below them."""
     objects = [item for item in items if isinstance(item, dict)]
@@ -222,5 +230,6 @@ def _gather_from_list(
         return
     records = records_by_path.setdefault(path, [])
     records.extend(_inherit(inherited, _flatten(node)) for node in objects)
+    is_one_of_several |= len(objects) > 1
     for node in objects:
-        _gather_from_object(node, path, inherited, records_by_path)
+        _gather_from_object(node, path, inherited, records_by_path, is_one_of_several)

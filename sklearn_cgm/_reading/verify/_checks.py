@@ -9,7 +9,7 @@ from .._options import Options, ReferenceOptions
 from ..cells import NoReadingsError, NotGlucoseError, Readings
 from ..layouts import GUESSED, WIDE, Choice
 from ._context import CheckContext
-from ._known_layouts import check_unread_glucose, check_unused_ids
+from ._known_layouts import check_hidden_ids, check_unread_glucose, check_unused_ids
 from ._non_sensor_rows import check_non_sensor_rows
 from ._times import (
     check_hours_apart,
@@ -60,7 +60,10 @@ def find_problems(choice: Choice, readings: Readings, options: Options) -> list[
     problems = [
         # Other people's rows, and those that are not the sensor's, often share its times. Only the
         # first of these is reported, since a later one's remedy would drop true readings.
-        check_unused_ids(context) or check_non_sensor_rows(context) or check_shared_times(context),
+        check_unused_ids(context)
+        or check_hidden_ids(context)
+        or check_non_sensor_rows(context)
+        or check_shared_times(context),
         check_unread_glucose(context),
         check_order_of_sparse_dates(context) if is_reference else check_hours_apart(context),
         check_unused_glucose(context),

@@ -6,7 +6,14 @@ import pandas as pd
 
 from ..._utils import keyword
 from ..cells import as_text, mark_filled
-from ..layouts import GUESSED, ID, behaves_as_id, id_candidates, rows_at_sensors_pace
+from ..layouts import (
+    GUESSED,
+    ID,
+    behaves_as_id,
+    id_candidates,
+    may_number_rows,
+    rows_at_sensors_pace,
+)
 from ._context import CheckContext
 
 _FEWEST_UNREAD = 12  # rows; fewer may be the samples of a glucose tolerance test
@@ -17,8 +24,9 @@ _OWN_ID = (
     r"display|coding|reference|schema|provenance|modality|origin|payload|by)\b|"
     r"^(lb|study ?id|domain|spdevid|epoch)"
 )
-# In JSON, "outer id" is the id of an object around the readings, where an inner one hides it.
-_NAMED_ID = re.compile(f"{ID.pattern}|outerid")
+# In JSON, "other id" holds an id that may be the subject's, where a nearer one hides it.
+_OTHER_ID = "otherid"
+_NAMED_ID = re.compile(f"{ID.pattern}|{_OTHER_ID}")
 
 
 def _columns_that_may_be_ids(context: CheckContext) -> list[int]:
@@ -53,6 +61,29 @@ def check_unused_ids(context: CheckContext) -> str | None:
                 f"{keyword('id_col', as_read)}."
             )
     return None
+
+
+def check_hidden_ids(context: CheckContext) -> str | None:
+    """Find that the bare ids of several subjects hid others, which sort the rows differently."""
+    table = context.table
+    n_subjects = len(context.readings.ids or ())
+    hidden = [column for column in context.choice.unused if table.keys[column] == _OTHER_ID]
+    if context.options.id_col is not None or n_subjects < 2 or not hidden:
+        return None
+    in_use = context.choice.used["id"][0]
+    if not may_number_rows(table, in_use):  # a name such as "patient id" leaves no doubt
+        return None
+
+    others = table.column(hidden[0])[context.readings.kept].to_numpy()
+    pairs = pd.DataFrame({"subject": context.readings.subject, "other": others}).drop_duplicates()
+    if pairs["subject"].is_unique and pairs["other"].is_unique:
+        return None
+    name = table.label(hidden[0])
+    return (
+        f"The rows have two ids that sort them differently, and the nearer was taken for the "
+        f"subjects'. If '{name}' says who is who, pass {keyword('id_col', name)}; if not, "
+        f"{keyword('id_col', table.label(in_use))}."
+    )
 
 
 def check_unread_glucose(context: CheckContext) -> str | None:

@@ -66,18 +66,35 @@ def test_readings_take_the_id_of_the_object_around_them(tmp_path, key):
     assert counts(read_json(tmp_path, people)) == TWO_PEOPLE
 
 
-def test_readings_take_the_id_of_a_person_beside_them(tmp_path):
+@pytest.mark.parametrize("key", ["patient", "user"])
+def test_readings_take_the_id_of_a_person_beside_them(tmp_path, key):
     people = [
-        {"patient": {"id": who}, "device": {"id": "G7"}, "readings": records(hours)}
+        {key: {"id": who}, "device": {"id": "G7"}, "readings": records(hours)}
         for hours, who in enumerate("AB")
     ]
     assert counts(read_json(tmp_path, people)) == TWO_PEOPLE
+    assert counts(read_json(tmp_path, [{"data": person} for person in people])) == TWO_PEOPLE
+
+
+def test_an_objects_own_id_comes_before_that_of_a_person_in_it_and_that_is_told(tmp_path):
+    people = [
+        {"id": who, "user": {"id": "nurse"}, "readings": records(hours)}
+        for hours, who in enumerate("AB")
+    ]
+    with pytest.warns(CGMWarning, match="id_col='other id'"):
+        assert counts(read_json(tmp_path, people)) == TWO_PEOPLE
+
+
+def test_a_patients_id_can_be_asked_for_by_its_own_key(tmp_path):
+    people = [{"id": who, "readings": records(hours)} for hours, who in enumerate("AB")]
+    assert counts(read_json(tmp_path, {"patients": people}, id_col="id")) == TWO_PEOPLE
 
 
 def test_the_files_own_bare_id_is_no_subjects(tmp_path):
     assert read_json(tmp_path, {"id": "A", "readings": records()}).ids.tolist() == ["export"]
     beside = {"patient": {"id": "A"}, "readings": records()}
-    assert read_json(tmp_path, beside).ids.tolist() == ["export"]
+    for document in (beside, {"data": beside}, [beside]):
+        assert read_json(tmp_path, document).ids.tolist() == ["export"]
     assert read_json(tmp_path, {"user_id": "A", "readings": records()}).ids.tolist() == ["A"]
 
 
@@ -98,8 +115,33 @@ def test_an_inner_id_does_not_hide_a_patients(tmp_path, content):
 @pytest.mark.parametrize("content", [in_a_session, numbered])
 def test_an_outer_id_that_an_inner_one_hides_can_be_chosen(tmp_path, content):
     people = [{"id": who} | content(hours) for hours, who in enumerate("AB")]
-    assert counts(read_json(tmp_path, people, id_col="outer id")) == TWO_PEOPLE
-    with pytest.warns(CGMWarning, match="id_col='outer id'"):
+    assert counts(read_json(tmp_path, people, id_col="other id")) == TWO_PEOPLE
+    with pytest.warns(CGMWarning, match="id_col='other id'"):
+        read_json(tmp_path, people)
+
+
+def with_sensors(n_each):
+    def sensor(who, n):
+        shift = n + 2 * "AB".index(who)  # so that no record is a copy of another
+        return {"id": f"{who}{n}", "readings": [r | {"gl": r["gl"] + shift} for r in records(n)]}
+
+    return [{"id": who, "sensors": [sensor(who, n) for n in range(n_each)]} for who in "AB"]
+
+
+def test_inner_ids_that_split_the_outer_ones_are_told(tmp_path):
+    with pytest.warns(CGMWarning, match="pass id_col='other id'; if not, id_col='id'"):
+        assert len(read_json(tmp_path, with_sensors(2))) == 4
+    assert len(read_json(tmp_path, with_sensors(2), id_col="id")) == 4
+    assert counts(read_json(tmp_path, with_sensors(2), id_col="other id")) == {"A": 24, "B": 24}
+    assert len(read_json(tmp_path, with_sensors(1))) == 2
+
+
+def test_inner_ids_that_recur_under_several_outer_ones_are_told(tmp_path):
+    people = with_sensors(2)
+    for person in people:
+        for number, sensor in enumerate(person["sensors"]):
+            sensor["id"] = number
+    with pytest.warns(CGMWarning, match="id_col='other id'"):
         read_json(tmp_path, people)
 
 
