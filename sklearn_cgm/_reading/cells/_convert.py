@@ -9,7 +9,7 @@ import pandas as pd
 from ..._utils import HIGHEST_VALID, LOWEST_VALID, MG, argument, keyword, warn
 from ._errors import NotGlucoseError
 from ._glucose import fill_low_and_high, find_xdrip_codes, parse_glucose
-from ._glucose_unit import convert_to_mg, refuse_cells_in_other_unit
+from ._glucose_unit import convert_to_mg
 from ._ids import number_subjects
 from ._readings import Columns, Readings
 from ._sensors import number_sensors
@@ -69,11 +69,11 @@ def to_readings(
     _refuse_many_bad_cells("glucose", is_bad_glucose, has_glucose_cell, columns)
     is_readable = has_glucose_cell & ~is_bad_time & ~is_bad_glucose
 
-    mg, table_units = convert_to_mg(glucose.values, is_readable, subject, columns.unit, units)
+    mg, table_units = convert_to_mg(
+        glucose.values, is_readable, subject, columns.unit, units, glucose.units
+    )
     mg = fill_low_and_high(mg, glucose, subject, is_readable)
     is_kept = is_readable & (mg >= LOWEST_VALID) & (mg <= HIGHEST_VALID)
-    if glucose.units is not None:
-        refuse_cells_in_other_unit(glucose.units[is_kept], table_units)
     if exact_only:
         is_kept &= ~(glucose.low | glucose.high)
     elif table_units == MG:
@@ -107,7 +107,7 @@ def to_readings(
     clock_changes = set_wall_clock(readings, times, columns.local_offset, tz)
     if columns.trusts_zero_offset:
         readings.kept_utc = False
-        readings.has_subject_in_utc = False
+        readings.ids_in_utc = []
     readings.counts |= _count_by_subject(readings.subject, ids, **clock_changes)
     return readings
 

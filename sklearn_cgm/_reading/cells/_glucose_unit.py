@@ -29,25 +29,29 @@ def convert_to_mg(
     subject: np.ndarray,
     stated: str | pd.Series | None,
     asked: str | None,
+    named: np.ndarray | None,
 ) -> tuple[np.ndarray, str]:
     """Return the values in mg/dL, and the unit that they had, or both as ``'mg/dL + mmol/L'``.
 
     `stated` is the unit that the table gives, in its header or in a column of units, and `asked`
-    the one that the caller gave. Only the rows that `is_readable` marks count as evidence.
+    the one that the caller gave. `named` has the unit that each cell names itself, if any does.
+    Only the rows that `is_readable` marks count as evidence.
     """
     if isinstance(stated, pd.Series):
-        return _convert_each_unit(values, is_readable, subject, stated, asked)
+        return _convert_each_unit(values, is_readable, subject, stated, asked, named)
     unit = _settle_unit(
         select_rows(values, is_readable), select_rows(subject, is_readable), stated, asked
     )
+    if named is not None:
+        _refuse_cells_in_other_unit(named[is_readable], unit)
     mg = to_mg(values) if unit == MMOL else values
     return mg, unit
 
 
-def refuse_cells_in_other_unit(named: np.ndarray, read_as: str) -> None:
+def _refuse_cells_in_other_unit(named: np.ndarray, read_as: str) -> None:
     """Refuse readings whose own cells name another unit, as "22.0 mmol/L" among mg/dL does."""
     for unit in set(named) - {""}:
-        if unit not in read_as:
+        if unit != read_as:
             raise ValueError(
                 f"Some glucose cells say {unit}, but the column would be read as {read_as}. Write "
                 f"them all in one unit, and name it with {keyword('units')}."
@@ -60,6 +64,7 @@ def _convert_each_unit(
     subject: np.ndarray,
     unit_cells: pd.Series,
     asked: str | None,
+    named: np.ndarray | None,
 ) -> tuple[np.ndarray, str]:
     """Convert a table with a column of units, taking each unit's rows as a table of their own."""
     codes, texts = factorize_text(unit_cells)
@@ -68,8 +73,14 @@ def _convert_each_unit(
     units = set()
     for stated in np.unique(stated_by_row[is_readable & ~np.isnan(values)]):
         rows = stated_by_row == stated
+        named_in_rows = None if named is None else named[rows]
         mg[rows], unit = convert_to_mg(
-            values[rows], is_readable[rows], subject[rows], str(stated) or None, asked
+            values[rows],
+            is_readable[rows],
+            subject[rows],
+            str(stated) or None,
+            asked,
+            named_in_rows,
         )
         units.add(unit)
     return mg, " + ".join(sorted(units))

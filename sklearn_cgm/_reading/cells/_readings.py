@@ -59,7 +59,8 @@ class Readings:
     offset_is_exact: bool = False  # whether wall - offset is the true moment
     zone: str = ""  # the name of the time zone, for times that came with UTC offsets
     kept_utc: bool = False  # whether the times stayed in UTC, for want of the wearer's zone
-    has_subject_in_utc: bool = False  # whether any one subject's did, though others' may not
+    # Where other subjects have offsets from UTC, the ids of those who have none but 0.
+    ids_in_utc: list[Any] = field(default_factory=list)
     format: str = ""  # the name of the table's layout
     units: str = MG  # as the table had them
     counts: dict[str, np.ndarray] = field(default_factory=dict)  # some of COUNTS, by subject

@@ -54,17 +54,19 @@ def _move_to_local_time(
         readings.zone = times.zone
     if zone is None and readings.zone in ("", "UTC"):
         readings.kept_utc = not offset.any()
-        readings.has_subject_in_utc = _has_subject_in_utc(offset, readings.subject)
+        if readings.ids and not readings.kept_utc:
+            readings.ids_in_utc = [readings.ids[i] for i in _always_zero(offset, readings.subject)]
 
     readings.offset = offset.astype(np.int64)
     readings.wall = instants + readings.offset
     readings.offset_is_exact = True
 
 
-def _has_subject_in_utc(offset: np.ndarray, subject: np.ndarray) -> bool:
-    """Tell whether all the offsets of some subject are 0."""
-    is_zero = offset == 0
-    return bool(is_zero.any() and not np.isin(subject[is_zero], subject[~is_zero]).all())
+def _always_zero(offset: np.ndarray, subject: np.ndarray) -> np.ndarray:
+    """Return the numbers of the subjects who have readings, all with an offset of 0."""
+    n_readings = np.bincount(subject)
+    n_zero = np.bincount(subject[offset == 0], minlength=len(n_readings))
+    return np.flatnonzero((n_zero == n_readings) & (n_readings > 0))
 
 
 def to_local_times(

@@ -60,10 +60,16 @@ def warn_of_alike_ids(ids: Iterable[Any]) -> None:
 
 def warn_of_utc_and_unreadable_rows(parts: list[Readings]) -> None:
     """Warn if any subject's times stayed in UTC, and if any rows could not be read."""
-    if any(part.kept_utc or part.has_subject_in_utc for part in parts):
+    if any(part.kept_utc for part in parts):
         warn(
             "Some times are in UTC with no local time, so their days are cut at UTC midnight. "
             f"Pass {keyword('tz')} with the wearer's zone, such as 'America/New_York'."
+        )
+    ids_in_utc = [name for part in parts for name in part.ids_in_utc]
+    if ids_in_utc:
+        warn(
+            f"The times of {format_names(ids_in_utc)} have no offset from UTC but 0, so their days "
+            "are cut at UTC midnight. If they lived in another zone, give their rows its offset."
         )
     n_unreadable = sum(part.counts["unreadable"].sum() for part in parts)
     if n_unreadable:

@@ -109,3 +109,18 @@ def test_a_reading_that_names_another_unit_than_its_columns_is_refused():
     assert read_glucose(["390 mg/dL", "395", "22 mg/dL"]).glucose.tolist() == [390, 395, 22]
     with pytest.raises(ValueError, match="cells say mmol/L, but the column would be read as mg/dL"):
         read_glucose(["390 mg/dL", "395", "22 mmol/L"])
+
+
+@pytest.mark.parametrize("units", [None, "mg/dL"])
+def test_a_low_in_another_unit_is_refused_and_not_lost_as_a_code(units):
+    with pytest.raises(ValueError, match="cells say mmol/L"):
+        read_glucose(["90 mg/dL", "80 mg/dL", "3.0 mmol/L"], units=units)
+
+
+def test_a_cells_unit_must_be_that_of_its_own_row():
+    units = ["mg/dL"] * 3 + ["mmol/L"] * 3
+    cells = ["390", "395", "396 mg/dL", "5", "6", "22 mmol/L"]
+    cohort = Cohort.from_frame(table(steady(6), cells, unit=units))
+    assert cohort.glucose.tolist() == [390, 395, 396, 90, 108, 396]
+    with pytest.raises(ValueError, match="cells say mmol/L"):
+        Cohort.from_frame(table(steady(6), cells[-1:] + cells[1:], unit=units))

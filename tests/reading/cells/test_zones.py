@@ -178,8 +178,9 @@ def test_subjects_in_different_zones_do_not_lend_each_other_offsets():
 @pytest.mark.parametrize("offset", ["+00:00", ""])
 def test_a_subject_with_no_offset_but_zero_stays_in_utc_among_others_and_is_told(offset):
     frame = with_offsets([offset, "+09:00"] * 5, id=list("ab") * 5)
-    with pytest.warns(CGMWarning, match=IN_UTC):
+    with pytest.warns(CGMWarning, match=f"The times of 'a' have .*{IN_UTC}") as told:
         assert wall_hours(Cohort.from_frame(frame)) == [8, 17] * 5
+    assert "tz=" not in str(told[0].message)  # which would move the others too
 
 
 @pytest.mark.parametrize(("zone", "is_told"), [("UTC", True), ("Europe/London", False)])
