@@ -61,6 +61,9 @@ _LEAP_MONTHS = (
 )
 _LEAP_SECONDS = np.array(_LEAP_MONTHS.split(), "M8[s]").view("i8")
 
+# Up to this many distinct values outside a day, among clocks, are codes such as -1 for "unknown".
+_MOST_CODES = 3
+
 # A column with no format for times may still hold them, if it has one of these names.
 _TIME_NAME = re.compile(r"(?i)time|date|stamp|^ts$|dtc$|dt_?t?m$")
 _UNIX_NAME = re.compile(r"(?i)unix|epoch|posix")
@@ -77,10 +80,12 @@ def _as_datetimes(unix_seconds: np.ndarray) -> np.ndarray:
 
 
 def _as_clocks(seconds: np.ndarray, index: pd.Index) -> pd.Series:
-    """Return times of day; or durations, if any lies outside a day, as time since a start may."""
+    """Return times of day; or durations, if many lie outside a day, as time since a start does."""
     seconds = np.round(seconds)
-    if ((seconds < 0) | (seconds > DAY)).any():
+    is_outside = (seconds < 0) | (seconds > DAY)
+    if len(np.unique(seconds[is_outside])) > _MOST_CODES:
         return pd.Series(seconds.astype("m8[s]"), index)
+    seconds[is_outside] = np.nan
     clocks = pd.Series(_as_datetimes(seconds), index).dt.time
     return clocks.mask(seconds == DAY, "24:00:00")  # as 00:00 it would be a day early
 

@@ -70,6 +70,23 @@ def test_time_since_the_start_keeps_its_days(tmp_path, kind, display_format, fir
     assert np.diff(cohort.times).tolist() == np.diff(seconds).tolist()
 
 
+@pytest.mark.parametrize("strays", [[-1], [90_000] * 4, [-9, -1, 99_999]])
+def test_a_few_codes_among_clocks_are_unreadable_and_midnight_still_passes(tmp_path, strays):
+    seconds = (DAY - 3600 + 300.0 * np.arange(24)) % DAY
+    seconds[1 : 1 + len(strays)] = strays
+    frame = pd.DataFrame({"time": seconds, "gl": MG * 2})
+    with pytest.warns(CGMWarning, match=f"cannot be read were left out: {len(strays)}"):
+        cohort = read(tmp_path, saved("xpt", frame, variable_format={"time": "TIME8."}))
+    assert cohort.glucose.tolist() == MG[:1] + (MG * 2)[1 + len(strays) :]
+    assert cohort.times[-1] - cohort.times[0] == 23 * 300
+
+
+def test_four_times_outside_a_day_make_durations(tmp_path):
+    frame = pd.DataFrame({"time": 300.0 * np.arange(-4, 8), "gl": MG})
+    cohort = read(tmp_path, saved("xpt", frame, variable_format={"time": "TIME8."}))
+    assert cohort.glucose.tolist() == MG
+
+
 def test_a_clock_of_24_hours_is_the_end_of_its_date(tmp_path):
     clocks = DAY - 300.0 * np.arange(12)[::-1]
     frame = pd.DataFrame({"date": datetime.date(2024, 3, 14), "time": clocks, "gl": MG})
