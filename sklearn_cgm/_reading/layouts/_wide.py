@@ -36,6 +36,8 @@ WIDE = "wide table"  # what users see as the format of such a table
 
 # A header of times has this many. A row of a long table may have three: start, end and upload.
 _FEWEST_TIMES = 4
+# A name such as "day after birth", which numbers a newborn's days and is no birth date.
+_DAY_OF_LIFE = r"\bdays? (after|since|from|post) birth"
 
 
 def _has_time_of_day(cell: str) -> bool:
@@ -89,7 +91,8 @@ def _date_column(table: Table, timed: list[int], time_col: Any) -> int | None:
         return table.named(time_col, "time_col")
     among = sorted(set(eligible_for_time(table)) - set(timed))
     dates = [i for i in among if table.kind(i) == "date"]
-    day_numbers = [i for i in table.matching(r"\b(day|date)\b", among) if table.is_numeric(i)]
+    named_for_days = {*table.matching(r"\b(day|date)\b", among), *table.matching(_DAY_OF_LIFE)}
+    day_numbers = [i for i in sorted(named_for_days) if table.is_numeric(i)]
     found = dates or day_numbers
     if not found:
         return None
@@ -105,10 +108,10 @@ def _date_column(table: Table, timed: list[int], time_col: Any) -> int | None:
 
 
 def _regroups_rows(ids: pd.Series, date: int | None) -> bool:
-    """Tell whether ids split dated rows, which are else one person's, or merge undated ones."""
-    if date is None:
+    """Tell whether a column of ids changes who is who."""
+    if date is None:  # without ids, each row would be a subject
         return ids.nunique() < len(ids)
-    return ids.nunique() > 1
+    return ids.nunique() > 1  # without ids, the rows would be one person's days
 
 
 def _id_column(table: Table, untimed: list[int], date: int | None, id_col: Any) -> int | None:

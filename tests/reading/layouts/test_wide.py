@@ -181,6 +181,15 @@ def test_a_birth_date_or_a_vaguer_name_does_not_date_the_rows(read, other, own):
     assert cohort.glucose.tolist() == MG[:8]
 
 
+@pytest.mark.parametrize(
+    ("birthday", "day"), [("birth day", "day after birth"), ("date of birth", "days since birth")]
+)
+def test_a_day_may_be_counted_from_birth(read, birthday, day):
+    cohort = read(across({"id": "a", birthday: 17, day: [1, 2]}))
+    assert first_time(cohort) == "1970-01-02 08:00:00"
+    assert cohort.glucose.tolist() == MG[:8]
+
+
 def test_two_dates_are_refused_if_they_differ_and_the_times_need_one(read):
     with pytest.raises(ValueError, match="Columns 1, 2 could each date the rows"):
         read(across({"enrolled": "2024-01-20", "worn": TWO_DAYS}))
