@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import PurePosixPath
 from typing import IO, Any
 
+from ..._utils import format_names, warn
 from ..cells import NotGlucoseError
 from ._files import MAX_COMPRESSION, File, unpacking_limit
 from ._folders import is_hidden, open_ignored
@@ -110,6 +111,12 @@ def _member_files(file: File, archive: zipfile.ZipFile, encoding: str | None) ->
             if n_with_path[path] > 1 and not is_hidden(path):
                 path = path.parent / f"{path.stem} ({n_with_path[path]}){path.suffix}"
             members.append((path, member))
+    repeated = [path for path, n in n_with_path.items() if n > 1 and not is_hidden(path)]
+    if repeated:
+        warn(
+            f"The zip '{file.path.name}' holds several files with one name, which were numbered "
+            f"and read apart: {format_names(repeated)}. If they are copies, keep one."
+        )
     members.sort(key=lambda pair: pair[0].parts)
 
     files = []

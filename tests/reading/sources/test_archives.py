@@ -9,6 +9,7 @@ import zipfile
 import pytest
 
 from sklearn_cgm import read_cgm
+from sklearn_cgm.exceptions import CGMWarning
 
 from ...exports import lines, zipped
 from ..folders import HEADER, PLAIN, counts, later, many_readings, write
@@ -152,4 +153,5 @@ def test_members_of_one_name_stay_apart(tmp_path):
     }
     content = zipped(members).replace(b"p2.csv", b"p1.csv").replace(b"p3.csv", b"p1.csv")
     write(tmp_path, {"study.zip": content})
-    assert counts(read_cgm(tmp_path)) == {"p1": 12, "p1 (2)": 12, "p1 (3)": 12}
+    with pytest.warns(CGMWarning, match="several files with one name, .*: 'p1.csv'"):
+        assert counts(read_cgm(tmp_path)) == {"p1": 12, "p1 (2)": 12, "p1 (3)": 12}
