@@ -61,9 +61,13 @@ _UTC_OFFSET = re.compile(
     r"\s*((?P<sign>[-+−])(?P<offset_hours>99?):?(?P<offset_minutes>99)?(?!9))?"
 )
 
-# Brackets straight after a clock that change its meaning: 8:05 (PM), 08:05 (UTC), 08:05 (GMT+2).
-_BRACKETS_OF_THE_CLOCK = re.compile(
-    r"^(?P<before>[^:]*:[9:.,]+\s*([ap]m\s*)?)\((?P<inside>[ap]\.?m\.?|(utc|gmt)[-+−9:]*)\)"
+# Brackets that change a clock's meaning, as in 8:05 (PM).
+_HALF_OF_DAY_IN_BRACKETS = re.compile(r"\((?P<inside>[ap]\.?m\.?)\)")
+# And as in 08:05 (UTC) or 08:05 (GMT+2), straight after the clock and with nothing behind. Windows
+# calls a zone "(UTC+01:00) Berlin" in summer too, so that is only a remark.
+_OFFSET_IN_BRACKETS = re.compile(
+    r"^(?P<before>[^:]*:[9:.,]+\s*([ap]\.?m\.?\s*)?)"
+    r"\((?P<inside>z|utc|gmt|(utc|gmt)? ?[-+−][9:]+)\)\s*$"
 )
 
 # The fields of a date, by the number of digits in each of its numbers. One digit counts as two.
@@ -125,7 +129,8 @@ def _normalise(shape: str) -> str:
     """Put a shape in lower case and remove its oddities, without moving any character."""
     # A few letters become two in lower case.
     shape = "".join(letter.lower()[0] for letter in shape)
-    shape = _BRACKETS_OF_THE_CLOCK.sub(r"\g<before> \g<inside> ", shape)
+    shape = _HALF_OF_DAY_IN_BRACKETS.sub(r" \g<inside> ", shape)
+    shape = _OFFSET_IN_BRACKETS.sub(r"\g<before> \g<inside> ", shape)
     # Any other remark in brackets, such as a zone's full name, is ignored.
     shape = re.sub(r"\(.*", lambda remark: " " * len(remark[0]), shape)
     # A colon in or after a date would pass for a clock's.
