@@ -23,6 +23,8 @@ _LABEL_FOR_HIGH = re.compile(r"(?i)\b(hi|high|above|over)\b|>")
 _LABEL_FOR_NONE = re.compile(r"(?i)\b(missing|error|unknown|refused|invalid|not \w+|n/?a)\b")
 
 _MOST_CATEGORIES = 12  # a column with more distinct values holds a measure, or ids
+# Where ids have labels, nearly all have. Of glucose only a few values do, such as its limits.
+_LABELLED_SHARE_OF_IDS = 0.5
 
 
 def _with_codes_as_words(glucose: pd.Series, labels: Labels) -> pd.Series:
@@ -54,17 +56,20 @@ def _as_labels(cells: pd.Series, labels: Labels) -> pd.Series:
     return labelled if n_left == cells.nunique() else cells
 
 
-def _is_named_for_ids(name: str) -> bool:
-    """Tell a name such as "patient" or "cgm subject" from one such as "patient glucose"."""
-    ends = [match.end() for match in _ID_NAME.finditer(name)]
-    return bool(ends) and not _GLUCOSE_NAME.search(name, ends[-1])
+def _holds_ids(name: str, cells: pd.Series, labels: Labels) -> bool:
+    """Tell a column of ids by its name, and by its values if that would suit glucose too."""
+    if not _ID_NAME.search(name):
+        return False
+    if _GLUCOSE_NAME.search(name):  # "cgm subject" or "patient glucose"
+        return bool(cells.dropna().isin(list(labels)).mean() > _LABELLED_SHARE_OF_IDS)
+    return True
 
 
 def apply_labels(cells: pd.Series, labels: Labels) -> pd.Series:
     """Return a column of categories or ids as their labels, and a measure without its codes."""
     name = header_words(cells.name)
     is_numeric = cells.dtype.kind in "iuf"
-    if _is_named_for_ids(name) or not is_numeric:
+    if _holds_ids(name, cells, labels) or not is_numeric:
         return _as_labels(cells, labels)
 
     is_unlabelled = cells.notna() & ~cells.isin(list(labels))

@@ -54,7 +54,9 @@ def test_the_same_limits_hold_in_mmol(tmp_path, value, label, read_as):
     assert first_reading(tmp_path, value, label, scale=18) == read_as
 
 
-@pytest.mark.parametrize("name", ["patient_glucose", "subject_cgm"])
+@pytest.mark.parametrize(
+    "name", ["patient_glucose", "subject_cgm", "glucose_patient", "glucose_fluid"]
+)
 def test_glucose_that_is_named_for_its_owner_is_no_id(tmp_path, name):
     assert first_reading(tmp_path, 180, "top of target", name) == 180
 
