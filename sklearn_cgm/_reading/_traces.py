@@ -22,7 +22,7 @@ _NAMED_FOR_TIME = re.compile(r"\b(time(stamp)?|datetime|min(ute)?s?|hours?|sec(o
 # Numbers that rise steadily by one of these say no more than an array does: they count its
 # entries, or give its usual interval in minutes or in seconds.
 _STEPS_OF_AN_ARRAY = (1, USUAL_INTERVAL, _ARRAY_STEP)
-# Where the name gives the unit, only the usual interval in that unit does.
+# Where the name gives a unit, the only such step is the usual interval in that unit.
 _SECONDS_IN_UNIT = {r"\bsec(ond)?s?\b": 1, r"\bmin(ute)?s?\b": MINUTE, r"\bhours?\b": HOUR}
 
 _TIME_TYPES = (

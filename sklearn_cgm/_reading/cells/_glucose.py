@@ -120,6 +120,7 @@ def fill_low_and_high(
     ceilings = _sensor_ceilings(np.where(is_reading, mg, np.nan), subject)
     is_word = np.isnan(mg)
     is_bound = (glucose.low | glucose.high) & (mg <= HIGHEST_VALID)
+    # Rounding back first makes >200.5 into 201, as it does >200.
     past_bound = np.where(glucose.high, np.floor(mg), np.ceil(mg)) + glucose.beyond
     at_bound = np.where(glucose.beyond == 0, mg, past_bound)
     mg = np.where(is_bound, np.clip(at_bound, LOWEST_VALID, HIGHEST_VALID), mg)

@@ -65,7 +65,7 @@ def _as_numbers(cells: list[str], text: str, blanks: Collection[str]) -> np.ndar
     if blanks or "," in text:
         cells = ["nan" if cell in blanks else cell.replace(",", ".") for cell in cells]
     values = np.fromiter(map(float, cells), float, len(cells))
-    fit_integers = (np.abs(values) < 2.0**63).all()  # neither a blank does, nor 1.2E+19
+    fit_integers = np.isfinite(values).all() and (np.abs(values) < 2.0**63).all()
     are_all_whole = fit_integers and (values % 1 == 0).all()
     return values.astype(int) if are_all_whole else values
 

@@ -50,7 +50,8 @@ def with_ids(layout: Layout, table: Table, roles: Roles, id_col: Any) -> Roles:
         id_column = filled_id(table, id_column)
     if id_column is None or not table.sample(id_column):
         return roles
-    was_asked_for = header_key(id_col) in (table.keys[id_column], f"column{id_column + 1}")
+    by_position = header_key(f"column {id_column + 1}")  # a caller may name a column so
+    was_asked_for = header_key(id_col) in (table.keys[id_column], by_position)
     is_doubtful = may_number_rows(table, id_column) and not was_asked_for
     if is_doubtful and (layout.is_one_person or _identifies_records(table, roles, id_column)):
         return roles

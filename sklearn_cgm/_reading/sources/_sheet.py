@@ -11,7 +11,7 @@ from ..cells import cell_text, time_text_kind
 
 HEAD_ROWS = 200  # the first rows of a sheet, from which its header and layout are told
 _MAX_COLUMNS = 100_000  # a row of three months at 5 minutes has 26,000
-# Records' keys past this count are data, and not names of columns; but for a wide table's times.
+# Records' keys past this count are data, and not names of columns, unless they are times.
 _MAX_RECORD_KEYS = 1000
 
 MAX_NESTING = 64  # levels of JSON or XML; no export is nested so deeply

@@ -66,10 +66,12 @@ def _keeps_an_even_pace(timeline: np.ndarray) -> np.ndarray:
     starts_run = are_equal[:-1] & are_equal[1:]
     # This spreads each start over the three gaps of its run.
     is_even = np.convolve(starts_run, np.ones(3)) > 0
-    # A stray just beside a reading would take that reading's place at the end of a run.
-    padded = np.concatenate([[np.inf], gaps, [np.inf]])
-    opens_even_gap = is_even & (2 * padded[:-2] > gaps)
-    closes_even_gap = is_even & (2 * padded[2:] > gaps)
+    # A stray just beside a reading would take that reading's place at the end of a run. So a time
+    # counts only if its other neighbour is over half a gap away.
+    gap_before = np.append(np.inf, gaps[:-1])
+    gap_after = np.append(gaps[1:], np.inf)
+    opens_even_gap = is_even & (gap_before > gaps / 2)
+    closes_even_gap = is_even & (gap_after > gaps / 2)
     return np.append(opens_even_gap, False) | np.append(False, closes_even_gap)
 
 
