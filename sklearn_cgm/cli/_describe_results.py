@@ -128,7 +128,9 @@ def describe_analysis(run: Run) -> None:
     # to a question off the screen.
     is_detail = len(subjects) == 1 or run.asks_a_question
     of_cohort = Topic.DETAILS if is_detail else Topic.PAPERS
-    summary.add(Topic.COHORT, _describe_short_records(analysis.summary, run.protocol))
+    # With visits, it is their wear that counts. A whole record's includes the weeks between them.
+    of_wear = Topic.DETAILS if run.args.visits else Topic.COHORT
+    summary.add(of_wear, _describe_short_records(analysis.summary, run.protocol))
 
     n_days = subjects["days"].sum()
     details = [

@@ -233,7 +233,8 @@ def _announce_slow_map(run: Run, announce: Callable[[str], None]) -> None:
 
 
 def _describe_output(names: list[str], folder: Path) -> str:
-    start = "report.html" if "report.html" in names else "columns.csv"
+    answers = ["report.html", "groups.csv", "scores.csv", "predictions.csv", "features.csv"]
+    start = next((name for name in answers if name in names), "columns.csv")
     return f"Wrote {len(names)} files to '{folder}'; start with {start}."
 
 

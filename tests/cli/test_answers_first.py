@@ -118,3 +118,14 @@ def test_a_lone_record_is_told_which_rule_it_fails(run):
     assert "has under 9.8 days' worth of readings.\n" in run(Cohort([sparse]), "--no-report")
     assert "has under 70% wear.\n" in run(Cohort([sparse]), "--no-report --min-days 1")
     assert run(Cohort([sparse[:9]]), "--no-report --hours 03:00-04:00").startswith("There is no")
+
+
+def test_the_weeks_between_visits_are_not_told_as_low_wear(run):
+    visits = "sim-001,V1,2024-01-01,2024-01-02\nsim-001,V2,2024-01-19,2024-01-20\n"
+    Path("plan.csv").write_text(f"id,visit,start,end\n{visits}")
+    record = make_cohort(1, 20, gaps=0)[0]
+    cohort = Cohort([record[record.index.day.isin([1, 2, 19, 20])]])
+    assert "under 70% wear" in run(cohort, "--no-report --min-days 1")
+    said = run(cohort, "--no-report --min-days 1 --visits plan.csv")
+    assert "2 of 2 visits had enough" in said
+    assert "under 70% wear" not in said

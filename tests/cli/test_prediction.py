@@ -88,11 +88,12 @@ def test_the_summary_says_when_nothing_beat_the_baseline(study, people, capsys):
     assert set(table("scores")["metric"]) == {"mae"}
 
 
-def test_any_fitted_model_is_applied(study, people, hidden):
+def test_any_fitted_model_is_applied(study, people, hidden, capsys):
     search = GridSearchCV(make_pipeline(GVIndices("mag"), Ridge()), {"ridge__alpha": [1]}, cv=2)
     joblib.dump(search.fit(people, hidden), "search")
     joblib.dump(make_smooth_pla().fit(people), "features", compress=3)
     assert study("--model", "search") == 0
+    assert "start with predictions.csv" in capsys.readouterr().out
     assert table("predictions").set_index("id")["prediction"].to_dict() == pytest.approx(
         dict(zip(people.ids, search.predict(people), strict=True))
     )
