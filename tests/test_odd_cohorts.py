@@ -119,4 +119,8 @@ def test_the_command(cohort, kinds, tmp_path, capsys):
     assert runs[0] == runs[1]
     refusals = {("no reading",): "no readings", ("one reading",) * 6: "about one reading for each"}
     refusal = refusals.get(tuple(kinds) if len(cohort.glucose) else ("no reading",))
-    assert refusal in capsys.readouterr().err if refusal else status == 0
+    if refusal:
+        assert status == 2
+        assert refusal in capsys.readouterr().err
+    else:
+        assert status == 0

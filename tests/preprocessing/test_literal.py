@@ -88,6 +88,29 @@ def test_days(settings):
         assert list(days.columns) == clocks.strftime("%H:%M").tolist()
 
 
+def has_24_hours(date, zone):
+    start, end = (day.tz_localize(zone) for day in (date, date + pd.Timedelta("1D")))
+    return end - start == pd.Timedelta("24h")
+
+
+@dayless_ok
+@pytest.mark.parametrize("max_missing", [1, 9, 300])
+def test_days_across_changes_of_sensor_and_of_clock(max_missing):
+    # The literal version floors times to slots, which suits neither a finer sensor nor jitter.
+    names = [name for name in awkward.RECORDS if name not in ("every minute", "jitter")]
+    expected = {}
+    for name in names:
+        readings = awkward.RECORDS[name].readings
+        on_the_clock = readings.tz_localize(None)
+        for date, own in on_the_clock.groupby(on_the_clock.index.normalize()):
+            if has_24_hours(date, readings.index.tz):
+                for _, day in literal_days(own, 5, max_missing):
+                    expected[name, date] = day
+    days = DaySegmenter(5, max_missing).fit_transform(awkward.COHORT[names])
+    assert days.to_frame().index.tolist() == list(expected)
+    np.testing.assert_allclose(days.values, list(expected.values()))
+
+
 def literal_window(readings, meal, minutes):
     """Return the status, the values, and how many at each end only repeat the nearest reading."""
     clock = readings.index.tz_localize(None)
