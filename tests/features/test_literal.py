@@ -186,6 +186,7 @@ def test_window_shapes(width):
     assert_step_and_function(cgm.WindowShape, window_shape, rows, expected.to_numpy())
 
 
+@pytest.mark.filterwarnings("ignore:Mean of empty slice")  # from pandas 2's own median
 def test_aggregates():
     sets = awkward.day_sets(0)
     for days in sets:

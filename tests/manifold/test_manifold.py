@@ -100,10 +100,11 @@ def test_screening_keeps_the_nearest_exact_and_the_rest_beyond_them(block, whole
     sets = [rng.normal(rng.normal(size=3), size=(n, 3)) for n in rng.integers(1, 50, 60)]
     sets = DaySets([days.round() if whole_numbers else days for days in [*sets, sets[25]]])
     rows = np.arange(len(sets))[block]
+    own = [days.copy() for days in sets]  # SciPy 1.10 takes no read-only array
     expected = np.array(
         [
-            [max(directed_hausdorff(a, b)[0], directed_hausdorff(b, a)[0]) for b in sets]
-            for a in sets[block]
+            [max(directed_hausdorff(a, b)[0], directed_hausdorff(b, a)[0]) for b in own]
+            for a in own[block]
         ]
     )
     found = Screen(sets, 5).distances(rows)
