@@ -3,8 +3,9 @@ Other people's features
 =======================
 
 A function of one day, from any package, becomes a step through ``EachDay``. Here those are sample
-entropy and detrended fluctuation analysis (DFA), from `AntroPy <https://pypi.org/project/antropy>`_.
-Functional principal components need no package: they are ``PCA`` of each subject's mean day.
+entropy and detrended fluctuation analysis (DFA), from `AntroPy <https://pypi.org/project/antropy>`_,
+which ``pip install antropy`` brings. Functional principal components need no package: they are
+``PCA`` of each subject's mean day.
 
 ``added_value`` then asks whether any of them adds to mean and CV. The records are simulated, and
 the label is the time above range, which those two should all but settle.
@@ -38,11 +39,13 @@ cohort = make_cohort(40, 7)
 scores = added_value(cohort, indices.time_above(cohort), families, progress=False)
 print(scores[["features", "score", "gain", "low", "high"]].round(2))
 
-entropy, dfa, _ = (family.fit_transform(cohort) for family in families.values())
+entropy = families["entropy"].fit_transform(cohort)
+dfa = families["dfa"].fit_transform(cohort)
+pca = families["functional_pca"].fit(cohort)[-1]
 _, (left, right) = plt.subplots(1, 2, figsize=(11, 4), layout="constrained")
 left.scatter(entropy, dfa)
 left.set(xlabel="Sample entropy", ylabel="DFA exponent")
-for number, component in enumerate(families["functional_pca"][-1].components_, start=1):
+for number, component in enumerate(pca.components_, start=1):
     right.plot(np.arange(288) / 12, component, label=f"Component {number}")
 right.set(xlabel="Hour of the day", ylabel="Weight")
 right.legend()
