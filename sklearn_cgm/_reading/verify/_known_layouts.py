@@ -34,8 +34,10 @@ def _columns_that_may_be_ids(context: CheckContext) -> list[int]:
     choice = context.choice
     table = context.table
     named = [column for column in choice.unused if _NAMED_ID.fullmatch(table.keys[column])]
-    # In a guessed table, the others have been searched already.
-    if choice.columns.format == GUESSED or choice.columns.ids is not None:
+    if choice.columns.format == GUESSED:
+        # A bare "id" gives way to a name such as "subject id". The rest have been searched already.
+        return named + [column for column in choice.unused if table.keys[column] == "id"]
+    if choice.columns.ids is not None:
         return named
     own = table.matching(_OWN_ID)
     n_sampled_rows = len(table.sheet.head) - table.header - 1

@@ -120,6 +120,13 @@ def test_an_outer_id_that_an_inner_one_hides_can_be_chosen(tmp_path, content):
         read_json(tmp_path, people)
 
 
+def test_ids_on_the_readings_of_a_lone_subject_are_told(tmp_path):
+    document = {"subjects": {"id": "study", "readings": records(0, id="A") + records(1, id="B")}}
+    with pytest.warns(CGMWarning, match="pass id_col='id'; if not, id_col='subject id'"):
+        assert read_json(tmp_path, document).ids.tolist() == ["study"]
+    assert counts(read_json(tmp_path, document, id_col="id")) == TWO_PEOPLE
+
+
 def with_sensors(n_each):
     def sensor(who, n):
         shift = n + 2 * "AB".index(who)  # so that no record is a copy of another
