@@ -26,6 +26,7 @@ from ._text import (
     header_words,
     label_keys,
     mark_filled,
+    mark_texts,
     numbered_apart,
     parse_numbers,
     to_float,

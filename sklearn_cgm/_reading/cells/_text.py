@@ -1,6 +1,7 @@
 """Basic operations on cells, headers and columns: as text, as words and as numbers."""
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
 from itertools import count
 from typing import Any
@@ -105,12 +106,17 @@ def label_keys(cells: pd.Series) -> np.ndarray:
     return np.array([header_key(label) for label in texts], dtype=object)[codes]
 
 
+def mark_texts(cells: pd.Series, test: Callable[[str], object]) -> np.ndarray:
+    """Mark the cells whose text passes a test, trying each distinct value only once."""
+    codes, texts = factorize_text(cells)
+    return np.array([bool(test(text)) for text in texts])[codes]
+
+
 def mark_filled(cells: pd.Series) -> np.ndarray:
     """Mark the cells that are neither missing nor a word for that, such as ``NA``."""
     if cells.dtype.kind in "fMm":  # floats, datetimes and durations
         return cells.notna().to_numpy()
-    codes, texts = factorize_text(cells)
-    return np.array([cell.lower() not in BLANKS for cell in texts])[codes]
+    return mark_texts(cells, lambda text: text.lower() not in BLANKS)
 
 
 def to_float(number: str) -> float:

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import unit_in
-from ..cells import as_text, factorize_text, label_keys, mark_filled
+from ..cells import as_text, label_keys, mark_filled, mark_texts
 from ._declared import Cells, Layout, first_filled
 from ._row_rules import (
     best_of_each_subject,
@@ -36,8 +36,8 @@ _INFINITIES = {"positive-infinity": "High", "negative-infinity": "Low"}  # reaso
 
 def _rows_coded(cells: Cells, wanted: set[str]) -> np.ndarray:
     """Mark the observations that have any of some codes."""
-    places, texts = factorize_text(first_filled(cells, "codes", "row_type"))
-    return np.array([not wanted.isdisjoint(codes.split()) for codes in texts])[places]
+    listed_codes = first_filled(cells, "codes", "row_type")
+    return mark_texts(listed_codes, lambda codes: wanted.intersection(codes.split()))
 
 
 def _time(cells: Cells) -> pd.Series:
@@ -97,8 +97,7 @@ def _glucose_rows(cells: Cells) -> np.ndarray:
     is_glucose = _rows_coded(cells, _SENSOR_CODES | _BLOOD_CODES)
     units = _unit(cells)
     if units is not None:
-        places, texts = factorize_text(units)
-        is_glucose |= np.array([unit_in(text) is not None for text in texts])[places]
+        is_glucose |= mark_texts(units, unit_in)
     return _valid_rows(cells) & is_glucose
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._utils import format_names, keyword
-from ..cells import BLANKS, factorize_text, header_words, mark_filled, parse_grams
+from ..cells import BLANKS, factorize_text, header_words, mark_filled, mark_texts, parse_grams
 from ._food_names import (
     ABOUT_FOOD,
     CARBS,
@@ -101,8 +101,7 @@ def _label_columns(table: Table, among: list[int]) -> list[_Labels]:
 
 def _holds_something(table: Table, column: int) -> np.ndarray:
     """Mark a column's cells that hold anything but a blank, a zero or a no."""
-    codes, texts = factorize_text(table.column(column))
-    return np.array([text.lower() not in _NOTHING for text in texts])[codes]
+    return mark_texts(table.column(column), lambda text: text.lower() not in _NOTHING)
 
 
 def _rows_with_carbs(table: Table, carbs: int, labels: list[_Labels]) -> np.ndarray:

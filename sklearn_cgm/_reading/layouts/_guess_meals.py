@@ -15,9 +15,9 @@ from ..cells import (
     NotGlucoseError,
     as_text,
     cell_text,
-    factorize_text,
     header_words,
     mark_filled,
+    mark_texts,
     numbered_apart,
 )
 from ._food_names import ABOUT_FOOD
@@ -77,8 +77,7 @@ def _column_of_subjects(table: Table, among: list[int], subjects: Collection[str
 def _repeats_header(table: Table, column: int) -> np.ndarray:
     """Mark the cells that hold their column's own name, as where two files were joined."""
     name = cell_text(table.names[column])
-    codes, texts = factorize_text(table.column(column))
-    return np.array([text == name != "" for text in texts])[codes]
+    return mark_texts(table.column(column), lambda text: text == name != "")
 
 
 def other_columns(table: Table, used: Collection[int | None], rows: np.ndarray) -> pd.DataFrame:
@@ -127,13 +126,12 @@ def _find_positions(table: Table, options: MealOptions, subjects: Collection[str
 
 def _are_totals(table: Table, positions: _Positions) -> np.ndarray:
     """Mark the rows that sum up a day or the whole log: they say so, and have no time of day."""
-    codes, times = factorize_text(table.column(positions.time[-1]))
-    untimed = np.flatnonzero(np.array([":" not in time for time in times])[codes])
-    is_total = np.zeros(len(codes), dtype=bool)
+    times = table.column(positions.time[-1])
+    untimed = np.flatnonzero(mark_texts(times, lambda time: ":" not in time))
+    is_total = np.zeros(len(times), dtype=bool)
     for cells in table.load(range(len(table.names))).values():
-        label_codes, labels = factorize_text(cells.iloc[untimed])
-        says_total = np.array([bool(_TOTAL.fullmatch(header_words(label))) for label in labels])
-        is_total[untimed] |= says_total[label_codes]
+        labels = cells.iloc[untimed]
+        is_total[untimed] |= mark_texts(labels, lambda label: _TOTAL.fullmatch(header_words(label)))
     return is_total
 
 

@@ -25,10 +25,10 @@ import pandas as pd
 from ..cells import (
     as_text,
     cell_text,
-    factorize_text,
     header_key,
     header_words,
     mark_filled,
+    mark_texts,
     parse_grams,
 )
 from ..sources import GridSheet
@@ -141,10 +141,10 @@ def _grams_in_marker(marker: str) -> str:
 
 def _marked_meals(cells: Cells) -> np.ndarray:
     """Mark the rows whose event marker is a meal, with grams or without."""
-    codes, markers = factorize_text(cells["marker"])
-    has_grams = np.array([_grams_in_marker(marker) != "" for marker in markers])
-    says_meal = np.array([bool(MENTIONS_FOOD.search(header_words(marker))) for marker in markers])
-    return (has_grams | says_meal)[codes]
+    return mark_texts(
+        cells["marker"],
+        lambda marker: _grams_in_marker(marker) or MENTIONS_FOOD.search(header_words(marker)),
+    )
 
 
 def _meal_rows(cells: Cells) -> np.ndarray:

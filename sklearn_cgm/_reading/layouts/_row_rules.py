@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import SLOWEST_SENSOR
-from ..cells import Times, factorize_text, label_keys, mark_filled, parse_times
+from ..cells import Times, label_keys, mark_filled, mark_texts, parse_times
 
 _ISO_DATE = re.compile(r"\d{4}(-\d\d){0,2}")
 
@@ -26,8 +26,7 @@ def rows_with_time_of_day(time: pd.Series) -> np.ndarray:
     """Mark the rows whose time is more than a date, or than a month or a year, in ISO 8601."""
     if time.dtype.kind in "Mif":
         return np.ones(len(time), dtype=bool)
-    codes, texts = factorize_text(time)
-    return np.array([not _ISO_DATE.fullmatch(text) for text in texts])[codes]
+    return ~mark_texts(time, _ISO_DATE.fullmatch)
 
 
 def _parsed(time: pd.Series) -> Times:

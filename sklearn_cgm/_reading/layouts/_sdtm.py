@@ -21,6 +21,7 @@ from ..cells import (
     header_words,
     label_keys,
     mark_filled,
+    mark_texts,
     parse_glucose,
     parse_numbers,
 )
@@ -98,8 +99,7 @@ def _rows_saying(pattern: re.Pattern[str], cells: Cells, *roles: str) -> np.ndar
     says = np.zeros(len(cells["time"]), dtype=bool)
     for role in roles:
         if role in cells:
-            codes, texts = factorize_text(cells[role])
-            says |= np.array([bool(pattern.search(header_words(text))) for text in texts])[codes]
+            says |= mark_texts(cells[role], lambda text: pattern.search(header_words(text)))
     return says
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..cells import NUMBER, cell_text, factorize_text, parse_numbers, to_float
+from ..cells import NUMBER, cell_text, mark_texts, parse_numbers, to_float
 from ._table import Table, may_show_values
 
 # The value, or the values, to keep in each column, by the column's position.
@@ -24,8 +24,7 @@ def rows_with(cells: pd.Series, wanted: Any) -> np.ndarray:
     """Mark the cells that hold a wanted value, whatever their case or decimal mark."""
     values = wanted if isinstance(wanted, list | tuple | set) else [wanted]
     wanted_texts = [cell_text(value).casefold() for value in values]
-    codes, texts = factorize_text(cells)
-    is_wanted = np.array([cell.casefold() in wanted_texts for cell in texts])[codes]
+    is_wanted = mark_texts(cells, lambda text: text.casefold() in wanted_texts)
 
     # As text, 1 would match neither "1.0" nor "1,0".
     wanted_numbers = [to_float(value) for value in wanted_texts if NUMBER.fullmatch(value)]
