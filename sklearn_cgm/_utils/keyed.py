@@ -93,6 +93,11 @@ def is_positional(index: pd.Index) -> bool:
     return index.nlevels == 1 and index.name is None and index.dtype.kind in "iu"
 
 
+def table_from_dict(values: Mapping[Any, Any]) -> pd.DataFrame:
+    """Return a value, or a dict of values, for each id as a table that is indexed by id."""
+    return pd.DataFrame(list(values.values()), pd.Index(list(values), name="id"))
+
+
 def _candidate_keys(index: pd.Index) -> list[list[Any]]:
     """Return the parts of an index that may hold ids: the whole, and each level of a MultiIndex."""
     candidates = [index.tolist()]

@@ -32,9 +32,8 @@ def _indexed_by_id_column(table: pd.DataFrame) -> pd.DataFrame:
 
 def _as_table(covariates: Any) -> pd.DataFrame:
     """Return covariates in any form as a table, with the ids as its index if a column has them."""
-    if isinstance(covariates, Mapping):  # a value, or a dict of values, for each id
-        keys = pd.Index(list(covariates), name="id")
-        table = pd.DataFrame(list(covariates.values()), keys)
+    if isinstance(covariates, Mapping):
+        table = keyed.table_from_dict(covariates)
     else:
         table = as_pandas(covariates) if is_frame(covariates) else pd.DataFrame(covariates)
     if keyed.is_positional(table.index):

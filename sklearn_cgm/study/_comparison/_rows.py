@@ -96,8 +96,8 @@ def _covariates(table: pd.DataFrame, ids: list[Any], given: Any) -> pd.DataFrame
         names = [given] if isinstance(given, str) else given
         found = pd.DataFrame({name: _column(table, ids, str(name), "covariates") for name in names})
     else:
-        if isinstance(given, Mapping):  # a value, or a dict of values, for each id
-            given = pd.DataFrame(list(given.values()), pd.Index(list(given), name="id"))
+        if isinstance(given, Mapping):
+            given = keyed.table_from_dict(given)
         found = pd.DataFrame(_by_row(table, ids, given, "covariates"))
 
     checked = {name: check_covariate(name, column) for name, column in found.items()}
