@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from itertools import compress
 from typing import Any, NamedTuple
 
@@ -68,10 +67,8 @@ def _flags(results: Any, summary: pd.DataFrame, protocol: Protocol) -> list[list
     quality = results.quality if "quality" in results else cohort.quality()
     is_flagged = quality_flags(cohort, quality)
     has_readings = summary["readings"].to_numpy() > 0
-    has_enough_days = replace(protocol, min_wear=0).has_enough(summary)
-    has_enough_wear = replace(protocol, min_days=0).has_enough(summary)
-    is_flagged.insert(0, "short record", ~has_enough_days)
-    is_flagged.insert(1, "low wear", has_readings & ~has_enough_wear)
+    is_flagged.insert(0, "short record", ~protocol.has_enough_days(summary))
+    is_flagged.insert(1, "low wear", has_readings & ~protocol.has_enough_wear(summary))
     is_flagged["two sensors in turn"] = two_streams(cohort.times, cohort.glucose, cohort.offsets)
     return [list(compress(is_flagged.columns, row)) for row in is_flagged.to_numpy(bool).tolist()]
 

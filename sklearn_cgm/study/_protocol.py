@@ -1,6 +1,6 @@
 """A protocol's rules: how much wear is enough, and whose targets apply."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,14 @@ class Protocol:
         wear_percent = summary["wear_percent"].to_numpy()
         has_readings = summary["readings"].to_numpy() > 0  # which limits of 0 would not ask for
         return has_readings & is_worn_enough(days_worn, wear_percent, self.min_days, self.min_wear)
+
+    def has_enough_days(self, summary: pd.DataFrame) -> np.ndarray:
+        """Mark the records that have enough days' worth of readings, whatever their wear."""
+        return replace(self, min_wear=0).has_enough(summary)
+
+    def has_enough_wear(self, summary: pd.DataFrame) -> np.ndarray:
+        """Mark the records that have enough wear, however short they are."""
+        return replace(self, min_days=0).has_enough(summary)
 
     @property
     def too_little(self) -> str:
