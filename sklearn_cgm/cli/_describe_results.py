@@ -1,12 +1,11 @@
 """What the command tells its user of the glucose itself, and of the papers' analyses."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._utils import MG, MMOL, check_units, format_names
+from .._utils import MG, MMOL, format_names
 from ..study import FEWEST_DATES, Protocol
 from ._state import Run
 from ._summary import Topic, counted
@@ -14,8 +13,7 @@ from ._summary import Topic, counted
 
 def _formats(run: Run) -> dict[str, tuple[str, str]]:
     """Return the words for each headline index, and the format of its value."""
-    is_mg = check_units("output_units", run.output_units) == MG
-    unit, number = (MG, "{:.0f}") if is_mg else (MMOL, "{:.1f}")
+    unit, number = (MG, "{:.0f}") if run.is_in_mg else (MMOL, "{:.1f}")
     return {
         "time_in_range": (f"Time in range, {run.range_in_words}", "{:.1f}%"),
         "time_below": ("Time below range", "{:.1f}%"),
@@ -102,7 +100,7 @@ def _describe_short_records(records: pd.DataFrame, protocol: Protocol) -> list[s
         return []
     if len(records) > 1:
         return [f"Records with {protocol.too_little}: {n_short:,}."]
-    if replace(protocol, min_wear=0).has_enough(records).all():
+    if protocol.has_enough_days(records).all():
         return [f"The record has under {protocol.min_wear:g}% wear."]
     return [f"The record has under {protocol.min_days:g} days' worth of readings."]
 

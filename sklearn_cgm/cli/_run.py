@@ -124,7 +124,7 @@ def _describe_run(run: Run) -> None:
     """Add the lines of the summary that belong to no one file."""
     summary = run.summary
     summary.add(Topic.ORIGIN, describe_origin(run.args))
-    is_as_read = run.is_analysis and len(run.cohort.times) == len(run.raw.times)
+    is_as_read = run.is_analysis and run.keeps_every_reading
     records = run.analysis.summary if is_as_read else run.raw.summary()
     describe_input(run.raw, records, run.cohort, summary, other_files(run.args))
     if run.saved_model is not None:

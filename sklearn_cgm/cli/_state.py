@@ -68,10 +68,20 @@ class Run(Request):
         return self.model.steps_["indices"].output_units if self.is_analysis else MG
 
     @property
+    def is_in_mg(self) -> bool:
+        """Whether that unit is mg/dL, however it was spelled."""
+        return check_units("output_units", self.output_units) == MG
+
+    @property
+    def keeps_every_reading(self) -> bool:
+        """Whether cleaning and cutting left the records as they were read."""
+        return len(self.cohort.times) == len(self.raw.times)
+
+    @property
     def range_in_words(self) -> str:
         """The target range, in the unit of the run's tables."""
         low, high = self.index_settings("low", "high").values()
-        if check_units("output_units", self.output_units) == MG:
+        if self.is_in_mg:
             return f"{low:g}-{high:g} {MG}"
         return f"{low / MG_PER_MMOL:.1f}-{high / MG_PER_MMOL:.1f} {MMOL}"
 
@@ -107,7 +117,7 @@ class Run(Request):
         title = "Glucose report" if self.args.inputs else "A simulated cohort"
         found = Bunch(**self.analysis)
         # The report would compute these again.
-        if len(self.cohort.times) == len(self.raw.times):
+        if self.keeps_every_reading:
             found.quality = self.raw_quality
         if self.index_settings()["hours"] is None:
             found.whole_day_intervals = self.tables["intervals.csv"]

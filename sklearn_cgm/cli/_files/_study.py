@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from ..._utils import ENOUGH_DAYS, ENOUGH_WEAR, MG, MG_PER_MMOL, MMOL, check_units
+from ..._utils import ENOUGH_DAYS, ENOUGH_WEAR, MG, MG_PER_MMOL, MMOL
 from ...study import POPULATIONS, meal_responses, meal_table, visit_table
 from .._settings import compares_groups
 from .._side_tables import read_meal_log, reading, visit_arguments
@@ -38,7 +38,7 @@ def _describe_rise(run: Run, meals: pd.DataFrame) -> list[str]:
     if not len(rises):
         return []
     alone = f"{counted(len(rises), 'meal')} with no other within two hours"
-    if check_units("output_units", run.output_units) == MG:
+    if run.is_in_mg:
         rise = f"{rises.median():.0f} {MG}"
     else:
         rise = f"{rises.median() / MG_PER_MMOL:.1f} {MMOL}"
@@ -49,7 +49,7 @@ def _describe_meals(run: Run, meals: pd.DataFrame) -> list[str]:
     totals, *_ = meals.attrs["account"].split("\n")
     n_kept = (meals["status"] == "kept").sum()
     lines = [f"{n_kept:,} of {counted(len(meals), 'meal')} had a window. {totals}"]
-    if check_units("output_units", run.output_units) != MG:
+    if not run.is_in_mg:
         lines.append(f"meals.csv is in {MG}, whatever --output-units is.")
     return _describe_rise(run, meals) + lines
 
