@@ -11,7 +11,6 @@ from .._data import ReportData
 from .._figures import Axis, Band, Level, Line, Lines, Scatter
 from .._formatting import Unit, format_number
 
-_KIND_COLOURS = SERIES_COLOURS
 _BAND_OPACITY = "1C"  # of FF, so that four bands can lie on each other
 _FEWEST_MEALS_FOR_BAND = 4  # fewer have no middle half
 _STEPS_PER_TICK = 6  # half an hour
@@ -33,7 +32,7 @@ def _response_figure(responses: MealResponses, unit: Unit) -> Lines:
     minutes = responses.minutes
     lines = []
     bands = []
-    for kind, colour in zip(drawn, _KIND_COLOURS, strict=False):
+    for kind, colour in zip(drawn, SERIES_COLOURS, strict=False):
         changes = responses.changes[analysed.index[analysed["kind"] == kind]] / unit.size
         lower, median, upper = pd.DataFrame(changes).quantile([0.25, 0.5, 0.75]).to_numpy()
         precision = {"y": unit.digits + 1}
